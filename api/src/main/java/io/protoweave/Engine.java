@@ -1,0 +1,94 @@
+package io.protoweave;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The way from this copy of the api to the agent. The api may be loaded more than once, so only JDK
+ * types cross here, through a class that the agent defines where every loader finds it.
+ */
+final class Engine {
+  private static final String BRIDGE = "java.lang.ProtoweaveBridge";
+  private static final String ADD_THE_FLAG =
+      "Add -javaagent:protoweave-agent.jar to the java command, or call"
+          + " io.protoweave.agent.Agent.attach() first.";
+
+  private static volatile @Nullable BiFunction<String, Object, Object> agent;
+
+  private Engine() {}
+
+  static @Nullable Object call(String operation, @Nullable Object... args) {
+    BiFunction<String, Object, Object> entry = find();
+    if (entry == null) {
+      throw missing(operation);
+    }
+    try {
+      return entry.apply(operation, args);
+    } catch (RuntimeException e) {
+      throw ofThisCopy(e);
+    }
+  }
+
+  static Patch patch(String operation, @Nullable Object... args) {
+    Runnable undo = (Runnable) requireNonNull(call(operation, args));
+    return undo::run;
+  }
+
+  /** Returns what ties a mixin under construction to its object, if the agent is making it. */
+  static @Nullable Object bindingOf(Mixin<?> mixin) {
+    return find() == null ? null : call("bind", mixin);
+  }
+
+  /** Explains why a call of {@code _super} reached the api instead of being rewritten. */
+  static WeaveException unwoven(Object receiver) {
+    if (find() == null) {
+      return missing("_super");
+    }
+    return new WeaveException(
+        "_super was called on a "
+            + receiver.getClass().getName()
+            + " from code that is not woven.\n  Write the call inside a method of the marked type"
+            + " or mixin, and check that the agent's include= and exclude= cover its package.");
+  }
+
+  static boolean warnIfMissing() {
+    boolean present = find() != null;
+    if (!present) {
+      System.err.println(
+          "[protoweave] A marked class is running without the agent, so its mixins and advice do"
+              + " nothing. "
+              + ADD_THE_FLAG);
+    }
+    return present;
+  }
+
+  private static WeaveException missing(String operation) {
+    return new WeaveException(
+        operation + " needs the Protoweave agent, which is not running.\n  " + ADD_THE_FLAG);
+  }
+
+  private static RuntimeException ofThisCopy(RuntimeException e) {
+    boolean foreign =
+        !(e instanceof WeaveException)
+            && e.getClass().getName().equals(WeaveException.class.getName());
+    return foreign ? new WeaveException(String.valueOf(e.getMessage()), e) : e;
+  }
+
+  @SuppressWarnings("unchecked")
+  private static @Nullable BiFunction<String, Object, Object> find() {
+    BiFunction<String, Object, Object> found = agent;
+    if (found != null) {
+      return found;
+    }
+    try {
+      Class<?> bridge = Class.forName(BRIDGE, true, Engine.class.getClassLoader());
+      found = (BiFunction<String, Object, Object>) bridge.getMethod("engine").invoke(null);
+    } catch (ReflectiveOperationException absent) {
+      return null;
+    }
+    agent = found;
+    return found;
+  }
+}

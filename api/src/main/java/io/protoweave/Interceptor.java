@@ -1,0 +1,10 @@
+package io.protoweave;
+
+import org.jspecify.annotations.Nullable;
+
+/** {@link Around} advice as a lambda. */
+@FunctionalInterface
+public interface Interceptor {
+  /** Returns the call's result, which a void method ignores. */
+  @Nullable Object intercept(Invocation call) throws Throwable;
+}
