@@ -1,0 +1,56 @@
+package io.protoweave.internal.emit;
+
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_VOLATILE;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
+
+import io.protoweave.internal.read.Types;
+import java.util.List;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
+
+/**
+ * Writes the class through which woven code and every copy of the api reach the agent. It holds one
+ * function, of an operation's name and its arguments.
+ */
+public final class BridgeClass {
+  public static final String ENGINE_FIELD = "engine";
+
+  private static final Type FUNCTION = Type.getObjectType("java/util/function/BiFunction");
+
+  private BridgeClass() {}
+
+  public static byte[] bytes() {
+    Generated bridge = new Generated(Plumbing.BRIDGE, Types.OBJECT_NAME);
+    bridge.node.visitField(
+        ACC_PRIVATE | ACC_STATIC | ACC_VOLATILE,
+        ENGINE_FIELD,
+        FUNCTION.getDescriptor(),
+        null,
+        null);
+    GeneratorAdapter getter =
+        bridge.method(ACC_PUBLIC | ACC_STATIC, ENGINE_FIELD, "()" + FUNCTION.getDescriptor());
+    getter.getStatic(bridge.type(), ENGINE_FIELD, FUNCTION);
+    getter.returnValue();
+    forward(bridge, SiteSpec.BOOTSTRAP.getName(), SiteSpec.BOOTSTRAP.getDesc());
+    forward(bridge, "handle", ClassOutput.HANDLE_DESCRIPTOR);
+    return bridge.bytes();
+  }
+
+  private static void forward(Generated bridge, String name, String descriptor) {
+    GeneratorAdapter code = bridge.method(ACC_PUBLIC | ACC_STATIC, name, descriptor);
+    code.getStatic(bridge.type(), ENGINE_FIELD, FUNCTION);
+    code.push(name);
+    code.loadArgArray();
+    code.visitMethodInsn(
+        INVOKEINTERFACE,
+        FUNCTION.getInternalName(),
+        "apply",
+        Types.descriptor(Types.OBJECT, List.of(Types.OBJECT, Types.OBJECT)),
+        true);
+    code.checkCast(Type.getReturnType(descriptor));
+    code.returnValue();
+  }
+}

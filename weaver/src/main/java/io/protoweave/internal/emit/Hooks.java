@@ -1,0 +1,91 @@
+package io.protoweave.internal.emit;
+
+import static org.objectweb.asm.Opcodes.IFEQ;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.NOP;
+
+import io.protoweave.internal.read.ClassParser;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.JumpInsnNode;
+import org.objectweb.asm.tree.LabelNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+
+/** Leads the calls of a method to its stack. None of this adds a member. */
+public final class Hooks {
+  private Hooks() {}
+
+  /**
+   * Puts a guard before a method's code. While the guard is off, the method runs as compiled.
+   * Returns false if the class has no such method with a body.
+   */
+  public static boolean guard(ClassNode owner, String key) {
+    MethodNode method = find(owner, key);
+    if (method == null) {
+      return false;
+    }
+    LabelNode original = new LabelNode();
+    InsnList code = Code.firstLine(method);
+    code.add(site(Op.GUARD, owner, method).instruction(Type.BOOLEAN_TYPE, List.of()));
+    code.add(new JumpInsnNode(IFEQ, original));
+    code.add(callStack(owner, method));
+    code.add(original);
+    if (Code.needsFrames(owner)) {
+      code.add(Frames.of(Frames.entries(Code.inputs(owner.name, method))));
+      // The method may start with a frame of its own.
+      code.add(new InsnNode(NOP));
+    }
+    method.instructions.insert(code);
+    return true;
+  }
+
+  /** As {@link #guard}, but every call goes to the stack, and the method's own code is dropped. */
+  public static boolean redirect(ClassNode owner, String key) {
+    MethodNode method = find(owner, key);
+    if (method != null) {
+      Code.replaceBody(owner.name, method, callStack(owner, method));
+    }
+    return method != null;
+  }
+
+  /** Makes call sites of the class's {@code super.m(..)} calls for these names. */
+  public static void relinkSuperCalls(ClassNode owner, Set<String> names) {
+    for (MethodNode method : names.isEmpty() ? List.<MethodNode>of() : owner.methods) {
+      for (AbstractInsnNode instruction : method.instructions.toArray()) {
+        if (instruction instanceof MethodInsnNode call
+            && names.contains(call.name)
+            && ClassParser.isSuperCall(owner, method, call)) {
+          SiteSpec site =
+              SiteSpec.of(
+                  Op.JAVA_SUPER, call.itf ? INVOKEINTERFACE : INVOKESPECIAL, Code.ref(call));
+          method.instructions.set(call, site.instruction(Code.result(call), Code.operands(call)));
+        }
+      }
+    }
+  }
+
+  static InsnList callStack(ClassNode owner, MethodNode method) {
+    return Code.delegate(owner.name, method, site(Op.CALL, owner, method));
+  }
+
+  private static SiteSpec site(Op op, ClassNode owner, MethodNode method) {
+    return SiteSpec.of(
+        op, Code.isStatic(method) ? INVOKESTATIC : INVOKEVIRTUAL, Code.ref(owner.name, method));
+  }
+
+  private static @Nullable MethodNode find(ClassNode owner, String key) {
+    int split = key.indexOf('(');
+    MethodNode method = Code.find(owner, key.substring(0, split), key.substring(split));
+    return method != null && Code.hasBody(method) ? method : null;
+  }
+}

@@ -1,0 +1,196 @@
+package io.protoweave.internal.emit;
+
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_BRIDGE;
+import static org.objectweb.asm.Opcodes.ACC_NATIVE;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
+import static org.objectweb.asm.Opcodes.ACC_VOLATILE;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.CHECKCAST;
+import static org.objectweb.asm.Opcodes.DUP;
+import static org.objectweb.asm.Opcodes.ILOAD;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.IRETURN;
+
+import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.LayerPlan;
+import io.protoweave.internal.plan.NewMembers;
+import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Types;
+import java.util.List;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.TypeInsnNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Gives a marked class its {@link NewMembers}. */
+public final class MemberEmitter {
+  private static final int VISIBILITY = ACC_PUBLIC | ACC_PROTECTED | ACC_PRIVATE;
+
+  /** A method takes 255 slots at most (JVMS 4.3.3), and method handles need some of them. */
+  private static final int MOST_PARAMETER_SLOTS = 240;
+
+  private final ClassNode node;
+  private final ClassPlan plan;
+  private final Headers headers = new Headers();
+
+  public MemberEmitter(ClassNode node, ClassPlan plan) {
+    this.node = node;
+    this.plan = plan;
+  }
+
+  /** Whether a method is one that can be layered, and so has a copy of its body. */
+  public static boolean hasBodyCopy(MethodInfo method) {
+    return method.isWritten()
+        && !method.is(ACC_ABSTRACT | ACC_NATIVE)
+        && Code.size(method.parameters()) <= MOST_PARAMETER_SLOTS;
+  }
+
+  public void add(NewMembers members) {
+    node.interfaces.addAll(members.interfaces());
+    for (String added : node.signature == null ? List.<String>of() : members.interfaces()) {
+      node.signature += "L" + added + ";";
+    }
+    for (Slot slot : members.entries()) {
+      addEntry(slot);
+    }
+    for (Slot slot : members.forwarders()) {
+      addForwarder(slot);
+    }
+    for (NewMembers.Bridge bridge : members.bridges()) {
+      addBridge(bridge);
+    }
+    if (members.holdsState()) {
+      addField(ACC_TRANSIENT | ACC_VOLATILE, Plumbing.SLOTS_FIELD, Types.OBJECTS);
+    }
+    if (members.savesState()) {
+      addField(ACC_VOLATILE, Plumbing.SAVED_FIELD, Types.OBJECT);
+    }
+    if (!members.inheritedFinals().isEmpty()) {
+      Code.initialiser(node)
+          .instructions
+          .insert(SiteSpec.of(Op.ACTIVATE).instruction(Type.VOID_TYPE, List.of()));
+    }
+  }
+
+  /**
+   * Copies each body that the class was compiled with, for layers to call when they lie above it.
+   */
+  public void copyBodies() {
+    for (MethodNode method : List.copyOf(node.methods)) {
+      MethodInfo compiled = plan.info().method(method.name + method.desc);
+      if (compiled != null && hasBodyCopy(compiled)) {
+        MethodNode copy = Code.copy(method);
+        copy.access = Code.privateSynthetic(method.access);
+        copy.desc = Plumbing.bodyDescriptor(method.desc);
+        copy.maxLocals++;
+        node.methods.add(copy);
+      }
+    }
+  }
+
+  /** Lets each call of {@code clone()} give the copy its own state. */
+  public void watchClones() {
+    for (MethodNode method : node.methods) {
+      for (AbstractInsnNode instruction : method.instructions.toArray()) {
+        if (instruction instanceof MethodInsnNode call
+            && call.name.equals("clone")
+            && call.desc.startsWith("()L")
+            && call.owner.charAt(0) != '[') {
+          method.instructions.insert(
+              call,
+              Code.of(
+                  new InsnNode(DUP),
+                  SiteSpec.of(Op.CLONED).instruction(Type.VOID_TYPE, List.of(Types.OBJECT))));
+        }
+      }
+    }
+  }
+
+  private void addEntry(Slot slot) {
+    MethodInfo top = slot.top();
+    MethodNode method = Code.find(node, top.name(), top.descriptor());
+    MethodInfo fromMixin = null;
+    for (LayerPlan layer : plan.layers()) {
+      fromMixin = fromMixin == null && layer.mixin() != null ? layer.methodFor(slot) : fromMixin;
+    }
+    if (method == null || (method.access & ACC_BRIDGE) != 0) {
+      // What a mixin gives is a member like any other. The rest only repeats an inherited method.
+      int access =
+          fromMixin != null ? ACC_PUBLIC : (top.access() & VISIBILITY) | ACC_SYNTHETIC | ACC_BRIDGE;
+      method = put(headers.like(slot, access | (slot.isStatic() ? ACC_STATIC : 0)));
+    }
+    Code.replaceBody(node.name, method, Hooks.callStack(node, method));
+  }
+
+  private void addForwarder(Slot slot) {
+    MethodInfo top = slot.top();
+    MethodNode method =
+        put(headers.like(slot, (top.access() & VISIBILITY) | ACC_SYNTHETIC | ACC_BRIDGE));
+    InsnList code = Code.load(Code.inputs(node.name, method), 0);
+    code.add(new MethodInsnNode(INVOKESPECIAL, node.superName, top.name(), top.descriptor()));
+    code.add(new InsnNode(top.returnType().getOpcode(IRETURN)));
+    Code.replaceBody(node.name, method, code);
+  }
+
+  private void addBridge(NewMembers.Bridge bridge) {
+    MethodInfo target = bridge.target();
+    MethodNode existing = Code.find(node, target.name(), bridge.descriptor());
+    if (existing != null && (existing.access & ACC_BRIDGE) == 0) {
+      return;
+    }
+    MethodNode method =
+        existing != null
+            ? existing
+            : put(
+                new MethodNode(
+                    ACC_PUBLIC | ACC_SYNTHETIC | ACC_BRIDGE,
+                    target.name(),
+                    bridge.descriptor(),
+                    null,
+                    null));
+    InsnList code = Code.of(new VarInsnNode(ALOAD, 0));
+    int local = 1;
+    Type[] parameters = Type.getArgumentTypes(bridge.descriptor());
+    for (int i = 0; i < parameters.length; local += parameters[i++].getSize()) {
+      code.add(new VarInsnNode(parameters[i].getOpcode(ILOAD), local));
+      cast(code, parameters[i], target.parameters().get(i));
+    }
+    code.add(new MethodInsnNode(INVOKEVIRTUAL, node.name, target.name(), target.descriptor()));
+    cast(code, target.returnType(), Type.getReturnType(bridge.descriptor()));
+    code.add(new InsnNode(target.returnType().getOpcode(IRETURN)));
+    Code.replaceBody(node.name, method, code);
+  }
+
+  private static void cast(InsnList code, Type from, Type to) {
+    if (!from.equals(to)) {
+      code.add(new TypeInsnNode(CHECKCAST, to.getInternalName()));
+    }
+  }
+
+  /** Adds a method, in place of the bridge that javac may have given the class for it. */
+  private MethodNode put(MethodNode method) {
+    node.methods.remove(Code.find(node, method.name, method.desc));
+    node.methods.add(method);
+    return method;
+  }
+
+  private void addField(int access, String name, Type type) {
+    node.fields.add(
+        new FieldNode(
+            access | ACC_PRIVATE | ACC_SYNTHETIC, name, type.getDescriptor(), null, null));
+  }
+}

@@ -1,0 +1,49 @@
+package io.protoweave.internal.emit;
+
+/** What a call site in woven code does. */
+public enum Op {
+  /** {@code ()boolean}: whether calls of the method must go through its stack. */
+  GUARD,
+  /** {@code (self, args)}: the method's stack, from the top. */
+  CALL,
+  /** {@code (self, args)}: Java's {@code super.m(..)}, which must skip the caller's own layers. */
+  JAVA_SUPER,
+  /** {@code (self, args)}: {@code _super(..)} in a marked class or marker interface. */
+  SUPER,
+  /** {@code (self)}: {@code _state} with a class literal. */
+  STATE,
+  /** {@code (chained, self)}: the class's {@code @Init} methods, unless the call was chained. */
+  INIT,
+  /** {@code ()}: says that the next constructor is called through {@code this(..)}. */
+  CHAIN,
+  /** {@code ()boolean}: whether this constructor was called through {@code this(..)}. */
+  CHAINED,
+  /** {@code ()}: hooks the inherited final methods that have load-time layers. */
+  ACTIVATE,
+  /** {@code (copy)}: gives a clone its own state. */
+  CLONED,
+
+  /** {@code (mixin)}: the mixin's target. */
+  SELF,
+  /** {@code (mixin)}: the object to lock in place of the mixin. */
+  MONITOR,
+  /** A read or write of the mixin's own field. */
+  FIELD,
+  /** A use of a static shadow. */
+  STATIC_SHADOW,
+  /** {@code (mixin, args)}: a use of an instance shadow. */
+  SHADOW,
+  /** {@code (mixin, args)}: a call of the mixin's public method, through the target's stack. */
+  LAYER_CALL,
+  /** {@code (mixin, args)}: a call of any other method of the mixin. */
+  HELPER,
+  /** {@code (mixin, args)}: {@code _super.m(..)}. */
+  TYPED_SUPER,
+  /** {@code (mixin, args)}: {@code _super(..)} in a mixin. */
+  MIXIN_SUPER,
+
+  /** An instruction of a moved body that needs the rights of the class that it came from. */
+  RELAY,
+  /** {@code (target, view, args)}: a method of a view. */
+  VIEW
+}

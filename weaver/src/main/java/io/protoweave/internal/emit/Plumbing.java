@@ -1,0 +1,37 @@
+package io.protoweave.internal.emit;
+
+import org.objectweb.asm.Type;
+
+/** The names of what the agent adds. All of it is synthetic. */
+public final class Plumbing {
+  /** Every loader delegates {@code java.*}, and every module reads {@code java.base}. */
+  public static final String BRIDGE = "java/lang/ProtoweaveBridge";
+
+  /** A parameter of this type, always null, sets a copied method apart while it keeps its name. */
+  public static final Type COPY_MARK = Type.getObjectType(BRIDGE);
+
+  public static final String SLOTS_FIELD = "$protoweave$slots";
+
+  /** Part of the serialised form of marked classes. */
+  public static final String SAVED_FIELD = "$protoweave$saved";
+
+  /** Part of the name of each generated class. */
+  public static final String GENERATED = "$$Protoweave";
+
+  private Plumbing() {}
+
+  /** Returns the descriptor of the copy that holds a marked class's own body. */
+  public static String bodyDescriptor(String descriptor) {
+    return appended(descriptor, COPY_MARK.getDescriptor());
+  }
+
+  /** Returns the descriptor of a mixin method's twin, which also takes the target and the layer. */
+  public static String twinDescriptor(String descriptor) {
+    return appended(descriptor, "Ljava/lang/Object;Ljava/lang/Object;" + COPY_MARK.getDescriptor());
+  }
+
+  private static String appended(String descriptor, String parameters) {
+    int end = descriptor.lastIndexOf(')');
+    return descriptor.substring(0, end) + parameters + descriptor.substring(end);
+  }
+}

@@ -1,0 +1,70 @@
+package io.protoweave.internal.emit;
+
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.NOP;
+
+import io.protoweave.internal.plan.MixinInfo;
+import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.MemberRef;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Types;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
+import org.objectweb.asm.tree.MethodNode;
+
+/** Writes subtypes whose methods are call sites. */
+public final class Subtypes {
+  private Subtypes() {}
+
+  /** Writes the view that {@code as} returns. Its constructor takes the target. */
+  public static byte[] view(String contract, List<Slot> methods) {
+    Generated view = new Generated(contract + Plumbing.GENERATED, Types.OBJECT_NAME, contract);
+    view.constructor(List.of(Types.OBJECT));
+    for (Slot slot : methods) {
+      MemberRef member = new MemberRef(contract, slot.name(), slot.top().descriptor());
+      Set<String> written = new HashSet<>();
+      for (MethodInfo declaration : slot.declarations()) {
+        if (written.add(declaration.descriptor())) {
+          GeneratorAdapter code = view.method(ACC_PUBLIC, slot.name(), declaration.descriptor());
+          List<Type> operands = new ArrayList<>(List.of(Types.OBJECT, Types.OBJECT));
+          operands.addAll(declaration.parameters());
+          view.loadField(code, 0, Types.OBJECT);
+          code.loadThis();
+          code.loadArgs();
+          SiteSpec.of(Op.VIEW, NOP, member)
+              .instruction(declaration.returnType(), operands)
+              .accept(code);
+          code.returnValue();
+        }
+      }
+    }
+    return view.bytes();
+  }
+
+  /** Writes a subclass of an abstract mixin, whose abstract methods go to the target. */
+  public static byte[] concreteMixin(MixinInfo mixin) {
+    Generated subclass = new Generated(mixin.name() + Plumbing.GENERATED, mixin.name());
+    subclass.constructor(List.of());
+    List<MethodInfo> methods = new ArrayList<>(mixin.shadowMethods());
+    for (Slot slot : mixin.methods()) {
+      methods.add(slot.top());
+    }
+    for (MethodInfo missing : methods) {
+      if (missing.is(ACC_ABSTRACT)
+          && Code.find(subclass.node, missing.name(), missing.descriptor()) == null) {
+        MethodNode method =
+            new MethodNode(ACC_PUBLIC, missing.name(), missing.descriptor(), null, null);
+        SiteSpec site = SiteSpec.of(Op.SHADOW, INVOKEVIRTUAL, Code.ref(missing.owner(), method));
+        method.instructions = Code.delegate(subclass.node.name, method, site);
+        subclass.node.methods.add(method);
+      }
+    }
+    return subclass.bytes();
+  }
+}

@@ -1,0 +1,175 @@
+package io.protoweave.internal.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.emit.BridgeClass;
+import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.jvm.Host;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.link.Linker;
+import io.protoweave.internal.link.Sender;
+import io.protoweave.internal.link.Views;
+import io.protoweave.internal.mixin.Binding;
+import io.protoweave.internal.mixin.MixinClass;
+import io.protoweave.internal.patch.ClassPatch;
+import io.protoweave.internal.patch.Ingredient;
+import io.protoweave.internal.patch.ObjectPatch;
+import io.protoweave.internal.plan.MixinInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.state.PlainState;
+import io.protoweave.internal.state.Slots;
+import io.protoweave.internal.state.Store;
+import io.protoweave.internal.util.Unchecked;
+import io.protoweave.internal.weave.Weaver;
+import java.lang.invoke.MethodHandles.Lookup;
+import java.lang.invoke.MethodType;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Answers the operations that arrive through the bridge class, and checks their arguments. */
+public final class Engine implements BiFunction<String, Object, @Nullable Object> {
+  private Engine() {}
+
+  /** Whether an agent, from this jar or another, has started in this JVM. */
+  public static boolean isRunning() {
+    try {
+      Class.forName(Types.spell(Plumbing.BRIDGE), false, null);
+      return true;
+    } catch (ClassNotFoundException e) {
+      return false;
+    }
+  }
+
+  /** Makes the agent reachable. The caller then passes classes through {@code weaver}. */
+  public static void start(Host host, Weaver weaver) throws ReflectiveOperationException {
+    Jvm.install(host, weaver);
+    Class<?> bridge = Jvm.in(Object.class).defineClass(BridgeClass.bytes());
+    try {
+      Jvm.trusted()
+          .findStaticSetter(bridge, BridgeClass.ENGINE_FIELD, BiFunction.class)
+          .invoke(new Engine());
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+
+  @Override
+  public @Nullable Object apply(String operation, Object arguments) {
+    @Nullable Object[] args = (Object[]) arguments;
+    try {
+      return switch (operation) {
+        case "link" ->
+            Linker.link((Lookup) at(args, 0), (MethodType) at(args, 2), (String) at(args, 3));
+        case "handle" ->
+            Linker.handle((Lookup) at(args, 0), (String) at(args, 1), (String) at(args, 2));
+        case "bind" -> Binding.claim(at(args, 0));
+        case "_state" -> state(at(args, 0), (Class<?>) given(args[1], operation, "type"));
+        case "send" ->
+            Sender.send(
+                given(args[0], operation, "target"),
+                (String) given(args[1], operation, "method"),
+                (Object[]) args[2]);
+        case "as" ->
+            Views.as(
+                given(args[0], operation, "target"), (Class<?>) given(args[1], operation, "view"));
+        case "reopen" ->
+            reopen((Class<?>) given(args[0], operation, "type"), ingredients(operation, args));
+        case "mixin" -> mixin(given(args[0], operation, "object"), ingredients(operation, args));
+        case "apply" -> applyEach(mixins(operation, args[0]));
+        default ->
+            throw new WeaveException(
+                "This agent does not know the operation "
+                    + operation
+                    + ".\n  Use an agent that is at least as new as the api jar.");
+      };
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+
+  private static Object state(Object owner, Class<?> type) {
+    return Slots.state(Store.slotsOf(owner), owner, PlainState.of(type));
+  }
+
+  private static Runnable reopen(Class<?> type, List<Ingredient> ingredients) {
+    checkTarget(type, "reopen");
+    List<ClassPatch.Part> parts = new ArrayList<>();
+    for (Ingredient ingredient : ingredients) {
+      parts.add(new ClassPatch.Part(type, ingredient));
+    }
+    return ClassPatch.apply(parts);
+  }
+
+  private static Runnable mixin(Object target, List<Ingredient> ingredients) {
+    checkTarget(target.getClass(), "mixin");
+    return ObjectPatch.apply(target, ingredients);
+  }
+
+  private static Runnable applyEach(List<Ingredient> mixins) {
+    List<ClassPatch.Part> parts = new ArrayList<>();
+    for (Ingredient mixin : mixins) {
+      MixinInfo info = MixinClass.of(mixin.code()).info();
+      if (info.target().equals(Types.OBJECT)) {
+        throw Problems.error(
+            "The mixin does not say which class it is for.",
+            info.info().place(),
+            "Name the class as T in Mixin<T> or with @Reopens, or use Prototypes.reopen.");
+      }
+      Class<?> target = Members.load(info.target(), mixin.code().getClassLoader());
+      checkTarget(target, "apply");
+      parts.add(new ClassPatch.Part(target, mixin));
+    }
+    return ClassPatch.apply(parts);
+  }
+
+  private static void checkTarget(Class<?> type, String operation) {
+    if (type.isPrimitive() || type.isArray()) {
+      throw Problems.error(
+          type.getTypeName() + " has no methods of its own to put layers on.",
+          "Prototypes." + operation,
+          "Give a class, or an object of one.");
+    }
+  }
+
+  private static List<Ingredient> ingredients(String operation, @Nullable Object[] args) {
+    if (args.length == 2) {
+      return mixins(operation, args[1]);
+    }
+    return List.of(
+        new Ingredient(
+            (Class<?>) at(args, 3),
+            (String) given(args[1], operation, "method"),
+            given(args[2], operation, "body")));
+  }
+
+  private static List<Ingredient> mixins(String operation, @Nullable Object classes) {
+    List<Ingredient> mixins = new ArrayList<>();
+    for (Class<?> mixin : (Class<?>[]) given(classes, operation, "mixins")) {
+      mixins.add(Ingredient.mixin((Class<?>) given(mixin, operation, "mixin")));
+    }
+    if (mixins.isEmpty()) {
+      throw Problems.error(
+          "No mixin is given, so nothing would change.",
+          "Prototypes." + operation,
+          "List at least one mixin class.");
+    }
+    return mixins;
+  }
+
+  private static Object at(@Nullable Object[] args, int index) {
+    return requireNonNull(args[index]);
+  }
+
+  private static Object given(@Nullable Object value, String operation, String parameter) {
+    if (value == null) {
+      throw Problems.error(
+          "The " + parameter + " is null.", "the call of " + operation, "Pass a value.");
+    }
+    return value;
+  }
+}

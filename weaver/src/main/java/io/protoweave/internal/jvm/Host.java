@@ -1,0 +1,14 @@
+package io.protoweave.internal.jvm;
+
+import java.lang.invoke.MethodHandles.Lookup;
+
+/** The powers that only an agent has. */
+public interface Host {
+  /** Returns a lookup that may access every member of every class. */
+  Lookup trustedLookup();
+
+  boolean isModifiable(Class<?> type);
+
+  /** Has the JVM pass a loaded class through the weaver again. */
+  void retransform(Class<?> type);
+}

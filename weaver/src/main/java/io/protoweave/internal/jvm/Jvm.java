@@ -1,0 +1,78 @@
+package io.protoweave.internal.jvm;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.weave.Change;
+import io.protoweave.internal.weave.Weaver;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles.Lookup;
+import java.lang.invoke.MethodType;
+import org.jspecify.annotations.Nullable;
+
+/** The one running JVM. Call sites are linked by static methods, so this is static too. */
+public final class Jvm {
+  private static volatile @Nullable Host host;
+  private static volatile @Nullable Weaver weaver;
+
+  private Jvm() {}
+
+  public static void install(Host theHost, Weaver theWeaver) {
+    host = theHost;
+    weaver = theWeaver;
+  }
+
+  public static Weaver weaver() {
+    return requireNonNull(weaver);
+  }
+
+  public static Lookup trusted() {
+    return requireNonNull(host).trustedLookup();
+  }
+
+  /** Returns the lookup that a class's own code would get. */
+  public static Lookup in(Class<?> type) {
+    return trusted().in(type);
+  }
+
+  public static boolean isModifiable(Class<?> type) {
+    return requireNonNull(host).isModifiable(type);
+  }
+
+  public static void change(Class<?> type, Change change) {
+    weaver().change(type, change, requireNonNull(host)::retransform);
+  }
+
+  /** Whether reflection from the class path could reach a class's non-public members. */
+  public static boolean isOpen(Class<?> type) {
+    ClassLoader loader = type.getClassLoader();
+    boolean inJdk = loader == null || loader.equals(ClassLoader.getPlatformClassLoader());
+    return !inJdk || type.getModule().isOpen(type.getPackageName(), Jvm.class.getModule());
+  }
+
+  /** Whether {@code holder} can refer to {@code held} without keeping a loader alive for longer. */
+  public static boolean outlives(Class<?> held, Class<?> holder) {
+    return isSameOrParent(held.getClassLoader(), holder.getClassLoader())
+        || isSameOrParent(held.getClassLoader(), ClassLoader.getSystemClassLoader());
+  }
+
+  private static boolean isSameOrParent(@Nullable ClassLoader upper, @Nullable ClassLoader lower) {
+    ClassLoader at = lower;
+    while (at != null && at != upper) {
+      at = at.getParent();
+    }
+    return at == upper;
+  }
+
+  /** Defines a class that can be unloaded by itself, beside {@code neighbour} and in its nest. */
+  public static MethodHandle hiddenConstructor(
+      Class<?> neighbour, byte[] bytes, Object data, MethodType type) {
+    try {
+      Lookup defined =
+          in(neighbour)
+              .defineHiddenClassWithClassData(bytes, data, true, Lookup.ClassOption.NESTMATE);
+      return defined.findConstructor(defined.lookupClass(), type.changeReturnType(void.class));
+    } catch (ReflectiveOperationException e) {
+      throw Members.missing(neighbour, e);
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package io.protoweave.internal.link;
+
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.emit.MemberEmitter;
+import io.protoweave.internal.emit.MovedBody;
+import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.stack.ClassStacks;
+import io.protoweave.internal.state.Store;
+import io.protoweave.internal.weave.WovenClass;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.tree.ClassNode;
+
+/** Finds the code that a class was compiled with, past any hook. */
+final class Bodies {
+  static final MethodHandle CLONED = Members.own(MethodHandles.lookup(), "cloned");
+  private static final AtomicInteger LAST_NUMBER = new AtomicInteger();
+  private static final ClassValue<Map<String, Moved>> MOVED =
+      new ClassValue<>() {
+        @Override
+        protected Map<String, Moved> computeValue(Class<?> host) {
+          return new ConcurrentHashMap<>();
+        }
+      };
+
+  private record Moved(int revision, MethodHandle handle) {}
+
+  private Bodies() {}
+
+  /** Returns {@code (self, args)}, or {@code (args)} for a static method. */
+  static MethodHandle of(ClassStacks owner, MethodInfo method) {
+    Class<?> type = owner.type();
+    WovenClass record = Jvm.weaver().recordOf(type);
+    if (record.bodiesCopied() && MemberEmitter.hasBodyCopy(method)) {
+      MethodHandle copy =
+          Members.method(
+              type,
+              method.is(ACC_STATIC) ? INVOKESTATIC : INVOKESPECIAL,
+              method.name(),
+              Plumbing.bodyDescriptor(method.descriptor()));
+      return MethodHandles.insertArguments(copy, copy.type().parameterCount() - 1, (Object) null);
+    }
+    MethodHandle body =
+        record.hasHook(method.key()) ? moved(owner, method, record) : Members.exact(type, method);
+    boolean clones = method.name().equals("clone") && body.type().equals(CLONED.type());
+    return clones ? MethodHandles.filterReturnValue(body, CLONED) : body;
+  }
+
+  private static MethodHandle moved(ClassStacks owner, MethodInfo method, WovenClass record) {
+    Class<?> host = owner.type();
+    Moved moved = MOVED.get(host).get(method.key());
+    int revision = record.revision();
+    if (moved != null && moved.revision() == revision) {
+      return moved.handle();
+    }
+    ClassNode source = Jvm.weaver().bodiesOf(host);
+    String name = source.name + Plumbing.GENERATED + LAST_NUMBER.incrementAndGet();
+    MovedBody body = MovedBody.of(owner.plan().table().pool(), source, method, name);
+    try {
+      Class<?> holder = Jvm.in(host).defineClass(body.bytes());
+      Relays.register(holder, host, body.relays());
+      MethodHandle handle = Members.method(holder, INVOKESTATIC, method.name(), body.descriptor());
+      MOVED.get(host).put(method.key(), new Moved(revision, handle));
+      return handle;
+    } catch (IllegalAccessException | LinkageError e) {
+      throw new WeaveException(
+          "The body of " + method.place() + " cannot be called from a layer: " + e, e);
+    }
+  }
+
+  static @Nullable Object cloned(@Nullable Object copy) {
+    Store.cloned(copy);
+    return copy;
+  }
+}

@@ -1,0 +1,81 @@
+package io.protoweave.internal.link;
+
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.mixin.MixinCalls;
+import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.stack.OwnLayers;
+import io.protoweave.internal.stack.Position;
+import io.protoweave.internal.stack.Step;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the steps of a stack into one handle. */
+final class Composer {
+  private static final MethodHandle BELOW =
+      Members.erase(Members.own(Jvm.in(OwnLayers.class), "below"));
+  private static final MethodHandle LAYER =
+      Members.erase(Members.own(Jvm.in(OwnLayers.class), "layer"));
+
+  private Composer() {}
+
+  /** Returns a method's stack from a position down, or null if nothing there has a body. */
+  static @Nullable MethodHandle stack(Position position, Slot slot) {
+    List<Step> steps = position.steps(slot);
+    boolean dispatches = false;
+    int first = -1;
+    for (int i = steps.size() - 1; i >= 0; i--) {
+      if (!(steps.get(i) instanceof Step.Wrap)) {
+        first = i;
+        dispatches |= methodOf(steps.get(i)).has(Api.DISPATCH);
+      }
+    }
+    if (first < 0) {
+      return null;
+    }
+    Step step = steps.get(first);
+    MethodHandle handle =
+        methodOf(step).has(Api.DISPATCH)
+            ? Dispatcher.link(position.stacks(), slot, step)
+            : method(step, slot);
+    for (int i = first - 1; i >= 0; i--) {
+      Step.Wrap wrap = (Step.Wrap) steps.get(i);
+      if (!dispatches || !Dispatcher.takesOver(wrap.advice())) {
+        handle = AdviceLinker.wrap(wrap, handle);
+      }
+    }
+    return handle;
+  }
+
+  /** Makes {@code (layers, self, args)} of a handle that takes the layer first. */
+  static MethodHandle withLayer(Step.Source source, MethodHandle target) {
+    if (!source.type().isOnObjects()) {
+      return Handles.ignoreFirst(target.bindTo(source.type().sole()));
+    }
+    MethodHandle find = LAYER;
+    for (int i = 0; i < source.depth(); i++) {
+      find = MethodHandles.filterReturnValue(BELOW, find);
+    }
+    return MethodHandles.filterArguments(target, 0, find);
+  }
+
+  private static MethodInfo methodOf(Step step) {
+    return step instanceof Step.Body body ? body.method() : ((Step.MixinMethod) step).method();
+  }
+
+  /** Returns the code of a step that is not advice. */
+  static MethodHandle method(Step step, Slot slot) {
+    MethodHandle handle;
+    if (step instanceof Step.MixinMethod layer) {
+      handle = withLayer(layer.source(), MixinCalls.entry(layer.source().type(), layer.method()));
+    } else {
+      Step.Body body = (Step.Body) step;
+      handle = Handles.asStack(Bodies.of(body.owner(), body.method()), slot.isStatic());
+    }
+    return handle.asType(Handles.stackType(slot));
+  }
+}

@@ -1,0 +1,122 @@
+package io.protoweave.internal.link;
+
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.mixin.MixinCalls;
+import io.protoweave.internal.plan.Advice;
+import io.protoweave.internal.plan.LayerPlan;
+import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.stack.ClassStacks;
+import io.protoweave.internal.stack.LayerType;
+import io.protoweave.internal.stack.Location;
+import io.protoweave.internal.stack.Step;
+import io.protoweave.internal.weave.Change;
+import java.lang.invoke.MethodHandles;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * What layers need in loaded classes before they can be committed. Installing it changes no
+ * behaviour: a hook runs whatever the model holds.
+ */
+public final class Installation {
+  private final Map<Class<?>, Change> changes = new LinkedHashMap<>();
+  private final List<Need> needs = new ArrayList<>();
+  private final List<LayerType> layers = new ArrayList<>();
+
+  private record Need(LayerType user, Location location) {}
+
+  /** For the load-time layers on methods that a class could not override. */
+  static Installation ofInheritedFinals(ClassStacks stacks) {
+    Installation installation = new Installation();
+    Problems problems = new Problems();
+    for (Slot slot : Jvm.weaver().membersOf(stacks.type()).inheritedFinals()) {
+      installation.add(stacks.loadTime().get(0).type(), slot, problems);
+    }
+    problems.throwIfAny();
+    return installation;
+  }
+
+  /** Adds all that a layer needs. */
+  public void add(LayerType layer, Problems problems) {
+    layers.add(layer);
+    for (Slot slot : layer.plan().touched()) {
+      add(layer, slot, problems);
+    }
+    if (!layer.plan().inits().isEmpty() && !layer.isOnObjects()) {
+      addConstructors(layer.stacks(), problems);
+    }
+  }
+
+  /** Adds the hook for one method. Returns false if no real method leads to its stack. */
+  public boolean add(LayerType layer, Slot slot, Problems problems) {
+    Location location = Location.of(layer.stacks(), slot);
+    if (location == null) {
+      return false;
+    }
+    Patchable.check(location, layer.stacks(), problems);
+    needs.add(new Need(layer, location));
+    request(location.owner(), new Change(Set.of(location.method().key()), Set.of(), false));
+    // A hook cannot tell super.m() from this.m(), so classes that inherit m must not enter it so.
+    for (ClassStacks between : layer.stacks().lineage()) {
+      boolean inherits =
+          between != location.owner() && location.owner().type().isAssignableFrom(between.type());
+      if (inherits && between.plan().info().superCalls().contains(slot.name())) {
+        Patchable.check(between, slot.qualified(), problems);
+        request(between, new Change(Set.of(), Set.of(slot.name()), false));
+      }
+    }
+    return true;
+  }
+
+  public void addConstructors(ClassStacks stacks, Problems problems) {
+    if (stacks.type().isInterface()) {
+      problems.add(
+          "An interface has no constructor after which an @Init method could run.",
+          stacks.plan().info().place(),
+          "Put the mixin on the classes that implement it.");
+    }
+    Patchable.check(stacks, "The constructor of " + stacks.type().getName(), problems);
+    request(stacks, new Change(Set.of(), Set.of(), true));
+  }
+
+  private void request(ClassStacks stacks, Change change) {
+    changes.merge(stacks.type(), change, Change::and);
+  }
+
+  /** Changes the classes, and links what could fail, so that it fails before the commit. */
+  public void prepare() {
+    for (LayerType layer : layers) {
+      for (LayerPlan.Provided provided : layer.plan().methods()) {
+        MixinCalls.entry(layer, provided.method());
+      }
+      for (Advice advice : layer.plan().advice()) {
+        AdviceLinker.wrap(
+            new Step.Wrap(new Step.Source(layer, 0), advice),
+            MethodHandles.empty(Handles.stackType(advice.slot())));
+      }
+    }
+    changes.forEach(Jvm::change);
+    for (Need need : needs) {
+      if (need.location().isCompiled()) {
+        Bodies.of(need.location().owner(), need.location().method());
+      }
+    }
+  }
+
+  /** Switches the hooks on for one more user, or off for one. */
+  public void use(boolean starts) {
+    for (Need need : needs) {
+      need.location().hook().use(need.user(), starts);
+    }
+  }
+
+  /** Prepares it and switches it on for good. */
+  public void install() {
+    prepare();
+    use(true);
+  }
+}

@@ -1,0 +1,137 @@
+package io.protoweave.internal.link;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.GETFIELD;
+import static org.objectweb.asm.Opcodes.GETSTATIC;
+import static org.objectweb.asm.Opcodes.H_GETFIELD;
+import static org.objectweb.asm.Opcodes.H_GETSTATIC;
+import static org.objectweb.asm.Opcodes.H_INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.H_INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.H_NEWINVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.H_PUTFIELD;
+import static org.objectweb.asm.Opcodes.H_PUTSTATIC;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+import static org.objectweb.asm.Opcodes.PUTSTATIC;
+
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.Unchecked;
+import java.lang.invoke.CallSite;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodHandles.Lookup;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ConstantDynamic;
+import org.objectweb.asm.Handle;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.LdcInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+
+/** Links the instructions of a moved body with the rights of the class that it came from. */
+final class Relays {
+  private static final ClassValue<AtomicReference<@Nullable Relays>> OF_HOLDER =
+      new ClassValue<>() {
+        @Override
+        protected AtomicReference<@Nullable Relays> computeValue(Class<?> holder) {
+          return new AtomicReference<>();
+        }
+      };
+
+  private final Lookup host;
+  private final List<AbstractInsnNode> instructions;
+
+  private Relays(Class<?> host, List<AbstractInsnNode> instructions) {
+    this.host = Jvm.in(host);
+    this.instructions = instructions;
+  }
+
+  static void register(Class<?> holder, Class<?> host, List<AbstractInsnNode> instructions) {
+    OF_HOLDER.get(holder).set(new Relays(host, instructions));
+  }
+
+  static MethodHandle link(Class<?> holder, int index) {
+    Relays relays = requireNonNull(OF_HOLDER.get(holder).get());
+    try {
+      return relays.link(relays.instructions.get(index)).asFixedArity();
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+
+  private MethodHandle link(AbstractInsnNode instruction) throws Throwable {
+    if (instruction instanceof FieldInsnNode field) {
+      // Scala and old compilers write final fields outside constructors.
+      Lookup lookup = field.owner.equals(Types.nameOf(host.lookupClass())) ? Jvm.trusted() : host;
+      return Members.resolve(lookup, load(field.owner), field.getOpcode(), field.name, field.desc);
+    }
+    if (instruction instanceof MethodInsnNode call) {
+      return call.owner.equals("java/lang/invoke/MethodHandles") && call.name.equals("lookup")
+          ? MethodHandles.constant(Lookup.class, host)
+          : Members.resolve(host, load(call.owner), call.getOpcode(), call.name, call.desc);
+    }
+    if (instruction instanceof InvokeDynamicInsnNode site) {
+      Object type = constant(Type.getMethodType(site.desc));
+      return ((CallSite) requireNonNull(bootstrap(site.bsm, site.name, type, site.bsmArgs)))
+          .dynamicInvoker();
+    }
+    return MethodHandles.constant(Object.class, constant(((LdcInsnNode) instruction).cst));
+  }
+
+  private @Nullable Object bootstrap(
+      Handle method, String name, @Nullable Object type, Object[] constants) throws Throwable {
+    List<@Nullable Object> arguments = new ArrayList<>(Arrays.asList(host, name, type));
+    for (Object constant : constants) {
+      arguments.add(constant(constant));
+    }
+    return handle(method).invokeWithArguments(arguments);
+  }
+
+  private @Nullable Object constant(Object constant) throws Throwable {
+    ClassLoader loader = host.lookupClass().getClassLoader();
+    if (constant instanceof Type type) {
+      return type.getSort() == Type.METHOD
+          ? Members.typeOf(type.getDescriptor(), loader)
+          : Members.load(type, loader);
+    }
+    if (constant instanceof ConstantDynamic dynamic) {
+      Object[] arguments = new Object[dynamic.getBootstrapMethodArgumentCount()];
+      Arrays.setAll(arguments, dynamic::getBootstrapMethodArgument);
+      return bootstrap(
+          dynamic.getBootstrapMethod(),
+          dynamic.getName(),
+          constant(Type.getType(dynamic.getDescriptor())),
+          arguments);
+    }
+    return constant instanceof Handle handle ? handle(handle) : constant;
+  }
+
+  private MethodHandle handle(Handle handle) {
+    int opcode =
+        switch (handle.getTag()) {
+          case H_GETFIELD -> GETFIELD;
+          case H_GETSTATIC -> GETSTATIC;
+          case H_PUTFIELD -> PUTFIELD;
+          case H_PUTSTATIC -> PUTSTATIC;
+          case H_INVOKESTATIC -> INVOKESTATIC;
+          case H_INVOKESPECIAL, H_NEWINVOKESPECIAL -> INVOKESPECIAL;
+          default -> INVOKEVIRTUAL;
+        };
+    return Members.resolve(
+        host, load(handle.getOwner()), opcode, handle.getName(), handle.getDesc());
+  }
+
+  private Class<?> load(String name) {
+    return Members.load(name, host.lookupClass().getClassLoader());
+  }
+}

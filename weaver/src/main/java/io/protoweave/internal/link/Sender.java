@@ -1,0 +1,83 @@
+package io.protoweave.internal.link;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.stack.ClassStacks;
+import io.protoweave.internal.stack.OwnLayers;
+import io.protoweave.internal.stack.Position;
+import io.protoweave.internal.stack.Shape;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Calls a method by name. */
+public final class Sender {
+  private Sender() {}
+
+  /** The name of a static method, as a key that no instance method's name equals. */
+  private record StaticName(String name) {}
+
+  public static @Nullable Object send(
+      Object target, String name, @Nullable Object @Nullable [] args) throws Throwable {
+    if (target instanceof Class<?> type && !type.isPrimitive()) {
+      Shape shape = ClassStacks.of(type).noOwnLayers().shape();
+      Choices statics =
+          shape.memo(
+              new StaticName(name),
+              Choices.class,
+              () -> choices(shape, name, true),
+              Sender::exists);
+      if (exists(statics) || ClassStacks.of(Class.class).plan().table().named(name).isEmpty()) {
+        return call(statics, shape, name, null, null, args);
+      }
+    }
+    OwnLayers layers = OwnLayers.of(target);
+    Shape shape = layers.shape();
+    return call(
+        shape.memo(name, Choices.class, () -> choices(shape, name, false), Sender::exists),
+        shape,
+        name,
+        layers,
+        target,
+        args);
+  }
+
+  private static @Nullable Object call(
+      Choices choices,
+      Shape shape,
+      String name,
+      @Nullable OwnLayers layers,
+      @Nullable Object self,
+      @Nullable Object @Nullable [] args)
+      throws Throwable {
+    if (!exists(choices)) {
+      throw Problems.error(
+          shape.stacks().type().getName()
+              + " has no "
+              + (self == null ? "static " : "")
+              + "method named \""
+              + name
+              + "\".",
+          "Prototypes.send",
+          Position.top(shape).table().suggest(name)
+              + "A method that a patch adds is there only while the patch is open.");
+    }
+    return choices.call(name, layers, self, args);
+  }
+
+  private static boolean exists(Choices choices) {
+    return !choices.isEmpty();
+  }
+
+  private static Choices choices(Shape shape, String name, boolean onlyStatic) {
+    Position top = Position.top(shape);
+    List<Slot> slots = new ArrayList<>(Receivers.callable(top, name));
+    slots.removeIf(slot -> onlyStatic && !slot.isStatic());
+    return new Choices(
+        slots,
+        slot -> Handles.spread(requireNonNull(Receivers.entry(top, slot))),
+        shape.stacks().type());
+  }
+}

@@ -1,0 +1,148 @@
+package io.protoweave.internal.mixin;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+
+import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.stack.Layer;
+import io.protoweave.internal.stack.LayerType;
+import io.protoweave.internal.state.Slots;
+import io.protoweave.internal.state.Store;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodHandles.Lookup;
+import java.lang.invoke.MethodType;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Handles that run a mixin's methods. All references in their types are erased. The
+ * <em>carrier</em> is the instance that a twin runs on: the target's own if the mixin has fields,
+ * else the shared one.
+ */
+public final class MixinCalls {
+  private static final Lookup LOOKUP = MethodHandles.lookup();
+  private static final MethodHandle INSTANCE = Members.erase(Members.own(LOOKUP, "instance"));
+  private static final MethodHandle OF_OBJECT_LAYER =
+      Members.erase(Members.own(LOOKUP, "ofObjectLayer"));
+
+  private MixinCalls() {}
+
+  /** Returns {@code (layer, self, args)}: a call of the method, or of its override in the mixin. */
+  public static MethodHandle entry(LayerType type, MethodInfo declared) {
+    MixinClass mixin = MixinClass.of(type.code());
+    MethodInfo method = mixin.override(declared);
+    if (method.is(ACC_STATIC)) {
+      return MethodHandles.dropArguments(
+          Members.exact(mixin.declarer(method.owner()), method), 0, Object.class, Object.class);
+    }
+    boolean needsInstance = mixin.hasState() || !hasTwin(mixin, method);
+    MethodHandle carrier =
+        needsInstance
+            ? instanceFinder(type, method)
+            : MethodHandles.constant(Object.class, mixin.shared());
+    return MethodHandles.foldArguments(run(mixin, method), carrier);
+  }
+
+  /** Returns {@code (carrier, layer, self, args)}: a call from a twin to another method. */
+  public static MethodHandle onCarrier(LayerType type, MethodInfo declared, boolean virtual) {
+    MixinClass mixin = MixinClass.of(type.code());
+    MethodInfo method = virtual ? mixin.override(declared) : declared;
+    MethodHandle run = run(mixin, method);
+    return mixin.hasState() || hasTwin(mixin, method)
+        ? run
+        : MethodHandles.dropArguments(MethodHandles.foldArguments(run, INSTANCE), 0, Object.class);
+  }
+
+  /** Returns {@code (mixin)R}: a method of {@link Binding}, on that of an instance. */
+  public static MethodHandle ask(Class<?> mixin, Question question) {
+    return Members.erase(
+        MethodHandles.filterReturnValue(
+            Binding.reader(mixin), Members.own(Jvm.in(Binding.class), question.method)));
+  }
+
+  /** What code that runs on an instance asks of it. */
+  public enum Question {
+    LAYER("layer"),
+    FIELDS("fields"),
+    TARGET_OR_NULL("target"),
+    SELF("self"),
+    MONITOR("monitor");
+
+    private final String method;
+
+    Question(String method) {
+      this.method = method;
+    }
+  }
+
+  /** Makes the instance of an object's own layer. */
+  public static void construct(Layer layer, Object target) {
+    Binding.construct(layer, target, layer::setInstance);
+  }
+
+  private static boolean hasTwin(MixinClass mixin, MethodInfo method) {
+    return Jvm.weaver().recordOf(mixin.declarer(method.owner())).hasTwin(method);
+  }
+
+  private static MethodHandle run(MixinClass mixin, MethodInfo method) {
+    Class<?> declarer = mixin.declarer(method.owner());
+    int count = method.parameters().size();
+    if (!hasTwin(mixin, method)) {
+      MethodHandle receiver = Members.own(Jvm.in(Binding.class), "receiver");
+      receiver =
+          Members.erase(
+              MethodHandles.filterArguments(
+                  receiver, 0, Binding.reader(mixin.declarer(Api.MIXIN))));
+      MethodHandle body =
+          MethodHandles.collectArguments(Members.exact(declarer, method), 0, receiver);
+      return MethodHandles.dropArguments(body, 1, Object.class);
+    }
+    MethodHandle twin =
+        Members.method(
+            declarer, INVOKESPECIAL, method.name(), Plumbing.twinDescriptor(method.descriptor()));
+    twin = MethodHandles.insertArguments(twin, count + 3, (Object) null);
+    // (carrier, args, self, layer), from (carrier, layer, self, args)
+    int[] order = new int[count + 3];
+    Arrays.setAll(order, i -> i == 0 ? 0 : i + 2);
+    order[count + 1] = 2;
+    order[count + 2] = 1;
+    MethodType type =
+        twin.type()
+            .dropParameterTypes(count + 1, count + 3)
+            .insertParameterTypes(1, Object.class, Object.class);
+    return MethodHandles.permuteArguments(twin, type, order);
+  }
+
+  /** Returns {@code (layer, self)Object}. */
+  private static MethodHandle instanceFinder(LayerType type, MethodInfo method) {
+    if (type.isOnObjects()) {
+      return OF_OBJECT_LAYER;
+    }
+    if (method.has(Api.STATIC)) {
+      return INSTANCE;
+    }
+    return MethodHandles.dropArguments(
+        Store.stateReader(type.stacks().type(), MixinState.of(type)), 0, Object.class);
+  }
+
+  static Object ofObjectLayer(Layer layer) {
+    return requireNonNull(layer.instance());
+  }
+
+  static Object instance(Layer layer, @Nullable Object self) {
+    if (layer.type().isOnObjects()) {
+      return ofObjectLayer(layer);
+    }
+    if (self != null) {
+      return Slots.state(Store.slotsOf(self), self, MixinState.of(layer.type()));
+    }
+    // The state of static methods belongs to the layer.
+    return layer.staticInstance(early -> Binding.construct(layer, null, early));
+  }
+}

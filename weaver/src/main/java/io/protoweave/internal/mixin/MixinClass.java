@@ -1,0 +1,126 @@
+package io.protoweave.internal.mixin;
+
+import static java.lang.invoke.MethodType.methodType;
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+
+import io.protoweave.internal.emit.Subtypes;
+import io.protoweave.internal.jvm.Instances;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.MethodTable;
+import io.protoweave.internal.plan.MixinInfo;
+import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Kind;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.weave.Change;
+import java.lang.invoke.MethodHandle;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A loaded mixin class whose code has been rewritten. */
+public final class MixinClass {
+  private static final ClassValue<MixinClass> ALL =
+      new ClassValue<>() {
+        @Override
+        protected MixinClass computeValue(Class<?> type) {
+          return new MixinClass(type);
+        }
+      };
+
+  private final Class<?> type;
+  private final MixinInfo info;
+  private final MethodTable table;
+  private volatile @Nullable MethodHandle constructor;
+  private volatile @Nullable Object shared;
+
+  private MixinClass(Class<?> type) {
+    this.type = type;
+    ClassPool pool = ClassPool.of(type.getClassLoader());
+    info = MixinInfo.of(pool, Types.nameOf(type));
+    table = ClassPlan.of(pool, info.name()).table();
+    for (String name : info.code()) {
+      Class<?> code = Members.load(name, type.getClassLoader());
+      if (!Jvm.weaver().sawLoading(code)) {
+        checkLoadedEarly(pool, pool.get(name));
+        Jvm.change(code, Change.CODE);
+      }
+    }
+  }
+
+  /**
+   * Returns a mixin, ready to be linked.
+   *
+   * @throws WeaveException if it breaks a rule
+   */
+  public static MixinClass of(Class<?> type) {
+    return ALL.get(type);
+  }
+
+  private static void checkLoadedEarly(ClassPool pool, ClassInfo code) {
+    for (MethodInfo method : code.methods()) {
+      if (pool.kind(code.name()) == Kind.MIXIN
+          && method.is(ACC_SYNCHRONIZED)
+          && !method.is(ACC_STATIC)) {
+        throw Problems.error(
+            "A synchronized method must lock the target, but this class was loaded before the agent could change that.",
+            method.place(),
+            "Write synchronized (self) { .. } in the method instead.");
+      }
+    }
+  }
+
+  public MixinInfo info() {
+    return info;
+  }
+
+  boolean hasState() {
+    return !info.stateFields().isEmpty();
+  }
+
+  /** Returns the method that a virtual call of {@code method} runs. */
+  MethodInfo override(MethodInfo method) {
+    Slot slot =
+        method.is(ACC_PRIVATE | ACC_STATIC)
+            ? null
+            : table.find(method.name(), method.parameters(), false);
+    return slot == null ? method : slot.top();
+  }
+
+  Class<?> declarer(String name) {
+    return requireNonNull(Members.supertype(type, name));
+  }
+
+  /** Returns the instance on which twins run where the mixin has no fields. */
+  Object shared() {
+    Object instance = shared;
+    if (instance == null) {
+      instance = Instances.allocate(constructor().type().returnType());
+      shared = instance;
+    }
+    return instance;
+  }
+
+  /** Returns a handle whose result type is the mixin, or a concrete subclass of it. */
+  MethodHandle constructor() {
+    MethodHandle found = constructor;
+    if (found == null) {
+      found =
+          info.info().is(ACC_ABSTRACT)
+              ? Jvm.hiddenConstructor(
+                  type, Subtypes.concreteMixin(info), List.of(), methodType(void.class))
+              : Members.resolve(Jvm.in(type), type, INVOKESPECIAL, "<init>", "()V");
+      constructor = found;
+    }
+    return found;
+  }
+}

@@ -1,0 +1,249 @@
+package io.protoweave.internal.plan;
+
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_NATIVE;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.StringJoiner;
+import org.objectweb.asm.Type;
+
+/** Checks advice, and finds the methods to which it applies. */
+final class AdviceRules {
+  private final MethodTable target;
+  private final Hierarchy hierarchy;
+  private final Problems problems;
+
+  /** {@code pool} is that of the advice, whose parameter types it knows. */
+  AdviceRules(MethodTable target, ClassPool pool, Problems problems) {
+    this.target = target;
+    this.hierarchy = new Hierarchy(pool);
+    this.problems = problems;
+  }
+
+  /**
+   * Returns the advice of one class, outermost first. Before and around advice start in the order
+   * written. After advice runs in the order written too, so it is nested in reverse, around the
+   * rest.
+   */
+  List<Advice> match(List<MethodInfo> methods) {
+    List<Advice> afters = new ArrayList<>();
+    List<Advice> others = new ArrayList<>();
+    for (MethodInfo method : methods) {
+      for (Advice.Position position : Advice.Position.values()) {
+        if (method.has(position.descriptor) && isWellFormed(method, position)) {
+          List<Advice> matched = match(method, position);
+          if (position == Advice.Position.AFTER) {
+            afters.addAll(0, matched);
+          } else {
+            others.addAll(matched);
+          }
+        }
+      }
+    }
+    afters.addAll(others);
+    return afters;
+  }
+
+  /** An object's own interceptor cannot reach static methods. */
+  List<Advice> matchInterceptor(String pattern, boolean onObject) {
+    String place = "the interceptor on \"" + pattern + "\"";
+    List<Advice> matched = new ArrayList<>();
+    List<Slot> named = named(pattern);
+    for (Slot slot : named) {
+      if (!(onObject && slot.isStatic())) {
+        matched.add(new Advice(Advice.Position.AROUND, null, 0, slot));
+      }
+    }
+    if (named.isEmpty()) {
+      reportNoMatch("An interceptor", pattern, place, "");
+    } else if (matched.isEmpty()) {
+      problems.add(
+          named.get(0).qualified() + " is static, so it belongs to no single object.",
+          place,
+          "Use Prototypes.reopen on the class.");
+    }
+    return reachable(matched, place);
+  }
+
+  private List<Advice> match(MethodInfo method, Advice.Position position) {
+    List<Advice> matched = new ArrayList<>();
+    List<String> patterns = method.annotations().element(position.descriptor, "value");
+    boolean optional =
+        method.annotations().element(position.descriptor, "optional").contains("true");
+    if (patterns.isEmpty() && !optional) {
+      problems.add(position.spelled + " names no method.", method.place(), "Name at least one.");
+    }
+    List<Slot> taken = new ArrayList<>();
+    for (String pattern : patterns) {
+      List<Slot> named = named(pattern);
+      boolean fitted = false;
+      for (Slot slot : named) {
+        boolean fits = fits(method, position, slot);
+        fitted |= fits;
+        if (fits && MethodTable.first(taken, slot) == null) {
+          taken.add(slot);
+          matched.add(new Advice(position, method, leading(method, position).size(), slot));
+        }
+      }
+      if (named.isEmpty() && !optional) {
+        reportNoMatch(position.spelled, pattern, method.place(), ", or add optional = true");
+      } else if (!fitted && !optional) {
+        reportNoFit(method, position, named);
+      }
+    }
+    return reachable(matched, method.place());
+  }
+
+  /** Drops what could never run, which is an error unless another overload is left. */
+  private List<Advice> reachable(List<Advice> matched, String place) {
+    List<Advice> kept = new ArrayList<>();
+    for (Advice advice : matched) {
+      boolean overloaded = false;
+      for (Advice other : matched) {
+        overloaded |=
+            other.slot().implemented() && other.slot().name().equals(advice.slot().name());
+      }
+      if ((advice.slot().implemented() || !overloaded)
+          && SlotRules.canTakeLayerAbove(target, advice.slot(), place, problems)) {
+        kept.add(advice);
+      }
+    }
+    return kept;
+  }
+
+  private List<Slot> named(String pattern) {
+    if (!pattern.contains("*")) {
+      return target.named(pattern);
+    }
+    List<Slot> found = new ArrayList<>();
+    for (Slot slot : target.all()) {
+      MethodInfo own = slot.declaredBy(target.owner().name());
+      if (own != null
+          && !own.is(ACC_PRIVATE | ACC_STATIC | ACC_ABSTRACT | ACC_NATIVE)
+          && slot.declarations().stream().noneMatch(MethodInfo::isCallback)
+          && matches(pattern, slot.name())) {
+        found.add(slot);
+      }
+    }
+    return found;
+  }
+
+  private static boolean matches(String pattern, String name) {
+    String[] parts = pattern.split("\\*", -1);
+    int at = name.startsWith(parts[0]) ? parts[0].length() : -1;
+    for (int i = 1; at >= 0 && i < parts.length - 1; i++) {
+      int found = name.indexOf(parts[i], at);
+      at = found < 0 ? -1 : found + parts[i].length();
+    }
+    return at >= 0 && name.substring(at).endsWith(parts[parts.length - 1]);
+  }
+
+  private static List<Type> leading(MethodInfo method, Advice.Position position) {
+    List<Type> parameters = method.parameters();
+    boolean skipFirst = position == Advice.Position.AROUND || method.resultParameter() == 0;
+    return parameters.subList(skipFirst ? 1 : 0, parameters.size());
+  }
+
+  private boolean fits(MethodInfo method, Advice.Position position, Slot slot) {
+    boolean reaches =
+        slot.isStatic() ? method.is(ACC_STATIC) || method.has(Api.STATIC) : !method.has(Api.STATIC);
+    List<Type> leading = leading(method, position);
+    List<Type> offered = slot.parameters();
+    if (!reaches || leading.size() > offered.size() || slot.top().isSame(method)) {
+      return false;
+    }
+    for (int i = 0; i < leading.size(); i++) {
+      if (!passes(slot, offered.get(i), leading.get(i))) {
+        return false;
+      }
+    }
+    return fitsResult(method, position, slot);
+  }
+
+  private boolean fitsResult(MethodInfo method, Advice.Position position, Slot slot) {
+    Type result = slot.type().getReturnType();
+    Type returned = method.returnType();
+    if (Types.isVoid(result)) {
+      return position == Advice.Position.AROUND
+          || (Types.isVoid(returned) && method.resultParameter() < 0);
+    }
+    if (method.resultParameter() == 0 && !passes(slot, result, method.parameters().get(0))) {
+      return false;
+    }
+    return Types.isVoid(returned)
+        ? position != Advice.Position.AROUND
+        : hierarchy.mayConvert(returned, result);
+  }
+
+  private static boolean passes(Slot slot, Type from, Type to) {
+    return new Hierarchy(slot.pool()).converts(from, to);
+  }
+
+  private boolean isWellFormed(MethodInfo method, Advice.Position position) {
+    String what = null;
+    String instead = "";
+    List<Type> parameters = method.parameters();
+    if (method.is(ACC_ABSTRACT | ACC_NATIVE)) {
+      what = " advice has no body.";
+      instead = "Give it one; in an interface, make it a default method.";
+    } else if (method.resultParameter() > (position == Advice.Position.AFTER ? 0 : -1)) {
+      what = " advice has @Result in a place where there is none.";
+      instead = "@Result marks the first parameter of @After advice.";
+    } else if (position == Advice.Position.BEFORE && !Types.isVoid(method.returnType())) {
+      what = " advice returns a value, which nothing would use.";
+      instead = "Make it void, or use @Around to decide the result.";
+    } else if (position == Advice.Position.AROUND
+        && (parameters.isEmpty() || !parameters.get(0).getInternalName().equals(Api.INVOCATION))) {
+      what = " advice does not take an Invocation first.";
+      instead = "Write Object " + method.name() + "(Invocation call) throws Throwable.";
+    }
+    if (what != null) {
+      problems.add(position.spelled + what, method.place(), instead);
+    }
+    return what == null;
+  }
+
+  private void reportNoMatch(String subject, String pattern, String place, String otherwise) {
+    String hint =
+        pattern.contains("*")
+            ? "A wildcard covers the non-private instance methods that the class itself declares. "
+            : target.suggest(pattern);
+    problems.add(
+        subject + " names \"" + pattern + "\", which matches no method of " + targetName() + ".",
+        place,
+        hint + "Correct the name" + otherwise + ".");
+  }
+
+  private void reportNoFit(MethodInfo method, Advice.Position position, List<Slot> named) {
+    StringJoiner offered = new StringJoiner(", ");
+    for (Slot slot : named) {
+      String modifier = slot.isStatic() ? "static " : "";
+      offered.add(modifier + Types.spell(slot.type().getReturnType()) + " " + slot.spell());
+    }
+    problems.add(
+        position.spelled
+            + " advice "
+            + method.spell()
+            + " fits none of "
+            + offered
+            + " in "
+            + targetName()
+            + ".",
+        method.place(),
+        "Take a leading part of the method's parameters, and take or return its result type."
+            + " Advice on a static method is @Static.");
+  }
+
+  private String targetName() {
+    return Types.spell(target.owner().name());
+  }
+}

@@ -1,0 +1,83 @@
+package io.protoweave.internal.plan;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.MethodInfo;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * A class with its load-time layers. A class that is not marked has none.
+ *
+ * @param table its methods, with those that its and its ancestors' load-time layers add
+ * @param own its own advice and {@code @Init} methods
+ * @param layers its mixins and markers, top first
+ * @param additions what its and its ancestors' layers add to the table
+ */
+public record ClassPlan(
+    ClassInfo info,
+    boolean marked,
+    MethodTable table,
+    LayerPlan own,
+    List<LayerPlan> layers,
+    List<Slot> additions) {
+
+  /**
+   * Plans a class.
+   *
+   * @throws WeaveException if it, or an ancestor, breaks a rule
+   */
+  public static ClassPlan of(ClassPool pool, String name) {
+    Map<String, ClassPlan> known = pool.derived(ClassPlan.class);
+    if (!known.containsKey(name)) {
+      known.putIfAbsent(name, new ClassPlanner(pool, name).plan());
+    }
+    return requireNonNull(known.get(name));
+  }
+
+  /** Returns the class's own layer, then the others, top first. */
+  public List<LayerPlan> allLayers() {
+    List<LayerPlan> all = new ArrayList<>(layers);
+    all.add(0, own);
+    return all;
+  }
+
+  public boolean hasInits() {
+    for (LayerPlan layer : allLayers()) {
+      if (!layer.inits().isEmpty()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Returns the methods whose calls must go through their stack from the start. */
+  public List<Slot> layered() {
+    List<Slot> layered = new ArrayList<>();
+    for (Slot slot : marked ? table.all() : List.<Slot>of()) {
+      if (isLayered(slot)) {
+        layered.add(slot);
+      }
+    }
+    return layered;
+  }
+
+  private boolean isLayered(Slot slot) {
+    MethodInfo declared = slot.declaredBy(info.name());
+    boolean hasBody = declared != null && !declared.is(ACC_ABSTRACT);
+    boolean layered = declared != null && hasBody && declared.has(Api.DISPATCH);
+    for (LayerPlan layer : allLayers()) {
+      // A marker's method that competes with no other is left to the JVM's own selection.
+      boolean provides =
+          layer.methodFor(slot) != null
+              && (layer.mixin() != null || slot.declarations().size() > 1);
+      layered |= !layer.adviceFor(slot).isEmpty() || (provides && !hasBody);
+    }
+    return layered;
+  }
+}

@@ -1,0 +1,221 @@
+package io.protoweave.internal.plan;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Kind;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Works out the load-time layers of one class. */
+final class ClassPlanner {
+  private final ClassPool pool;
+  private final ClassInfo info;
+  private final Problems problems = new Problems();
+  private final List<Slot> additions = new ArrayList<>();
+  private @Nullable ClassPlan parent;
+
+  ClassPlanner(ClassPool pool, String name) {
+    this.pool = pool;
+    this.info = pool.get(name);
+  }
+
+  ClassPlan plan() {
+    MethodTable table = MethodTable.compiled(pool, info.name());
+    if (!isMarked(pool, info)) {
+      return new ClassPlan(
+          info, false, table, declared(info, List.of(), List.of()), List.of(), List.of());
+    }
+    checkDeclarations();
+    if (info.isInterface()) {
+      problems.throwIfAny();
+      return new ClassPlan(
+          info, true, table, declared(info, List.of(), List.of()), List.of(), List.of());
+    }
+    String superName = requireNonNull(info.superName());
+    if (pool.kind(superName) == Kind.MARKED) {
+      parent = ClassPlan.of(pool, superName);
+      additions.addAll(parent.additions());
+    }
+    return planLayers(table.with(additions));
+  }
+
+  /** A JDK proxy only forwards the calls of a marker to an object that has the layers. */
+  static boolean isMarked(ClassPool pool, ClassInfo info) {
+    return pool.kind(info.name()) == Kind.MARKED
+        && !Api.owns(info.name())
+        && !"java/lang/reflect/Proxy".equals(info.superName());
+  }
+
+  private ClassPlan planLayers(MethodTable inherited) {
+    MethodTable table = inherited;
+    List<LayerPlan> layers = new ArrayList<>();
+    List<@Nullable LayerPlanner> planners = new ArrayList<>();
+    for (Inclusion inclusion : Inclusion.ofClass(pool, info, problems)) {
+      ClassInfo source = pool.get(inclusion.name());
+      LayerPlanner planner =
+          source.isInterface()
+              ? null
+              : new LayerPlanner(
+                  table,
+                  MixinInfo.of(pool, source.name()),
+                  inclusion,
+                  LayerPlanner.Scope.LOAD_TIME,
+                  problems);
+      LayerPlan layer = planner == null ? marker(source, table) : planner.planMethods();
+      layers.add(0, layer);
+      planners.add(0, planner);
+      additions.addAll(layer.additions());
+      table = table.with(layer.additions());
+    }
+    for (int i = 0; i < layers.size(); i++) {
+      LayerPlan layer = layers.get(i);
+      LayerPlanner planner = planners.get(i);
+      layers.set(
+          i,
+          planner == null
+              ? layer.withAdvice(advice(requireNonNull(layer.source()), table))
+              : planner.finish(layer, table));
+      checkInterfaces(layer);
+    }
+    LayerPlan own = declared(info, List.of(), advice(info, table));
+    problems.throwIfAny();
+    return new ClassPlan(info, true, table, own, List.copyOf(layers), List.copyOf(additions));
+  }
+
+  private LayerPlan marker(ClassInfo marker, MethodTable table) {
+    List<LayerPlan.Provided> methods = new ArrayList<>();
+    for (MethodInfo method : ClassPlan.of(pool, marker.name()).info().methods()) {
+      if (method.isWritten() && !method.is(ACC_ABSTRACT | ACC_STATIC | ACC_PRIVATE)) {
+        for (Slot slot : table.named(method.name())) {
+          MethodInfo declared = slot.declaredBy(marker.name());
+          if (declared != null && declared.isSame(method)) {
+            methods.add(new LayerPlan.Provided(slot, method));
+          }
+        }
+      }
+    }
+    return declared(marker, methods, List.of());
+  }
+
+  private LayerPlan declared(
+      ClassInfo source, List<LayerPlan.Provided> methods, List<Advice> advice) {
+    List<MethodInfo> inits = CallbackRules.inits(written(source));
+    boolean runs = isMarked(pool, info) && !info.isInterface();
+    return new LayerPlan(
+        source,
+        null,
+        pool,
+        List.copyOf(methods),
+        advice,
+        runs ? inits : List.of(),
+        List.of(),
+        List.of());
+  }
+
+  /**
+   * Advice methods are called virtually. So where an override repeats the annotation, the advice
+   * that is already in the stack would run the same code a second time.
+   */
+  private List<Advice> advice(ClassInfo source, MethodTable table) {
+    List<Advice> kept = new ArrayList<>();
+    for (Advice advice : new AdviceRules(table, pool, problems).match(written(source))) {
+      if (!isRepeated(advice, table)) {
+        kept.add(advice);
+      }
+    }
+    return List.copyOf(kept);
+  }
+
+  private boolean isRepeated(Advice advice, MethodTable table) {
+    MethodInfo method = requireNonNull(advice.method());
+    Slot slot = table.find(method.name(), method.parameters(), false);
+    if (slot == null || method.is(ACC_PRIVATE | ACC_STATIC)) {
+      return false;
+    }
+    if (!slot.top().isSame(method) && slot.top().has(advice.position().descriptor)) {
+      return true;
+    }
+    if (advice.slot().declaredBy(info.name()) != null) {
+      return false;
+    }
+    for (ClassPlan above = parent; above != null; above = parentOf(above)) {
+      for (LayerPlan layer : above.allLayers()) {
+        if (layer.mixin() == null
+            && layer.adviceFor(advice.slot()).stream()
+                .anyMatch(other -> isOverriddenBy(other, advice))) {
+          return true;
+        }
+      }
+      if (advice.slot().declaredBy(above.info().name()) != null) {
+        break;
+      }
+    }
+    return false;
+  }
+
+  private static boolean isOverriddenBy(Advice upper, Advice lower) {
+    return upper.isSameCode(lower) && !requireNonNull(upper.method()).is(ACC_PRIVATE | ACC_STATIC);
+  }
+
+  private @Nullable ClassPlan parentOf(ClassPlan plan) {
+    String superName = requireNonNull(plan.info().superName());
+    return pool.kind(superName) == Kind.MARKED ? ClassPlan.of(pool, superName) : null;
+  }
+
+  private static List<MethodInfo> written(ClassInfo type) {
+    List<MethodInfo> written = new ArrayList<>();
+    for (MethodInfo method : type.methods()) {
+      if (method.isWritten()) {
+        written.add(method);
+      }
+    }
+    return written;
+  }
+
+  private void checkDeclarations() {
+    for (MethodInfo method : written(info)) {
+      CallbackRules.check(method, problems);
+      if (method.has(Api.SHADOW)
+          || method.has(Api.ADDS)
+          || (method.has(Api.STATIC) && !method.is(ACC_STATIC))) {
+        problems.add(
+            "@Shadow, @Adds and @Static belong in a class that extends Mixin.",
+            method.place(),
+            "Remove the annotation, or move the method into a mixin and add @With.");
+      }
+      if (method.key().equals(Api.SUPER + Api.SUPER_DESCRIPTOR)
+          || method.key().equals(Api.STATE + Api.STATE_DESCRIPTOR)) {
+        problems.add(
+            method.name() + " is provided by the agent, and cannot be overridden.",
+            method.place(),
+            "Rename the method.");
+      }
+    }
+  }
+
+  private void checkInterfaces(LayerPlan layer) {
+    for (String name : layer.interfaces()) {
+      boolean isPublic = pool.get(name).is(ACC_PUBLIC);
+      if (!isPublic && !Types.packageOf(name).equals(Types.packageOf(info.name()))) {
+        problems.add(
+            layer.spell()
+                + " brings the interface "
+                + Types.spell(name)
+                + ", which this class cannot access.",
+            info.place(),
+            "Make the interface public.");
+      }
+    }
+  }
+}

@@ -1,0 +1,84 @@
+package io.protoweave.internal.plan;
+
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Types;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one mixin, marker interface or interceptor gives to one class.
+ *
+ * @param source the mixin or marker; null for an interceptor
+ * @param mixin the same, where it is a mixin class
+ * @param advice outermost first
+ * @param additions the declarations that it brings to the class's table
+ */
+public record LayerPlan(
+    @Nullable ClassInfo source,
+    @Nullable MixinInfo mixin,
+    ClassPool pool,
+    List<Provided> methods,
+    List<Advice> advice,
+    List<MethodInfo> inits,
+    List<Slot> additions,
+    List<String> interfaces) {
+
+  /** A method of the layer, and the target's method in whose stack it lies. */
+  public record Provided(Slot slot, MethodInfo method) {}
+
+  public @Nullable MethodInfo methodFor(Slot slot) {
+    for (Provided provided : methods) {
+      if (provided.slot().overlaps(slot)) {
+        return provided.method();
+      }
+    }
+    return null;
+  }
+
+  /** Returns the slot of one of the layer's methods, or of a method that it overrides. */
+  public @Nullable Slot slotOf(MethodInfo method) {
+    String form = Types.form(method.parameters());
+    for (Provided provided : methods) {
+      if (provided.slot().name().equals(method.name()) && provided.slot().forms().contains(form)) {
+        return provided.slot();
+      }
+    }
+    return null;
+  }
+
+  public List<Advice> adviceFor(Slot slot) {
+    List<Advice> found = new ArrayList<>();
+    for (Advice each : advice) {
+      if (each.slot().overlaps(slot)) {
+        found.add(each);
+      }
+    }
+    return found;
+  }
+
+  /** Returns each method whose stack the layer changes, once. */
+  public List<Slot> touched() {
+    List<Slot> slots = new ArrayList<>();
+    for (Provided provided : methods) {
+      slots.add(provided.slot());
+    }
+    for (Advice each : advice) {
+      if (MethodTable.first(slots, each.slot()) == null) {
+        slots.add(each.slot());
+      }
+    }
+    return slots;
+  }
+
+  public String spell() {
+    return source == null ? "an interceptor" : Types.spell(source.name());
+  }
+
+  LayerPlan withAdvice(List<Advice> matched) {
+    return new LayerPlan(
+        source, mixin, pool, methods, List.copyOf(matched), inits, additions, interfaces);
+  }
+}

@@ -1,0 +1,242 @@
+package io.protoweave.internal.plan;
+
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.read.code.SuperCall;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.objectweb.asm.Type;
+
+/** Fits a mixin's members to a target. */
+public final class LayerPlanner {
+  /** Where the layer goes. */
+  public enum Scope {
+    LOAD_TIME,
+    CLASS,
+    OBJECT
+  }
+
+  private final MethodTable target;
+  private final MixinInfo mixin;
+  private final Inclusion inclusion;
+  private final Scope scope;
+  private final Problems problems;
+  private final List<LayerPlan.Provided> methods = new ArrayList<>();
+  private final List<Slot> additions = new ArrayList<>();
+
+  LayerPlanner(
+      MethodTable target, MixinInfo mixin, Inclusion inclusion, Scope scope, Problems problems) {
+    this.target = target;
+    this.mixin = mixin;
+    this.inclusion = inclusion;
+    this.scope = scope;
+    this.problems = problems;
+  }
+
+  /** Plans a mixin that is applied while the program runs, to a class that has {@code target}. */
+  public static LayerPlan mixin(
+      MethodTable target, ClassPool pool, Inclusion inclusion, Scope scope, Problems problems) {
+    MixinInfo mixin = MixinInfo.of(pool, inclusion.name());
+    LayerPlanner planner = new LayerPlanner(target, mixin, inclusion, scope, problems);
+    LayerPlan layer = planner.planMethods();
+    return planner.finish(layer, target.with(layer.additions()));
+  }
+
+  public static LayerPlan interceptor(
+      MethodTable target, String pattern, Scope scope, Problems problems) {
+    List<Advice> advice =
+        new AdviceRules(target, target.pool(), problems)
+            .matchInterceptor(pattern, scope == Scope.OBJECT);
+    return new LayerPlan(
+        null, null, target.pool(), List.of(), advice, List.of(), List.of(), List.of());
+  }
+
+  /** The first half of the plan, which needs only the layers beneath. */
+  LayerPlan planMethods() {
+    if (!new Hierarchy(target.pool())
+        .isSubtype(target.owner().name(), mixin.target().getInternalName())) {
+      throw Problems.error(
+          Types.spell(mixin.name())
+              + " is a mixin for "
+              + mixin.target().getClassName()
+              + ", and "
+              + targetName()
+              + " is not one.",
+          mixin.info().place(),
+          "Apply it to a subtype of " + Types.spell(mixin.target()) + ", or change its T.");
+    }
+    for (Slot method : mixin.methods()) {
+      if (method.implemented() && inclusion.takes(method.top())) {
+        plan(method);
+      }
+    }
+    List<String> interfaces = planInterfaces();
+    return new LayerPlan(
+        mixin.info(),
+        mixin,
+        mixin.pool(),
+        List.copyOf(methods),
+        List.of(),
+        CallbackRules.inits(mixin.callbacks()),
+        List.copyOf(additions),
+        interfaces);
+  }
+
+  /** The second half, which needs all that the class will have. */
+  LayerPlan finish(LayerPlan layer, MethodTable whole) {
+    Shadows.check(mixin, whole, problems);
+    for (SuperCall call : mixin.superCalls()) {
+      SuperRules.checkFit(call, target, layer, problems);
+    }
+    List<MethodInfo> taken = new ArrayList<>();
+    for (MethodInfo callback : mixin.callbacks()) {
+      if (inclusion.takes(callback)) {
+        taken.add(callback);
+      }
+    }
+    LayerPlan finished =
+        layer.withAdvice(new AdviceRules(whole, mixin.pool(), problems).match(taken));
+    for (Slot slot : finished.touched()) {
+      if (slot.isStatic() && scope == Scope.OBJECT) {
+        problems.add(
+            slot.spell() + " is static, so it belongs to no single object.",
+            mixin.info().place(),
+            "Use Prototypes.reopen on the class.");
+      }
+    }
+    return finished;
+  }
+
+  private void plan(Slot method) {
+    MethodInfo written = method.top();
+    Slot existing = target.find(method);
+    if (written.is(ACC_STATIC) && !written.has(Api.STATIC)) {
+      problems.add(
+          written.spell() + " is public and static, but not @Static.",
+          written.place(),
+          "Add @Static to override the target's static method, or make it non-public as a helper.");
+    } else if (existing == null ? mayAdd(method) : mayOverride(method, existing)) {
+      methods.add(
+          new LayerPlan.Provided(
+              existing == null ? method : existing.merge(method, true), written));
+      additions.add(method);
+    }
+  }
+
+  private boolean mayAdd(Slot method) {
+    MethodInfo written = method.top();
+    for (Slot other : target.named(method.name())) {
+      if (!Collections.disjoint(other.forms(), method.forms())) {
+        problems.add(
+            other.qualified() + (other.isStatic() ? " is static." : " is not static."),
+            written.place(),
+            other.isStatic() ? "Add @Static." : "Remove @Static.");
+        return false;
+      }
+    }
+    if (written.has(Api.ADDS) || MethodTable.first(mixin.contracts(), method) != null) {
+      return true;
+    }
+    problems.add(
+        written.spell() + " overrides nothing in " + targetName() + ".",
+        written.place(),
+        target.suggest(method.name())
+            + "For a new method, add @Adds; for a helper, make it non-public.");
+    return false;
+  }
+
+  private boolean mayOverride(Slot method, Slot existing) {
+    MethodInfo written = method.top();
+    if (existing.implemented() && !inclusion.onConflict().equals("STACK")) {
+      if (inclusion.onConflict().equals("FAIL")) {
+        problems.add(
+            targetName() + " already has " + existing.qualified() + ", and onConflict is FAIL.",
+            written.place(),
+            "Rename one, leave it out with only, or choose STACK or KEEP.");
+      }
+      return false;
+    }
+    Type mine = method.type().getReturnType();
+    Type theirs = existing.type().getReturnType();
+    boolean references = mine.getSort() >= Type.ARRAY && theirs.getSort() >= Type.ARRAY;
+    if (references ? !new Hierarchy(mixin.pool()).mayConvert(mine, theirs) : !mine.equals(theirs)) {
+      problems.add(
+          written.spell()
+              + " returns "
+              + Types.spell(mine)
+              + ", but "
+              + existing.qualified()
+              + " returns "
+              + Types.spell(theirs)
+              + ".",
+          written.place(),
+          "Return " + Types.spell(theirs) + ".");
+      return false;
+    }
+    return scope == Scope.LOAD_TIME
+        ? SlotRules.isNotInheritedStatic(target, existing, written.place(), problems)
+        : SlotRules.canTakeLayerAbove(target, existing, written.place(), problems);
+  }
+
+  /** An interface that {@code only} has left unfulfilled is not taken. */
+  private List<String> planInterfaces() {
+    MethodTable table = target.with(additions);
+    Hierarchy hierarchy = new Hierarchy(mixin.pool());
+    List<String> taken = new ArrayList<>();
+    for (String name : mixin.interfaces()) {
+      List<Slot> contracts = new ArrayList<>();
+      boolean fulfilled = true;
+      for (Slot contract : mixin.contracts()) {
+        if (hierarchy.isSubtype(name, contract.top().owner())) {
+          contracts.add(contract);
+          Slot written = MethodTable.first(mixin.methods(), contract);
+          fulfilled &= table.find(contract) != null || written == null || !written.implemented();
+        }
+      }
+      if (fulfilled && !new Hierarchy(target.pool()).isSubtype(target.owner().name(), name)) {
+        taken.add(name);
+        planContracts(contracts, table);
+      }
+    }
+    return List.copyOf(taken);
+  }
+
+  private void planContracts(List<Slot> contracts, MethodTable table) {
+    for (Slot contract : contracts) {
+      Slot existing = table.find(contract);
+      boolean isNew = existing == null && MethodTable.first(additions, contract) == null;
+      if (scope != Scope.LOAD_TIME) {
+        // No class gains the interface, so its default methods are the layer's to give.
+        if (isNew && contract.implemented()) {
+          methods.add(new LayerPlan.Provided(contract, contract.top()));
+          additions.add(contract);
+        }
+      } else if (existing != null
+          && !existing.top().is(ACC_PUBLIC)
+          && (existing.declaredBy(target.owner().name()) != null
+              || MethodTable.first(additions, existing) == null)) {
+        problems.add(
+            existing.qualified()
+                + " is not public, so it cannot implement "
+                + contract.qualified()
+                + ".",
+            mixin.info().place(),
+            "Make it public.");
+      } else if (existing != null || contract.implemented()) {
+        additions.add(contract);
+      }
+    }
+  }
+
+  private String targetName() {
+    return Types.spell(target.owner().name());
+  }
+}

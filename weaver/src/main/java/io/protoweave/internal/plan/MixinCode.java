@@ -1,0 +1,98 @@
+package io.protoweave.internal.plan;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+import static org.objectweb.asm.Opcodes.PUTSTATIC;
+
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassParser;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.FieldInfo;
+import io.protoweave.internal.read.Kind;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.code.MemberUse;
+import io.protoweave.internal.read.code.SuperCall;
+import io.protoweave.internal.read.code.UseFinder;
+import io.protoweave.internal.read.code.Uses;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+
+/** Checks the code of a mixin and of the classes nested in it. */
+final class MixinCode {
+  final Set<String> classes = new LinkedHashSet<>();
+  final List<SuperCall> superCalls = new ArrayList<>();
+  final List<FieldInfo> writtenShadows = new ArrayList<>();
+
+  private final ClassPool pool;
+  private final Problems problems;
+
+  MixinCode(ClassPool pool, Problems problems) {
+    this.pool = pool;
+    this.problems = problems;
+  }
+
+  void read(String name) {
+    ClassInfo info = pool.get(name);
+    byte[] bytes = pool.bytes(name);
+    if (bytes == null || !classes.add(name)) {
+      return;
+    }
+    ClassNode node = ClassParser.tree(new ClassReader(bytes));
+    UseFinder finder = new UseFinder(pool, node, problems);
+    for (MethodNode method : node.methods) {
+      Uses uses = finder.find(method);
+      for (SuperCall call : uses.superCalls()) {
+        if (pool.kind(call.holder()) == Kind.MIXIN) {
+          SuperRules.checkPlace(pool, call, problems);
+          superCalls.add(call);
+        }
+      }
+      for (MemberUse use : uses.members()) {
+        check(use, ClassParser.describe(node, method));
+      }
+    }
+    for (String nested : info.nested()) {
+      // A nested class without a class file is checked when it loads.
+      if (pool.find(nested) != null && pool.kind(nested) != Kind.MIXIN) {
+        read(nested);
+      }
+    }
+  }
+
+  private void check(MemberUse use, MethodInfo in) {
+    if (use.role() == MemberUse.Role.SELF && in.has(Api.STATIC)) {
+      problems.add(
+          "A @Static method uses self, but is called without an object.",
+          use.place(),
+          "Remove the use of self, or remove @Static.");
+    }
+    int opcode = use.instruction().getOpcode();
+    if (use.role() != MemberUse.Role.SHADOW_FIELD || (opcode != PUTFIELD && opcode != PUTSTATIC)) {
+      return;
+    }
+    FieldInfo field =
+        requireNonNull(pool.get(use.owner()).field(((FieldInsnNode) use.instruction()).name));
+    if (field.is(ACC_FINAL)) {
+      // javac demands an initialiser for a final field. The rewritten code drops it.
+      return;
+    }
+    if (in.name().charAt(0) == '<' && in.owner().equals(use.owner())) {
+      problems.add(
+          "The @Shadow field "
+              + field.name()
+              + " is initialised, which would overwrite the target's at first use.",
+          use.place(),
+          "Remove the initialiser. To set the field, assign it in an @Init method.");
+    }
+    writtenShadows.add(field);
+  }
+}

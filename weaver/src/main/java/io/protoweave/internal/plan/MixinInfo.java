@@ -1,0 +1,54 @@
+package io.protoweave.internal.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.FieldInfo;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.code.SuperCall;
+import java.util.List;
+import java.util.Map;
+import org.objectweb.asm.Type;
+
+/**
+ * A mixin class, with what it inherits from other mixins, checked as far as that needs no target.
+ *
+ * @param target the erasure of its {@code T}, or the class that it {@code @Reopens}
+ * @param methods its public methods that are neither callbacks nor shadows, and its abstract ones
+ * @param callbacks its advice and {@code @Init} methods, ancestors' first
+ * @param contracts the methods of its interfaces
+ * @param code it, its ancestors and the classes nested in them, which all need rewriting
+ */
+public record MixinInfo(
+    ClassInfo info,
+    ClassPool pool,
+    Type target,
+    List<Slot> methods,
+    List<MethodInfo> callbacks,
+    List<MethodInfo> shadowMethods,
+    List<FieldInfo> shadowFields,
+    List<FieldInfo> stateFields,
+    List<String> interfaces,
+    List<Slot> contracts,
+    List<String> code,
+    List<SuperCall> superCalls,
+    List<FieldInfo> writtenShadows) {
+
+  /**
+   * Reads a mixin.
+   *
+   * @throws WeaveException if it breaks a rule
+   */
+  public static MixinInfo of(ClassPool pool, String name) {
+    Map<String, MixinInfo> known = pool.derived(MixinInfo.class);
+    if (!known.containsKey(name)) {
+      known.putIfAbsent(name, new MixinReader(pool, name).read());
+    }
+    return requireNonNull(known.get(name));
+  }
+
+  public String name() {
+    return info.name();
+  }
+}

@@ -1,0 +1,136 @@
+package io.protoweave.internal.plan;
+
+import static org.objectweb.asm.Opcodes.ACC_VARARGS;
+
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.Types;
+import java.util.ArrayList;
+import java.util.List;
+import org.objectweb.asm.Type;
+
+/** Chooses among methods of one name, for {@code _super}, {@code @Dispatch} and {@code send}. */
+public final class Overloads {
+  private Overloads() {}
+
+  /**
+   * Chooses by static types, as javac does, so that a layer that passes its arguments on changes
+   * nothing. Values decide only where the static types fit nothing.
+   *
+   * @param own the method in which the call is written
+   * @param isArray whether the one argument is an array that may stand for all of them
+   * @param pool where the arguments' types are found
+   */
+  public static Selection forSuper(
+      List<Slot> overloads, Slot own, List<Type> arguments, boolean isArray, ClassPool pool) {
+    Hierarchy hierarchy = new Hierarchy(pool);
+    List<Slot> candidates = new ArrayList<>();
+    List<Slot> sure = new ArrayList<>();
+    List<Slot> possible = new ArrayList<>();
+    for (Slot slot : overloads) {
+      boolean isOwn = slot.overlaps(own);
+      if (slot.isStatic() != own.isStatic() || (slot.isDispatcher() && !isOwn)) {
+        continue;
+      }
+      candidates.add(slot);
+      if (accepts(hierarchy, slot.parameters(), arguments, true)) {
+        if (isOwn && (isArray || isSameUnboxed(own.parameters(), arguments))) {
+          return new Selection(Selection.Mode.DIRECT, List.of(slot));
+        }
+        sure.add(slot);
+      } else if (accepts(hierarchy, slot.parameters(), arguments, false)) {
+        possible.add(slot);
+      }
+    }
+    if (isArray && (sure.isEmpty() || arguments.get(0).equals(Types.OBJECTS))) {
+      return new Selection(Selection.Mode.BY_VALUE, candidates);
+    }
+    if (!sure.isEmpty()) {
+      return best(Selection.Mode.DIRECT, sure);
+    }
+    return possible.isEmpty()
+        ? packed(hierarchy, candidates, arguments)
+        : new Selection(Selection.Mode.BY_VALUE, candidates);
+  }
+
+  /** Whether the result of a method can be used as the code around {@code _super} wants. */
+  public static boolean yields(Hierarchy hierarchy, Type result, Type wanted) {
+    return Types.isVoid(wanted)
+        || (Types.isVoid(result) && !Types.isPrimitive(wanted))
+        || hierarchy.mayConvert(result, wanted)
+        || hierarchy.converts(result, Types.unboxed(wanted));
+  }
+
+  /**
+   * Whether each parameter of {@code first} is at least as specific as that of {@code second}. The
+   * arguments are boxed, so there is one order for both kinds: {@code int}, {@code Integer}, {@code
+   * long}, {@code Number}, {@code Object}.
+   */
+  public static boolean isAsSpecific(Slot first, Slot second) {
+    Hierarchy hierarchy = new Hierarchy(first.pool());
+    List<Type> mine = first.parameters();
+    List<Type> theirs = second.parameters();
+    for (int i = 0; i < Math.min(mine.size(), theirs.size()); i++) {
+      Type type = mine.get(i);
+      Type other = theirs.get(i);
+      boolean isItsBox = Types.isPrimitive(other) && Types.boxed(other).equals(type);
+      if (isItsBox || !hierarchy.converts(type, other)) {
+        return false;
+      }
+    }
+    return mine.size() >= theirs.size();
+  }
+
+  private static Selection best(Selection.Mode mode, List<Slot> fitting) {
+    for (Slot slot : fitting) {
+      boolean beatsAll = true;
+      for (Slot other : fitting) {
+        beatsAll &= isAsSpecific(slot, other);
+      }
+      if (beatsAll) {
+        return new Selection(mode, List.of(slot));
+      }
+    }
+    return new Selection(fitting.isEmpty() ? Selection.Mode.BY_VALUE : Selection.Mode.TIE, fitting);
+  }
+
+  /** A lone {@code Object[]} parameter counts too: its literal compiles like an argument list. */
+  private static Selection packed(
+      Hierarchy hierarchy, List<Slot> candidates, List<Type> arguments) {
+    List<Slot> fitting = new ArrayList<>();
+    for (Slot slot : candidates) {
+      List<Type> parameters = new ArrayList<>(slot.parameters());
+      if (slot.top().is(ACC_VARARGS) || parameters.equals(List.of(Types.OBJECTS))) {
+        Type element = Hierarchy.component(parameters.remove(parameters.size() - 1));
+        while (parameters.size() < arguments.size()) {
+          parameters.add(element);
+        }
+        if (accepts(hierarchy, parameters, arguments, true)) {
+          fitting.add(slot);
+        }
+      }
+    }
+    return best(Selection.Mode.PACKED, fitting);
+  }
+
+  private static boolean accepts(
+      Hierarchy hierarchy, List<Type> parameters, List<Type> arguments, boolean always) {
+    boolean accepts = parameters.size() == arguments.size();
+    for (int i = 0; accepts && i < parameters.size(); i++) {
+      accepts =
+          always
+              ? hierarchy.converts(arguments.get(i), parameters.get(i))
+              : hierarchy.mayConvert(arguments.get(i), parameters.get(i));
+    }
+    return accepts;
+  }
+
+  private static boolean isSameUnboxed(List<Type> parameters, List<Type> arguments) {
+    for (int i = 0; i < parameters.size(); i++) {
+      if (!Types.unboxed(parameters.get(i)).equals(Types.unboxed(arguments.get(i)))) {
+        return false;
+      }
+    }
+    return true;
+  }
+}

@@ -1,0 +1,171 @@
+package io.protoweave.internal.plan;
+
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.FieldInfo;
+import io.protoweave.internal.read.Generics;
+import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.Suggestions;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+
+/** Finds the target's members that a mixin's shadows and abstract methods stand for. */
+public final class Shadows {
+  private Shadows() {}
+
+  public static @Nullable FieldInfo field(MethodTable target, String name) {
+    return new Hierarchy(target.pool()).field(target.owner().name(), name);
+  }
+
+  /** A shadow that is an instance method may stand for a static one. */
+  public static @Nullable Slot method(MethodTable target, MethodInfo shadow) {
+    Slot instance =
+        shadow.is(ACC_STATIC) ? null : target.find(shadow.name(), shadow.parameters(), false);
+    return instance != null ? instance : target.find(shadow.name(), shadow.parameters(), true);
+  }
+
+  static void check(MixinInfo mixin, MethodTable target, Problems problems) {
+    for (FieldInfo shadow : mixin.shadowFields()) {
+      checkField(mixin, shadow, target, problems);
+      checkStatic(
+          mixin,
+          shadow.is(ACC_STATIC),
+          shadow.place(),
+          problems,
+          declarer(field(target, shadow.name())));
+    }
+    for (MethodInfo shadow : mixin.shadowMethods()) {
+      Slot slot = method(target, shadow);
+      checkMethod("@Shadow", shadow, slot, target, problems);
+      checkStatic(
+          mixin,
+          shadow.is(ACC_STATIC),
+          shadow.place(),
+          problems,
+          slot == null ? null : slot.top().owner());
+    }
+    for (Slot required : mixin.methods()) {
+      if (!required.implemented()) {
+        checkMethod("The abstract method", required.top(), target.find(required), target, problems);
+      }
+    }
+  }
+
+  private static @Nullable String declarer(@Nullable FieldInfo field) {
+    return field == null ? null : field.owner();
+  }
+
+  /** Static code runs outside any layer, so its shadows are bound to the mixin's own T. */
+  private static void checkStatic(
+      MixinInfo mixin,
+      boolean isStatic,
+      String place,
+      Problems problems,
+      @Nullable String declarer) {
+    if (isStatic
+        && declarer != null
+        && !new Hierarchy(mixin.pool()).isSubtype(mixin.target().getInternalName(), declarer)) {
+      problems.add(
+          "A static @Shadow stands for a member of the mixin's T, but this one is in "
+              + Types.spell(declarer)
+              + ".",
+          place,
+          "Remove static; an instance shadow reaches static members too.");
+    }
+  }
+
+  private static void checkField(
+      MixinInfo mixin, FieldInfo shadow, MethodTable target, Problems problems) {
+    FieldInfo field = field(target, shadow.name());
+    if (field == null) {
+      List<String> names = new ArrayList<>();
+      for (ClassInfo type : new Hierarchy(target.pool()).classChain(target.owner().name())) {
+        type.fields().forEach(each -> names.add(each.name()));
+      }
+      String nearest = Suggestions.nearest(shadow.name(), names);
+      problems.add(
+          "@Shadow "
+              + shadow.name()
+              + " stands for no field of "
+              + Types.spell(target.owner().name())
+              + ".",
+          shadow.place(),
+          nearest == null
+              ? "For a field of the mixin's own, remove @Shadow."
+              : "Did you mean " + nearest + "?");
+      return;
+    }
+    Type type = new Generics(target.pool(), target.owner().name()).typeOf(field);
+    boolean written =
+        mixin.writtenShadows().stream().anyMatch(each -> each.place().equals(shadow.place()));
+    if (!readsAs(target, type, shadow.type()) || (shadow.is(ACC_STATIC) && !field.is(ACC_STATIC))) {
+      String declaration =
+          (field.is(ACC_STATIC) ? "static " : "") + Types.spell(type) + " " + field.name();
+      problems.add(
+          "@Shadow "
+              + Types.spell(shadow.type())
+              + " "
+              + shadow.name()
+              + " does not match "
+              + declaration
+              + " in "
+              + Types.spell(field.owner())
+              + ".",
+          shadow.place(),
+          "Write @Shadow " + declaration + ".");
+    } else if (written && field.is(ACC_FINAL)) {
+      problems.add(
+          field.place()
+              + " is final, so compiled code may go on using its old value after a write.",
+          shadow.place(),
+          "Only read it, and override the methods that use it.");
+    }
+  }
+
+  private static void checkMethod(
+      String subject,
+      MethodInfo shadow,
+      @Nullable Slot slot,
+      MethodTable target,
+      Problems problems) {
+    if (slot == null) {
+      problems.add(
+          subject
+              + " "
+              + shadow.spell()
+              + " stands for no method of "
+              + Types.spell(target.owner().name())
+              + ".",
+          shadow.place(),
+          target.suggest(shadow.name())
+              + "Give it the name and parameters of the target's method.");
+    } else if (!readsAs(target, slot.type().getReturnType(), shadow.returnType())) {
+      String result = Types.spell(slot.type().getReturnType());
+      problems.add(
+          subject
+              + " "
+              + shadow.spell()
+              + " returns "
+              + Types.spell(shadow.returnType())
+              + ", but "
+              + slot.qualified()
+              + " returns "
+              + result
+              + ".",
+          shadow.place(),
+          "Return " + result + ".");
+    }
+  }
+
+  /** A supertype will do, since the mixin may be unable to name the type itself. */
+  private static boolean readsAs(MethodTable target, Type actual, Type declared) {
+    return new Hierarchy(target.pool()).isSubtype(actual, declared);
+  }
+}

@@ -1,0 +1,103 @@
+package io.protoweave.internal.plan;
+
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_VARARGS;
+
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Types;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+
+/**
+ * One method as Java sees it from a class, with every declaration that overrides or is overridden.
+ * Each slot has a stack.
+ *
+ * @param type the signature as a member of that class, with type arguments filled in
+ * @param forms the parameter lists under which it is known, erased and not
+ * @param declarations the compiled ones first, the one that Java would pick leading; then mixins'
+ * @param implemented whether a call would find a body
+ * @param pool where the names in {@code type} are found
+ */
+public record Slot(
+    String name,
+    boolean isStatic,
+    Type type,
+    Set<String> forms,
+    List<MethodInfo> declarations,
+    boolean implemented,
+    ClassPool pool) {
+
+  public static Slot of(MethodInfo method, Type type, boolean isStatic, ClassPool pool) {
+    Set<String> forms = new HashSet<>();
+    forms.add(Types.form(method.parameters()));
+    forms.add(Types.form(List.of(type.getArgumentTypes())));
+    return new Slot(
+        method.name(), isStatic, type, forms, List.of(method), !method.is(ACC_ABSTRACT), pool);
+  }
+
+  /** Whether both are the same method, perhaps seen from different classes. */
+  public boolean overlaps(Slot other) {
+    return name.equals(other.name)
+        && isStatic == other.isStatic
+        && !Collections.disjoint(forms, other.forms);
+  }
+
+  Slot merge(Slot lower, boolean nowImplemented) {
+    Set<String> allForms = new HashSet<>(forms);
+    allForms.addAll(lower.forms);
+    List<MethodInfo> all = new ArrayList<>(declarations);
+    all.addAll(lower.declarations);
+    return new Slot(name, isStatic, type, allForms, List.copyOf(all), nowImplemented, pool);
+  }
+
+  public MethodInfo top() {
+    return declarations.get(0);
+  }
+
+  public @Nullable MethodInfo declaredBy(String owner) {
+    for (MethodInfo declaration : declarations) {
+      if (declaration.owner().equals(owner)) {
+        return declaration;
+      }
+    }
+    return null;
+  }
+
+  public List<Type> parameters() {
+    return List.of(type.getArgumentTypes());
+  }
+
+  public boolean isDispatcher() {
+    for (MethodInfo declaration : declarations) {
+      if (declaration.has(Api.DISPATCH)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  public String spell() {
+    return top().is(ACC_VARARGS) ? top().spell() : Types.spell(name, parameters());
+  }
+
+  /** Spells it with its class, as {@code com.acme.Shop.price(int)}. */
+  public String qualified() {
+    return Types.spell(top().owner()) + "." + spell();
+  }
+
+  public static String spell(List<Slot> slots) {
+    StringJoiner all = new StringJoiner(", ");
+    for (Slot slot : slots) {
+      all.add(slot.spell());
+    }
+    return all.toString();
+  }
+}

@@ -1,0 +1,54 @@
+package io.protoweave.internal.plan;
+
+import static org.objectweb.asm.Opcodes.ACC_NATIVE;
+
+import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+
+/** Refuses layers that would never run. */
+final class SlotRules {
+  private SlotRules() {}
+
+  /** Whether a call of the method would pass through a layer that lies above the class's own. */
+  static boolean canTakeLayerAbove(MethodTable target, Slot slot, String place, Problems problems) {
+    MethodInfo own = slot.declaredBy(target.owner().name());
+    if (!slot.implemented()) {
+      problems.add(
+          slot.qualified() + " is abstract, so no call would reach a layer on it.",
+          place,
+          "Put the layer on the classes that implement it.");
+    } else if (own != null && own.is(ACC_NATIVE)) {
+      problems.add(
+          slot.qualified() + " is native, so it has no bytecode to put a layer on.",
+          place,
+          "Put the layer on a method that calls it.");
+    } else if (target.owner().isInterface() && slot.top().owner().equals(Types.OBJECT_NAME)) {
+      problems.add(
+          slot.qualified() + " comes from each object's class, never from an interface.",
+          place,
+          "Put the layer on the classes that implement "
+              + Types.spell(target.owner().name())
+              + ".");
+    } else {
+      return isNotInheritedStatic(target, slot, place, problems);
+    }
+    return false;
+  }
+
+  static boolean isNotInheritedStatic(
+      MethodTable target, Slot slot, String place, Problems problems) {
+    String declarer = slot.top().owner();
+    if (!slot.isStatic()
+        || declarer.equals(target.owner().name())
+        || !new Hierarchy(target.pool()).isSubtype(target.owner().name(), declarer)) {
+      return true;
+    }
+    problems.add(
+        slot.qualified() + " is static, and its calls do not say which subclass they name.",
+        place,
+        "Put the layer on " + Types.spell(declarer) + ".");
+    return false;
+  }
+}

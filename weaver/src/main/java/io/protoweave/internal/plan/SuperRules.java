@@ -1,0 +1,83 @@
+package io.protoweave.internal.plan;
+
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.Kind;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.read.code.SuperCall;
+import java.util.List;
+import org.objectweb.asm.Type;
+
+/** Where {@code _super} may be written, and what it must fit. */
+public final class SuperRules {
+  private SuperRules() {}
+
+  /** {@code _super(..)} calls the method that it is in, so that method must have a stack. */
+  public static void checkPlace(ClassPool pool, SuperCall call, Problems problems) {
+    if (call.spelling() == SuperCall.Spelling.TYPED) {
+      return;
+    }
+    MethodInfo caller = call.caller();
+    boolean inMixin = pool.kind(call.holder()) == Kind.MIXIN;
+    boolean inLayer = inMixin || pool.get(call.holder()).isInterface();
+    if (caller == null
+        || caller.is(ACC_STATIC)
+        || caller.isCallback()
+        || (inLayer && !caller.is(ACC_PUBLIC))) {
+      problems.add(
+          "_super(..) calls the method that it is written in, but "
+              + (caller == null
+                  ? "this code is in no single method."
+                  : caller.spell() + " overrides nothing."),
+          call.place(),
+          inMixin
+              ? "Name the method, as in _super.price(count)."
+              : "Move the call into the overriding method.");
+    }
+  }
+
+  static void checkFit(SuperCall call, MethodTable beneath, LayerPlan layer, Problems problems) {
+    String target = Types.spell(beneath.owner().name());
+    if (call.spelling() == SuperCall.Spelling.TYPED) {
+      boolean isStatic = call.call().getOpcode() == INVOKESTATIC;
+      if (beneath.find(call.name(), call.arguments(), isStatic) == null) {
+        problems.add(
+            target + " has no method " + Types.spell(call.name(), call.arguments()) + ".",
+            call.place(),
+            beneath.suggest(call.name()) + "Compile the mixin against this version of the class.");
+      }
+      return;
+    }
+    Slot own = call.caller() == null ? null : layer.slotOf(call.caller());
+    if (own == null || beneath.find(own) == null) {
+      return;
+    }
+    boolean isArray = call.spelling() == SuperCall.Spelling.ARRAY;
+    List<Slot> overloads = beneath.named(call.name());
+    Selection selection =
+        Overloads.forSuper(overloads, own, call.arguments(), isArray, layer.pool());
+    if (selection.slots().isEmpty() || selection.mode() == Selection.Mode.TIE) {
+      problems.add(selection.failure(call.arguments(), overloads), call.place(), Selection.REMEDY);
+    } else if (selection.mode() != Selection.Mode.BY_VALUE) {
+      Type result = selection.slots().get(0).type().getReturnType();
+      if (!Overloads.yields(new Hierarchy(beneath.pool()), result, call.result())) {
+        problems.add(
+            "_super(..) returns "
+                + Types.spell(result)
+                + ", but is used as "
+                + Types.spell(call.result())
+                + ".",
+            call.place(),
+            "Give the type, as in this.<"
+                + Types.spell(Types.boxed(result))
+                + ">_super(..), or name the method.");
+      }
+    }
+  }
+}

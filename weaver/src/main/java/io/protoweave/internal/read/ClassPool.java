@@ -1,0 +1,219 @@
+package io.protoweave.internal.read;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.util.WeakIdentityMap;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.ClassNode;
+
+/**
+ * The classes that one loader can see, read as resources. A class that has no resource is known
+ * once it has been shown to the pool of that loader or of a parent.
+ */
+public final class ClassPool {
+  private static final WeakIdentityMap<ClassLoader, ClassPool> POOLS = new WeakIdentityMap<>();
+  private static final ClassPool BOOT = new ClassPool(ClassLoader.getPlatformClassLoader(), null);
+
+  private final WeakReference<ClassLoader> loader;
+  private final @Nullable ClassPool parent;
+  private final Map<String, Kind> kinds = new ConcurrentHashMap<>();
+  private final Map<String, ClassInfo> classes = new ConcurrentHashMap<>();
+  private final Map<String, byte[]> shown = new ConcurrentHashMap<>();
+  private final Map<Class<?>, Map<String, ?>> derived = new ConcurrentHashMap<>();
+
+  /** For each supertype that could not be read, a class that was taken for plain because of it. */
+  private final Map<String, String> unreadable = new ConcurrentHashMap<>();
+
+  private ClassPool(ClassLoader loader, @Nullable ClassPool parent) {
+    this.loader = new WeakReference<>(loader);
+    this.parent = parent;
+  }
+
+  public static ClassPool of(@Nullable ClassLoader loader) {
+    if (loader == null) {
+      return BOOT;
+    }
+    ClassPool pool = POOLS.get(loader);
+    return pool != null
+        ? pool
+        : POOLS.putIfAbsent(loader, new ClassPool(loader, of(loader.getParent())));
+  }
+
+  /** Returns the pool of a loaded class, in which it and its supertypes are sure to be found. */
+  public static ClassPool of(Class<?> type) {
+    ClassPool pool = of(type.getClassLoader());
+    pool.learn(type);
+    return pool;
+  }
+
+  private void learn(@Nullable Class<?> type) {
+    if (type == null) {
+      return;
+    }
+    String name = Types.nameOf(type);
+    if (find(name) == null) {
+      ClassPool home = of(type.getClassLoader());
+      ClassInfo known = home.find(name);
+      classes.putIfAbsent(name, known != null ? known : Reflected.describe(type));
+    }
+    learn(type.getSuperclass());
+    for (Class<?> implemented : type.getInterfaces()) {
+      learn(implemented);
+    }
+  }
+
+  /** Returns the loader, which lives as long as any class of it; the platform's for the JDK. */
+  public ClassLoader loader() {
+    return requireNonNull(loader.get());
+  }
+
+  /** Returns a place for what later steps derive from classes, which dies with the pool. */
+  @SuppressWarnings("unchecked")
+  public <T> Map<String, T> derived(Class<T> type) {
+    derived.putIfAbsent(type, new ConcurrentHashMap<>());
+    return (Map<String, T>) requireNonNull(derived.get(type));
+  }
+
+  /** Keeps the bytes from which a class is being defined; they go before its resource. */
+  public void show(String name, byte[] bytes) {
+    shown.putIfAbsent(name, bytes);
+  }
+
+  public @Nullable ClassInfo find(String name) {
+    ClassInfo known = classes.get(name);
+    if (known != null) {
+      return known;
+    }
+    if (Types.isJdk(name) && parent != null) {
+      return BOOT.find(name);
+    }
+    if (name.equals(Types.OBJECT_NAME)) {
+      // Nearly every class needs this one, and opening the run-time image delays start-up.
+      classes.putIfAbsent(name, Reflected.describe(Object.class));
+    } else {
+      byte[] bytes = bytes(name);
+      if (bytes != null) {
+        classes.putIfAbsent(name, ClassParser.parse(bytes));
+      }
+    }
+    return classes.get(name);
+  }
+
+  public ClassInfo get(String name) {
+    ClassInfo found = find(name);
+    if (found == null) {
+      throw new WeaveException(
+          "The class file of "
+              + Types.spell(name)
+              + " cannot be read.\n  Put it on the class path of "
+              + loader.get()
+              + ", which must serve class files as resources.");
+    }
+    return found;
+  }
+
+  public byte @Nullable [] bytes(String name) {
+    byte[] bytes = shown.get(name);
+    if (bytes == null) {
+      bytes = resource(name);
+    }
+    for (ClassPool pool = parent; bytes == null && pool != null; pool = pool.parent) {
+      bytes = pool.shown.get(name);
+    }
+    return bytes;
+  }
+
+  private byte @Nullable [] resource(String name) {
+    ClassLoader source = loader.get();
+    try (InputStream in = source == null ? null : source.getResourceAsStream(name + ".class")) {
+      return in == null ? null : in.readAllBytes();
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot read the class file of " + Types.spell(name), e);
+    }
+  }
+
+  public Kind kind(String name) {
+    Kind kind = kindIfReadable(name, new HashSet<>());
+    return kind == null ? Kind.PLAIN : kind;
+  }
+
+  /** Whether a class's name places it inside a class of that kind. */
+  public boolean isNestedIn(String name, Kind kind) {
+    boolean nested = false;
+    for (int end = name.indexOf('$'); !nested && end > 0; end = name.indexOf('$', end + 1)) {
+      nested = kind(name.substring(0, end)) == kind;
+    }
+    return nested;
+  }
+
+  /** Works out, and remembers, the kind of a class from its header. */
+  public Kind kind(ClassReader reader, Set<String> apiNames) {
+    return kind(reader.getClassName(), reader, apiNames, new HashSet<>());
+  }
+
+  /** Returns a class that loaded while this supertype of it could not be read. */
+  public @Nullable String loadedBefore(String supertype) {
+    return unreadable.get(supertype);
+  }
+
+  /** {@code path} ends the search in a malformed hierarchy that has a cycle. */
+  private Kind kind(String name, ClassReader reader, Set<String> apiNames, Set<String> path) {
+    List<String> supertypes = new ArrayList<>(Arrays.asList(reader.getInterfaces()));
+    if (reader.getSuperName() != null) {
+      supertypes.add(reader.getSuperName());
+    }
+    Kind kind = Kind.PLAIN;
+    for (String supertype : supertypes) {
+      if (!path.add(supertype)) {
+        continue;
+      }
+      Kind inherited = kindIfReadable(supertype, path);
+      if (inherited == null) {
+        unreadable.putIfAbsent(supertype, name);
+      } else if (inherited.compareTo(kind) > 0) {
+        kind = inherited;
+      }
+      path.remove(supertype);
+    }
+    if (kind == Kind.PLAIN && apiNames.contains(Api.WITH) && hasWith(reader)) {
+      kind = Kind.MARKED;
+    }
+    kinds.put(name, kind);
+    return kind;
+  }
+
+  private static boolean hasWith(ClassReader reader) {
+    ClassNode node = new ClassNode();
+    reader.accept(node, ClassReader.SKIP_CODE);
+    return Annotations.of(node.visibleAnnotations).has(Api.WITH);
+  }
+
+  private @Nullable Kind kindIfReadable(String name, Set<String> path) {
+    if (Types.isJdk(name) || name.charAt(0) == '[') {
+      return Kind.PLAIN;
+    }
+    if (name.equals(Api.PROTO) || name.equals(Api.MIXIN)) {
+      return name.equals(Api.PROTO) ? Kind.MARKED : Kind.MIXIN;
+    }
+    Kind known = kinds.get(name);
+    byte[] bytes = known == null ? bytes(name) : null;
+    if (bytes == null) {
+      return known;
+    }
+    ClassReader reader = ConstantPool.openAnyVersion(bytes);
+    return kind(name, reader, ConstantPool.apiNames(reader), path);
+  }
+}

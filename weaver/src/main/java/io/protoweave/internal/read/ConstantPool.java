@@ -1,0 +1,59 @@
+package io.protoweave.internal.read;
+
+import static org.objectweb.asm.Opcodes.V17;
+
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Set;
+import org.objectweb.asm.ClassReader;
+
+/** Looks for names in a class file without parsing its members. */
+public final class ConstantPool {
+  private static final int UTF8 = 1;
+
+  private ConstantPool() {}
+
+  /** Returns the constants that start with an underscore or name a type of the api. */
+  public static Set<String> apiNames(ClassReader reader) {
+    Set<String> found = Set.of();
+    for (int i = 1; i < reader.getItemCount(); i++) {
+      int offset = reader.getItem(i);
+      if (offset > 0
+          && reader.readByte(offset - 1) == UTF8
+          && (startsWith(reader, offset, "_s") || startsWith(reader, offset, "Lio/protoweave/"))) {
+        found = new HashSet<>(found);
+        byte[] text = reader.readBytes(offset + 2, reader.readUnsignedShort(offset));
+        found.add(new String(text, StandardCharsets.UTF_8));
+      }
+    }
+    return found;
+  }
+
+  private static boolean startsWith(ClassReader reader, int offset, String prefix) {
+    if (reader.readUnsignedShort(offset) < prefix.length()) {
+      return false;
+    }
+    for (int i = 0; i < prefix.length(); i++) {
+      if (reader.readByte(offset + 2 + i) != prefix.charAt(i)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /**
+   * Opens a class file of any version. The constant pool and the header, which is all that tells
+   * whether a class concerns the agent, have the same layout in versions newer than ASM knows.
+   */
+  public static ClassReader openAnyVersion(byte[] bytes) {
+    try {
+      return new ClassReader(bytes);
+    } catch (IllegalArgumentException tooNew) {
+      byte[] copy = bytes.clone();
+      Arrays.fill(copy, 4, 7, (byte) 0);
+      copy[7] = (byte) V17;
+      return new ClassReader(copy);
+    }
+  }
+}

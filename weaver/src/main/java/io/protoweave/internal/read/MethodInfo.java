@@ -1,0 +1,88 @@
+package io.protoweave.internal.read;
+
+import static org.objectweb.asm.Opcodes.ACC_BRIDGE;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ACC_VARARGS;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+
+/**
+ * A method or constructor as it was compiled.
+ *
+ * @param resultParameter the position of the parameter that is marked {@code @Result}, or -1
+ * @param line its first source line, or 0 if unknown
+ * @param accessed for javac's {@code access$000} methods, the member that they reach
+ */
+public record MethodInfo(
+    String owner,
+    int access,
+    String name,
+    String descriptor,
+    @Nullable String signature,
+    Annotations annotations,
+    int resultParameter,
+    @Nullable String source,
+    int line,
+    @Nullable MemberRef accessed) {
+
+  /** Whether any of the flags is set. */
+  public boolean is(int flags) {
+    return (access & flags) != 0;
+  }
+
+  public boolean has(String annotation) {
+    return annotations.has(annotation);
+  }
+
+  /** Tells this method from the others of its class. */
+  public String key() {
+    return name + descriptor;
+  }
+
+  public boolean isSame(MethodInfo other) {
+    return owner.equals(other.owner)
+        && name.equals(other.name)
+        && descriptor.equals(other.descriptor);
+  }
+
+  public List<Type> parameters() {
+    return List.of(Type.getArgumentTypes(descriptor));
+  }
+
+  public Type returnType() {
+    return Type.getReturnType(descriptor);
+  }
+
+  /** Whether a programmer wrote it as a method: it is no constructor, bridge or lambda body. */
+  public boolean isWritten() {
+    return !is(ACC_SYNTHETIC | ACC_BRIDGE) && name.charAt(0) != '<';
+  }
+
+  public boolean isAdvice() {
+    return has(Api.BEFORE) || has(Api.AFTER) || has(Api.AROUND);
+  }
+
+  /** Whether it is advice or an {@code @Init} method, which the agent calls. */
+  public boolean isCallback() {
+    return isAdvice() || has(Api.INIT);
+  }
+
+  /** Spells it as {@code price(int)}. */
+  public String spell() {
+    String shown = name.equals("<init>") ? Types.simpleName(owner) : name;
+    String spelled = Types.spell(shown, parameters());
+    return is(ACC_VARARGS) ? spelled.replaceFirst("\\[]\\)$", "...)") : spelled;
+  }
+
+  /** Spells it as {@code com.acme.Shop.price(int) (Shop.java:12)}. */
+  public String place() {
+    return place(line);
+  }
+
+  public String place(int atLine) {
+    String file = source == null ? "" : " (" + source + (atLine > 0 ? ":" + atLine : "") + ")";
+    return Types.spell(owner) + "." + spell() + file;
+  }
+}

@@ -1,0 +1,39 @@
+package io.protoweave.internal.read.code;
+
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MemberRef;
+import io.protoweave.internal.read.MethodInfo;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the method that {@code _super(..)} is written in, through lambdas and inner classes. */
+final class Callers {
+  private Callers() {}
+
+  /** Returns the nearest enclosing method that belongs to a {@code receiver}, if there is one. */
+  static @Nullable MethodInfo find(
+      Hierarchy hierarchy, ClassInfo start, MethodInfo in, String receiver) {
+    ClassInfo type = start;
+    MethodInfo method = in;
+    while (!hierarchy.isSubtype(type.name(), receiver)) {
+      MemberRef enclosing = type.enclosing();
+      if (enclosing == null) {
+        return null;
+      }
+      type = hierarchy.pool().get(enclosing.owner());
+      method = type.method(enclosing.name() + enclosing.descriptor());
+    }
+    for (int steps = type.methods().size(); method != null && steps > 0; steps--) {
+      if (!method.is(ACC_SYNTHETIC)) {
+        return method.isWritten() ? method : null;
+      }
+      // javac merges identical lambdas when it writes no debug information.
+      Set<String> origins = type.lambdaOrigins().getOrDefault(method.key(), Set.of());
+      method = origins.size() == 1 ? type.method(origins.iterator().next()) : null;
+    }
+    return null;
+  }
+}

@@ -1,0 +1,155 @@
+package io.protoweave.internal.read.code;
+
+import static org.objectweb.asm.Opcodes.AASTORE;
+import static org.objectweb.asm.Opcodes.ANEWARRAY;
+import static org.objectweb.asm.Opcodes.BIPUSH;
+import static org.objectweb.asm.Opcodes.CHECKCAST;
+import static org.objectweb.asm.Opcodes.DUP;
+import static org.objectweb.asm.Opcodes.ICONST_0;
+import static org.objectweb.asm.Opcodes.ICONST_5;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.POP;
+import static org.objectweb.asm.Opcodes.SIPUSH;
+
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Types;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.IntInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.TypeInsnNode;
+
+/** Takes apart the array and the boxing that javac puts around {@code _super(a, b)}. */
+final class ShortSuper {
+  private final Flow flow;
+  private final MethodInsnNode call;
+  private final List<Type> arguments = new ArrayList<>();
+  private final List<AbstractInsnNode> scaffolding = new ArrayList<>();
+  private final List<StackEdit> edits = new ArrayList<>();
+
+  private ShortSuper(Flow flow, MethodInsnNode call) {
+    this.flow = flow;
+    this.call = call;
+  }
+
+  static SuperCall read(
+      Flow flow, MethodInsnNode call, String holder, @Nullable MethodInfo caller, String place) {
+    ShortSuper parts = new ShortSuper(flow, call);
+    boolean listed = parts.readArguments();
+    if (!listed) {
+      parts = new ShortSuper(flow, call);
+      parts.arguments.add(flow.topType(call));
+    }
+    Type result = parts.readResult();
+    return new SuperCall(
+        listed ? SuperCall.Spelling.SHORT : SuperCall.Spelling.ARRAY,
+        call,
+        holder,
+        caller,
+        caller == null ? "" : caller.name(),
+        List.copyOf(parts.arguments),
+        result,
+        List.copyOf(parts.scaffolding),
+        List.copyOf(parts.edits),
+        place);
+  }
+
+  /** Matches {@code n; anewarray Object; (dup; i; argument; aastore)*}. */
+  private boolean readArguments() {
+    if (!(flow.producer(call, 1) instanceof TypeInsnNode array)
+        || array.getOpcode() != ANEWARRAY
+        || !array.desc.equals(Types.OBJECT_NAME)) {
+      return false;
+    }
+    AbstractInsnNode length = flow.producer(array, 0);
+    List<AbstractInsnNode> users = flow.users(array);
+    if (length == null || constant(length) != users.size() - 1) {
+      return false;
+    }
+    scaffolding.add(length);
+    scaffolding.add(array);
+    AbstractInsnNode last = array;
+    for (AbstractInsnNode store : users.subList(0, users.size() - 1)) {
+      if (!readArgument(duplicate(last, flow.depth(call)), store, flow.depth(length))) {
+        return false;
+      }
+      last = store;
+    }
+    AbstractInsnNode at = last;
+    while (at != null && !at.equals(call)) {
+      at = Flow.next(at);
+    }
+    return at != null;
+  }
+
+  /** Finds the next duplicate of the array. A coverage tool may have put a probe before it. */
+  private @Nullable AbstractInsnNode duplicate(AbstractInsnNode after, int depth) {
+    AbstractInsnNode at = Flow.next(after);
+    while (at != null && (at.getOpcode() != DUP || flow.depth(at) != depth)) {
+      at = Flow.next(at);
+    }
+    return at;
+  }
+
+  private boolean readArgument(@Nullable AbstractInsnNode dup, AbstractInsnNode store, int base) {
+    AbstractInsnNode index = flow.producer(store, 1);
+    if (dup == null
+        || store.getOpcode() != AASTORE
+        || index == null
+        || constant(index) != arguments.size()) {
+      return false;
+    }
+    scaffolding.addAll(List.of(dup, index, store));
+    // While an argument is computed, the earlier ones lie where the array and the index did.
+    edits.add(new StackEdit(index, store, base, 3, List.copyOf(arguments)));
+    Type type = flow.topType(store);
+    if (flow.producer(store, 2) instanceof MethodInsnNode box && boxes(box)) {
+      scaffolding.add(box);
+      type = Type.getArgumentTypes(box.desc)[0];
+    }
+    arguments.add(type);
+    return true;
+  }
+
+  private Type readResult() {
+    AbstractInsnNode next = Flow.next(call);
+    Type result = Types.OBJECT;
+    if (next instanceof TypeInsnNode cast && cast.getOpcode() == CHECKCAST) {
+      scaffolding.add(cast);
+      result = Type.getObjectType(cast.desc);
+      next = Flow.next(cast);
+    }
+    if (next != null && next.getOpcode() == POP) {
+      scaffolding.add(next);
+      return Type.VOID_TYPE;
+    }
+    Type primitive = Types.unboxed(result);
+    if (Types.isPrimitive(primitive)
+        && next instanceof MethodInsnNode unbox
+        && unbox.name.equals(primitive.getClassName() + "Value")
+        && unbox.getOpcode() == INVOKEVIRTUAL) {
+      scaffolding.add(unbox);
+      return primitive;
+    }
+    return result;
+  }
+
+  private static boolean boxes(MethodInsnNode call) {
+    Type box = Type.getObjectType(call.owner);
+    Type primitive = Types.unboxed(box);
+    return call.name.equals("valueOf")
+        && Types.isPrimitive(primitive)
+        && call.desc.equals(Type.getMethodDescriptor(box, primitive));
+  }
+
+  private static int constant(AbstractInsnNode instruction) {
+    int opcode = instruction.getOpcode();
+    if (opcode >= ICONST_0 && opcode <= ICONST_5) {
+      return opcode - ICONST_0;
+    }
+    return opcode == BIPUSH || opcode == SIPUSH ? ((IntInsnNode) instruction).operand : -1;
+  }
+}

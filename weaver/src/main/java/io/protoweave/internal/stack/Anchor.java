@@ -1,0 +1,91 @@
+package io.protoweave.internal.stack;
+
+import io.protoweave.internal.util.WeakIdentityMap;
+import java.lang.invoke.MethodHandle;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A part of the model that call sites are linked against.
+ *
+ * <p>A patch takes effect at one instant because of {@link #LOCK}. It is held while every affected
+ * site is unlinked and the model changes, and a site needs it to become linked again. So no call
+ * runs anything new until no site can run anything old. The work of linking is done outside the
+ * lock, and thrown away if the version has moved meanwhile.
+ */
+public abstract class Anchor {
+  /** No user code runs under this lock. */
+  static final Object LOCK = new Object();
+
+  private final WeakIdentityMap<Site, MethodHandle> links = new WeakIdentityMap<>();
+  private final Map<Object, Object> memos = new ConcurrentHashMap<>();
+  private long version;
+
+  /** Returns the class whose layers this depends on. */
+  public abstract ClassStacks stacks();
+
+  /** Returns an {@code (Object)boolean} that recognises the values that lead to this anchor. */
+  MethodHandle test() {
+    throw new UnsupportedOperationException();
+  }
+
+  final @Nullable MethodHandle linked(Site site) {
+    return links.get(site);
+  }
+
+  final MethodHandle link(Site site, Supplier<MethodHandle> linker) {
+    MethodHandle test = site.isKeyed() ? test() : null;
+    return settle(
+        linker,
+        target -> {
+          if (links.compareAndSet(site, null, target)) {
+            site.add(this, test, target);
+          }
+        });
+  }
+
+  /** Returns a value that is worked out from the model, and kept until that changes. */
+  public final <T> T memo(Object key, Class<T> type, Supplier<T> maker, Predicate<T> worthKeeping) {
+    Object known = memos.get(key);
+    if (known != null) {
+      return type.cast(known);
+    }
+    return settle(
+        maker,
+        value -> {
+          if (worthKeeping.test(value)) {
+            memos.put(key, value);
+          }
+        });
+  }
+
+  private <T> T settle(Supplier<T> maker, Consumer<T> keeper) {
+    while (true) {
+      long seen;
+      synchronized (LOCK) {
+        seen = version;
+      }
+      T value = maker.get();
+      synchronized (LOCK) {
+        if (seen == version) {
+          keeper.accept(value);
+          return value;
+        }
+      }
+    }
+  }
+
+  /** The caller holds {@link #LOCK}. */
+  final void unlink() {
+    version++;
+    memos.clear();
+    for (Site site : links.keys()) {
+      links.remove(site);
+      site.remove(this);
+    }
+  }
+}

@@ -1,0 +1,178 @@
+package io.protoweave.internal.stack;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.LayerPlan;
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.WeakIdentityMap;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The layers of one class. It lies in a {@link ClassValue}, and so dies with the class. */
+public final class ClassStacks extends Anchor {
+  private static final MethodHandle HAS_CLASS = Members.own(MethodHandles.lookup(), "hasClass");
+  private static final ClassValue<ClassStacks> ALL =
+      new ClassValue<>() {
+        @Override
+        protected ClassStacks computeValue(Class<?> type) {
+          return new ClassStacks(type);
+        }
+      };
+
+  private final Class<?> type;
+  private final ClassPlan plan;
+  private final List<ClassStacks> lineage;
+  private final List<Layer> loadTime;
+  private final OwnLayers noOwnLayers;
+  private final Map<String, Hook> hooks = new ConcurrentHashMap<>();
+
+  /** The anchors of this class and of its subtypes. */
+  private final WeakIdentityMap<Anchor, Boolean> dependents = new WeakIdentityMap<>();
+
+  private volatile List<Layer> patches = List.of();
+
+  private ClassStacks(Class<?> type) {
+    this.type = type;
+    plan = ClassPlan.of(ClassPool.of(type), Types.nameOf(type));
+    lineage = lineage(this);
+    register(this);
+    List<Layer> layers = new ArrayList<>();
+    for (LayerPlan layer : plan.marked() ? plan.allLayers() : List.<LayerPlan>of()) {
+      ClassInfo source = requireNonNull(layer.source());
+      Class<?> code = Members.supertype(type, source.name());
+      code = code != null ? code : Members.load(source.name(), type.getClassLoader());
+      layers.add(
+          LayerType.onClass(this, layer, plan.table(), code, Layer.OWN - layers.size(), null)
+              .sole());
+    }
+    loadTime = List.copyOf(layers);
+    noOwnLayers = new OwnLayers(null, null, new Shape(this, null, null));
+  }
+
+  /**
+   * Returns the layers of a class.
+   *
+   * @throws WeaveException if it is marked and breaks a rule
+   */
+  public static ClassStacks of(Class<?> type) {
+    // Arrays have no class file, and no methods but Object's.
+    return ALL.get(type.isArray() ? Object.class : type);
+  }
+
+  /** The class, its superclasses, its interfaces before those that they extend, then Object. */
+  private static List<ClassStacks> lineage(ClassStacks start) {
+    List<ClassStacks> inherited = new ArrayList<>();
+    Class<?> parent = start.type.isInterface() ? Object.class : start.type.getSuperclass();
+    if (parent != null) {
+      inherited.addAll(of(parent).lineage);
+    }
+    for (Class<?> implemented : start.type.getInterfaces()) {
+      for (ClassStacks each : of(implemented).lineage) {
+        if (!inherited.contains(each)) {
+          int at = 0;
+          while (!inherited.get(at).type.isAssignableFrom(each.type)) {
+            at++;
+          }
+
+          inherited.add(at, each);
+        }
+      }
+    }
+    inherited.add(0, start);
+    return List.copyOf(inherited);
+  }
+
+  @Override
+  public ClassStacks stacks() {
+    return this;
+  }
+
+  public Class<?> type() {
+    return type;
+  }
+
+  public ClassPlan plan() {
+    return plan;
+  }
+
+  /** Returns the class and its supertypes, in the order in which a call searches them. */
+  public List<ClassStacks> lineage() {
+    return lineage;
+  }
+
+  /** Returns the class's own layer and then its mixins and markers, top first; none if unmarked. */
+  public List<Layer> loadTime() {
+    return loadTime;
+  }
+
+  /** Returns the run-time layers, newest first. */
+  public List<Layer> patches() {
+    return patches;
+  }
+
+  /** Returns what stands for the own layers of an object that has none. */
+  public OwnLayers noOwnLayers() {
+    return noOwnLayers;
+  }
+
+  public Hook hook(String key) {
+    Hook hook = hooks.get(key);
+    if (hook == null) {
+      hooks.putIfAbsent(key, new Hook(this));
+    }
+    return requireNonNull(hooks.get(key));
+  }
+
+  /** Puts layers on their classes and takes others off, all at one instant. */
+  public static void commit(List<Layer> added, List<Layer> removed) {
+    Map<ClassStacks, List<Layer>> next = new LinkedHashMap<>();
+    synchronized (LOCK) {
+      for (Layer layer : removed) {
+        next.computeIfAbsent(layer.type().stacks(), host -> new ArrayList<>(host.patches))
+            .remove(layer);
+      }
+      for (Layer layer : added) {
+        next.computeIfAbsent(layer.type().stacks(), host -> new ArrayList<>(host.patches))
+            .add(layer);
+      }
+      for (Map.Entry<ClassStacks, List<Layer>> entry : next.entrySet()) {
+        entry.getKey().relink();
+        entry.getValue().sort(Layer.NEWEST_FIRST);
+        entry.getKey().patches = List.copyOf(entry.getValue());
+      }
+    }
+  }
+
+  /** Has every site that depends on this class link again. */
+  public void relink() {
+    synchronized (LOCK) {
+      for (Anchor dependent : dependents.keys()) {
+        dependent.unlink();
+      }
+    }
+  }
+
+  void register(Anchor anchor) {
+    for (ClassStacks supertype : lineage) {
+      supertype.dependents.putIfAbsent(anchor, true);
+    }
+  }
+
+  @Override
+  MethodHandle test() {
+    return HAS_CLASS.bindTo(type);
+  }
+
+  static boolean hasClass(Class<?> type, Object receiver) {
+    return receiver.getClass() == type;
+  }
+}

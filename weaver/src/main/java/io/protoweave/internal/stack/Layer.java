@@ -1,0 +1,83 @@
+package io.protoweave.internal.stack;
+
+import java.util.Comparator;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One application of a mixin, marker or interceptor, to a class or to an object. */
+public final class Layer {
+  /** The rank of a class's own methods. Load-time layers count down from it. */
+  public static final long OWN = -1;
+
+  /** The rank of load-time advice. Run-time layers count up from it. */
+  public static final long ADVICE = 0;
+
+  static final Comparator<Layer> NEWEST_FIRST =
+      (first, second) -> Long.compare(second.rank, first.rank);
+
+  private static final AtomicLong LAST_RANK = new AtomicLong(ADVICE);
+
+  private final LayerType type;
+  private final long rank;
+  private final @Nullable Object interceptor;
+  private volatile @Nullable Object instance;
+  private @Nullable Object unfinished;
+
+  public Layer(LayerType type, long rank, @Nullable Object interceptor) {
+    this.type = type;
+    this.rank = rank;
+    this.interceptor = interceptor;
+  }
+
+  public static long nextRank() {
+    return LAST_RANK.incrementAndGet();
+  }
+
+  public LayerType type() {
+    return type;
+  }
+
+  /** Returns its height in the stack, which it keeps after it has been taken off. */
+  public long rank() {
+    return rank;
+  }
+
+  public @Nullable Object interceptor() {
+    return interceptor;
+  }
+
+  /** Returns the mixin instance of an object's layer. */
+  public @Nullable Object instance() {
+    return instance;
+  }
+
+  public void setInstance(Object mixin) {
+    instance = mixin;
+  }
+
+  /**
+   * Returns the mixin instance of a class layer's static methods, which is made once.
+   *
+   * @param maker hands the instance over early, for calls that its constructor makes
+   */
+  public Object staticInstance(Function<Consumer<Object>, Object> maker) {
+    Object known = instance;
+    if (known != null) {
+      return known;
+    }
+    synchronized (this) {
+      known = instance != null ? instance : unfinished;
+      if (known == null) {
+        try {
+          known = maker.apply(early -> unfinished = early);
+          instance = known;
+        } finally {
+          unfinished = null;
+        }
+      }
+      return known;
+    }
+  }
+}

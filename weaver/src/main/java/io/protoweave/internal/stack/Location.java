@@ -1,0 +1,39 @@
+package io.protoweave.internal.stack;
+
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.MethodInfo;
+import org.jspecify.annotations.Nullable;
+
+/** The real method that the JVM runs for a call on some class; a hook must be there. */
+public record Location(ClassStacks owner, MethodInfo method) {
+  /** Returns null where there is none: the method is abstract, or only a layer has it. */
+  public static @Nullable Location of(ClassStacks stacks, Slot slot) {
+    Slot seen = stacks.plan().table().find(slot);
+    if (seen == null) {
+      return null;
+    }
+    for (ClassStacks level : stacks.lineage()) {
+      MethodInfo added = Jvm.weaver().membersOf(level.type()).methodFor(seen);
+      MethodInfo own = seen.declaredBy(level.plan().info().name());
+      if (added != null) {
+        return new Location(level, added);
+      }
+      if (own != null && (!level.type().isInterface() || own.isSame(seen.top()))) {
+        return own.is(ACC_ABSTRACT) ? null : new Location(level, own);
+      }
+    }
+    return null;
+  }
+
+  public Hook hook() {
+    return owner.hook(method.key());
+  }
+
+  /** Whether the class was compiled with this method, rather than given it by the agent. */
+  public boolean isCompiled() {
+    return method.owner().equals(owner.plan().info().name());
+  }
+}

@@ -1,0 +1,75 @@
+package io.protoweave.internal.stack;
+
+import io.protoweave.internal.plan.MethodTable;
+import io.protoweave.internal.plan.Slot;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * A height in the stacks of a class, from which calls go down.
+ *
+ * @param own the layers of an object that lie on top, newest first
+ * @param ceiling in {@code stacks} itself, only layers of a lower rank count
+ */
+public record Position(List<LayerType> own, ClassStacks stacks, long ceiling) {
+  public static Position top(ClassStacks stacks) {
+    return beneath(stacks, Long.MAX_VALUE);
+  }
+
+  public static Position top(Shape shape) {
+    return new Position(shape.types(), shape.stacks(), Long.MAX_VALUE);
+  }
+
+  public static Position beneath(ClassStacks stacks, long rank) {
+    return new Position(List.of(), stacks, rank);
+  }
+
+  /** Returns the methods that run-time layers at or beneath this position have added. */
+  public List<Slot> additions() {
+    List<Slot> additions = new ArrayList<>();
+    for (ClassStacks level : stacks.lineage()) {
+      for (Layer patch : level.patches()) {
+        if (patch.rank() < ceilingIn(level)) {
+          addNew(patch.type(), additions);
+        }
+      }
+    }
+    for (LayerType type : own) {
+      addNew(type, additions);
+    }
+    return additions;
+  }
+
+  private void addNew(LayerType layer, List<Slot> additions) {
+    for (Slot slot : layer.plan().additions()) {
+      if (stacks.plan().table().find(slot) == null) {
+        additions.add(slot);
+      }
+    }
+  }
+
+  public MethodTable table() {
+    return stacks.plan().table().with(additions());
+  }
+
+  /** Returns the overloads of a name that have a body at or beneath this position. */
+  public List<Slot> implemented(String name) {
+    List<Slot> found = new ArrayList<>();
+    for (Slot slot : table().named(name)) {
+      if (!steps(slot).isEmpty()) {
+        found.add(slot);
+      }
+    }
+    return found;
+  }
+
+  /** Returns a method's stack from here down, top first; empty if no step has a body. */
+  public List<Step> steps(Slot slot) {
+    Slot seen = stacks.plan().table().find(slot);
+    return new StackWalk(this, seen == null ? slot : seen).steps();
+  }
+
+  long ceilingIn(ClassStacks level) {
+    return level == stacks ? ceiling : Long.MAX_VALUE;
+  }
+}

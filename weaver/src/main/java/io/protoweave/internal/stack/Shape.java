@@ -1,0 +1,66 @@
+package io.protoweave.internal.stack;
+
+import io.protoweave.internal.jvm.Members;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** A class with a list of layer types on top. Objects of one shape share their linked code. */
+public final class Shape extends Anchor {
+  private static final MethodHandle HAS_SHAPE = Members.own(MethodHandles.lookup(), "hasShape");
+
+  private final ClassStacks stacks;
+  private final @Nullable LayerType top;
+  private final @Nullable Shape below;
+  private final Map<LayerType, Shape> above = new ConcurrentHashMap<>();
+
+  Shape(ClassStacks stacks, @Nullable LayerType top, @Nullable Shape below) {
+    this.stacks = stacks;
+    this.top = top;
+    this.below = below;
+    stacks.register(this);
+  }
+
+  @Override
+  public ClassStacks stacks() {
+    return stacks;
+  }
+
+  /** Returns the layer types, newest first. */
+  public List<LayerType> types() {
+    List<LayerType> types = new ArrayList<>();
+    for (Shape at = this; at != null && at.top != null; at = at.below) {
+      types.add(at.top);
+    }
+    return types;
+  }
+
+  Shape with(LayerType type) {
+    return above.computeIfAbsent(type, any -> new Shape(stacks, type, this));
+  }
+
+  /** Drops the shapes that have a layer type, or all those above this one for null. */
+  void prune(@Nullable LayerType type) {
+    for (Shape upper : List.copyOf(above.values())) {
+      boolean drops = type == null || upper.top == type;
+      upper.prune(drops ? null : type);
+      if (drops) {
+        above.remove(upper.top);
+        upper.unlink();
+      }
+    }
+  }
+
+  @Override
+  MethodHandle test() {
+    return HAS_SHAPE.bindTo(this);
+  }
+
+  static boolean hasShape(Shape expected, Object layers) {
+    return ((OwnLayers) layers).shape() == expected;
+  }
+}

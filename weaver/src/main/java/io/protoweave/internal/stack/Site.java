@@ -1,0 +1,133 @@
+package io.protoweave.internal.stack;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.jvm.Failures;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.invoke.MutableCallSite;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A call site that links itself when it is called, and again after its {@link Anchor} has changed.
+ * A keyed site finds the anchor from its first argument, and keeps a few targets behind tests that
+ * the JIT folds away where the argument is a constant.
+ */
+public final class Site extends MutableCallSite {
+  private static final int MOST_INLINE_TARGETS = 8;
+  private static final MethodHandle RESOLVE = Members.own(MethodHandles.lookup(), "resolve");
+
+  private final Class<?> owner;
+  private final boolean keyed;
+  private final Function<Object, Anchor> anchorOf;
+  private final Function<Anchor, MethodHandle> linker;
+  private final MethodHandle relink;
+  private final List<Entry> entries = new ArrayList<>();
+
+  private record Entry(Anchor anchor, @Nullable MethodHandle test, MethodHandle target) {}
+
+  private Site(
+      MethodType type,
+      Class<?> owner,
+      boolean keyed,
+      Function<Object, Anchor> anchorOf,
+      Function<Anchor, MethodHandle> linker) {
+    super(type);
+    this.owner = owner;
+    this.keyed = keyed;
+    this.anchorOf = anchorOf;
+    this.linker = linker;
+    MethodHandle resolve = RESOLVE.bindTo(this);
+    relink =
+        MethodHandles.foldArguments(
+            MethodHandles.exactInvoker(type), keyed ? resolve : resolve.bindTo(this));
+    setTarget(relink);
+  }
+
+  /** Makes a site with one target. */
+  public static Site on(Anchor anchor, MethodType type, Supplier<MethodHandle> linker) {
+    return new Site(type, anchor.stacks().type(), false, any -> anchor, any -> linker.get());
+  }
+
+  /** Makes a site in {@code owner}'s code with a target for each class of its first argument. */
+  public static Site byClass(
+      MethodType type, Class<?> owner, Function<ClassStacks, MethodHandle> linker) {
+    return new Site(
+        type,
+        owner,
+        true,
+        receiver -> ClassStacks.of(receiver.getClass()),
+        anchor -> linker.apply((ClassStacks) anchor));
+  }
+
+  /** As {@link #byClass}, where the first argument is an {@link OwnLayers}. */
+  public static Site byShape(
+      MethodType type, Class<?> owner, Function<Shape, MethodHandle> linker) {
+    return new Site(
+        type,
+        owner,
+        true,
+        layers -> ((OwnLayers) layers).shape(),
+        anchor -> linker.apply((Shape) anchor));
+  }
+
+  /** As {@link #byClass}, where the first argument is a {@link Layer}. */
+  public static Site byLayer(
+      MethodType type, Class<?> owner, Function<LayerType, MethodHandle> linker) {
+    return new Site(
+        type,
+        owner,
+        true,
+        layer -> ((Layer) layer).type(),
+        anchor -> linker.apply((LayerType) anchor));
+  }
+
+  boolean isKeyed() {
+    return keyed;
+  }
+
+  MethodHandle resolve(Object first) {
+    try {
+      Anchor anchor = anchorOf.apply(first);
+      MethodHandle target = anchor.linked(this);
+      return target != null ? target : anchor.link(this, () -> linker.apply(anchor).asType(type()));
+    } catch (WeaveException e) {
+      throw Failures.translate(owner, e);
+    }
+  }
+
+  /**
+   * A target that would keep another loader alive stays with its anchor, and is looked up there.
+   */
+  void add(Anchor anchor, @Nullable MethodHandle test, MethodHandle target) {
+    if (entries.size() < MOST_INLINE_TARGETS && Jvm.outlives(anchor.stacks().type(), owner)) {
+      entries.add(new Entry(anchor, test, target));
+      retarget();
+    }
+  }
+
+  void remove(Anchor anchor) {
+    if (entries.removeIf(entry -> entry.anchor() == anchor)) {
+      retarget();
+      syncAll(new MutableCallSite[] {this});
+    }
+  }
+
+  private void retarget() {
+    MethodHandle target = relink;
+    for (int i = entries.size() - 1; i >= 0; i--) {
+      Entry entry = entries.get(i);
+      target =
+          entry.test() == null
+              ? entry.target()
+              : MethodHandles.guardWithTest(entry.test(), entry.target(), target);
+    }
+    setTarget(target);
+  }
+}

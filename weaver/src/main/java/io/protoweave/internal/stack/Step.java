@@ -1,0 +1,23 @@
+package io.protoweave.internal.stack;
+
+import io.protoweave.internal.plan.Advice;
+import io.protoweave.internal.read.MethodInfo;
+
+/** One part of a method's stack. */
+public sealed interface Step {
+  /**
+   * A layer as a stack refers to it.
+   *
+   * @param depth for an object's layer, its place in the object's {@link OwnLayers}
+   */
+  record Source(LayerType type, int depth) {}
+
+  /** Advice, which wraps the steps after it. */
+  record Wrap(Source source, Advice advice) implements Step {}
+
+  /** A mixin's method. It reaches the steps after it with {@code _super}, or not at all. */
+  record MixinMethod(Source source, MethodInfo method) implements Step {}
+
+  /** The method that a class or interface was compiled with. */
+  record Body(ClassStacks owner, MethodInfo method) implements Step {}
+}

@@ -1,0 +1,84 @@
+package io.protoweave.internal.state;
+
+import static java.lang.invoke.MethodType.methodType;
+
+import io.protoweave.internal.jvm.Instances;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.util.Unchecked;
+import java.io.Serializable;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodHandles.Lookup;
+import java.lang.reflect.Modifier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The key of {@code _state(S.class)}. */
+public final class PlainState extends StateKey {
+  private static final ClassValue<PlainState> KEYS =
+      new ClassValue<>() {
+        @Override
+        protected PlainState computeValue(Class<?> type) {
+          return new PlainState(type);
+        }
+      };
+
+  private final Class<?> type;
+  private final MethodHandle constructor;
+
+  private PlainState(Class<?> type) {
+    this.type = type;
+    this.constructor = constructorOf(type);
+  }
+
+  public static PlainState of(Class<?> type) {
+    return KEYS.get(type);
+  }
+
+  private static MethodHandle constructorOf(Class<?> type) {
+    String fault = "is abstract";
+    if (!Modifier.isAbstract(type.getModifiers())) {
+      try {
+        Lookup lookup = Jvm.isOpen(type) ? Jvm.in(type) : MethodHandles.publicLookup();
+        return Members.erase(lookup.findConstructor(type, methodType(void.class)));
+      } catch (ReflectiveOperationException e) {
+        fault = "has no constructor without parameters";
+      }
+    }
+    throw Problems.error(
+        "_state cannot make a " + type.getTypeName() + ", which " + fault + ".",
+        "_state(" + type.getSimpleName() + ".class)",
+        "Use a concrete class with such a constructor. Inside another class, make it static.");
+  }
+
+  @Override
+  protected Object create(Object owner, @Nullable Object saved, Consumer<Object> early) {
+    try {
+      return saved != null && type.isInstance(saved) ? saved : (Object) constructor.invokeExact();
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+
+  @Override
+  protected Object copy(Object state, Object clone) {
+    return Instances.shallowCopy(state);
+  }
+
+  @Override
+  protected @Nullable String savedName() {
+    return Serializable.class.isAssignableFrom(type) ? type.getName() : null;
+  }
+
+  @Override
+  protected Object save(Object state) {
+    return state;
+  }
+
+  @Override
+  protected Class<?> type() {
+    return type;
+  }
+}

@@ -1,0 +1,150 @@
+package io.protoweave.internal.state;
+
+import static org.objectweb.asm.Opcodes.GETFIELD;
+
+import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.jvm.Instances;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.plan.NewMembers;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.WeakIdentityMap;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** Where the objects of one class keep their {@link Slots}. */
+public final class Store {
+  private static final MethodHandle OWNED = Members.own(MethodHandles.lookup(), "owned");
+  private static final MethodHandle SLOTS_OF = Members.own(MethodHandles.lookup(), "slotsOf");
+  private static final MethodHandle STATE = Members.own(Jvm.in(Slots.class), "state");
+  private static final WeakIdentityMap<Object, @Nullable Object[]> TABLE = new WeakIdentityMap<>();
+  private static final ClassValue<Store> STORES =
+      new ClassValue<>() {
+        @Override
+        protected Store computeValue(Class<?> type) {
+          return new Store(type);
+        }
+      };
+
+  private final @Nullable VarHandle field;
+  private final @Nullable VarHandle saved;
+
+  private Store(Class<?> type) {
+    field = find(type, Plumbing.SLOTS_FIELD, Object[].class);
+    saved = find(type, Plumbing.SAVED_FIELD, Object.class);
+  }
+
+  static Store of(Object owner) {
+    return STORES.get(owner.getClass());
+  }
+
+  /** Whether what the object has may refer back to it without keeping it alive. */
+  public static boolean isEmbeddedIn(Object owner) {
+    return of(owner).field != null;
+  }
+
+  /** Returns the quickest {@code (Object)Object[]} that gives the slots of any {@code type}. */
+  public static MethodHandle reader(Class<?> type) {
+    VarHandle field = STORES.get(type).field;
+    if (field == null) {
+      return SLOTS_OF;
+    }
+    MethodHandle getter =
+        Members.resolve(
+            Jvm.trusted(), type, GETFIELD, Plumbing.SLOTS_FIELD, Types.OBJECTS.getDescriptor());
+    return MethodHandles.foldArguments(OWNED, getter.asType(SLOTS_OF.type()));
+  }
+
+  /**
+   * Returns the quickest {@code (Object)Object} that gives one kind of state of any {@code type}.
+   */
+  public static MethodHandle stateReader(Class<?> type, StateKey key) {
+    return MethodHandles.foldArguments(MethodHandles.insertArguments(STATE, 2, key), reader(type));
+  }
+
+  public static @Nullable Object[] slotsOf(Object owner) {
+    return of(owner).read(owner);
+  }
+
+  /** Replaces an object's layers; {@code change} may run more than once. */
+  public static void changeLayers(Object owner, UnaryOperator<@Nullable Object> change) {
+    Store store = of(owner);
+    @Nullable Object[] slots;
+    @Nullable Object[] next;
+    do {
+      slots = store.read(owner);
+      next = slots.clone();
+      next[Slots.LAYERS] = change.apply(slots[Slots.LAYERS]);
+    } while (!store.replace(owner, slots, next));
+  }
+
+  /** Gives a fresh clone its own copy of the state that it shares with the original. */
+  public static void cloned(@Nullable Object copy) {
+    if (copy != null && isEmbeddedIn(copy)) {
+      SavedState.unshare(of(copy), copy);
+      of(copy).read(copy);
+    }
+  }
+
+  @Nullable Object[] read(Object owner) {
+    if (field != null) {
+      return owned((Object[]) field.getVolatile(owner), owner);
+    }
+    @Nullable Object[] slots = TABLE.get(owner);
+    return slots == null ? Slots.EMPTY : slots;
+  }
+
+  boolean replace(Object owner, @Nullable Object[] expected, @Nullable Object[] next) {
+    @Nullable Object @Nullable [] present = expected == Slots.EMPTY ? null : expected;
+    if (field == null) {
+      return TABLE.compareAndSet(owner, present, next);
+    }
+    next[Slots.OWNER] = owner;
+    return field.compareAndSet(owner, present, next);
+  }
+
+  @Nullable VarHandle savedField() {
+    return field == null ? null : saved;
+  }
+
+  /** Slots with another owner were copied along with the object's fields. */
+  static @Nullable Object[] owned(@Nullable Object @Nullable [] slots, Object owner) {
+    if (slots == null) {
+      return Slots.EMPTY;
+    }
+    return slots[Slots.OWNER] == owner ? slots : of(owner).adopt(slots, owner);
+  }
+
+  private @Nullable Object[] adopt(@Nullable Object[] shared, Object clone) {
+    Map<Object, Object> copies = new LinkedHashMap<>();
+    for (Map.Entry<Object, Object> pair : Slots.pairs(shared).entrySet()) {
+      if (pair.getKey() instanceof StateKey key && key.retired() == null) {
+        copies.put(key, key.copy(pair.getValue(), clone));
+      } else if (pair.getKey() instanceof String name) {
+        copies.put(name, Instances.shallowCopy(pair.getValue()));
+      }
+    }
+    replace(clone, shared, Slots.of(null, copies));
+    SavedState.attach(this, clone);
+    return read(clone);
+  }
+
+  private static @Nullable VarHandle find(Class<?> type, String name, Class<?> fieldType) {
+    for (Class<?> at = type; at != null && at.getClassLoader() != null; at = at.getSuperclass()) {
+      NewMembers members = Jvm.weaver().membersOf(at);
+      if (name.equals(Plumbing.SLOTS_FIELD) ? members.holdsState() : members.savesState()) {
+        try {
+          return Jvm.trusted().findVarHandle(at, name, fieldType);
+        } catch (ReflectiveOperationException e) {
+          throw new IllegalStateException(e);
+        }
+      }
+    }
+    return null;
+  }
+}

@@ -1,0 +1,227 @@
+package io.protoweave.internal.weave;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.emit.Poison;
+import io.protoweave.internal.plan.NewMembers;
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassParser;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.ConstantPool;
+import io.protoweave.internal.read.Kind;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.Log;
+import java.util.Collections;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.ClassNode;
+
+/**
+ * Decides what each class needs. It runs inside a transformer, so it never loads a user's class.
+ */
+public final class Weaver {
+  private static final Set<String> NEED_A_MARKER =
+      Set.of(Api.BEFORE, Api.AFTER, Api.AROUND, Api.INIT, Api.DISPATCH);
+
+  private final Predicate<String> scope;
+  private final WeaveListener listener;
+
+  /** {@code scope} says, for an internal name, whether that class may be changed. */
+  public Weaver(Predicate<String> scope, WeaveListener listener) {
+    this.scope = scope;
+    this.listener = listener;
+  }
+
+  public boolean covers(Class<?> type) {
+    return scope.test(Types.nameOf(type));
+  }
+
+  /** Returns the record of a class; from now on, retransforming the class weaves it. */
+  public WovenClass recordOf(Class<?> type) {
+    return record(ClassPool.of(type.getClassLoader()), Types.nameOf(type));
+  }
+
+  /** Whether the class was woven as it loaded, which is when it could gain members. */
+  public boolean sawLoading(Class<?> type) {
+    WovenClass record = existingRecord(type);
+    return record != null && record.loadedWithAgent;
+  }
+
+  private static @Nullable WovenClass existingRecord(Class<?> type) {
+    return ClassPool.of(type.getClassLoader()).derived(WovenClass.class).get(Types.nameOf(type));
+  }
+
+  /** Returns the members that a class gained as it loaded. */
+  public NewMembers membersOf(Class<?> type) {
+    WovenClass record = existingRecord(type);
+    return record == null || record.poison != null ? NewMembers.NONE : record.members;
+  }
+
+  /**
+   * Puts a change into a loaded class, unless it is there already.
+   *
+   * @param retransform has the JVM pass the class through {@link #retransform}
+   * @throws WeaveException if that fails, which leaves the class as it was
+   */
+  public void change(Class<?> type, Change change, Consumer<Class<?>> retransform) {
+    WovenClass record = recordOf(type);
+    synchronized (record.changing) {
+      Change before = record.wanted;
+      Change present = before.and(new Change(record.redirected, Set.of(), record.initsFromStart));
+      if (record.codeRewritten && present.covers(change)) {
+        return;
+      }
+      boolean wasRewritten = record.codeRewritten;
+      record.wanted = before.and(change);
+      record.failure = null;
+      Throwable refusal = null;
+      try {
+        retransform.accept(type);
+      } catch (RuntimeException | LinkageError | InternalError e) {
+        refusal = e;
+      }
+      WeaveException failure = record.failure;
+      if (failure != null || refusal != null) {
+        record.wanted = before;
+        record.codeRewritten = wasRewritten;
+        throw failure != null
+            ? new WeaveException(String.valueOf(failure.getMessage()), failure.getCause())
+            : new WeaveException(
+                "The JVM refused to change " + type.getName() + ": " + refusal, refusal);
+      }
+    }
+  }
+
+  /** Returns a hooked class as it is just before its hooks go in. */
+  public ClassNode bodiesOf(Class<?> type) {
+    WovenClass record = recordOf(type);
+    byte[] input = requireNonNull(record.input());
+    return new Weaving(ClassPool.of(type.getClassLoader()), record, input).withoutHooks();
+  }
+
+  /**
+   * Weaves a class that is being defined, or returns null if it needs nothing. A marked class that
+   * cannot be woven is logged, and returned in a form that fails on first use.
+   */
+  public byte @Nullable [] define(
+      @Nullable ClassLoader loader, @Nullable String givenName, byte[] bytes) {
+    if (loader == null) {
+      return null;
+    }
+    // A loader need not name the class that it defines.
+    String name = givenName != null ? givenName : ConstantPool.openAnyVersion(bytes).getClassName();
+    if (isOwn(name) || Types.isJdk(name) || !scope.test(name)) {
+      return null;
+    }
+    ClassPool pool = ClassPool.of(loader);
+    ClassReader reader = ConstantPool.openAnyVersion(bytes);
+    Set<String> apiNames = ConstantPool.apiNames(reader);
+    Kind kind = pool.kind(reader, apiNames);
+    if (kind == Kind.PLAIN && !usesApi(pool, name, apiNames)) {
+      warnOfUnmarkedAdvice(name, reader, apiNames);
+      return null;
+    }
+    pool.show(name, bytes);
+    WovenClass record = record(pool, name);
+    record.loadedWithAgent = true;
+    try {
+      return announce(name, new Weaving(pool, record, bytes).asItLoads(kind));
+    } catch (RuntimeException | StackOverflowError e) {
+      String cause = e instanceof WeaveException ? e.getMessage() : e.toString();
+      String message = "Cannot weave " + Types.spell(name) + ": " + cause;
+      Log.print(message);
+      record.poison = message;
+      return Poison.apply(bytes, message);
+    }
+  }
+
+  /**
+   * Weaves a loaded class again, or returns null if it needs nothing.
+   *
+   * @param onNewBodies runs if bodies that were moved out of the class have changed
+   */
+  public byte @Nullable [] retransform(
+      @Nullable ClassLoader loader, String name, byte[] bytes, Runnable onNewBodies) {
+    ClassPool pool = ClassPool.of(loader);
+    WovenClass record = pool.derived(WovenClass.class).get(name);
+    if (record == null) {
+      return null;
+    }
+    String poison = record.poison;
+    if (poison != null) {
+      record.failure = new WeaveException(poison);
+      return Poison.apply(bytes, poison);
+    }
+    if (pool.bytes(name) == null) {
+      pool.show(name, bytes);
+    }
+    try {
+      Weaving weaving = new Weaving(pool, record, bytes);
+      byte[] woven = weaving.again();
+      if (!record.bodiesCopied
+          && !record.wanted.hooks().isEmpty()
+          && record.remember(bytes, weaving.wanted().superCalls())) {
+        onNewBodies.run();
+      }
+      return announce(name, woven);
+    } catch (RuntimeException e) {
+      record.failure =
+          e instanceof WeaveException known
+              ? known
+              : new WeaveException("Cannot change " + Types.spell(name) + ": " + e, e);
+      // Null would take the hooks of earlier patches out. The JVM refuses these bytes instead.
+      return new byte[] {0};
+    }
+  }
+
+  private byte @Nullable [] announce(String name, byte @Nullable [] woven) {
+    if (woven != null) {
+      listener.woven(name, woven);
+    }
+    return woven;
+  }
+
+  private static WovenClass record(ClassPool pool, String name) {
+    Map<String, WovenClass> records = pool.derived(WovenClass.class);
+    if (!records.containsKey(name)) {
+      records.putIfAbsent(name, new WovenClass());
+    }
+    return requireNonNull(records.get(name));
+  }
+
+  /** Whether a class is part of the agent or the api, or was written by the agent. */
+  public static boolean isOwn(String name) {
+    return Api.owns(name)
+        || name.startsWith("io/protoweave/internal/")
+        || name.startsWith("io/protoweave/agent/")
+        || name.contains(Plumbing.GENERATED);
+  }
+
+  private static boolean usesApi(ClassPool pool, String name, Set<String> apiNames) {
+    return apiNames.contains(Api.SUPER)
+        || apiNames.contains(Api.STATE)
+        || pool.isNestedIn(name, Kind.MIXIN);
+  }
+
+  private static void warnOfUnmarkedAdvice(String name, ClassReader reader, Set<String> apiNames) {
+    if (apiNames.isEmpty() || Collections.disjoint(apiNames, NEED_A_MARKER)) {
+      return;
+    }
+    for (MethodInfo method : ClassParser.describe(ClassParser.tree(reader)).methods()) {
+      if (method.isWritten() && (method.isCallback() || method.has(Api.DISPATCH))) {
+        Log.print(
+            method.place()
+                + " is annotated, but does nothing: "
+                + Types.spell(name)
+                + " is not marked. Let it implement Proto.");
+      }
+    }
+  }
+}

@@ -1,0 +1,154 @@
+package io.protoweave.internal.weave;
+
+import io.protoweave.internal.emit.ClassOutput;
+import io.protoweave.internal.emit.CodeRewriter;
+import io.protoweave.internal.emit.ConstructorHooks;
+import io.protoweave.internal.emit.Hooks;
+import io.protoweave.internal.emit.MemberEmitter;
+import io.protoweave.internal.emit.SerialVersion;
+import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.MethodTable;
+import io.protoweave.internal.plan.NewMembers;
+import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.ClassParser;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Kind;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.MethodTooLargeException;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.ClassNode;
+
+/** One pass over one class: the order in which the emitters work. */
+final class Weaving {
+  private final ClassPool pool;
+  private final WovenClass record;
+  private final byte[] bytes;
+  private final Change wanted;
+
+  /** Methods that have no room for a guard. */
+  private final Set<String> oversized = new HashSet<>();
+
+  private boolean changed;
+
+  Weaving(ClassPool pool, WovenClass record, byte[] bytes) {
+    this.pool = pool;
+    this.record = record;
+    this.bytes = bytes;
+    this.wanted = record.wanted;
+  }
+
+  Change wanted() {
+    return wanted;
+  }
+
+  byte @Nullable [] asItLoads(Kind kind) {
+    String name = new ClassReader(bytes).getClassName();
+    String subtype = kind == Kind.MARKED ? pool.loadedBefore(name) : null;
+    if (subtype != null) {
+      throw Problems.error(
+          "Its subtype "
+              + Types.spell(subtype)
+              + " was taken for unmarked, because its class file could not be read then.",
+          String.valueOf(pool.loader()),
+          "Let the loader serve class files as resources, or load supertypes first.");
+    }
+    ClassPlan plan = kind == Kind.MARKED ? ClassPlan.of(pool, name) : null;
+    if (plan != null && plan.marked()) {
+      NewMembers members = NewMembers.of(plan);
+      Set<String> redirected = new HashSet<>();
+      for (Slot slot : plan.layered()) {
+        if (MethodTable.first(members.inheritedFinals(), slot) == null) {
+          redirected.add(slot.top().key());
+        }
+      }
+      record.members = members;
+      record.redirected = Set.copyOf(redirected);
+      record.initsFromStart = plan.hasInits();
+      record.bodiesCopied = true;
+    }
+    return again();
+  }
+
+  byte @Nullable [] again() {
+    while (true) {
+      ClassNode node = withoutHooks();
+      addHooks(node);
+      try {
+        byte[] woven = changed ? ClassOutput.write(node) : null;
+        record.codeRewritten = true;
+        return woven;
+      } catch (MethodTooLargeException e) {
+        String key = e.getMethodName() + e.getDescriptor();
+        if (!wanted.hooks().contains(key) || !oversized.add(key)) {
+          throw Problems.error(
+              "The method would outgrow the JVM's limit of 64 KB of code.",
+              Types.spell(node.name)
+                  + "."
+                  + Types.spell(
+                      e.getMethodName(), List.of(Type.getArgumentTypes(e.getDescriptor()))),
+              "Split it into smaller methods.");
+        }
+      }
+    }
+  }
+
+  ClassNode withoutHooks() {
+    ClassNode node = ClassParser.tree(new ClassReader(bytes));
+    ClassPlan plan = record.bodiesCopied ? ClassPlan.of(pool, node.name) : null;
+    if (plan != null) {
+      SerialVersion.pin(plan, node);
+    }
+    rewriteCode(node);
+    Hooks.relinkSuperCalls(node, wanted.superCalls());
+    changed |= !wanted.superCalls().isEmpty();
+    if (plan != null) {
+      MemberEmitter emitter = new MemberEmitter(node, plan);
+      emitter.add(record.members);
+      emitter.watchClones();
+      emitter.copyBodies();
+      changed = true;
+    }
+    return node;
+  }
+
+  private void rewriteCode(ClassNode node) {
+    if (pool.kind(node.name) == Kind.MIXIN) {
+      record.twins = CodeRewriter.rewriteMixin(pool, node, record.loadedWithAgent);
+      changed = true;
+    } else if (!Types.isJdk(node.name)) {
+      Problems problems = new Problems();
+      changed |= CodeRewriter.rewrite(pool, node, problems);
+      problems.throwIfAny();
+    }
+  }
+
+  private void addHooks(ClassNode node) {
+    for (String key : record.redirected) {
+      Hooks.redirect(node, key);
+    }
+    for (String key : wanted.hooks()) {
+      boolean placed =
+          record.redirected.contains(key)
+              || (oversized.contains(key) ? Hooks.redirect(node, key) : Hooks.guard(node, key));
+      if (!placed) {
+        throw Problems.error(
+            "The loaded class has no body for "
+                + key.substring(0, key.indexOf('('))
+                + ", though its class file has.",
+            Types.spell(node.name),
+            "The file has changed since the class was loaded; put it back, or restart.");
+      }
+      changed = true;
+    }
+    if (wanted.constructors() || record.initsFromStart) {
+      ConstructorHooks.add(node);
+      changed = true;
+    }
+  }
+}
