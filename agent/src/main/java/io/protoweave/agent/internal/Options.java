@@ -1,0 +1,105 @@
+package io.protoweave.agent.internal;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.util.Suggestions;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What follows {@code -javaagent:protoweave-agent.jar=}.
+ *
+ * @param dump the folder for woven classes, if any
+ */
+record Options(Scope scope, boolean verbose, @Nullable Path dump) {
+  private static final List<String> NAMES = List.of("include", "exclude", "verbose", "dump");
+  private static final String VALID =
+      "The options, separated by commas, are include=PACKAGE, exclude=PACKAGE, verbose and dump=DIR."
+          + " Separate several packages with colons.";
+
+  /**
+   * Reads the options.
+   *
+   * @throws WeaveException if one is unknown or malformed
+   */
+  static Options parse(@Nullable String text) {
+    List<String> include = new ArrayList<>();
+    List<String> exclude = new ArrayList<>();
+    boolean verbose = false;
+    Path dump = null;
+    for (String option : text == null || text.isBlank() ? new String[0] : text.split(",", -1)) {
+      int equals = option.indexOf('=');
+      String name = (equals < 0 ? option : option.substring(0, equals)).strip();
+      String value = equals < 0 ? null : option.substring(equals + 1);
+      switch (name) {
+        case "include" -> include.addAll(packages(name, value));
+        case "exclude" -> exclude.addAll(packages(name, value));
+        case "verbose" -> verbose = flag(name, value);
+        case "dump" -> dump = path(name, value, dump);
+        default -> {
+          String nearest = Suggestions.nearest(name, NAMES);
+          throw refusal(
+              "\""
+                  + name
+                  + "\" is unknown."
+                  + (nearest == null ? "" : " Did you mean " + nearest + "?"));
+        }
+      }
+    }
+    return new Options(new Scope(List.copyOf(include), List.copyOf(exclude)), verbose, dump);
+  }
+
+  private static List<String> packages(String name, @Nullable String value) {
+    List<String> packages = new ArrayList<>();
+    for (String item : required(name, value).replace(';', ':').split(":", -1)) {
+      String trimmed = item.strip();
+      String prefix = trimmed.endsWith(".*") ? trimmed.substring(0, trimmed.length() - 2) : trimmed;
+      for (String part : prefix.split("\\.", -1)) {
+        if (!isIdentifier(part)) {
+          throw refusal(name + " takes packages such as com.acme, but got \"" + item + "\".");
+        }
+      }
+      packages.add(prefix.replace('.', '/'));
+    }
+    return packages;
+  }
+
+  private static boolean isIdentifier(String text) {
+    boolean valid = !text.isEmpty();
+    for (int i = 0; valid && i < text.length(); i = text.offsetByCodePoints(i, 1)) {
+      valid = Character.isJavaIdentifierPart(text.codePointAt(i));
+    }
+    return valid;
+  }
+
+  private static boolean flag(String name, @Nullable String value) {
+    if (value != null && !value.equals("true") && !value.equals("false")) {
+      throw refusal(name + " is true or false, but got \"" + value + "\".");
+    }
+    return !"false".equals(value);
+  }
+
+  private static Path path(String name, @Nullable String value, @Nullable Path earlier) {
+    if (earlier != null) {
+      throw refusal(name + " is given twice.");
+    }
+    try {
+      return Path.of(required(name, value));
+    } catch (InvalidPathException e) {
+      throw refusal(name + " takes a folder: " + e.getMessage());
+    }
+  }
+
+  private static String required(String name, @Nullable String value) {
+    if (value == null || value.isBlank()) {
+      throw refusal(name + " needs a value.");
+    }
+    return value;
+  }
+
+  private static WeaveException refusal(String what) {
+    return new WeaveException("The agent option " + what + "\n  " + VALID);
+  }
+}

@@ -1,0 +1,5 @@
+/** Connects the weaver to the JVM's instrumentation. */
+@NullMarked
+package io.protoweave.agent.internal;
+
+import org.jspecify.annotations.NullMarked;
