@@ -62,17 +62,6 @@ import org.objectweb.asm.tree.VarInsnNode;
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> relays) {
-  /** Calls whose outcome depends on the calling class beyond its package, module and loader. */
-  private static final Set<String> ASK_FOR_CALLER =
-      Set.of(
-          "java/lang/invoke/MethodHandles",
-          "java/lang/reflect/Field",
-          "java/lang/reflect/Method",
-          "java/lang/reflect/Constructor",
-          "java/util/concurrent/atomic/AtomicIntegerFieldUpdater",
-          "java/util/concurrent/atomic/AtomicLongFieldUpdater",
-          "java/util/concurrent/atomic/AtomicReferenceFieldUpdater");
-
   public static MovedBody of(ClassPool pool, ClassNode host, MethodInfo original, String name) {
     MethodNode method =
         Code.copy(requireNonNull(Code.find(host, original.name(), original.descriptor())));
@@ -205,7 +194,7 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
       }
       MethodInfo target = hierarchy.method(owner, member.name() + member.descriptor());
       return target == null
-          || ASK_FOR_CALLER.contains(owner)
+          || NestmateCall.asksForCaller(owner)
           || isRestricted(target.access(), target.owner());
     }
 

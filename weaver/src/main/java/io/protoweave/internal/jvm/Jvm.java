@@ -63,15 +63,24 @@ public final class Jvm {
     return at == upper;
   }
 
-  /** Defines a class that can be unloaded by itself, beside {@code neighbour} and in its nest. */
+  /** As {@link #defineHidden}, and returns the constructor that takes what {@code type} takes. */
   public static MethodHandle hiddenConstructor(
       Class<?> neighbour, byte[] bytes, Object data, MethodType type) {
+    Class<?> defined = defineHidden(neighbour, bytes, data);
     try {
-      Lookup defined =
-          in(neighbour)
-              .defineHiddenClassWithClassData(bytes, data, true, Lookup.ClassOption.NESTMATE);
-      return defined.findConstructor(defined.lookupClass(), type.changeReturnType(void.class));
+      return in(defined).findConstructor(defined, type.changeReturnType(void.class));
     } catch (ReflectiveOperationException e) {
+      throw Members.missing(neighbour, e);
+    }
+  }
+
+  /** Defines a class that can be unloaded by itself, beside {@code neighbour} and in its nest. */
+  public static Class<?> defineHidden(Class<?> neighbour, byte[] bytes, Object data) {
+    try {
+      return in(neighbour)
+          .defineHiddenClassWithClassData(bytes, data, true, Lookup.ClassOption.NESTMATE)
+          .lookupClass();
+    } catch (IllegalAccessException e) {
       throw Members.missing(neighbour, e);
     }
   }

@@ -1,11 +1,14 @@
 package io.protoweave.internal.link;
 
+import static java.util.Objects.requireNonNull;
+
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.mixin.MixinCalls;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.stack.LayerType;
 import io.protoweave.internal.stack.OwnLayers;
 import io.protoweave.internal.stack.Position;
 import io.protoweave.internal.stack.Step;
@@ -71,7 +74,12 @@ final class Composer {
   static MethodHandle method(Step step, Slot slot) {
     MethodHandle handle;
     if (step instanceof Step.MixinMethod layer) {
-      handle = withLayer(layer.source(), MixinCalls.entry(layer.source().type(), layer.method()));
+      LayerType type = layer.source().type();
+      Class<?> declarer = requireNonNull(Members.supertype(type.code(), layer.method().owner()));
+      handle =
+          declarer.isInterface() && !declarer.isSealed()
+              ? Handles.ignoreFirst(Views.defaultMethod(declarer, layer.method()))
+              : withLayer(layer.source(), MixinCalls.entry(type, layer.method()));
     } else {
       Step.Body body = (Step.Body) step;
       handle = Handles.asStack(Bodies.of(body.owner(), body.method()), slot.isStatic());

@@ -1,7 +1,6 @@
 package io.protoweave.internal.link;
 
 import io.protoweave.internal.jvm.Jvm;
-import io.protoweave.internal.mixin.MixinCalls;
 import io.protoweave.internal.plan.Advice;
 import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.plan.Slot;
@@ -91,7 +90,8 @@ public final class Installation {
   public void prepare() {
     for (LayerType layer : layers) {
       for (LayerPlan.Provided provided : layer.plan().methods()) {
-        MixinCalls.entry(layer, provided.method());
+        Composer.method(
+            new Step.MixinMethod(new Step.Source(layer, 0), provided.method()), provided.slot());
       }
       for (Advice advice : layer.plan().advice()) {
         AdviceLinker.wrap(

@@ -16,6 +16,7 @@ import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
+import io.protoweave.internal.emit.NestmateCall;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Types;
@@ -76,9 +77,7 @@ final class Relays {
       return Members.resolve(lookup, load(field.owner), field.getOpcode(), field.name, field.desc);
     }
     if (instruction instanceof MethodInsnNode call) {
-      return call.owner.equals("java/lang/invoke/MethodHandles") && call.name.equals("lookup")
-          ? MethodHandles.constant(Lookup.class, host)
-          : Members.resolve(host, load(call.owner), call.getOpcode(), call.name, call.desc);
+      return link(call);
     }
     if (instruction instanceof InvokeDynamicInsnNode site) {
       Object type = constant(Type.getMethodType(site.desc));
@@ -86,6 +85,19 @@ final class Relays {
           .dynamicInvoker();
     }
     return MethodHandles.constant(Object.class, constant(((LdcInsnNode) instruction).cst));
+  }
+
+  private MethodHandle link(MethodInsnNode call) {
+    if (call.owner.equals("java/lang/invoke/MethodHandles") && call.name.equals("lookup")) {
+      return MethodHandles.constant(Lookup.class, host);
+    }
+    if (NestmateCall.asksForCaller(call.owner) && call.getOpcode() != INVOKESPECIAL) {
+      Class<?> type = host.lookupClass();
+      Class<?> caller =
+          Jvm.defineHidden(type, NestmateCall.bytes(Types.nameOf(type), call), List.of());
+      return Members.method(caller, INVOKESTATIC, call.name, NestmateCall.descriptor(call));
+    }
+    return Members.resolve(host, load(call.owner), call.getOpcode(), call.name, call.desc);
   }
 
   private @Nullable Object bootstrap(

@@ -12,6 +12,7 @@ import io.protoweave.internal.plan.Overloads;
 import io.protoweave.internal.plan.Selection;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.ClassStacks;
@@ -74,6 +75,14 @@ public final class Views {
   private static boolean isExported(Class<?> contract) {
     return Modifier.isPublic(contract.getModifiers())
         && contract.getModule().isExported(contract.getPackageName());
+  }
+
+  /**
+   * Returns {@code (target, args)}: a default method, whose own calls go to the target's stacks.
+   */
+  static MethodHandle defaultMethod(Class<?> contract, MethodInfo method) {
+    return MethodHandles.filterArguments(
+        Members.exact(contract, method), 0, CONSTRUCTORS.get(contract));
   }
 
   /** Returns {@code (target, view, args)}. */

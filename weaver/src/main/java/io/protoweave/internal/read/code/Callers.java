@@ -13,6 +13,14 @@ import org.jspecify.annotations.Nullable;
 final class Callers {
   private Callers() {}
 
+  /** Whether a class is a {@code receiver}, or is written in a method of one. */
+  static boolean isInside(Hierarchy hierarchy, ClassInfo type, String receiver) {
+    MemberRef enclosing = type.enclosing();
+    return hierarchy.isSubtype(type.name(), receiver)
+        || (enclosing != null
+            && isInside(hierarchy, hierarchy.pool().get(enclosing.owner()), receiver));
+  }
+
   /** Returns the nearest enclosing method that belongs to a {@code receiver}, if there is one. */
   static @Nullable MethodInfo find(
       Hierarchy hierarchy, ClassInfo start, MethodInfo in, String receiver) {

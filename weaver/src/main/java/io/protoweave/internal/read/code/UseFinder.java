@@ -128,7 +128,10 @@ public final class UseFinder {
     return instruction instanceof MethodInsnNode call
         && call.name.equals(Api.SUPER)
         && call.desc.equals(Api.SUPER_DESCRIPTOR)
-        && isApiMethod(call);
+        && isApiMethod(call)
+        // Proto's is public. A call from elsewhere is left to the api, which refuses it.
+        && (pool.kind(call.owner) == Kind.MIXIN
+            || Callers.isInside(hierarchy, pool.get(owner.name), call.owner));
   }
 
   private boolean isState(AbstractInsnNode instruction) {
