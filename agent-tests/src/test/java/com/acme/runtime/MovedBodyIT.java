@@ -1,0 +1,108 @@
+package com.acme.runtime;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.protoweave.Invocation;
+import io.protoweave.Patch;
+import io.protoweave.Prototypes;
+import java.lang.invoke.MethodHandles;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.junit.jupiter.api.Test;
+
+/** The body of an unmarked class runs outside it when a layer calls it, and must not notice. */
+class MovedBodyIT {
+  static class Parent extends java.util.AbstractList<String> {
+    @Override
+    public String get(int index) {
+      return "parent";
+    }
+
+    @Override
+    public int size() {
+      return 1;
+    }
+  }
+
+  static class Vault extends Parent {
+    private static int opened;
+    private long balance = 5;
+
+    private static final class Key {
+      private final String cut;
+
+      private Key(String cut) {
+        this.cut = cut;
+      }
+    }
+
+    @Override
+    public String get(int index) {
+      Function<String, Key> maker = Key::new;
+      Supplier<String> lambda = () -> secret() + balance++;
+      modCount++;
+      opened++;
+      return super.get(index)
+          + new Key(index > 0 ? "a" : "b").cut
+          + maker.apply("c").cut
+          + lambda.get()
+          + balance
+          + modCount;
+    }
+
+    private String secret() {
+      return "s";
+    }
+
+    synchronized boolean locked() {
+      return Thread.holdsLock(this);
+    }
+
+    static synchronized boolean classLocked() {
+      return Thread.holdsLock(Vault.class);
+    }
+
+    Object reflect() throws ReflectiveOperationException {
+      return MethodHandles.lookup().lookupClass().getSimpleName()
+          + Vault.class.getDeclaredField("balance").get(this);
+    }
+
+    void fail() {
+      throw new IllegalStateException();
+    }
+  }
+
+  @Test
+  void itKeepsItsPrivateProtectedAndSuperAccess() throws Exception {
+    String plain = new Vault().get(1) + new Vault().reflect();
+    try (Patch patch = Prototypes.reopen(Vault.class, "*", Invocation::proceed)) {
+      assertThat(new Vault().get(1) + new Vault().reflect())
+          .isEqualTo(plain)
+          .isEqualTo("parentacs561Vault5");
+    }
+  }
+
+  @Test
+  void itHoldsItsLockWhereverItIsCalledFrom() throws Throwable {
+    List<Invocation> calls = new ArrayList<>();
+    try (Patch one = Prototypes.reopen(Vault.class, "locked", calls::add);
+        Patch two = Prototypes.reopen(Vault.class, "classLocked", calls::add)) {
+      new Vault().locked();
+      Vault.classLocked();
+    }
+    assertThat(List.of(calls.get(0).proceed(), calls.get(1).proceed())).containsExactly(true, true);
+  }
+
+  @Test
+  void itShowsWithItsOwnFileAndLine() {
+    StackTraceElement plain = catchThrowable(new Vault()::fail).getStackTrace()[0];
+    try (Patch patch = Prototypes.reopen(Vault.class, "fail", Invocation::proceed)) {
+      assertThat(catchThrowable(new Vault()::fail).getStackTrace()[0].toString())
+          .startsWith(Vault.class.getName())
+          .endsWith(".fail(MovedBodyIT.java:" + plain.getLineNumber() + ")");
+    }
+  }
+}
