@@ -22,6 +22,10 @@
       <artifactId>byte-buddy-agent</artifactId>
     </dependency>
     <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter</artifactId>
       <scope>test</scope>
@@ -61,10 +65,16 @@
                   <pattern>net.bytebuddy.agent</pattern>
                   <shadedPattern>io.protoweave.internal.shaded.attach</shadedPattern>
                 </relocation>
+                <relocation>
+                  <pattern>picocli</pattern>
+                  <shadedPattern>io.protoweave.internal.shaded.picocli</shadedPattern>
+                </relocation>
               </relocations>
               <transformers>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
                   <manifestEntries>
+                    <Main-Class>io.protoweave.agent.internal.cli.Main</Main-Class>
+                    <Implementation-Version>${project.version}</Implementation-Version>
                     <Premain-Class>io.protoweave.agent.internal.Launcher</Premain-Class>
                     <Agent-Class>io.protoweave.agent.internal.Launcher</Agent-Class>
                     <Can-Retransform-Classes>true</Can-Retransform-Classes>

@@ -14,7 +14,7 @@ class ArchitectureTest {
   private static final List<String> ORDER =
       List.of(
           "util", "read", "plan", "emit", "weave", "jvm", "state", "stack", "mixin", "link",
-          "patch", "engine");
+          "patch", "bundle", "engine");
 
   private static final JavaClasses WEAVER =
       new ClassFileImporter()

@@ -51,6 +51,11 @@ final class InstrumentationHost implements Host {
   }
 
   @Override
+  public void addReads(Module reader, Module read) {
+    instrumentation.redefineModule(reader, Set.of(read), Map.of(), Map.of(), Set.of(), Map.of());
+  }
+
+  @Override
   public void retransform(Class<?> type) {
     try {
       instrumentation.retransformClasses(type);

@@ -1,17 +1,14 @@
 package io.protoweave.agent.internal;
 
 import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.wire.Mailbox;
 import io.protoweave.internal.engine.Engine;
-import io.protoweave.internal.patch.LateArrivals;
 import io.protoweave.internal.util.Log;
-import io.protoweave.internal.weave.Weaver;
 import java.lang.instrument.Instrumentation;
-import java.util.ArrayList;
-import java.util.List;
 import net.bytebuddy.agent.ByteBuddyAgent;
 import org.jspecify.annotations.Nullable;
 
-/** The ways in which the agent starts. Only the first start in a JVM has an effect. */
+/** The ways in which the agent starts. A JVM has one agent; later starts are handed to it. */
 public final class Launcher {
   private static final int BAD_OPTIONS = 1;
 
@@ -20,7 +17,7 @@ public final class Launcher {
   /** Ends the JVM on bad options: an exception from here would show as a crash of the JVM. */
   public static void premain(@Nullable String options, Instrumentation instrumentation) {
     try {
-      start(Options.parse(options), instrumentation, false);
+      launch(options == null ? "" : options, instrumentation, false);
     } catch (WeaveException e) {
       Log.print(String.valueOf(e.getMessage()));
       System.exit(BAD_OPTIONS);
@@ -28,7 +25,7 @@ public final class Launcher {
   }
 
   public static void agentmain(@Nullable String options, Instrumentation instrumentation) {
-    start(Options.parse(options), instrumentation, true);
+    launch(options == null ? "" : options, instrumentation, true);
   }
 
   public static void attachToSelf() {
@@ -47,28 +44,24 @@ public final class Launcher {
               + " jdk.attach.",
           e);
     }
-    agentmain(null, instrumentation);
+    launch("", instrumentation, true);
   }
 
-  private static synchronized void start(
-      Options options, Instrumentation instrumentation, boolean late) {
-    if (Engine.isRunning()) {
-      return;
-    }
-    Weaver weaver = new Weaver(options.scope(), new Reporter(options));
+  private static synchronized void launch(
+      String text, Instrumentation instrumentation, boolean late) {
     try {
-      Engine.start(new InstrumentationHost(instrumentation), weaver);
-    } catch (ReflectiveOperationException e) {
-      throw new WeaveException(
-          "The agent cannot start on this JVM: " + e + "\n  Use a HotSpot JDK from 17 on.", e);
-    }
-    instrumentation.addTransformer(new Transformer(weaver), true);
-    if (late) {
-      List<Class<?>> loaded = new ArrayList<>();
-      for (Class<?> type : instrumentation.getAllLoadedClasses()) {
-        loaded.add(type);
+      if (Engine.isRunning()) {
+        Engine.restart(text);
+        return;
       }
-      LateArrivals.adopt(loaded);
+      boolean isRequest = text.startsWith(Mailbox.OPTION);
+      Installed agent = new Installed(instrumentation, Options.parse(isRequest ? "" : text), late);
+      if (!isRequest) {
+        agent.start();
+      }
+      agent.accept(text);
+    } catch (ReflectiveOperationException e) {
+      throw Installed.unsupported(e);
     }
   }
 }

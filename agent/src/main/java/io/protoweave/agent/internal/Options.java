@@ -1,22 +1,26 @@
 package io.protoweave.agent.internal;
 
 import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.wire.FileNames;
 import io.protoweave.internal.util.Suggestions;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What follows {@code -javaagent:protoweave-agent.jar=}.
  *
  * @param dump the folder for woven classes, if any
+ * @param patches the folder of patch jars to follow, if any
  */
-record Options(Scope scope, boolean verbose, @Nullable Path dump) {
-  private static final List<String> NAMES = List.of("include", "exclude", "verbose", "dump");
+record Options(Scope scope, boolean verbose, @Nullable Path dump, @Nullable Path patches) {
+  private static final List<String> NAMES =
+      List.of("include", "exclude", "verbose", "dump", "patches");
   private static final String VALID =
-      "The options, separated by commas, are include=PACKAGE, exclude=PACKAGE, verbose and dump=DIR."
+      "The options, separated by commas, are include=PACKAGE, exclude=PACKAGE, verbose, dump=DIR and patches=DIR."
           + " Separate several packages with colons.";
 
   /**
@@ -29,6 +33,7 @@ record Options(Scope scope, boolean verbose, @Nullable Path dump) {
     List<String> exclude = new ArrayList<>();
     boolean verbose = false;
     Path dump = null;
+    Path patches = null;
     for (String option : text == null || text.isBlank() ? new String[0] : text.split(",", -1)) {
       int equals = option.indexOf('=');
       String name = (equals < 0 ? option : option.substring(0, equals)).strip();
@@ -38,6 +43,7 @@ record Options(Scope scope, boolean verbose, @Nullable Path dump) {
         case "exclude" -> exclude.addAll(packages(name, value));
         case "verbose" -> verbose = flag(name, value);
         case "dump" -> dump = path(name, value, dump);
+        case "patches" -> patches = path(name, value, patches);
         default -> {
           String nearest = Suggestions.nearest(name, NAMES);
           throw refusal(
@@ -48,7 +54,16 @@ record Options(Scope scope, boolean verbose, @Nullable Path dump) {
         }
       }
     }
-    return new Options(new Scope(List.copyOf(include), List.copyOf(exclude)), verbose, dump);
+    return new Options(
+        new Scope(List.copyOf(include), List.copyOf(exclude)), verbose, dump, patches);
+  }
+
+  /** Whether both ask for the same weaving, whatever their patch folders. */
+  boolean weavesAs(Options other) {
+    return scope.include().equals(other.scope.include())
+        && scope.exclude().equals(other.scope.exclude())
+        && verbose == other.verbose
+        && Objects.equals(dump, other.dump);
   }
 
   private static List<String> packages(String name, @Nullable String value) {
@@ -86,7 +101,7 @@ record Options(Scope scope, boolean verbose, @Nullable Path dump) {
       throw refusal(name + " is given twice.");
     }
     try {
-      return Path.of(required(name, value));
+      return FileNames.path(required(name, value));
     } catch (InvalidPathException e) {
       throw refusal(name + " takes a folder: " + e.getMessage());
     }

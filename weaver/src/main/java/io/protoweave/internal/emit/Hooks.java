@@ -21,7 +21,7 @@ import org.objectweb.asm.tree.LabelNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
-/** Leads the calls of a method to its stack. None of this adds a member. */
+/** Leads the calls of a method to its stack. */
 public final class Hooks {
   private Hooks() {}
 
@@ -72,6 +72,13 @@ public final class Hooks {
         }
       }
     }
+  }
+
+  /** Has a loading class call the agent before any of its code runs. */
+  public static void announceArrival(ClassNode owner) {
+    Code.initialiser(owner)
+        .instructions
+        .insert(SiteSpec.of(Op.ARRIVED).instruction(Type.VOID_TYPE, List.of()));
   }
 
   static InsnList callStack(ClassNode owner, MethodNode method) {

@@ -19,6 +19,7 @@ import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.IRETURN;
 
 import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.HookRules;
 import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.plan.Slot;
@@ -40,9 +41,6 @@ import org.objectweb.asm.tree.VarInsnNode;
 public final class MemberEmitter {
   private static final int VISIBILITY = ACC_PUBLIC | ACC_PROTECTED | ACC_PRIVATE;
 
-  /** A method takes 255 slots at most (JVMS 4.3.3), and method handles need some of them. */
-  private static final int MOST_PARAMETER_SLOTS = 240;
-
   private final ClassNode node;
   private final ClassPlan plan;
   private final Headers headers = new Headers();
@@ -56,7 +54,7 @@ public final class MemberEmitter {
   public static boolean hasBodyCopy(MethodInfo method) {
     return method.isWritten()
         && !method.is(ACC_ABSTRACT | ACC_NATIVE)
-        && Code.size(method.parameters()) <= MOST_PARAMETER_SLOTS;
+        && HookRules.hasFewParameters(method);
   }
 
   public void add(NewMembers members) {

@@ -20,6 +20,8 @@ public enum Op {
   CHAINED,
   /** {@code ()}: hooks the inherited final methods that have load-time layers. */
   ACTIVATE,
+  /** {@code ()}: applies the patches that have been waiting for the class. */
+  ARRIVED,
   /** {@code (copy)}: gives a clone its own state. */
   CLONED,
 

@@ -1,5 +1,6 @@
 package io.protoweave.internal.emit;
 
+import io.protoweave.internal.plan.HookRules;
 import org.objectweb.asm.Type;
 
 /** The names of what the agent adds. All of it is synthetic. */
@@ -16,7 +17,7 @@ public final class Plumbing {
   public static final String SAVED_FIELD = "$protoweave$saved";
 
   /** Part of the name of each generated class. */
-  public static final String GENERATED = "$$Protoweave";
+  public static final String GENERATED = HookRules.GENERATED;
 
   private Plumbing() {}
 

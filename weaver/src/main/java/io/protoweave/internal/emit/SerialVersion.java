@@ -3,8 +3,8 @@ package io.protoweave.internal.emit;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 
-import io.protoweave.internal.plan.ClassPlan;
 import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Hierarchy;
 import java.util.Set;
 import org.objectweb.asm.commons.SerialVersionUIDAdder;
@@ -18,9 +18,9 @@ public final class SerialVersion {
   private SerialVersion() {}
 
   /** Declares the value that the class has as compiled. Call it before anything else changes. */
-  public static void pin(ClassPlan plan, ClassNode node) {
-    ClassInfo info = plan.info();
-    Set<String> ancestry = new Hierarchy(plan.table().pool()).ancestry(info.name());
+  public static void pin(ClassPool pool, ClassNode node) {
+    ClassInfo info = pool.get(node.name);
+    Set<String> ancestry = new Hierarchy(pool).ancestry(info.name());
     if (info.isInterface()
         || info.field(FIELD) != null
         || !ancestry.contains("java/io/Serializable")

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.BridgeClass;
 import io.protoweave.internal.emit.Plumbing;
-import io.protoweave.internal.jvm.Host;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.link.Linker;
@@ -16,45 +15,64 @@ import io.protoweave.internal.mixin.MixinClass;
 import io.protoweave.internal.patch.ClassPatch;
 import io.protoweave.internal.patch.Ingredient;
 import io.protoweave.internal.patch.ObjectPatch;
-import io.protoweave.internal.plan.MixinInfo;
+import io.protoweave.internal.plan.HookRules;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.state.PlainState;
 import io.protoweave.internal.state.Slots;
 import io.protoweave.internal.state.Store;
 import io.protoweave.internal.util.Unchecked;
-import io.protoweave.internal.weave.Weaver;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Answers the operations that arrive through the bridge class, and checks their arguments. */
 public final class Engine implements BiFunction<String, Object, @Nullable Object> {
-  private Engine() {}
+  private final Consumer<String> restart;
+
+  private Engine(Consumer<String> restart) {
+    this.restart = restart;
+  }
 
   /** Whether an agent, from this jar or another, has started in this JVM. */
   public static boolean isRunning() {
-    try {
-      Class.forName(Types.spell(Plumbing.BRIDGE), false, null);
-      return true;
-    } catch (ClassNotFoundException e) {
-      return false;
-    }
+    return bridge() != null;
   }
 
-  /** Makes the agent reachable. The caller then passes classes through {@code weaver}. */
-  public static void start(Host host, Weaver weaver) throws ReflectiveOperationException {
-    Jvm.install(host, weaver);
+  /**
+   * Makes the agent reachable, once {@link Jvm} is installed. The caller then passes classes
+   * through the weaver.
+   *
+   * @param restart takes the options of each later start
+   */
+  public static void start(Consumer<String> restart) throws ReflectiveOperationException {
     Class<?> bridge = Jvm.in(Object.class).defineClass(BridgeClass.bytes());
     try {
       Jvm.trusted()
           .findStaticSetter(bridge, BridgeClass.ENGINE_FIELD, BiFunction.class)
-          .invoke(new Engine());
+          .invoke(new Engine(restart));
     } catch (Throwable e) {
       throw Unchecked.rethrow(e);
+    }
+  }
+
+  /** Hands options to the running agent, whose classes may be those of another loader. */
+  @SuppressWarnings("unchecked")
+  public static void restart(String options) throws ReflectiveOperationException {
+    Object engine = requireNonNull(bridge()).getMethod(BridgeClass.ENGINE_FIELD).invoke(null);
+    Object unused =
+        ((BiFunction<String, Object, Object>) engine).apply("restart", new Object[] {options});
+  }
+
+  private static @Nullable Class<?> bridge() {
+    try {
+      return Class.forName(Types.spell(Plumbing.BRIDGE), false, null);
+    } catch (ClassNotFoundException e) {
+      return null;
     }
   }
 
@@ -81,6 +99,10 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
             reopen((Class<?>) given(args[0], operation, "type"), ingredients(operation, args));
         case "mixin" -> mixin(given(args[0], operation, "object"), ingredients(operation, args));
         case "apply" -> applyEach(mixins(operation, args[0]));
+        case "restart" -> {
+          restart.accept((String) at(args, 0));
+          yield null;
+        }
         default ->
             throw new WeaveException(
                 "This agent does not know the operation "
@@ -102,7 +124,7 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
     for (Ingredient ingredient : ingredients) {
       parts.add(new ClassPatch.Part(type, ingredient));
     }
-    return ClassPatch.apply(parts);
+    return ClassPatch.apply(parts, caller());
   }
 
   private static Runnable mixin(Object target, List<Ingredient> ingredients) {
@@ -113,18 +135,33 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
   private static Runnable applyEach(List<Ingredient> mixins) {
     List<ClassPatch.Part> parts = new ArrayList<>();
     for (Ingredient mixin : mixins) {
-      MixinInfo info = MixinClass.of(mixin.code()).info();
-      if (info.target().equals(Types.OBJECT)) {
-        throw Problems.error(
-            "The mixin does not say which class it is for.",
-            info.info().place(),
-            "Name the class as T in Mixin<T> or with @Reopens, or use Prototypes.reopen.");
-      }
-      Class<?> target = Members.load(info.target(), mixin.code().getClassLoader());
-      checkTarget(target, "apply");
+      Class<?> target =
+          Members.load(
+              MixinClass.of(mixin.code()).info().ownTarget(), mixin.code().getClassLoader());
       parts.add(new ClassPatch.Part(target, mixin));
     }
-    return ClassPatch.apply(parts);
+    return ClassPatch.apply(parts, caller());
+  }
+
+  /** Returns the code that called the api, which inspection names as a layer's origin. */
+  private static String caller() {
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames
+                    .filter(frame -> !HookRules.isAgent(frame.getClassName().replace('.', '/')))
+                    .findFirst())
+        .map(
+            frame ->
+                frame.getClassName()
+                    + "."
+                    + frame.getMethodName()
+                    + " ("
+                    + frame.getFileName()
+                    + ":"
+                    + frame.getLineNumber()
+                    + ")")
+        .orElse("the api");
   }
 
   private static void checkTarget(Class<?> type, String operation) {

@@ -9,6 +9,9 @@ public interface Host {
 
   boolean isModifiable(Class<?> type);
 
+  /** Lets one module read another. */
+  void addReads(Module reader, Module read);
+
   /** Has the JVM pass a loaded class through the weaver again. */
   void retransform(Class<?> type);
 }

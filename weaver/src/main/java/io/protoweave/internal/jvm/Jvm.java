@@ -1,7 +1,10 @@
 package io.protoweave.internal.jvm;
 
 import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.Unchecked;
 import io.protoweave.internal.weave.Change;
 import io.protoweave.internal.weave.Weaver;
 import java.lang.invoke.MethodHandle;
@@ -38,6 +41,25 @@ public final class Jvm {
     return requireNonNull(host).isModifiable(type);
   }
 
+  public static void addReads(Module reader, Module read) {
+    requireNonNull(host).addReads(reader, read);
+  }
+
+  /** Returns the class that a loader has already loaded under an internal name, if any. */
+  public static @Nullable Class<?> findLoaded(ClassLoader loader, String name) {
+    try {
+      return (Class<?>)
+          Members.method(
+                  ClassLoader.class,
+                  INVOKEVIRTUAL,
+                  "findLoadedClass",
+                  "(Ljava/lang/String;)Ljava/lang/Class;")
+              .invoke(loader, Types.spell(name));
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+
   public static void change(Class<?> type, Change change) {
     weaver().change(type, change, requireNonNull(host)::retransform);
   }
@@ -55,7 +77,7 @@ public final class Jvm {
         || isSameOrParent(held.getClassLoader(), ClassLoader.getSystemClassLoader());
   }
 
-  private static boolean isSameOrParent(@Nullable ClassLoader upper, @Nullable ClassLoader lower) {
+  public static boolean isSameOrParent(@Nullable ClassLoader upper, @Nullable ClassLoader lower) {
     ClassLoader at = lower;
     while (at != null && at != upper) {
       at = at.getParent();

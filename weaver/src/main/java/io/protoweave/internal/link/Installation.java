@@ -72,13 +72,7 @@ public final class Installation {
   }
 
   public void addConstructors(ClassStacks stacks, Problems problems) {
-    if (stacks.type().isInterface()) {
-      problems.add(
-          "An interface has no constructor after which an @Init method could run.",
-          stacks.plan().info().place(),
-          "Put the mixin on the classes that implement it.");
-    }
-    Patchable.check(stacks, "The constructor of " + stacks.type().getName(), problems);
+    Patchable.checkConstructors(stacks, problems);
     request(stacks, new Change(Set.of(), Set.of(), true));
   }
 

@@ -3,6 +3,7 @@ package io.protoweave.internal.link;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.SiteSpec;
 import io.protoweave.internal.jvm.Failures;
+import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Site;
@@ -74,6 +75,10 @@ public final class Linker {
       case CHAINED -> constant(Inits.CHAINED, type);
       case ACTIVATE -> {
         Installation.ofInheritedFinals(ClassStacks.of(caller)).install();
+        yield constant(MethodHandles.empty(type), type);
+      }
+      case ARRIVED -> {
+        Jvm.weaver().arrivals().initialises(caller);
         yield constant(MethodHandles.empty(type), type);
       }
       case CLONED -> constant(Bodies.CLONED, type);

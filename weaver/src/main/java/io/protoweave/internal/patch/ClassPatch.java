@@ -4,6 +4,7 @@ import io.protoweave.internal.link.Installation;
 import io.protoweave.internal.mixin.MixinState;
 import io.protoweave.internal.plan.LayerPlanner;
 import io.protoweave.internal.plan.MethodTable;
+import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Layer;
@@ -13,17 +14,22 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Layers on classes that come and go together. */
+/** Layers on classes that come and go together. They keep it alive while they are on. */
 public final class ClassPatch implements Runnable {
+  /** Held while patches are switched, so that one is undone once and whole. */
+  private static final Object SWITCHING = new Object();
+
+  private final String origin;
+  private final long firstRank;
+  private List<Layer> layers = new ArrayList<>();
+  private Installation installation = new Installation();
+
   /** One ingredient, and the class that it goes on. */
   public record Part(Class<?> target, Ingredient ingredient) {}
 
-  private record Applied(List<Layer> layers, Installation installation) {}
-
-  private @Nullable Applied applied;
-
-  private ClassPatch(Applied applied) {
-    this.applied = applied;
+  private ClassPatch(String origin, long firstRank) {
+    this.origin = origin;
+    this.firstRank = firstRank;
   }
 
   /**
@@ -31,51 +37,105 @@ public final class ClassPatch implements Runnable {
    *
    * @throws WeaveException if any is refused; then none is applied
    */
-  public static ClassPatch apply(List<Part> parts) {
+  public static ClassPatch apply(List<Part> parts, String origin) {
+    ClassPatch patch = prepare(parts, origin, Layer.nextRanks(), List.of());
+    swap(List.of(patch), List.of());
+    return patch;
+  }
+
+  /**
+   * Does all that can fail, and changes no behaviour.
+   *
+   * @param origin who puts the layers there
+   * @param firstRank from {@link Layer#nextRanks}; a replacement takes that of what it replaces, or
+   *     a call on its way down could pass beneath the new layers after the old have gone
+   * @param replaced the patches whose added methods it must not count on
+   */
+  public static ClassPatch prepare(
+      List<Part> parts, String origin, long firstRank, List<ClassPatch> replaced) {
+    ClassPatch patch = new ClassPatch(origin, firstRank);
     Problems problems = new Problems();
-    List<Layer> layers = new ArrayList<>();
-    Installation installation = new Installation();
     for (Part part : parts) {
       ClassStacks host = ClassStacks.of(part.target());
-      MethodTable table = Position.top(host).table();
-      for (Layer earlier : layers) {
-        if (host.lineage().contains(earlier.type().stacks())) {
-          table = table.with(earlier.type().plan().additions());
-        }
-      }
       for (Ingredient.Planned planned :
-          part.ingredient().plan(table, LayerPlanner.Scope.CLASS, problems)) {
-        LayerType type =
-            LayerType.onClass(
-                host,
-                planned.plan(),
-                planned.table(),
-                planned.code(),
-                Layer.nextRank(),
-                part.ingredient().interceptor());
-        layers.add(type.sole());
-        installation.add(type, problems);
+          part.ingredient()
+              .plan(patch.tableOf(host, replaced), LayerPlanner.Scope.CLASS, problems)) {
+        patch.add(host, planned, part.ingredient().interceptor(), problems);
       }
     }
     problems.throwIfAny();
-    installation.install();
-    ClassStacks.commit(layers, List.of());
-    return new ClassPatch(new Applied(layers, installation));
+    patch.installation.prepare();
+    return patch;
   }
 
-  /** Undoes it. A second thread returns only when the first has done so. */
-  @Override
-  public synchronized void run() {
-    Applied undone = applied;
-    applied = null;
-    if (undone != null) {
-      ClassStacks.commit(List.of(), undone.layers());
-      undone.installation().use(false);
-      for (Layer layer : undone.layers()) {
-        if (layer.type().plan().mixin() != null) {
-          MixinState.of(layer.type()).retire();
-        }
+  private MethodTable tableOf(ClassStacks host, List<ClassPatch> replaced) {
+    List<Slot> additions =
+        Position.top(host).additions(layer -> !replaced.contains(layer.origin()));
+    for (Layer earlier : layers) {
+      if (host.lineage().contains(earlier.type().stacks())) {
+        additions.addAll(earlier.type().plan().additions());
       }
     }
+    return host.plan().table().with(additions);
+  }
+
+  private void add(
+      ClassStacks host,
+      Ingredient.Planned planned,
+      @Nullable Object interceptor,
+      Problems problems) {
+    if (layers.size() == Layer.MOST_IN_A_PATCH) {
+      throw Problems.error(
+          "A patch has " + Layer.MOST_IN_A_PATCH + " layers at most.", origin, "Split it.");
+    }
+    LayerType type =
+        LayerType.onClass(
+            host,
+            planned.plan(),
+            planned.table(),
+            planned.code(),
+            firstRank + layers.size(),
+            interceptor);
+    type.sole().setOrigin(this);
+    layers.add(type.sole());
+    installation.add(type, problems);
+  }
+
+  /** Puts prepared patches on and takes applied ones off, at one instant. */
+  public static void swap(List<ClassPatch> on, List<ClassPatch> off) {
+    List<Layer> added = new ArrayList<>();
+    List<Layer> removed = new ArrayList<>();
+    synchronized (SWITCHING) {
+      for (ClassPatch patch : on) {
+        patch.installation.use(true);
+        added.addAll(patch.layers);
+      }
+      for (ClassPatch patch : off) {
+        removed.addAll(patch.layers);
+      }
+      ClassStacks.commit(added, removed);
+      for (ClassPatch patch : off) {
+        patch.installation.use(false);
+        patch.installation = new Installation();
+        patch.layers = List.of();
+      }
+    }
+    for (Layer layer : removed) {
+      if (layer.type().plan().mixin() != null) {
+        MixinState.of(layer.type()).retire();
+      }
+    }
+  }
+
+  /** Undoes it. */
+  @Override
+  public void run() {
+    swap(List.of(), List.of(this));
+  }
+
+  /** Says who put it there. */
+  @Override
+  public String toString() {
+    return origin;
   }
 }

@@ -4,6 +4,7 @@ import io.protoweave.WeaveException;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.link.Installation;
 import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.HookRules;
 import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.ClassPool;
@@ -13,7 +14,6 @@ import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.util.Log;
 import io.protoweave.internal.weave.Change;
-import io.protoweave.internal.weave.Weaver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
@@ -40,7 +40,7 @@ public final class LateArrivals {
     return type.getClassLoader() != null
         && Jvm.isModifiable(type)
         && !Types.isJdk(name)
-        && !Weaver.isOwn(name)
+        && !HookRules.isAgent(name)
         && Jvm.weaver().covers(type)
         && !Jvm.weaver().sawLoading(type);
   }

@@ -32,8 +32,9 @@ public final class ObjectPatch implements Runnable {
     boolean applied = false;
     try {
       List<Layer> layers = new ArrayList<>();
+      long firstRank = Layer.nextRanks();
       for (LayerType type : template.types()) {
-        Layer layer = new Layer(type, Layer.nextRank(), ingredients.get(0).interceptor());
+        Layer layer = new Layer(type, firstRank + layers.size(), ingredients.get(0).interceptor());
         if (type.plan().mixin() != null) {
           MixinCalls.construct(layer, target);
         }

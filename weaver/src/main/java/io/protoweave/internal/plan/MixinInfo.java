@@ -6,6 +6,8 @@ import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
 import io.protoweave.internal.read.code.SuperCall;
 import java.util.List;
 import java.util.Map;
@@ -50,5 +52,20 @@ public record MixinInfo(
 
   public String name() {
     return info.name();
+  }
+
+  /**
+   * Returns the class that the mixin goes on where no caller names one.
+   *
+   * @throws WeaveException if it does not name one either
+   */
+  public String ownTarget() {
+    if (target.equals(Types.OBJECT) || target.getSort() != Type.OBJECT) {
+      throw Problems.error(
+          "The mixin does not say which class it is for.",
+          info.place(),
+          "Name the class as T in Mixin<T>, or with @Reopens.");
+    }
+    return target.getInternalName();
   }
 }

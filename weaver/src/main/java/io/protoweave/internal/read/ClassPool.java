@@ -87,6 +87,11 @@ public final class ClassPool {
     return (Map<String, T>) requireNonNull(derived.get(type));
   }
 
+  /** Whether a class has been described or shown already. */
+  public boolean knows(String name) {
+    return classes.containsKey(name) || shown.containsKey(name);
+  }
+
   /** Keeps the bytes from which a class is being defined; they go before its resource. */
   public void show(String name, byte[] bytes) {
     shown.putIfAbsent(name, bytes);

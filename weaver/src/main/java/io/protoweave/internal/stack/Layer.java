@@ -14,6 +14,8 @@ public final class Layer {
   /** The rank of load-time advice. Run-time layers count up from it. */
   public static final long ADVICE = 0;
 
+  public static final int MOST_IN_A_PATCH = 1 << 16;
+
   static final Comparator<Layer> NEWEST_FIRST =
       (first, second) -> Long.compare(second.rank, first.rank);
 
@@ -22,6 +24,7 @@ public final class Layer {
   private final LayerType type;
   private final long rank;
   private final @Nullable Object interceptor;
+  private volatile @Nullable Object origin;
   private volatile @Nullable Object instance;
   private @Nullable Object unfinished;
 
@@ -31,8 +34,9 @@ public final class Layer {
     this.interceptor = interceptor;
   }
 
-  public static long nextRank() {
-    return LAST_RANK.incrementAndGet();
+  /** Reserves ranks for the layers of one patch, and of those that may replace it in its place. */
+  public static long nextRanks() {
+    return LAST_RANK.addAndGet(MOST_IN_A_PATCH);
   }
 
   public LayerType type() {
@@ -42,6 +46,15 @@ public final class Layer {
   /** Returns its height in the stack, which it keeps after it has been taken off. */
   public long rank() {
     return rank;
+  }
+
+  /** Returns the patch that a class's run-time layer is part of. */
+  public @Nullable Object origin() {
+    return origin;
+  }
+
+  public void setOrigin(Object patch) {
+    origin = patch;
   }
 
   public @Nullable Object interceptor() {

@@ -4,6 +4,7 @@ import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.plan.Slot;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 
 /**
  * A height in the stacks of a class, from which calls go down.
@@ -26,10 +27,15 @@ public record Position(List<LayerType> own, ClassStacks stacks, long ceiling) {
 
   /** Returns the methods that run-time layers at or beneath this position have added. */
   public List<Slot> additions() {
+    return additions(any -> true);
+  }
+
+  /** As {@link #additions()}, from those of the classes' layers that count. */
+  public List<Slot> additions(Predicate<Layer> counts) {
     List<Slot> additions = new ArrayList<>();
     for (ClassStacks level : stacks.lineage()) {
       for (Layer patch : level.patches()) {
-        if (patch.rank() < ceilingIn(level)) {
+        if (patch.rank() < ceilingIn(level) && counts.test(patch)) {
           addNew(patch.type(), additions);
         }
       }

@@ -3,8 +3,8 @@ package io.protoweave.internal.weave;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.WeaveException;
-import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.emit.Poison;
+import io.protoweave.internal.plan.HookRules;
 import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassParser;
@@ -12,6 +12,7 @@ import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.ConstantPool;
 import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Log;
 import java.util.Collections;
@@ -32,6 +33,7 @@ public final class Weaver {
 
   private final Predicate<String> scope;
   private final WeaveListener listener;
+  private final Arrivals arrivals = new Arrivals();
 
   /** {@code scope} says, for an internal name, whether that class may be changed. */
   public Weaver(Predicate<String> scope, WeaveListener listener) {
@@ -41,6 +43,22 @@ public final class Weaver {
 
   public boolean covers(Class<?> type) {
     return scope.test(Types.nameOf(type));
+  }
+
+  /** Reports a class that the options keep the agent from changing. */
+  public void checkScope(String name, String subject, Problems problems) {
+    if (!scope.test(name)) {
+      problems.add(
+          subject
+              + " cannot take a layer, because the agent's include= and exclude= options leave its class out.",
+          Types.spell(name),
+          "Change those options to cover it.");
+    }
+  }
+
+  /** Returns the classes that patches are waiting for. */
+  public Arrivals arrivals() {
+    return arrivals;
   }
 
   /** Returns the record of a class; from now on, retransforming the class weaves it. */
@@ -117,26 +135,33 @@ public final class Weaver {
     }
     // A loader need not name the class that it defines.
     String name = givenName != null ? givenName : ConstantPool.openAnyVersion(bytes).getClassName();
-    if (isOwn(name) || Types.isJdk(name) || !scope.test(name)) {
+    if (HookRules.isAgent(name) || Types.isJdk(name) || !scope.test(name)) {
       return null;
     }
     ClassPool pool = ClassPool.of(loader);
     ClassReader reader = ConstantPool.openAnyVersion(bytes);
     Set<String> apiNames = ConstantPool.apiNames(reader);
     Kind kind = pool.kind(reader, apiNames);
-    if (kind == Kind.PLAIN && !usesApi(pool, name, apiNames)) {
+    boolean awaited = arrivals.arrives(pool, name);
+    if (kind == Kind.PLAIN && !awaited && !usesApi(pool, name, apiNames)) {
       warnOfUnmarkedAdvice(name, reader, apiNames);
       return null;
     }
     pool.show(name, bytes);
     WovenClass record = record(pool, name);
     record.loadedWithAgent = true;
+    record.awaited = awaited;
     try {
       return announce(name, new Weaving(pool, record, bytes).asItLoads(kind));
     } catch (RuntimeException | StackOverflowError e) {
       String cause = e instanceof WeaveException ? e.getMessage() : e.toString();
       String message = "Cannot weave " + Types.spell(name) + ": " + cause;
       Log.print(message);
+      if (kind == Kind.PLAIN && awaited && !usesApi(pool, name, apiNames)) {
+        // A patch that cannot go on leaves its target as it was.
+        record.awaited = false;
+        return null;
+      }
       record.poison = message;
       return Poison.apply(bytes, message);
     }
@@ -194,14 +219,6 @@ public final class Weaver {
       records.putIfAbsent(name, new WovenClass());
     }
     return requireNonNull(records.get(name));
-  }
-
-  /** Whether a class is part of the agent or the api, or was written by the agent. */
-  public static boolean isOwn(String name) {
-    return Api.owns(name)
-        || name.startsWith("io/protoweave/internal/")
-        || name.startsWith("io/protoweave/agent/")
-        || name.contains(Plumbing.GENERATED);
   }
 
   private static boolean usesApi(ClassPool pool, String name, Set<String> apiNames) {

@@ -101,8 +101,12 @@ final class Weaving {
   ClassNode withoutHooks() {
     ClassNode node = ClassParser.tree(new ClassReader(bytes));
     ClassPlan plan = record.bodiesCopied ? ClassPlan.of(pool, node.name) : null;
-    if (plan != null) {
-      SerialVersion.pin(plan, node);
+    if (plan != null || record.awaited) {
+      SerialVersion.pin(pool, node);
+    }
+    if (record.awaited) {
+      Hooks.announceArrival(node);
+      changed = true;
     }
     rewriteCode(node);
     Hooks.relinkSuperCalls(node, wanted.superCalls());

@@ -19,6 +19,10 @@ public final class WovenClass {
   volatile Change wanted = Change.CODE;
 
   volatile boolean loadedWithAgent;
+
+  /** Whether its static initialiser tells the {@link Arrivals} of it. */
+  volatile boolean awaited;
+
   volatile boolean codeRewritten;
   volatile NewMembers members = NewMembers.NONE;
   volatile boolean bodiesCopied;

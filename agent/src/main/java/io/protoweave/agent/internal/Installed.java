@@ -1,0 +1,81 @@
+package io.protoweave.agent.internal;
+
+import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.live.FolderWatcher;
+import io.protoweave.agent.internal.live.LoadedClasses;
+import io.protoweave.agent.internal.live.NamedPatches;
+import io.protoweave.agent.internal.live.Requests;
+import io.protoweave.agent.internal.wire.Mailbox;
+import io.protoweave.internal.engine.Engine;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.patch.LateArrivals;
+import io.protoweave.internal.util.Log;
+import io.protoweave.internal.weave.Weaver;
+import java.lang.instrument.Instrumentation;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The agent in this JVM. Until it is started, it can read the JVM but changes nothing. */
+final class Installed implements Consumer<String> {
+  private final Instrumentation instrumentation;
+  private final Options options;
+  private final boolean late;
+  private final Weaver weaver;
+  private boolean started;
+  private @Nullable NamedPatches patches;
+
+  Installed(Instrumentation instrumentation, Options options, boolean late)
+      throws ReflectiveOperationException {
+    this.instrumentation = instrumentation;
+    this.options = options;
+    this.late = late;
+    weaver = new Weaver(options.scope(), new Reporter(options));
+    Jvm.install(new InstrumentationHost(instrumentation), weaver);
+  }
+
+  static WeaveException unsupported(ReflectiveOperationException cause) {
+    return new WeaveException(
+        "The agent cannot start on this JVM: " + cause + "\n  Use a HotSpot JDK from 17 on.",
+        cause);
+  }
+
+  synchronized void start() {
+    if (started) {
+      return;
+    }
+    try {
+      Engine.start(this);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+    started = true;
+    instrumentation.addTransformer(new Transformer(weaver), true);
+    if (late) {
+      LateArrivals.adopt(new LoadedClasses(instrumentation).all());
+    }
+  }
+
+  /** Takes the options of one launch: a request of the command line, or a folder to follow. */
+  @Override
+  public void accept(String text) {
+    if (text.startsWith(Mailbox.OPTION)) {
+      Mailbox.answer(text, new Requests(instrumentation, patches()));
+      return;
+    }
+    Options given = Options.parse(text);
+    if (given.patches() != null) {
+      FolderWatcher.follow(given.patches(), patches());
+    }
+    if (!text.isBlank() && !given.weavesAs(options)) {
+      Log.print(
+          "The agent is running already, and keeps its first include, exclude, verbose and dump options.");
+    }
+  }
+
+  private synchronized NamedPatches patches() {
+    if (patches == null) {
+      patches = new NamedPatches(instrumentation, this::start);
+    }
+    return patches;
+  }
+}

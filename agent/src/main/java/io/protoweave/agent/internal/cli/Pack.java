@@ -1,0 +1,113 @@
+package io.protoweave.agent.internal.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.agent.internal.compile.ClassPath;
+import io.protoweave.agent.internal.compile.ClassSupply;
+import io.protoweave.agent.internal.wire.FileNames;
+import io.protoweave.agent.internal.wire.Text;
+import io.protoweave.internal.bundle.Bundle;
+import io.protoweave.internal.bundle.BundleCheck;
+import io.protoweave.internal.bundle.ClassCollector;
+import io.protoweave.internal.bundle.PatchJar;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Consumer;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "pack",
+    description =
+        "Checks a patch against its targets, with no running JVM, and writes it as a jar.",
+    footer = {"", "Example:", "  pack Fix.java --class-path shop.jar:lib/* -o fix.jar"})
+final class Pack extends Subcommand {
+  private static final int OLDEST_RELEASE = 17;
+
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "FILE",
+      description = "Java sources, or one patch jar to check again.")
+  List<String> files = new ArrayList<>();
+
+  @Option(
+      names = {"--class-path", "-cp"},
+      paramLabel = "CP",
+      description = "The targets and what they need. Spring Boot jars and wars work too.")
+  String classPath = ".";
+
+  @Option(
+      names = {"-o", "--output"},
+      required = true,
+      paramLabel = "JAR",
+      description = "The jar to write. Its name is that of the patch.")
+  String output = "";
+
+  @Option(
+      names = "--release",
+      paramLabel = "N",
+      description = "The Java version that the patch must run on. The default is this JDK's.")
+  int release = Runtime.version().feature();
+
+  @CommandLine.Mixin PatchFiles reader = new PatchFiles();
+
+  @Override
+  void checkUsage() {
+    if (release < OLDEST_RELEASE || release > Runtime.version().feature()) {
+      throw misuse(
+          "--release must be from "
+              + OLDEST_RELEASE
+              + " to this JDK's "
+              + Runtime.version().feature()
+              + ".");
+    }
+    if (!PatchFiles.isJar(List.of(output))) {
+      throw misuse("--output must name a .jar file.");
+    }
+  }
+
+  @Override
+  void run() throws IOException {
+    Consumer<String> missing =
+        entry ->
+            spec.commandLine()
+                .getErr()
+                .println("warning: the class path entry " + Text.line(entry) + " does not exist");
+    try (ClassPath classes = new ClassPath(classPath, missing)) {
+      Bundle bundle =
+          reader.read(
+              files,
+              (mentions, everything) ->
+                  new ClassSupply.Classes(
+                      ClassCollector.collect(
+                          classes, mentions.names(), everything ? null : mentions.identifiers()),
+                      release));
+      BundleCheck check = BundleCheck.of(bundle, classes);
+      byte[] jar = PatchJar.write(bundle);
+      // The limits on size are those of reading.
+      PatchJar.read(jar, output);
+      write(FileNames.path(output).toAbsolutePath(), jar);
+      print("Packed " + output + ", which changes:");
+      check.methods().forEach(method -> printIndented(1, method));
+    }
+  }
+
+  /** The jar appears whole, since an agent may be following its folder. */
+  private static void write(Path jar, byte[] bytes) throws IOException {
+    Path partial =
+        Files.createDirectories(requireNonNull(jar.getParent()))
+            .resolve("." + UUID.randomUUID() + ".partial");
+    try {
+      Files.move(Files.write(partial, bytes), jar, StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      Files.deleteIfExists(partial);
+    }
+  }
+}

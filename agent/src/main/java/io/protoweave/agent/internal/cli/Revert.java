@@ -1,0 +1,41 @@
+package io.protoweave.agent.internal.cli;
+
+import io.protoweave.agent.internal.wire.Message;
+import java.io.IOException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "revert",
+    description = "Takes a patch back.",
+    footer = {"", "Examples:", "  revert 4711 Fix", "  revert 4711 --all"})
+final class Revert extends TargetCommand {
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "NAME",
+      description = "The patch; see list.")
+  @Nullable String name;
+
+  @Option(names = "--all", description = "Takes back every patch that has a name, at one instant.")
+  boolean all;
+
+  @Override
+  void checkUsage() {
+    if (all == (name != null)) {
+      throw misuse("Give either a NAME or --all.");
+    }
+  }
+
+  @Override
+  void run(Target target) throws IOException {
+    List<String> reverted =
+        target
+            .ask(new Message().with("do", "revert").with("name", name))
+            .list("reverted", String.class);
+    print(reverted.isEmpty() ? "No patches." : "Reverted " + String.join(", ", reverted) + ".");
+  }
+}

@@ -1,0 +1,51 @@
+package io.protoweave.agent.internal.cli;
+
+import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.wire.Text;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** What all commands share. Picocli fills in their fields. */
+@SuppressWarnings("NullAway.Init")
+abstract class Subcommand implements Callable<Integer> {
+  @Spec CommandSpec spec;
+
+  abstract void run() throws IOException;
+
+  /** Throws {@link #misuse} where the arguments do not go together. */
+  void checkUsage() {}
+
+  @Override
+  public final Integer call() throws IOException {
+    checkUsage();
+    run();
+    return 0;
+  }
+
+  void print(String line) {
+    printIndented(0, line);
+  }
+
+  void printIndented(int depth, String line) {
+    spec.commandLine().getOut().println("  ".repeat(depth) + Text.line(line));
+  }
+
+  void printJson(Object value) {
+    spec.commandLine().getOut().println(Json.write(value));
+  }
+
+  CommandLine.ParameterException misuse(String message) {
+    return new CommandLine.ParameterException(spec.commandLine(), message);
+  }
+
+  /** Refuses to go on in a Java runtime that lacks a part of the JDK. */
+  static void require(String module) {
+    if (ModuleLayer.boot().findModule(module).isEmpty()) {
+      throw new WeaveException(
+          "This Java runtime lacks the module " + module + ".\n  Run the command with a full JDK.");
+    }
+  }
+}

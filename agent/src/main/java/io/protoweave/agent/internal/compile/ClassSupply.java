@@ -1,0 +1,18 @@
+package io.protoweave.agent.internal.compile;
+
+import java.io.IOException;
+import java.util.Map;
+
+/** Where the class files that sources are compiled against come from. */
+@FunctionalInterface
+public interface ClassSupply {
+  /**
+   * Class files by internal name, without the JDK's.
+   *
+   * @param release the Java version that the patch must run on
+   */
+  record Classes(Map<String, byte[]> files, int release) {}
+
+  /** {@code everything} asks for all that the classes' signatures name, used or not. */
+  Classes fetch(Mentions mentions, boolean everything) throws IOException;
+}

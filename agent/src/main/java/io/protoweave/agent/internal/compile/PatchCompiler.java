@@ -1,0 +1,87 @@
+package io.protoweave.agent.internal.compile;
+
+import com.sun.source.util.JavacTask;
+import io.protoweave.WeaveException;
+import io.protoweave.internal.bundle.Bundle;
+import java.io.IOException;
+import java.io.Writer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import javax.tools.Diagnostic;
+import javax.tools.DiagnosticCollector;
+import javax.tools.JavaCompiler;
+import javax.tools.JavaFileManager;
+import javax.tools.JavaFileObject;
+import javax.tools.ToolProvider;
+
+/** Turns sources into a patch. */
+public final class PatchCompiler {
+  private static final List<String> OPTIONS =
+      List.of("-g", "-parameters", "-proc:none", "-implicit:none", "-nowarn", "-Xlint:none");
+
+  private final JavaCompiler javac;
+  private final JavaFileManager jdk;
+  private final List<Source> sources;
+  private DiagnosticCollector<JavaFileObject> messages = new DiagnosticCollector<>();
+
+  private PatchCompiler(JavaCompiler javac, JavaFileManager jdk, List<Source> sources) {
+    this.javac = javac;
+    this.jdk = jdk;
+    this.sources = sources;
+  }
+
+  /**
+   * Compiles the sources. The mixins of a later file lie above those of an earlier one.
+   *
+   * @throws WeaveException with javac's own messages if they do not compile
+   */
+  public static Bundle compile(List<Source> sources, ClassSupply supply) throws IOException {
+    JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
+    try (JavaFileManager jdk = javac.getStandardFileManager(null, null, null)) {
+      return new PatchCompiler(javac, jdk, sources).compile(supply);
+    }
+  }
+
+  private Bundle compile(ClassSupply supply) throws IOException {
+    Mentions mentions = Mentions.in(((JavacTask) task(jdk, OPTIONS)).parse());
+    throwErrors();
+    ClassSupply.Classes classes = supply.fetch(mentions, false);
+    Map<String, byte[]> output = compile(classes, mentions);
+    if (errors().anyMatch(error -> error.getCode().equals("compiler.err.cant.access"))) {
+      classes = supply.fetch(mentions, true);
+      output = compile(classes, mentions);
+    }
+    throwErrors();
+    return Bundle.of(output, classes.files());
+  }
+
+  private Map<String, byte[]> compile(ClassSupply.Classes classes, Mentions mentions) {
+    List<String> options = new ArrayList<>(OPTIONS);
+    if (classes.release() < Runtime.version().feature()) {
+      options.addAll(List.of("--release", String.valueOf(classes.release())));
+    }
+    MemoryFiles files = new MemoryFiles(jdk, classes.files(), mentions.packages());
+    task(files, options).call();
+    return files.output;
+  }
+
+  private JavaCompiler.CompilationTask task(JavaFileManager files, List<String> options) {
+    messages = new DiagnosticCollector<>();
+    return javac.getTask(Writer.nullWriter(), files, messages, options, null, sources);
+  }
+
+  private Stream<Diagnostic<? extends JavaFileObject>> errors() {
+    return messages.getDiagnostics().stream()
+        .filter(message -> message.getKind() == Diagnostic.Kind.ERROR);
+  }
+
+  private void throwErrors() {
+    String text = errors().map(Object::toString).collect(Collectors.joining("\n"));
+    if (!text.isEmpty()) {
+      throw new WeaveException("The patch does not compile:\n" + text);
+    }
+  }
+}

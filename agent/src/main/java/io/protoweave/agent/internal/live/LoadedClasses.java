@@ -1,0 +1,200 @@
+package io.protoweave.agent.internal.live;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.bundle.PatchLoader;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.plan.HookRules;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Types;
+import java.lang.instrument.Instrumentation;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The classes and loaders of this JVM at one moment. */
+public final class LoadedClasses {
+  private final Instrumentation instrumentation;
+  private final List<Class<?>> all = new ArrayList<>();
+
+  public LoadedClasses(Instrumentation instrumentation) {
+    this.instrumentation = instrumentation;
+    for (Class<?> type : instrumentation.getAllLoadedClasses()) {
+      all.add(type);
+    }
+  }
+
+  public List<Class<?>> all() {
+    return all;
+  }
+
+  /** Returns what {@code --loader} takes. */
+  static String id(@Nullable ClassLoader loader) {
+    if (loader == null) {
+      return "bootstrap";
+    }
+    String name = loader.getName() != null ? loader.getName() : loader.getClass().getSimpleName();
+    return name + "@" + Integer.toHexString(System.identityHashCode(loader));
+  }
+
+  /** Returns each loaded class of an internal name. */
+  List<Class<?>> copiesOf(String name) {
+    String spelled = Types.spell(name);
+    return all.stream()
+        .filter(
+            type ->
+                type.getName().equals(spelled) && !(type.getClassLoader() instanceof PatchLoader))
+        .toList();
+  }
+
+  /**
+   * Returns the loaders through which all of these classes are seen, one for each copy of them: the
+   * loaders that have defined any, or else those that could.
+   */
+  List<ClassLoader> holders(Collection<String> names) {
+    List<String> own = names.stream().filter(name -> !isJdk(name)).toList();
+    if (own.isEmpty()) {
+      return List.of(ClassLoader.getSystemClassLoader());
+    }
+    List<Class<?>> copies = own.stream().flatMap(name -> copiesOf(name).stream()).toList();
+    List<ClassLoader> defining =
+        loadersOf(copies).stream()
+            .filter(loader -> own.stream().allMatch(name -> sees(loader, name)))
+            .toList();
+    if (!defining.isEmpty()) {
+      return defining;
+    }
+    Map<List<String>, ClassLoader> byFiles = new LinkedHashMap<>();
+    for (ClassLoader loader : loadersOf(all)) {
+      List<String> files = own.stream().map(name -> fileOf(loader, name)).toList();
+      if (!files.contains("")) {
+        byFiles.merge(
+            files, loader, (first, second) -> Jvm.isSameOrParent(second, first) ? second : first);
+      }
+    }
+    return List.copyOf(byFiles.values());
+  }
+
+  /** Whether any of the classes may have run, so that a patch cannot wait for them. */
+  boolean anyHasArrived(ClassLoader loader, Collection<String> names) {
+    for (String name : names) {
+      boolean arrived = isJdk(name) || visibleCopy(loader, name) != null;
+      for (ClassLoader at = loader; !arrived && at != null; at = at.getParent()) {
+        arrived = Jvm.weaver().arrivals().hasBegun(at, name);
+      }
+      if (arrived) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Narrows loaders to the one that the user has chosen, or to the only one.
+   *
+   * @throws WeaveException if that is not exactly one; it lists them
+   */
+  ClassLoader choose(List<ClassLoader> loaders, @Nullable String choice, Collection<String> names) {
+    List<ClassLoader> chosen =
+        loaders.stream().filter(loader -> choice == null || isCalled(loader, choice)).toList();
+    if (chosen.size() == 1) {
+      return chosen.get(0);
+    }
+    String classes = names.stream().map(Types::spell).collect(Collectors.joining(", "));
+    StringBuilder message =
+        new StringBuilder(
+                chosen.isEmpty()
+                    ? "No loader called \"" + choice + "\" holds " + classes
+                    : "Several loaders hold " + classes)
+            .append(loaders.isEmpty() ? "." : ". Choose one with --loader:");
+    for (ClassLoader loader : loaders) {
+      message
+          .append("\n  --loader ")
+          .append(id(loader))
+          .append("  ")
+          .append(fileOf(loader, names.iterator().next()));
+    }
+    throw new WeaveException(message.toString());
+  }
+
+  private static boolean isCalled(ClassLoader loader, String choice) {
+    String id = id(loader);
+    return id.equals(choice) || id.startsWith(choice + "@") || id.endsWith("@" + choice);
+  }
+
+  /**
+   * Lets the weaver read loaded classes, and their supertypes, from the JVM. Their files may have
+   * been replaced since they loaded, or may never have existed.
+   */
+  void readFromJvm(ClassLoader loader, Collection<String> names) {
+    for (String name : names) {
+      readFromJvm(ClassPool.of(loader), visibleCopy(loader, name));
+    }
+  }
+
+  private void readFromJvm(ClassPool pool, @Nullable Class<?> type) {
+    if (type == null
+        || isJdk(Types.nameOf(type))
+        || HookRules.isAgent(Types.nameOf(type))
+        || !instrumentation.isModifiableClass(type)) {
+      return;
+    }
+    String name = Types.nameOf(type);
+    ClassPool home = ClassPool.of(type.getClassLoader());
+    if (!home.knows(name)) {
+      ClassFileReader.read(instrumentation, type).ifPresent(bytes -> home.show(name, bytes));
+    }
+    byte[] bytes = pool.knows(name) ? null : home.bytes(name);
+    if (bytes != null) {
+      pool.show(name, bytes);
+    }
+    readFromJvm(pool, type.getSuperclass());
+    for (Class<?> implemented : type.getInterfaces()) {
+      readFromJvm(pool, implemented);
+    }
+  }
+
+  /** Returns the loaded class that is nearest to a loader, in its line of parents. */
+  @Nullable Class<?> visibleCopy(ClassLoader loader, String name) {
+    return copiesOf(name).stream()
+        .filter(copy -> Jvm.isSameOrParent(copy.getClassLoader(), loader))
+        .reduce(
+            (first, second) ->
+                Jvm.isSameOrParent(first.getClassLoader(), second.getClassLoader())
+                    ? second
+                    : first)
+        .orElse(null);
+  }
+
+  private boolean sees(ClassLoader loader, String name) {
+    return visibleCopy(loader, name) != null || !fileOf(loader, name).isEmpty();
+  }
+
+  static boolean isJdk(String name) {
+    return ClassLoader.getPlatformClassLoader().getResource(name + ".class") != null;
+  }
+
+  private static String fileOf(ClassLoader loader, String name) {
+    try {
+      return Objects.toString(loader.getResource(name + ".class"), "");
+    } catch (RuntimeException stopped) {
+      // The loader of a web application that has been undeployed throws.
+      return "";
+    }
+  }
+
+  private static List<ClassLoader> loadersOf(List<Class<?>> classes) {
+    Set<ClassLoader> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+    return classes.stream()
+        .map(Class::getClassLoader)
+        .filter(loader -> loader != null && !(loader instanceof PatchLoader) && seen.add(loader))
+        .toList();
+  }
+}

@@ -1,0 +1,142 @@
+package io.protoweave.agent.internal.live;
+
+import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.internal.bundle.BundleCheck;
+import io.protoweave.internal.bundle.BundleClasses;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.patch.ClassPatch;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.WeakIdentityMap;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One version of a named patch, with its layers in each loader that has its targets. It keeps no
+ * such loader alive. {@link NamedPatches} guards its changing parts.
+ */
+final class NamedPatch {
+  final Order order;
+  final long firstRank;
+  final Instant since = Instant.now().truncatedTo(ChronoUnit.SECONDS);
+  final Set<String> methods = Collections.synchronizedSet(new LinkedHashSet<>());
+  volatile @Nullable String failure;
+
+  private final WeakIdentityMap<ClassPatch, String> applied = new WeakIdentityMap<>();
+  private final WeakIdentityMap<Class<?>, Boolean> covered = new WeakIdentityMap<>();
+  private @Nullable WeakReference<ClassLoader> chosen;
+
+  /** Layers that are ready to be switched on. */
+  record Prepared(ClassPatch layers, List<Class<?>> targets, String loader) {}
+
+  NamedPatch(Order order, long firstRank) {
+    this.order = order;
+    this.firstRank = firstRank;
+  }
+
+  Set<String> targets() {
+    return order.bundle().targetNames();
+  }
+
+  /**
+   * Returns the loaders that it is meant for, once the user has been asked to choose if need be.
+   */
+  List<ClassLoader> chooseLoaders(LoadedClasses classes) {
+    List<ClassLoader> holders = classes.holders(targets());
+    if (order.folder() != null || (holders.isEmpty() && order.loader() == null)) {
+      return holders;
+    }
+    ClassLoader loader = classes.choose(holders, order.loader(), targets());
+    chosen = order.loader() == null ? null : new WeakReference<>(loader);
+    return List.of(loader);
+  }
+
+  /** Returns the loaders in which some of its targets have arrived and are without it. */
+  List<ClassLoader> uncovered(LoadedClasses classes) {
+    List<ClassLoader> loaders =
+        chosen == null ? classes.holders(targets()) : Stream.ofNullable(chosen.get()).toList();
+    return loaders.stream()
+        .filter(loader -> classes.anyHasArrived(loader, targets()))
+        .filter(
+            loader ->
+                !targets().stream()
+                    .map(name -> classes.visibleCopy(loader, name))
+                    .allMatch(this::covers))
+        .toList();
+  }
+
+  boolean covers(@Nullable Class<?> target) {
+    return target != null && covered.get(target) != null;
+  }
+
+  /** Applies the rules for one loader, and changes nothing. */
+  BundleCheck check(LoadedClasses classes, ClassLoader loader) {
+    classes.readFromJvm(loader, targets());
+    BundleCheck check = BundleCheck.of(order.bundle(), loader);
+    Problems problems = new Problems();
+    check.hooked().forEach(name -> Jvm.weaver().checkScope(name, Types.spell(name), problems));
+    problems.throwIfAny();
+    methods.addAll(check.methods());
+    return check;
+  }
+
+  /** Defines its classes for one loader. Loaders may share a target, which gets one layer. */
+  Prepared prepare(
+      ClassLoader loader, BundleCheck check, List<Prepared> siblings, List<ClassPatch> replaced) {
+    List<ClassPatch.Part> parts =
+        new ArrayList<>(new BundleClasses(order.bundle(), check, loader).define());
+    parts.removeIf(
+        part ->
+            covers(part.target())
+                || siblings.stream().anyMatch(other -> other.targets().contains(part.target())));
+    List<Class<?>> targets = parts.stream().<Class<?>>map(ClassPatch.Part::target).toList();
+    try {
+      return new Prepared(
+          ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced),
+          targets,
+          LoadedClasses.id(loader));
+    } catch (ExceptionInInitializerError e) {
+      throw new WeaveException("A static initialiser of the patch threw " + e.getCause(), e);
+    }
+  }
+
+  void add(Prepared prepared) {
+    applied.putIfAbsent(prepared.layers(), prepared.loader());
+    prepared.targets().forEach(target -> covered.putIfAbsent(target, true));
+  }
+
+  List<ClassPatch> layers() {
+    return applied.keys();
+  }
+
+  String state() {
+    if (failure != null) {
+      return "failed";
+    }
+    return layers().isEmpty() ? "waiting" : "applied";
+  }
+
+  Message describe() {
+    Duration lifetime = order.lifetime();
+    return new Message()
+        .with("name", order.name())
+        .with("state", state())
+        .with("source", order.source())
+        .with("since", since.toString())
+        .with("until", lifetime == null ? null : since.plus(lifetime).toString())
+        .with("targets", targets().stream().map(Types::spell).toList())
+        .with("methods", methods)
+        .with("loaders", layers().stream().map(applied::get).sorted().toList())
+        .with("failure", failure);
+  }
+}

@@ -1,0 +1,230 @@
+package io.protoweave.agent.internal.live;
+
+import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.internal.bundle.BundleCheck;
+import io.protoweave.internal.bundle.BundleClasses;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.patch.ClassPatch;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.stack.Layer;
+import java.lang.instrument.Instrumentation;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The patches that have names. Its lock is never held while a patch is prepared: that initialises
+ * classes, and a class that a patch waits for comes here from its own initialiser.
+ */
+public final class NamedPatches {
+  private final Instrumentation instrumentation;
+  private final Runnable startAgent;
+  private final Map<String, NamedPatch> current = new LinkedHashMap<>();
+  private final Set<NamedPatch> underWay = new HashSet<>();
+  private final Map<String, Future<?>> expiries = new HashMap<>();
+  private final Journal journal = new Journal();
+  private final ScheduledThreadPoolExecutor timer =
+      new ScheduledThreadPoolExecutor(1, NamedPatches::daemon);
+
+  /** {@code startAgent} runs before the first change, and not for a patch that is refused. */
+  public NamedPatches(Instrumentation instrumentation, Runnable startAgent) {
+    this.instrumentation = instrumentation;
+    this.startAgent = startAgent;
+    timer.setRemoveOnCancelPolicy(true);
+  }
+
+  private static Thread daemon(Runnable work) {
+    Thread thread = new Thread(null, work, "protoweave", 0, false);
+    thread.setDaemon(true);
+    thread.setContextClassLoader(ClassLoader.getSystemClassLoader());
+    return thread;
+  }
+
+  ScheduledThreadPoolExecutor timer() {
+    return timer;
+  }
+
+  Journal journal() {
+    return journal;
+  }
+
+  /** Checks a patch as {@link #apply} would, and describes it. */
+  Message rehearse(Order order) {
+    NamedPatch patch = new NamedPatch(order, 0);
+    LoadedClasses classes = new LoadedClasses(instrumentation);
+    check(patch, classes)
+        .forEach(
+            (loader, check) -> {
+              if (classes.anyHasArrived(loader, patch.targets())) {
+                BundleClasses.checkAccess(order.bundle(), check, loader);
+              }
+            });
+    return patch.describe().with("state", "checked");
+  }
+
+  /**
+   * Applies a patch, in place of any of the same name, and describes it.
+   *
+   * @throws WeaveException if it is refused; then nothing has changed
+   */
+  Message apply(Order order) {
+    NamedPatch earlier = find(order.name());
+    NamedPatch patch =
+        new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
+    Map<ClassLoader, BundleCheck> checks = check(patch, new LoadedClasses(instrumentation));
+    startAgent.run();
+    NamedPatch replaced;
+    try {
+      await(() -> underWay.add(patch));
+      LoadedClasses classes = new LoadedClasses(instrumentation);
+      List<NamedPatch.Prepared> prepared = new ArrayList<>();
+      checks.forEach(
+          (loader, check) -> {
+            if (classes.anyHasArrived(loader, patch.targets())) {
+              prepared.add(
+                  patch.prepare(
+                      loader, check, prepared, earlier == null ? List.of() : earlier.layers()));
+            }
+          });
+      replaced = commit(patch, prepared);
+    } finally {
+      await(() -> underWay.remove(patch));
+    }
+    if (!patch.layers().isEmpty()) {
+      journal.applied(patch, replaced != null);
+    } else if (order.folder() == null) {
+      journal.waiting(patch);
+    }
+    catchUp(patch);
+    return patch.describe().with("replaced", replaced != null);
+  }
+
+  private static Map<ClassLoader, BundleCheck> check(NamedPatch patch, LoadedClasses classes) {
+    BundleCheck.checkVersions(patch.order.bundle());
+    Map<ClassLoader, BundleCheck> checks = new LinkedHashMap<>();
+    for (ClassLoader loader : patch.chooseLoaders(classes)) {
+      checks.put(loader, patch.check(classes, loader));
+    }
+    if (checks.isEmpty()) {
+      Problems problems = new Problems();
+      patch.targets().forEach(name -> Jvm.weaver().checkScope(name, Types.spell(name), problems));
+      problems.throwIfAny();
+    }
+    return checks;
+  }
+
+  private synchronized @Nullable NamedPatch commit(
+      NamedPatch patch, List<NamedPatch.Prepared> prepared) {
+    String name = patch.order.name();
+    NamedPatch replaced = current.put(name, patch);
+    ClassPatch.swap(
+        prepared.stream().map(NamedPatch.Prepared::layers).toList(),
+        replaced == null ? List.of() : replaced.layers());
+    prepared.forEach(patch::add);
+    cancelExpiry(name);
+    Duration lifetime = patch.order.lifetime();
+    if (lifetime != null) {
+      expiries.put(
+          name,
+          timer.schedule(
+              () -> revert(each -> each == patch, "its time was up"),
+              lifetime.toMillis(),
+              TimeUnit.MILLISECONDS));
+    }
+    return replaced;
+  }
+
+  /** Reverts the chosen patches at one instant, and returns their names. */
+  List<String> revert(Predicate<NamedPatch> chosen, String reason) {
+    List<NamedPatch> reverted;
+    synchronized (this) {
+      reverted = current.values().stream().filter(chosen).toList();
+      if (reverted.isEmpty()) {
+        return List.of();
+      }
+      ClassPatch.swap(
+          List.of(), reverted.stream().flatMap(patch -> patch.layers().stream()).toList());
+      reverted.forEach(patch -> cancelExpiry(patch.order.name()));
+      await(() -> current.values().removeAll(reverted));
+    }
+    reverted.forEach(patch -> journal.reverted(patch, reason));
+    return reverted.stream().map(patch -> patch.order.name()).toList();
+  }
+
+  synchronized List<NamedPatch> list() {
+    return List.copyOf(current.values());
+  }
+
+  synchronized @Nullable NamedPatch find(String name) {
+    return current.get(name);
+  }
+
+  private void cancelExpiry(String name) {
+    Future<?> expiry = expiries.remove(name);
+    if (expiry != null) {
+      expiry.cancel(false);
+    }
+  }
+
+  /** Changes which patches there are, and has the weaver look out for their targets. */
+  private synchronized void await(Runnable change) {
+    change.run();
+    Set<String> names = new HashSet<>();
+    Stream.concat(current.values().stream(), underWay.stream())
+        .forEach(patch -> names.addAll(patch.targets()));
+    Jvm.weaver().arrivals().await(names, this::arrived);
+  }
+
+  private void arrived(Class<?> type) {
+    for (NamedPatch patch : list()) {
+      if (patch.targets().contains(Types.nameOf(type)) && !patch.covers(type)) {
+        catchUp(patch);
+      }
+    }
+  }
+
+  /** Puts a patch on those of its targets that have arrived since. A failure must not hurt them. */
+  private void catchUp(NamedPatch patch) {
+    LoadedClasses classes = new LoadedClasses(instrumentation);
+    for (ClassLoader loader : patch.uncovered(classes)) {
+      try {
+        if (extend(
+            patch, patch.prepare(loader, patch.check(classes, loader), List.of(), List.of()))) {
+          journal.applied(patch, false);
+        }
+      } catch (RuntimeException | LinkageError e) {
+        patch.failure = e instanceof WeaveException ? e.getMessage() : e.toString();
+        journal.warn(
+            "Patch "
+                + patch.order.name()
+                + " failed, and its target runs without it: "
+                + patch.failure);
+      }
+    }
+  }
+
+  private synchronized boolean extend(NamedPatch patch, NamedPatch.Prepared prepared) {
+    boolean wanted =
+        current.get(patch.order.name()) == patch
+            && !prepared.targets().isEmpty()
+            && prepared.targets().stream().noneMatch(patch::covers);
+    if (wanted) {
+      ClassPatch.swap(List.of(prepared.layers()), List.of());
+      patch.add(prepared);
+    }
+    return wanted;
+  }
+}

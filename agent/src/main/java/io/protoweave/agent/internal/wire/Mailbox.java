@@ -1,0 +1,131 @@
+package io.protoweave.agent.internal.wire;
+
+import io.protoweave.WeaveException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.nio.file.attribute.UserPrincipal;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Two files that carry one request and its reply. The Attach API passes the agent only a short text
+ * and returns nothing, so that text names their folder. Only the command's user can change the
+ * folder, and only that user and the target's can read the files.
+ */
+public final class Mailbox implements Closeable {
+  /** Starts the agent option that names a mailbox. */
+  public static final String OPTION = "request@";
+
+  private static final long PROTOCOL = 1;
+  private static final String REQUEST = "request";
+  private static final String REPLY = "reply";
+  private static final int MOST_BYTES = 256 << 20;
+
+  private final Path folder;
+
+  private Mailbox(Path folder) {
+    this.folder = folder;
+  }
+
+  /**
+   * Posts a request.
+   *
+   * @param reader the target's user, where that is another
+   */
+  public static Mailbox post(Path temporary, Message request, @Nullable UserPrincipal reader)
+      throws IOException {
+    // On POSIX systems this is made for its owner alone.
+    Mailbox mailbox = new Mailbox(Files.createTempDirectory(temporary, "protoweave"));
+    try {
+      mailbox.create(REQUEST, request.with("protocol", PROTOCOL).encode(), reader);
+      mailbox.create(REPLY, new byte[0], reader);
+      if (reader != null) {
+        Files.setPosixFilePermissions(mailbox.folder, PosixFilePermissions.fromString("rwx--x--x"));
+      }
+      return mailbox;
+    } catch (IOException e) {
+      mailbox.close();
+      throw e;
+    }
+  }
+
+  private void create(String name, byte[] content, @Nullable UserPrincipal reader)
+      throws IOException {
+    Path file = Files.write(folder.resolve(name), content, StandardOpenOption.CREATE_NEW);
+    if (file.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+      Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+    }
+    if (reader != null) {
+      Files.setOwner(file, reader);
+    }
+  }
+
+  /** Returns the agent option, for a target that knows the temporary folder by that path. */
+  public String option(Path temporary) {
+    return OPTION + temporary.resolve(folder.getFileName()).toUri().toASCIIString();
+  }
+
+  /**
+   * Returns the reply.
+   *
+   * @throws WeaveException if the agent refused the request
+   */
+  public Message reply() throws IOException {
+    Message reply = read(folder.resolve(REPLY));
+    String refusal = reply.find("refusal", String.class);
+    if (refusal != null) {
+      throw new WeaveException(refusal);
+    }
+    return reply;
+  }
+
+  /** Answers the request that an agent option names. */
+  public static void answer(String option, UnaryOperator<Message> handler) {
+    Path folder = Path.of(URI.create(option.substring(OPTION.length())));
+    try (OutputStream out =
+        Files.newOutputStream(
+            folder.resolve(REPLY), StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS)) {
+      out.write(handle(folder.resolve(REQUEST), handler).encode());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static Message handle(Path file, UnaryOperator<Message> handler) throws IOException {
+    try {
+      Message request = read(file);
+      if (request.get("protocol", Long.class) != PROTOCOL) {
+        throw new WeaveException(
+            "The target runs another version of the agent.\n  Run the command from the jar that it has loaded.");
+      }
+      return handler.apply(request);
+    } catch (WeaveException e) {
+      return new Message().with("refusal", e.getMessage());
+    } catch (RuntimeException | LinkageError | StackOverflowError e) {
+      return new Message()
+          .with("refusal", "The agent failed in the target: " + e + " at " + e.getStackTrace()[0]);
+    }
+  }
+
+  private static Message read(Path file) throws IOException {
+    try (InputStream in = Files.newInputStream(file, LinkOption.NOFOLLOW_LINKS)) {
+      return Message.decode(in.readNBytes(MOST_BYTES));
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    Files.deleteIfExists(folder.resolve(REQUEST));
+    Files.deleteIfExists(folder.resolve(REPLY));
+    Files.deleteIfExists(folder);
+  }
+}

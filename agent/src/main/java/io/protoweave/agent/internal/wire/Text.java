@@ -1,0 +1,24 @@
+package io.protoweave.agent.internal.wire;
+
+/** Keeps users' text from acting on a terminal or a log. */
+public final class Text {
+  private Text() {}
+
+  /** Spells out control characters, except line breaks and tabs. */
+  public static String lines(String text) {
+    StringBuilder safe = new StringBuilder();
+    text.chars()
+        .forEach(
+            c ->
+                safe.append(
+                    Character.isISOControl(c) && c != '\n' && c != '\t'
+                        ? "\\u%04x".formatted(c)
+                        : Character.toString(c)));
+    return safe.toString();
+  }
+
+  /** As {@link #lines}, on one line. */
+  public static String line(String text) {
+    return lines(text.replaceAll("\\s*\\R\\s*", " "));
+  }
+}

@@ -1,0 +1,81 @@
+package io.protoweave.internal.bundle;
+
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassPool;
+import java.io.ByteArrayInputStream;
+import java.io.InputStream;
+import java.lang.ref.Reference;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Holds one patch beneath its target's loader, and goes when the patch has gone. It falls back on
+ * the agent's api, which that loader may not see.
+ */
+public final class PatchLoader extends ClassLoader {
+  private static final String CLASS = ".class";
+
+  static {
+    registerAsParallelCapable();
+  }
+
+  private final Map<String, byte[]> classes;
+
+  PatchLoader(Map<String, byte[]> classes, ClassLoader parent) {
+    super("protoweave-patch", parent);
+    this.classes = classes;
+  }
+
+  /**
+   * Reads class files as a patch's loader would see them. A pool does not keep its loader alive.
+   */
+  static <T> T reading(
+      Map<String, byte[]> classes, ClassLoader parent, Function<ClassPool, T> reader) {
+    PatchLoader loader = new PatchLoader(classes, parent);
+    try {
+      return reader.apply(ClassPool.of(loader));
+    } finally {
+      Reference.reachabilityFence(loader);
+    }
+  }
+
+  @Override
+  protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+    byte[] bytes = classes.get(name.replace('.', '/'));
+    if (bytes == null) {
+      return super.loadClass(name, resolve);
+    }
+    synchronized (getClassLoadingLock(name)) {
+      Class<?> loaded = findLoadedClass(name);
+      return loaded != null ? loaded : defineClass(name, bytes, 0, bytes.length);
+    }
+  }
+
+  @Override
+  protected Class<?> findClass(String name) throws ClassNotFoundException {
+    if (!Api.owns(name.replace('.', '/'))) {
+      throw new ClassNotFoundException(name);
+    }
+    return Class.forName(name, false, PatchLoader.class.getClassLoader());
+  }
+
+  @Override
+  public @Nullable InputStream getResourceAsStream(String path) {
+    if (!path.endsWith(CLASS)) {
+      return super.getResourceAsStream(path);
+    }
+    String name = path.substring(0, path.length() - CLASS.length());
+    byte[] bytes =
+        classes.containsKey(name) ? classes.get(name) : ClassPool.of(getParent()).bytes(name);
+    if (bytes == null && Api.owns(name)) {
+      return PatchLoader.class.getResourceAsStream("/" + path);
+    }
+    return bytes == null ? null : new ByteArrayInputStream(bytes);
+  }
+
+  @Override
+  public String toString() {
+    return "the target";
+  }
+}
