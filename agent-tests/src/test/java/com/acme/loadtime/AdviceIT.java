@@ -18,7 +18,10 @@ import io.protoweave.Result;
 import io.protoweave.With;
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class AdviceIT {
@@ -318,5 +321,98 @@ class AdviceIT {
         new Careless()::count,
         "null cannot be used as int",
         "Careless.forget(Invocation) (AdviceIT.java:");
+  }
+
+  interface Publishing extends Proto {
+    void publish();
+
+    @Before("publish")
+    default void check() {
+      Trace.add("check");
+    }
+  }
+
+  abstract static class Draft implements Publishing {}
+
+  static class Post extends Draft {
+    @Override
+    public void publish() {
+      Trace.add("post");
+    }
+  }
+
+  static class Repost extends Post {
+    @Override
+    public void publish() {
+      super.publish();
+    }
+  }
+
+  @Test
+  void adviceOnAnAbstractMethodGoesOnItsFirstImplementation() {
+    assertThat(Trace.of(new Post()::publish)).containsExactly("check", "post");
+    assertThat(Trace.of(new Repost()::publish)).containsExactly("check", "post");
+  }
+
+  interface General {
+    default String hi() {
+      return "general";
+    }
+  }
+
+  interface Specific extends General {
+    @Override
+    default String hi() {
+      return "specific";
+    }
+  }
+
+  static class Advised implements General, Proto {
+    @After("hi")
+    String mark(@Result String result) {
+      return result + "!";
+    }
+  }
+
+  static class Narrowed extends Advised implements Specific {}
+
+  @Test
+  void aSubclassesMoreSpecificDefaultOverridesAnAdvisedOne() {
+    Narrowed narrowed = new Narrowed();
+    assertThat(List.of(new Advised().hi(), narrowed.hi())).containsExactly("general!", "specific");
+    try (Patch patch = Prototypes.mixin(narrowed, "hi", Invocation::proceed)) {
+      assertThat(narrowed.hi()).isEqualTo("specific");
+    }
+  }
+
+  static class Entity<K> {
+    public List<K> keys(Map<String, ? extends K[]> filter) {
+      return List.of();
+    }
+
+    void take(Integer boxed) {}
+  }
+
+  static class User extends Entity<Set<Long>> implements Proto {
+    @Before("keys")
+    void onKeys() {}
+
+    @Before("take")
+    void onTake(int unboxed) {}
+  }
+
+  @Test
+  void anAdvisedInheritedMethodKeepsItsGenericSignature() throws Exception {
+    assertThat(
+            User.class
+                .getMethod("keys", Map.class)
+                .toGenericString()
+                .replaceAll("java\\.\\w+\\.", ""))
+        .contains("List<Set<Long>> ", "(Map<String, ? extends Set<Long>[]>)");
+  }
+
+  @Test
+  void aNullForAPrimitiveParameterNamesTheAdvice() {
+    assertRefused(() -> new User().take(null), "null cannot be used as int", "User.onTake(int)");
   }
 }

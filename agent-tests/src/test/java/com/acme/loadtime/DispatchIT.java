@@ -4,6 +4,7 @@ import static com.acme.support.Refusals.assertRefused;
 import static com.acme.support.Refusals.assertUnweavable;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.acme.support.Threads;
 import com.acme.support.Trace;
 import io.protoweave.Adds;
 import io.protoweave.Before;
@@ -15,7 +16,10 @@ import io.protoweave.Patch;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -196,5 +200,56 @@ class DispatchIT {
   @Test
   void aDispatcherMustTakeObjects() {
     assertUnweavable(Malformed::new, "@Dispatch", "run(String...)", "run(Object... args)");
+  }
+
+  static class Guarded extends Printer {
+    @Override
+    String show(Object... args) {
+      Trace.add("override");
+      return args.length > 1 ? "refused" : super.show(args);
+    }
+
+    @Before("show")
+    void guard() {
+      Trace.add("guard");
+    }
+  }
+
+  static class OverridesOverload extends Shapes {
+    @Override
+    int area(int side) {
+      return 0;
+    }
+  }
+
+  @Test
+  void adviceRunsFirstAndOnceWhereTheDispatcherOrItsOverloadIsOverridden() {
+    assertThat(Trace.of(() -> show(new Guarded(), 1))).containsExactly("guard", "override");
+    assertThat(Trace.of(() -> show(new Guarded(), 1, 2))).containsExactly("guard", "override");
+    assertThat(Trace.of(() -> new OverridesOverload().area((Object) 1))).containsExactly("area");
+  }
+
+  @Test
+  void overloadsThatComeAndGoDoNotDisturbOtherCalls() throws Exception {
+    Printer printer = new Printer();
+    AtomicInteger rounds = new AtomicInteger(-1);
+    List<Set<String>> results =
+        Threads.race(
+            2,
+            () -> {
+              boolean patches = rounds.compareAndSet(-1, 0);
+              Set<String> seen = new HashSet<>();
+              while ((patches ? rounds.incrementAndGet() : rounds.get()) < 1500) {
+                if (patches) {
+                  Prototypes.reopen(Printer.class, Booleans.class).close();
+                }
+                seen.add(
+                    patches
+                        ? "int int"
+                        : show(printer, 1) + " " + Prototypes.send(printer, "show", 1));
+              }
+              return seen;
+            });
+    assertThat(results).containsOnly(Set.of("int int"));
   }
 }

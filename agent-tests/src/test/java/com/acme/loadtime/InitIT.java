@@ -132,4 +132,30 @@ class InitIT {
   void anInitWithParametersIsAnError() {
     assertUnweavable(WithParameter::new, "@Init", "no parameters", "init(int)");
   }
+
+  static class Lower extends Mixin<Object> {
+    Lower() {
+      Trace.add("constructed");
+    }
+
+    @Init
+    void init() {
+      Trace.add("lower");
+    }
+  }
+
+  static class Upper extends Lower {
+    @Init
+    @Override
+    void init() {
+      Trace.add("upper");
+    }
+  }
+
+  @Test
+  void aMixinsConstructorAndEachInitOfItsLineRun() {
+    try (Patch patch = Prototypes.reopen(Marked.class, Upper.class)) {
+      assertThat(Trace.of(Marked::new)).containsExactly("constructed", "lower", "upper");
+    }
+  }
 }

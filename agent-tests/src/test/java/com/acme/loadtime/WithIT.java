@@ -313,4 +313,56 @@ class WithIT {
     assertThat(Prototypes.<Supplier<String>>send(both, "a").get()).isEqualTo("Aaa");
     assertThat(Prototypes.<Supplier<String>>send(both, "b").get()).isEqualTo("Bbb");
   }
+
+  @With(value = Counter.class, onConflict = Conflict.KEEP)
+  static class OtherResult {
+    public long visits() {
+      return 0;
+    }
+  }
+
+  static class Weaker extends Page {
+    int visits() {
+      return 0;
+    }
+  }
+
+  @Test
+  void aMethodThatCannotImplementAnAddedInterfaceIsAnError() {
+    assertUnweavable(OtherResult::new, "visits() returns long", "which returns int");
+    assertUnweavable(Weaker::new, "Weaker.visits() is not public");
+  }
+
+  interface Fashionable {
+    default boolean popular() {
+      return true;
+    }
+  }
+
+  @With(Counter.class)
+  static class TwoDefaults implements Fashionable {}
+
+  @Test
+  void aMixinsDefaultMethodBeatsAnUnrelatedInheritedOne() {
+    assertThat(new TwoDefaults().popular()).isFalse();
+  }
+
+  static class Reporting extends Counter {
+    @Adds
+    public boolean report() {
+      return popular();
+    }
+  }
+
+  @With(Reporting.class)
+  static class Famous {
+    public int visits() {
+      return 99;
+    }
+  }
+
+  @Test
+  void aMixinsCallOfItsInterfacesDefaultRunsOnTheTarget() {
+    assertThat(Prototypes.<Boolean>send(new Famous(), "report")).isTrue();
+  }
 }

@@ -7,6 +7,7 @@ import io.protoweave.Mixin;
 import io.protoweave.Patch;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
+import io.protoweave.Shadow;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
@@ -114,5 +115,62 @@ class ObjectLayerIT {
     object = null;
     assertThat(Garbage.isCollected(reference)).isTrue();
     patch.close();
+  }
+
+  static class Account {
+    private int count = 5;
+
+    private int fee() {
+      return 1;
+    }
+
+    int total() {
+      return fee();
+    }
+  }
+
+  static class Premium extends Account {
+    private int count = 77;
+
+    int fee() {
+      return count;
+    }
+  }
+
+  static class Fee extends Mixin<Account> {
+    @Shadow int count;
+
+    public int fee() {
+      return count + this.<Integer>_super();
+    }
+  }
+
+  @Test
+  void namesMeanWhatTheyDoInTheMixinsTOnAnObjectOfASubclass() {
+    Premium premium = new Premium();
+    try (Patch patch = Prototypes.mixin(premium, Fee.class)) {
+      assertThat(List.of(premium.total(), premium.fee(), new Premium().total()))
+          .containsExactly(6, 77, 1);
+    }
+  }
+
+  static class Box<T> {
+    T put(T value) {
+      return value;
+    }
+  }
+
+  static class Shouting extends Mixin<Box<String>> {
+    public String put(String value) {
+      return _super.put(value + "!");
+    }
+  }
+
+  @Test
+  void aMixinForOneParameterisationFitsAnObjectOfIt() {
+    Box<String> box = new Box<>();
+    try (Patch patch = Prototypes.mixin(box, Shouting.class)) {
+      assertThat(box.put("a") + new Box<Integer>().put(1)).isEqualTo("a!1");
+    }
   }
 }

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 
@@ -154,5 +155,17 @@ class SendAndAsIT {
         "long walk(int)",
         "void fail()");
     assertRefused(() -> Prototypes.as(duck, String.class), "not an interface");
+  }
+
+  interface Counted extends Proto {
+    default int next() {
+      return _state(AtomicInteger.class).incrementAndGet();
+    }
+  }
+
+  @Test
+  void viewsOfAMarkerShareTheStateOfTheirTarget() {
+    Prototypes.as(duck, Counted.class).next();
+    assertThat(Prototypes.as(duck, Counted.class).next()).isEqualTo(2);
   }
 }

@@ -17,6 +17,7 @@ import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -205,5 +206,43 @@ class StateIT {
         "no constructor without parameters",
         "static");
     assertRefused(() -> new Marked()._state(List.class), "java.util.List", "abstract");
+  }
+
+  static class Ledger implements Proto {
+    synchronized int balance() {
+      return 7;
+    }
+
+    int opening() {
+      return 0;
+    }
+  }
+
+  static class Opening extends Mixin<Ledger> {
+    private final int opening = self.balance();
+
+    public int opening() {
+      return opening;
+    }
+  }
+
+  @Test
+  void anInitialiserThatTakesTheObjectsLockCannotDeadlockWithItsHolder() throws Exception {
+    Ledger ledger = new Ledger();
+    try (Patch patch = Prototypes.reopen(Ledger.class, Opening.class)) {
+      Thread outsider = new Thread(ledger::opening);
+      outsider.setDaemon(true);
+      Callable<Integer> holder =
+          () -> {
+            synchronized (ledger) {
+              outsider.start();
+              while (outsider.getState() != Thread.State.BLOCKED) {
+                Thread.yield();
+              }
+              return ledger.opening();
+            }
+          };
+      assertThat(Threads.race(1, holder)).containsExactly(7);
+    }
   }
 }

@@ -260,4 +260,65 @@ class SuperIT {
     Function<Calc, Object> outside = other -> other._super();
     assertRefused(() -> outside.apply(calc), "_super", "not woven");
   }
+
+  static class Pair {
+    String first() {
+      return "first";
+    }
+
+    String second() {
+      return "second";
+    }
+
+    @Override
+    public String toString() {
+      return "pair";
+    }
+  }
+
+  static class Crossing extends Mixin<Pair> {
+    public String first() {
+      return _super.second();
+    }
+  }
+
+  @Test
+  void aLinkedSuperCallNeverMeetsLayersThatComeAboveItLater() {
+    Pair pair = new Pair();
+    try (Patch lower = Prototypes.reopen(Pair.class, Crossing.class)) {
+      assertThat(pair.first()).isEqualTo("second");
+      try (Patch upper = Prototypes.mixin(pair, "second", call -> "above")) {
+        assertThat(pair.first()).isEqualTo("second");
+      }
+    }
+  }
+
+  static class Outer extends Pair implements Proto {
+    @Override
+    String first() {
+      return new Outer() {
+        @Override
+        public String toString() {
+          return Outer.this._super();
+        }
+      }.toString();
+    }
+  }
+
+  @Test
+  void superOnTheOuterObjectCallsTheOuterMethod() {
+    assertThat(new Outer().first()).isEqualTo("first");
+  }
+
+  static class Boxing extends Mixin<Calc> {
+    public String of(String value) {
+      Integer boxed = Integer.valueOf(value);
+      return _super(boxed);
+    }
+  }
+
+  @Test
+  void anOverloadThatNeedsNoUnboxingGoesFirst() throws Exception {
+    assertThat(with(Boxing.class, () -> calc.of("1"))).isEqualTo("object 1");
+  }
 }

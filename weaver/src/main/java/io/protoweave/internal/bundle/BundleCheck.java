@@ -177,7 +177,8 @@ public record BundleCheck(
         return;
       }
     }
-    if (target.table().find(slot) != null && HookRules.check(target.info(), slot.top(), problems)) {
+    if (new Hierarchy(pool).isSubtype(target.info().name(), slot.top().owner())
+        && HookRules.check(target.info(), slot.top(), problems)) {
       hooked.add(slot.top().owner());
     }
   }

@@ -1,22 +1,21 @@
 package io.protoweave.internal.emit;
 
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
-import static org.objectweb.asm.Opcodes.ASM9;
 
+import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Hierarchy;
 import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Signatures;
 import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.objectweb.asm.ClassReader;
-import org.objectweb.asm.signature.SignatureReader;
-import org.objectweb.asm.signature.SignatureVisitor;
 import org.objectweb.asm.tree.AnnotationNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.MethodNode;
@@ -24,6 +23,12 @@ import org.objectweb.asm.tree.MethodNode;
 /** Makes methods that reflection sees as it sees the declaration that they stand for. */
 final class Headers {
   private final Map<String, ClassNode> declarers = new HashMap<>();
+
+  private final ClassPlan plan;
+
+  Headers(ClassPlan plan) {
+    this.plan = plan;
+  }
 
   /** Returns a method without code, with the annotations and names of a slot's top declaration. */
   MethodNode like(Slot slot, int access) {
@@ -34,8 +39,8 @@ final class Headers {
       header = new MethodNode(0, model.name(), model.descriptor(), null, null);
     }
     header.access = access | (model.access() & ACC_VARARGS);
-    if (header.signature != null && namesClassVariable(header.signature)) {
-      header.signature = null;
+    if (header.signature != null) {
+      header.signature = Signatures.asMember(slot.pool(), heirOf(model), model);
     }
     if (header.visibleAnnotations != null) {
       List<AnnotationNode> kept = new ArrayList<>();
@@ -47,6 +52,17 @@ final class Headers {
       header.visibleAnnotations = kept;
     }
     return header;
+  }
+
+  /** Returns the class, or the mixin, through which a method comes. */
+  private String heirOf(MethodInfo method) {
+    Hierarchy hierarchy = new Hierarchy(plan.table().pool());
+    for (LayerPlan layer : plan.layers()) {
+      if (layer.mixin() != null && hierarchy.isSubtype(layer.mixin().name(), method.owner())) {
+        return layer.mixin().name();
+      }
+    }
+    return plan.info().name();
   }
 
   private ClassNode declarer(ClassPool pool, String name) {
@@ -61,25 +77,5 @@ final class Headers {
       declarers.put(name, node);
     }
     return node;
-  }
-
-  /** Reflection could not resolve another class's type variable. */
-  private static boolean namesClassVariable(String signature) {
-    Set<String> own = new HashSet<>();
-    Set<String> used = new HashSet<>();
-    new SignatureReader(signature)
-        .accept(
-            new SignatureVisitor(ASM9) {
-              @Override
-              public void visitFormalTypeParameter(String name) {
-                own.add(name);
-              }
-
-              @Override
-              public void visitTypeVariable(String name) {
-                used.add(name);
-              }
-            });
-    return !own.containsAll(used);
   }
 }

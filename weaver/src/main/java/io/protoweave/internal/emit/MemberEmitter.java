@@ -43,11 +43,12 @@ public final class MemberEmitter {
 
   private final ClassNode node;
   private final ClassPlan plan;
-  private final Headers headers = new Headers();
+  private final Headers headers;
 
   public MemberEmitter(ClassNode node, ClassPlan plan) {
     this.node = node;
     this.plan = plan;
+    this.headers = new Headers(plan);
   }
 
   /** Whether a method is one that can be layered, and so has a copy of its body. */
@@ -127,8 +128,9 @@ public final class MemberEmitter {
     }
     if (method == null || (method.access & ACC_BRIDGE) != 0) {
       // What a mixin gives is a member like any other. The rest only repeats an inherited method.
-      int access =
-          fromMixin != null ? ACC_PUBLIC : (top.access() & VISIBILITY) | ACC_SYNTHETIC | ACC_BRIDGE;
+      // Redeclared as protected, a method would be closed to the package that it comes from.
+      int visibility = top.is(ACC_PROTECTED) ? ACC_PUBLIC : top.access() & VISIBILITY;
+      int access = fromMixin != null ? ACC_PUBLIC : visibility | ACC_SYNTHETIC | ACC_BRIDGE;
       method = put(headers.like(slot, access | (slot.isStatic() ? ACC_STATIC : 0)));
     }
     Code.replaceBody(node.name, method, Hooks.callStack(node, method));

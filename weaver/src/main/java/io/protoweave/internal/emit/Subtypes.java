@@ -20,6 +20,9 @@ import org.objectweb.asm.tree.MethodNode;
 
 /** Writes subtypes whose methods are call sites. */
 public final class Subtypes {
+  /** The field in which a view holds its target. */
+  public static final String VIEW_TARGET = "f0";
+
   private Subtypes() {}
 
   /** Writes the view that {@code as} returns. Its constructor takes the target. */

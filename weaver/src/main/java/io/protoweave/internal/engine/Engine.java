@@ -114,7 +114,11 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
     }
   }
 
-  private static Object state(Object owner, Class<?> type) {
+  private static Object state(Object receiver, Class<?> type) throws Throwable {
+    Object owner =
+        receiver.getClass().isHidden()
+            ? (Object) Views.stateOwner(receiver.getClass()).invokeExact(receiver)
+            : receiver;
     return Slots.state(Store.slotsOf(owner), owner, PlainState.of(type));
   }
 

@@ -60,8 +60,21 @@ public final class Jvm {
     }
   }
 
-  public static void change(Class<?> type, Change change) {
-    weaver().change(type, change, requireNonNull(host)::retransform);
+  /** Puts a change into a loaded class; {@code afterwards} runs if it was not there yet. */
+  public static void change(Class<?> type, Change change, Runnable afterwards) {
+    weaver()
+        .change(
+            type,
+            change,
+            changed -> {
+              requireNonNull(host).retransform(changed);
+              afterwards.run();
+            });
+  }
+
+  /** Has a loaded class's uses of the api rewritten. */
+  public static void rewrite(Class<?> type) {
+    change(type, Change.CODE, () -> {});
   }
 
   /** Whether reflection from the class path could reach a class's non-public members. */

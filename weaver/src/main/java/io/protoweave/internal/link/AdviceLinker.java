@@ -33,7 +33,7 @@ final class AdviceLinker {
 
   static MethodHandle wrap(Step.Wrap step, MethodHandle next) {
     Advice advice = step.advice();
-    MethodHandle code = code(step.source(), advice.method());
+    MethodHandle code = refusingNull(code(step.source(), advice.method()), step, next.type());
     MethodType type = next.type();
     // After and around advice get one value ahead of the stack's arguments.
     int[] valueFirst = Handles.positions(Handles.PREFIX + 1, advice.leading(), 1, 2, 0);
@@ -86,6 +86,33 @@ final class AdviceLinker {
             ? Members.exact(type.code(), method)
             : Members.virtual(type.code(), method);
     return Handles.asStack(call, method.is(ACC_STATIC));
+  }
+
+  /**
+   * Advice may take an {@code int} for an {@code Integer}. A null then gets an error with a name.
+   */
+  private static MethodHandle refusingNull(MethodHandle code, Step.Wrap step, MethodType stack) {
+    int first = code.type().parameterCount() - step.advice().leading();
+    MethodHandle checked = code;
+    for (int i = Handles.PREFIX; i < code.type().parameterCount(); i++) {
+      Class<?> taken = code.type().parameterType(i);
+      Class<?> given =
+          i < first ? stack.returnType() : stack.parameterType(Handles.PREFIX + i - first);
+      if (taken.isPrimitive() && !given.isPrimitive()) {
+        String source =
+            "a call of " + step.advice().slot().qualified() + ", for " + step.advice().place();
+        checked =
+            MethodHandles.filterArguments(
+                checked,
+                i,
+                Values.returning(
+                    MethodHandles.identity(Object.class),
+                    taken,
+                    step.source().type().code(),
+                    source));
+      }
+    }
+    return checked;
   }
 
   private static MethodHandle leading(MethodHandle code, MethodType type, Advice advice) {

@@ -14,6 +14,7 @@ import io.protoweave.internal.stack.Position;
 import io.protoweave.internal.stack.Step;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -29,27 +30,34 @@ final class Composer {
   /** Returns a method's stack from a position down, or null if nothing there has a body. */
   static @Nullable MethodHandle stack(Position position, Slot slot) {
     List<Step> steps = position.steps(slot);
-    boolean dispatches = false;
-    int first = -1;
-    for (int i = steps.size() - 1; i >= 0; i--) {
-      if (!(steps.get(i) instanceof Step.Wrap)) {
-        first = i;
-        dispatches |= methodOf(steps.get(i)).has(Api.DISPATCH);
-      }
+    return steps.isEmpty() ? null : stack(position, slot, steps);
+  }
+
+  /** Returns a stack of some of the steps from a position down. */
+  static MethodHandle stack(Position position, Slot slot, List<Step> steps) {
+    List<Step.Wrap> wraps = leadingAdvice(steps);
+    Step step = steps.get(wraps.size());
+    if (!methodOf(step).has(Api.DISPATCH)) {
+      return advised(wraps, method(step, slot));
     }
-    if (first < 0) {
-      return null;
+    List<Step.Wrap> shared = wraps.stream().filter(Dispatcher::mayLieOnOverloads).toList();
+    wraps.removeIf(Dispatcher::mayLieOnOverloads);
+    return advised(wraps, new Dispatcher(position, slot, shared, step).link());
+  }
+
+  /** Returns the advice that a call is sure to meet: that above the first method. */
+  static List<Step.Wrap> leadingAdvice(List<Step> steps) {
+    List<Step.Wrap> wraps = new ArrayList<>();
+    while (wraps.size() < steps.size() && steps.get(wraps.size()) instanceof Step.Wrap wrap) {
+      wraps.add(wrap);
     }
-    Step step = steps.get(first);
-    MethodHandle handle =
-        methodOf(step).has(Api.DISPATCH)
-            ? Dispatcher.link(position.stacks(), slot, step)
-            : method(step, slot);
-    for (int i = first - 1; i >= 0; i--) {
-      Step.Wrap wrap = (Step.Wrap) steps.get(i);
-      if (!dispatches || !Dispatcher.takesOver(wrap.advice())) {
-        handle = AdviceLinker.wrap(wrap, handle);
-      }
+    return wraps;
+  }
+
+  static MethodHandle advised(List<Step.Wrap> outermostFirst, MethodHandle stack) {
+    MethodHandle handle = stack;
+    for (int i = outermostFirst.size() - 1; i >= 0; i--) {
+      handle = AdviceLinker.wrap(outermostFirst.get(i), handle);
     }
     return handle;
   }
@@ -78,7 +86,8 @@ final class Composer {
       Class<?> declarer = requireNonNull(Members.supertype(type.code(), layer.method().owner()));
       handle =
           declarer.isInterface() && !declarer.isSealed()
-              ? Handles.ignoreFirst(Views.defaultMethod(declarer, layer.method()))
+              ? Handles.ignoreFirst(
+                  Views.defaultMethod(type.stacks().type(), declarer, layer.method()))
               : withLayer(layer.source(), MixinCalls.entry(type, layer.method()));
     } else {
       Step.Body body = (Step.Body) step;

@@ -3,7 +3,6 @@ package io.protoweave.internal.link;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.internal.jvm.Members;
-import io.protoweave.internal.plan.Advice;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Types;
@@ -16,88 +15,103 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Links the step that a {@code @Dispatch} method is in a stack. */
-final class Dispatcher {
+/**
+ * Links the step that a {@code @Dispatch} method is in a stack.
+ *
+ * @param from where the stack that holds it starts
+ * @param advice that directly above it which may lie on its overloads too. It runs here, for the
+ *     calls that will not meet it there
+ * @param own the method whose body runs when no overload fits
+ */
+record Dispatcher(Position from, Slot slot, List<Step.Wrap> advice, Step own) {
   private static final MethodHandle DISPATCH = Members.own(MethodHandles.lookup(), "dispatch");
 
-  private Dispatcher() {}
-
-  /**
-   * Whether advice on a dispatcher may lie on its overloads too. It is then left out of the stack,
-   * and runs here for the calls that would not meet it otherwise.
-   */
-  static boolean takesOver(Advice advice) {
-    MethodInfo method = advice.method();
+  static boolean mayLieOnOverloads(Step.Wrap wrap) {
+    MethodInfo method = wrap.advice().method();
     return method == null
-        || advice.leading() == 0
+        || wrap.advice().leading() == 0
         || !method.parameters().get(method.parameters().size() - 1).equals(Types.OBJECTS);
   }
 
-  /** Returns a stack that calls the overload that fits, or else the method of {@code step}. */
-  static MethodHandle link(ClassStacks host, Slot slot, Step step) {
+  MethodHandle link() {
+    ClassStacks host = from.stacks();
     return slot.isStatic()
-        ? link(Position.top(host), slot, step)
+        ? link(Position.top(host))
         : Handles.ignoreFirst(
             Receivers.byShape(
-                Handles.stackType(slot),
-                host.type(),
-                shape -> link(Position.top(shape), slot, step)));
+                Handles.stackType(slot), host.type(), shape -> link(Position.top(shape))));
   }
 
-  private static MethodHandle link(Position top, Slot dispatcher, Step step) {
-    MethodHandle body = ownBody(top, dispatcher, step);
+  private MethodHandle link(Position top) {
     List<Slot> overloads = new ArrayList<>();
-    for (Slot slot : Receivers.callable(top, dispatcher.name())) {
-      if (!slot.overlaps(dispatcher) && (slot.isStatic() || !dispatcher.isStatic())) {
-        overloads.add(slot);
+    for (Slot overload : Receivers.callable(top, slot.name())) {
+      if (!overload.overlaps(slot) && (overload.isStatic() || !slot.isStatic())) {
+        overloads.add(overload);
       }
     }
-    Class<?> context = top.stacks().type();
-    Class<?> result = Members.load(dispatcher.type().getReturnType(), dispatcher.pool().loader());
     Choices choices =
-        new Choices(
-            overloads,
-            slot -> {
-              MethodHandle call = Handles.spread(requireNonNull(Receivers.entry(top, slot)));
-              call =
-                  Values.returning(call, result, context, slot.top().place()).asType(body.type());
-              return advised(top, dispatcher, slot, call);
-            },
-            context);
-    MethodHandle fallback = advised(top, dispatcher, null, body);
-    return MethodHandles.insertArguments(DISPATCH, 0, choices, fallback).asType(body.type());
+        new Choices(overloads, overload -> callOf(top, overload), top.stacks().type());
+    MethodHandle fallback = advised(top, List.of(), ownBody(top));
+    return MethodHandles.insertArguments(DISPATCH, 0, choices, fallback)
+        .asType(Handles.stackType(slot));
   }
 
-  /** An object's layer is found by its depth, which differs when seen from the top. */
-  private static MethodHandle ownBody(Position top, Slot dispatcher, Step step) {
-    if (!(step instanceof Step.MixinMethod own) || !own.source().type().isOnObjects()) {
-      return Composer.method(step, dispatcher);
+  private MethodHandle callOf(Position top, Slot overload) {
+    Class<?> result = Members.load(slot.type().getReturnType(), slot.pool().loader());
+    // Advice above an override of the dispatcher has run before the call came down here.
+    List<Step.Wrap> passed = Composer.leadingAdvice(top.steps(slot));
+    passed.removeIf(wrap -> isAmong(wrap, advice));
+    List<Step> steps = new ArrayList<>(top.steps(overload));
+    MethodHandle call =
+        steps.removeIf(step -> step instanceof Step.Wrap wrap && isAmong(wrap, passed))
+            ? Composer.stack(top, overload, steps)
+            : requireNonNull(Receivers.entry(top, overload));
+    call =
+        Values.returning(Handles.spread(call), result, top.stacks().type(), overload.top().place());
+    return advised(
+        top, Composer.leadingAdvice(top.steps(overload)), call.asType(Handles.stackType(slot)));
+  }
+
+  private MethodHandle ownBody(Position top) {
+    if (!(own instanceof Step.MixinMethod layer)) {
+      return Composer.method(own, slot);
     }
-    int depth = top.own().indexOf(own.source().type());
-    return depth < 0
-        ? Receivers.gone(dispatcher, top)
-        : Composer.method(
-            new Step.MixinMethod(new Step.Source(own.source().type(), depth), own.method()),
-            dispatcher);
+    Step.Source source = seenFrom(top, layer.source());
+    return source == null
+        ? Receivers.gone(slot, top)
+        : Composer.method(new Step.MixinMethod(source, layer.method()), slot);
   }
 
-  private static MethodHandle advised(
-      Position top, Slot dispatcher, @Nullable Slot chosen, MethodHandle call) {
-    MethodHandle advised = call;
-    List<Step> steps = top.steps(dispatcher);
-    for (int i = steps.size() - 1; i >= 0; i--) {
-      if (steps.get(i) instanceof Step.Wrap wrap
-          && takesOver(wrap.advice())
-          && !liesOn(wrap, chosen)) {
-        advised = AdviceLinker.wrap(wrap, advised);
+  private MethodHandle advised(Position top, List<Step.Wrap> ahead, MethodHandle call) {
+    List<Step.Wrap> here = new ArrayList<>();
+    for (Step.Wrap wrap : advice) {
+      Step.Source source = seenFrom(top, wrap.source());
+      if (source != null && !isAmong(wrap, ahead)) {
+        here.add(new Step.Wrap(source, wrap.advice()));
       }
     }
-    return advised.asType(Handles.SPREAD);
+    return Composer.advised(here, call).asType(Handles.SPREAD);
   }
 
-  private static boolean liesOn(Step.Wrap wrap, @Nullable Slot slot) {
-    return slot != null
-        && wrap.source().type().plan().adviceFor(slot).stream().anyMatch(wrap.advice()::isSameCode);
+  private static boolean isAmong(Step.Wrap wrap, List<Step.Wrap> others) {
+    return others.stream()
+        .anyMatch(
+            other ->
+                other.source().type() == wrap.source().type()
+                    && other.advice().isSameCode(wrap.advice()));
+  }
+
+  /** An object's layer is found by its depth, which differs from the top. Null if it has gone. */
+  private Step.@Nullable Source seenFrom(Position top, Step.Source source) {
+    if (!source.type().isOnObjects()) {
+      return source;
+    }
+    int depth = source.depth() + top.own().size() - from.own().size();
+    depth =
+        depth >= 0 && top.own().get(depth) == source.type()
+            ? depth
+            : top.own().indexOf(source.type());
+    return depth < 0 ? null : new Step.Source(source.type(), depth);
   }
 
   static @Nullable Object dispatch(

@@ -93,7 +93,8 @@ public final class Installation {
             MethodHandles.empty(Handles.stackType(advice.slot())));
       }
     }
-    changes.forEach(Jvm::change);
+    // A site that calls a body through the real method would now enter its hook.
+    changes.forEach((type, change) -> Jvm.change(type, change, ClassStacks.of(type)::relink));
     for (Need need : needs) {
       if (need.location().isCompiled()) {
         Bodies.of(need.location().owner(), need.location().method());

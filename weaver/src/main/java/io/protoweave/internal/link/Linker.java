@@ -103,7 +103,12 @@ public final class Linker {
         PlainState.of(
             Members.load(Type.getType(spec.member().descriptor()), caller.getClassLoader()));
     return receiver.isInterface()
-        ? Site.byClass(type, caller, stacks -> Store.stateReader(stacks.type(), key))
+        ? Site.byClass(
+            type,
+            caller,
+            stacks ->
+                MethodHandles.filterReturnValue(
+                    Views.stateOwner(stacks.type()), Store.stateReader(stacks.type(), key)))
         : constant(Store.stateReader(receiver, key), type);
   }
 

@@ -73,7 +73,8 @@ final class MixinSites {
       ClassStacks target =
           ClassStacks.of(
               Members.load(MixinClass.of(owner).info().target(), owner.getClassLoader()));
-      return Handles.bindNull(ShadowLinker.link(target, target.plan().table(), owner, spec));
+      return Handles.bindNull(
+          ShadowLinker.link(target, target.plan().table(), MixinClass.of(owner).info(), spec));
     }
     int count = type.parameterCount() - (spec.inTwin() ? 3 : 1);
     MethodType call =
@@ -105,7 +106,9 @@ final class MixinSites {
     }
     MethodHandle call =
         spec.op() == Op.SHADOW
-            ? Handles.ignoreFirst(ShadowLinker.link(layer.stacks(), layer.table(), owner, spec))
+            ? Handles.ignoreFirst(
+                ShadowLinker.link(
+                    layer.stacks(), layer.table(), requireNonNull(layer.plan().mixin()), spec))
             : superCall(layer);
     return MethodHandles.dropArguments(call, 1, Object.class);
   }

@@ -1,6 +1,5 @@
 package io.protoweave.internal.link;
 
-import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
@@ -69,10 +68,7 @@ final class Receivers {
   }
 
   static @Nullable MethodHandle real(ClassStacks stacks, Slot slot) {
-    Class<?> declarer = Members.supertype(stacks.type(), slot.top().owner());
-    boolean concealed = declarer != null && stacks.plan().table().find(slot) == null;
-    Location location =
-        Location.of(concealed ? ClassStacks.of(requireNonNull(declarer)) : stacks, slot);
+    Location location = Location.of(stacks, slot);
     if (location == null) {
       return null;
     }

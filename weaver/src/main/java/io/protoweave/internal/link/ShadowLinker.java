@@ -8,9 +8,9 @@ import static org.objectweb.asm.Opcodes.PUTSTATIC;
 import io.protoweave.internal.emit.SiteSpec;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.MethodTable;
+import io.protoweave.internal.plan.MixinInfo;
 import io.protoweave.internal.plan.Shadows;
 import io.protoweave.internal.plan.Slot;
-import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.read.MemberRef;
 import io.protoweave.internal.read.MethodInfo;
@@ -23,18 +23,16 @@ final class ShadowLinker {
   private ShadowLinker() {}
 
   /** Returns {@code (self, args)}. */
-  static MethodHandle link(ClassStacks target, MethodTable table, Class<?> mixin, SiteSpec spec) {
+  static MethodHandle link(ClassStacks target, MethodTable table, MixinInfo mixin, SiteSpec spec) {
     MemberRef member = spec.member();
     if (member.descriptor().charAt(0) != '(') {
-      FieldInfo field = requireNonNull(Shadows.field(table, member.name()));
+      FieldInfo field = requireNonNull(Shadows.field(mixin, table, member.name()));
       Class<?> declarer = requireNonNull(Members.supertype(target.type(), field.owner()));
       MethodHandle access =
           Members.field(declarer, field, spec.opcode() == PUTFIELD || spec.opcode() == PUTSTATIC);
       return field.is(ACC_STATIC) ? Handles.ignoreFirst(access) : access;
     }
-    MethodInfo shadow =
-        requireNonNull(
-            ClassPool.of(mixin.getClassLoader()).get(member.owner()).method(spec.methodKey()));
+    MethodInfo shadow = requireNonNull(mixin.pool().get(member.owner()).method(spec.methodKey()));
     Slot slot = requireNonNull(Shadows.method(table, shadow));
     MethodHandle real = Receivers.real(target, slot);
     if (real != null) {

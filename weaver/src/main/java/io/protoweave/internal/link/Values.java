@@ -109,15 +109,15 @@ final class Values {
         String expected = Types.spell(Type.getType(wanted));
         throw Failures.of(
             context,
-            "A result of "
+            "A value of "
                 + spell(value)
                 + " cannot be used as "
                 + expected
                 + ".\n  It came from "
                 + source
-                + "\n  Return "
+                + "\n  Give "
                 + expected
-                + " there.");
+                + " there, or take a type that the value fits.");
       }
       Object cell = Array.newInstance(primitive, 1);
       Array.set(cell, 0, value);

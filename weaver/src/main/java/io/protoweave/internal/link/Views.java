@@ -3,7 +3,9 @@ package io.protoweave.internal.link;
 import static java.lang.invoke.MethodType.methodType;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.GETFIELD;
 
+import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.emit.SiteSpec;
 import io.protoweave.internal.emit.Subtypes;
 import io.protoweave.internal.jvm.Jvm;
@@ -80,9 +82,22 @@ public final class Views {
   /**
    * Returns {@code (target, args)}: a default method, whose own calls go to the target's stacks.
    */
-  static MethodHandle defaultMethod(Class<?> contract, MethodInfo method) {
-    return MethodHandles.filterArguments(
-        Members.exact(contract, method), 0, CONSTRUCTORS.get(contract));
+  static MethodHandle defaultMethod(Class<?> host, Class<?> contract, MethodInfo method) {
+    MethodHandle body = Members.exact(contract, method);
+    return contract.isAssignableFrom(host)
+        ? body
+        : MethodHandles.filterArguments(body, 0, CONSTRUCTORS.get(contract));
+  }
+
+  /**
+   * Returns {@code (object)owner}: the object whose state {@code _state} gives on one of a class.
+   */
+  public static MethodHandle stateOwner(Class<?> type) {
+    return type.isHidden() && type.getName().contains(Plumbing.GENERATED)
+        ? Members.erase(
+            Members.resolve(
+                Jvm.in(type), type, GETFIELD, Subtypes.VIEW_TARGET, Types.OBJECT.getDescriptor()))
+        : MethodHandles.identity(Object.class);
   }
 
   /** Returns {@code (target, view, args)}. */

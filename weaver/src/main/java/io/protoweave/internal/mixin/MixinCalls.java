@@ -36,7 +36,7 @@ public final class MixinCalls {
   /** Returns {@code (layer, self, args)}: a call of the method, or of its override in the mixin. */
   public static MethodHandle entry(LayerType type, MethodInfo declared) {
     MixinClass mixin = MixinClass.of(type.code());
-    MethodInfo method = mixin.override(declared);
+    MethodInfo method = declared.has(Api.INIT) ? declared : mixin.override(declared);
     if (method.is(ACC_STATIC)) {
       return MethodHandles.dropArguments(
           Members.exact(mixin.declarer(method.owner()), method), 0, Object.class, Object.class);

@@ -22,7 +22,6 @@ import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
-import io.protoweave.internal.weave.Change;
 import java.lang.invoke.MethodHandle;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -52,7 +51,7 @@ public final class MixinClass {
       Class<?> code = Members.load(name, type.getClassLoader());
       if (!Jvm.weaver().sawLoading(code)) {
         checkLoadedEarly(pool, pool.get(name));
-        Jvm.change(code, Change.CODE);
+        Jvm.rewrite(code);
       }
     }
   }
@@ -84,7 +83,7 @@ public final class MixinClass {
   }
 
   boolean hasState() {
-    return !info.stateFields().isEmpty();
+    return info.hasState();
   }
 
   /** Returns the method that a virtual call of {@code method} runs. */

@@ -66,6 +66,11 @@ public final class MixinState extends StateKey {
   }
 
   @Override
+  protected boolean callsOwner() {
+    return mixin.info().constructorUsesTarget();
+  }
+
+  @Override
   protected Object copy(Object state, Object clone) {
     return Binding.copy(layer, state, clone);
   }

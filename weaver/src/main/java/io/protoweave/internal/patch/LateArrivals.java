@@ -13,7 +13,6 @@ import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.util.Log;
-import io.protoweave.internal.weave.Change;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
@@ -50,7 +49,7 @@ public final class LateArrivals {
     String name = Types.nameOf(type);
     boolean isMarked = pool.kind(name) == Kind.MARKED;
     if (isMarked || pool.isNestedIn(name, Kind.MARKED)) {
-      Jvm.change(type, Change.CODE);
+      Jvm.rewrite(type);
     }
     if (isMarked) {
       marked.add(type);

@@ -20,10 +20,12 @@ import org.objectweb.asm.Type;
 final class AdviceRules {
   private final MethodTable target;
   private final Hierarchy hierarchy;
+  private final LayerPlanner.Scope scope;
   private final Problems problems;
 
   /** {@code pool} is that of the advice, whose parameter types it knows. */
-  AdviceRules(MethodTable target, ClassPool pool, Problems problems) {
+  AdviceRules(MethodTable target, ClassPool pool, LayerPlanner.Scope scope, Problems problems) {
+    this.scope = scope;
     this.target = target;
     this.hierarchy = new Hierarchy(pool);
     this.problems = problems;
@@ -54,7 +56,8 @@ final class AdviceRules {
   }
 
   /** An object's own interceptor cannot reach static methods. */
-  List<Advice> matchInterceptor(String pattern, boolean onObject) {
+  List<Advice> matchInterceptor(String pattern) {
+    boolean onObject = scope == LayerPlanner.Scope.OBJECT;
     String place = "the interceptor on \"" + pattern + "\"";
     List<Advice> matched = new ArrayList<>();
     List<Slot> named = named(pattern);
@@ -112,8 +115,11 @@ final class AdviceRules {
         overloaded |=
             other.slot().implemented() && other.slot().name().equals(advice.slot().name());
       }
-      if ((advice.slot().implemented() || !overloaded)
-          && SlotRules.canTakeLayerAbove(target, advice.slot(), place, problems)) {
+      boolean waitsForSubclass =
+          scope == LayerPlanner.Scope.LOAD_TIME && !advice.slot().implemented();
+      if (waitsForSubclass
+          || ((advice.slot().implemented() || !overloaded)
+              && SlotRules.canTakeLayerAbove(target, advice.slot(), place, problems))) {
         kept.add(advice);
       }
     }
@@ -122,7 +128,9 @@ final class AdviceRules {
 
   private List<Slot> named(String pattern) {
     if (!pattern.contains("*")) {
-      return target.named(pattern);
+      boolean reachesAncestors =
+          scope != LayerPlanner.Scope.LOAD_TIME && target.named(pattern).isEmpty();
+      return reachesAncestors ? target.namedOrConcealed(pattern) : target.named(pattern);
     }
     List<Slot> found = new ArrayList<>();
     for (Slot slot : target.all()) {

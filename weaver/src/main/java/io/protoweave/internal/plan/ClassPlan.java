@@ -6,10 +6,13 @@ import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A class with its load-time layers. A class that is not marked has none.
@@ -78,6 +81,47 @@ public record ClassPlan(
               && (layer.mixin() != null || slot.declarations().size() > 1);
       layered |= !layer.adviceFor(slot).isEmpty() || (provides && !hasBody);
     }
-    return layered;
+    return slot.implemented() && (layered || followsFromAncestors(slot));
+  }
+
+  /** Advice has waited for this implementation, or an ancestor's entry would hide a new default. */
+  private boolean followsFromAncestors(Slot slot) {
+    boolean isNewDefault = bringsDefault(slot);
+    boolean waiting = true;
+    for (ClassPlan above = markedParent(); above != null; above = above.markedParent()) {
+      Slot inherited = above.table.same(slot);
+      waiting &= inherited != null && !inherited.implemented();
+      for (LayerPlan layer : waiting || isNewDefault ? above.allLayers() : List.<LayerPlan>of()) {
+        if (!layer.adviceFor(slot).isEmpty()) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  /** Whether the method's body is the default of an interface that the superclass lacks. */
+  public boolean bringsDefault(Slot method) {
+    Slot slot = table.same(method);
+    ClassPool pool = table.pool();
+    if (slot == null || info.superName() == null || slot.top().is(ACC_ABSTRACT)) {
+      return false;
+    }
+    for (MethodInfo declaration : slot.declarations()) {
+      if (!new Hierarchy(pool).isSubtype(info.name(), declaration.owner())) {
+        return false;
+      }
+    }
+    String declarer = slot.top().owner();
+    return pool.get(declarer).isInterface()
+        && pool.kind(declarer) == Kind.PLAIN
+        && !new Hierarchy(pool).isSubtype(info.superName(), declarer);
+  }
+
+  @Nullable ClassPlan markedParent() {
+    String superName = info.superName();
+    return superName != null && table.pool().kind(superName) == Kind.MARKED
+        ? of(table.pool(), superName)
+        : null;
   }
 }

@@ -88,6 +88,7 @@ final class ClassPlanner {
               : planner.finish(layer, table));
       checkInterfaces(layer);
     }
+    AddedMemberRules.check(table, additions, problems);
     LayerPlan own = declared(info, List.of(), advice(info, table));
     problems.throwIfAny();
     return new ClassPlan(info, true, table, own, List.copyOf(layers), List.copyOf(additions));
@@ -129,7 +130,9 @@ final class ClassPlanner {
    */
   private List<Advice> advice(ClassInfo source, MethodTable table) {
     List<Advice> kept = new ArrayList<>();
-    for (Advice advice : new AdviceRules(table, pool, problems).match(written(source))) {
+    for (Advice advice :
+        new AdviceRules(table, pool, LayerPlanner.Scope.LOAD_TIME, problems)
+            .match(written(source))) {
       if (!isRepeated(advice, table)) {
         kept.add(advice);
       }
@@ -149,7 +152,7 @@ final class ClassPlanner {
     if (advice.slot().declaredBy(info.name()) != null) {
       return false;
     }
-    for (ClassPlan above = parent; above != null; above = parentOf(above)) {
+    for (ClassPlan above = parent; above != null; above = above.markedParent()) {
       for (LayerPlan layer : above.allLayers()) {
         if (layer.mixin() == null
             && layer.adviceFor(advice.slot()).stream()
@@ -166,11 +169,6 @@ final class ClassPlanner {
 
   private static boolean isOverriddenBy(Advice upper, Advice lower) {
     return upper.isSameCode(lower) && !requireNonNull(upper.method()).is(ACC_PRIVATE | ACC_STATIC);
-  }
-
-  private @Nullable ClassPlan parentOf(ClassPlan plan) {
-    String superName = requireNonNull(plan.info().superName());
-    return pool.kind(superName) == Kind.MARKED ? ClassPlan.of(pool, superName) : null;
   }
 
   private static List<MethodInfo> written(ClassInfo type) {

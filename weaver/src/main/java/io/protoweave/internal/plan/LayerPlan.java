@@ -31,7 +31,7 @@ public record LayerPlan(
 
   public @Nullable MethodInfo methodFor(Slot slot) {
     for (Provided provided : methods) {
-      if (provided.slot().overlaps(slot)) {
+      if (provided.slot().sharesStack(slot)) {
         return provided.method();
       }
     }
@@ -52,7 +52,7 @@ public record LayerPlan(
   public List<Advice> adviceFor(Slot slot) {
     List<Advice> found = new ArrayList<>();
     for (Advice each : advice) {
-      if (each.slot().overlaps(slot)) {
+      if (each.slot().sharesStack(slot)) {
         found.add(each);
       }
     }

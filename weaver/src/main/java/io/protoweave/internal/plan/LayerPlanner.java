@@ -1,10 +1,10 @@
 package io.protoweave.internal.plan;
 
-import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Generics;
 import io.protoweave.internal.read.Hierarchy;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
@@ -13,6 +13,7 @@ import io.protoweave.internal.read.code.SuperCall;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /** Fits a mixin's members to a target. */
@@ -45,16 +46,16 @@ public final class LayerPlanner {
   public static LayerPlan mixin(
       MethodTable target, ClassPool pool, Inclusion inclusion, Scope scope, Problems problems) {
     MixinInfo mixin = MixinInfo.of(pool, inclusion.name());
-    LayerPlanner planner = new LayerPlanner(target, mixin, inclusion, scope, problems);
+    MethodTable seen = mixin.viewOf(target);
+    LayerPlanner planner = new LayerPlanner(seen, mixin, inclusion, scope, problems);
     LayerPlan layer = planner.planMethods();
-    return planner.finish(layer, target.with(layer.additions()));
+    return planner.finish(layer, seen.with(layer.additions()));
   }
 
   public static LayerPlan interceptor(
       MethodTable target, String pattern, Scope scope, Problems problems) {
     List<Advice> advice =
-        new AdviceRules(target, target.pool(), problems)
-            .matchInterceptor(pattern, scope == Scope.OBJECT);
+        new AdviceRules(target, target.pool(), scope, problems).matchInterceptor(pattern);
     return new LayerPlan(
         null, null, target.pool(), List.of(), advice, List.of(), List.of(), List.of());
   }
@@ -92,7 +93,7 @@ public final class LayerPlanner {
 
   /** The second half, which needs all that the class will have. */
   LayerPlan finish(LayerPlan layer, MethodTable whole) {
-    Shadows.check(mixin, whole, problems);
+    Shadows.check(mixin, mixin.viewOf(whole), problems);
     for (SuperCall call : mixin.superCalls()) {
       SuperRules.checkFit(call, target, layer, problems);
     }
@@ -103,7 +104,7 @@ public final class LayerPlanner {
       }
     }
     LayerPlan finished =
-        layer.withAdvice(new AdviceRules(whole, mixin.pool(), problems).match(taken));
+        layer.withAdvice(new AdviceRules(whole, mixin.pool(), scope, problems).match(taken));
     for (Slot slot : finished.touched()) {
       if (slot.isStatic() && scope == Scope.OBJECT) {
         problems.add(
@@ -118,6 +119,9 @@ public final class LayerPlanner {
   private void plan(Slot method) {
     MethodInfo written = method.top();
     Slot existing = target.find(method);
+    if (existing == null && scope == Scope.OBJECT) {
+      existing = withTypeArguments(method);
+    }
     if (written.is(ACC_STATIC) && !written.has(Api.STATIC)) {
       problems.add(
           written.spell() + " is public and static, but not @Static.",
@@ -129,6 +133,20 @@ public final class LayerPlanner {
               existing == null ? method : existing.merge(method, true), written));
       additions.add(method);
     }
+  }
+
+  /** One object may be a {@code Box<String>} though its class is any {@code Box}. */
+  private @Nullable Slot withTypeArguments(Slot method) {
+    Generics generics = Generics.ofFirstArgument(mixin.pool(), mixin.name(), Api.MIXIN);
+    for (Slot slot : target.named(method.name())) {
+      if (!slot.isStatic()
+          && method
+              .forms()
+              .contains(Types.form(List.of(generics.typeOf(slot.top()).getArgumentTypes())))) {
+        return slot;
+      }
+    }
+    return null;
   }
 
   private boolean mayAdd(Slot method) {
@@ -219,21 +237,26 @@ public final class LayerPlanner {
           methods.add(new LayerPlan.Provided(contract, contract.top()));
           additions.add(contract);
         }
-      } else if (existing != null
-          && !existing.top().is(ACC_PUBLIC)
-          && (existing.declaredBy(target.owner().name()) != null
-              || MethodTable.first(additions, existing) == null)) {
-        problems.add(
-            existing.qualified()
-                + " is not public, so it cannot implement "
-                + contract.qualified()
-                + ".",
-            mixin.info().place(),
-            "Make it public.");
+      } else if (existing != null && competesAsDefault(contract, existing)) {
+        methods.add(new LayerPlan.Provided(existing, contract.top()));
+        additions.add(contract);
       } else if (existing != null || contract.implemented()) {
         additions.add(contract);
       }
     }
+  }
+
+  /** The JVM would refuse to choose between two unrelated defaults; the mixin's is on top. */
+  private boolean competesAsDefault(Slot contract, Slot existing) {
+    boolean competes =
+        contract.implemented()
+            && existing.implemented()
+            && existing.declaredBy(contract.top().owner()) == null
+            && MethodTable.first(additions, contract) == null;
+    for (MethodInfo declaration : existing.declarations()) {
+      competes &= existing.pool().get(declaration.owner()).isInterface();
+    }
+    return competes;
   }
 
   private String targetName() {

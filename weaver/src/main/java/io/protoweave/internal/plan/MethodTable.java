@@ -158,6 +158,28 @@ public final class MethodTable {
     return first(named(like.name()), like);
   }
 
+  /**
+   * Returns the method that has the same stack as one that another class sees, if it is inherited.
+   */
+  public @Nullable Slot same(Slot other) {
+    Slot found = find(other);
+    return found != null && found.sharesStack(other) ? found : null;
+  }
+
+  /**
+   * Returns a table in which names mean what they do in a superclass, whose private methods the
+   * class does not inherit.
+   */
+  public MethodTable seenAs(String superclass) {
+    MethodTable table = new MethodTable(owner, pool, new LinkedHashMap<>(slots), concealed);
+    for (Slot slot : concealed) {
+      if (ClassPlan.of(pool, superclass).table().same(slot) != null && same(slot) == null) {
+        table.put(table.find(slot), slot);
+      }
+    }
+    return table;
+  }
+
   /** Finds the method that an instruction names. */
   public @Nullable Slot find(String name, List<Type> parameters, boolean isStatic) {
     String form = Types.form(parameters);

@@ -22,8 +22,10 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /** Checks the code of a mixin and of the classes nested in it. */
@@ -31,6 +33,9 @@ final class MixinCode {
   final Set<String> classes = new LinkedHashSet<>();
   final List<SuperCall> superCalls = new ArrayList<>();
   final List<FieldInfo> writtenShadows = new ArrayList<>();
+
+  boolean constructs;
+  boolean constructorUsesTarget;
 
   private final ClassPool pool;
   private final Problems problems;
@@ -50,6 +55,9 @@ final class MixinCode {
     UseFinder finder = new UseFinder(pool, node, problems);
     for (MethodNode method : node.methods) {
       Uses uses = finder.find(method);
+      if (method.name.equals("<init>") && pool.kind(name) == Kind.MIXIN) {
+        readConstructor(node, uses);
+      }
       for (SuperCall call : uses.superCalls()) {
         if (pool.kind(call.holder()) == Kind.MIXIN) {
           SuperRules.checkPlace(pool, call, problems);
@@ -65,6 +73,22 @@ final class MixinCode {
       if (pool.find(nested) != null && pool.kind(nested) != Kind.MIXIN) {
         read(nested);
       }
+    }
+  }
+
+  private void readConstructor(ClassNode owner, Uses uses) {
+    for (AbstractInsnNode instruction : uses.method().instructions) {
+      // A coverage tool's probes are no reason for an instance.
+      constructs |=
+          instruction.getOpcode() == PUTSTATIC
+              || (instruction instanceof MethodInsnNode call
+                  && !call.name.startsWith("$")
+                  && !(call.name.equals("<init>") && call.owner.equals(owner.superName)));
+    }
+    constructorUsesTarget |= !uses.superCalls().isEmpty();
+    for (MemberUse use : uses.members()) {
+      constructorUsesTarget |=
+          use.role() != MemberUse.Role.FIELD && use.role() != MemberUse.Role.SHADOW_FIELD;
     }
   }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
+import io.protoweave.internal.read.Hierarchy;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
@@ -21,6 +22,7 @@ import org.objectweb.asm.Type;
  * @param callbacks its advice and {@code @Init} methods, ancestors' first
  * @param contracts the methods of its interfaces
  * @param code it, its ancestors and the classes nested in them, which all need rewriting
+ * @param hasState whether each target needs an instance: it has fields, or a constructor that acts
  */
 public record MixinInfo(
     ClassInfo info,
@@ -35,7 +37,9 @@ public record MixinInfo(
     List<Slot> contracts,
     List<String> code,
     List<SuperCall> superCalls,
-    List<FieldInfo> writtenShadows) {
+    List<FieldInfo> writtenShadows,
+    boolean hasState,
+    boolean constructorUsesTarget) {
 
   /**
    * Reads a mixin.
@@ -67,5 +71,14 @@ public record MixinInfo(
           "Name the class as T in Mixin<T>, or with @Reopens.");
     }
     return target.getInternalName();
+  }
+
+  /** Returns a target's methods as the mixin names them: those of its {@code T} go first. */
+  public MethodTable viewOf(MethodTable table) {
+    String supertype = target.getInternalName();
+    boolean isBelow =
+        !target.equals(Types.OBJECT)
+            && new Hierarchy(table.pool()).isSubtype(table.owner().name(), supertype);
+    return isBelow ? table.seenAs(supertype) : table;
   }
 }

@@ -75,7 +75,9 @@ final class MixinReader {
         contracts(interfaces),
         List.copyOf(code.classes),
         List.copyOf(code.superCalls),
-        List.copyOf(code.writtenShadows));
+        List.copyOf(code.writtenShadows),
+        code.constructs || code.constructorUsesTarget || !stateFields.isEmpty(),
+        code.constructorUsesTarget);
   }
 
   private Type target() {
@@ -121,7 +123,7 @@ final class MixinReader {
       if (method.has(Api.SHADOW)) {
         shadowMethods.add(method);
       } else if (method.isCallback()) {
-        if (effective.isSame(method) || !effective.isCallback()) {
+        if (effective.isSame(method) || !effective.isCallback() || method.has(Api.INIT)) {
           callbacks.add(method);
         }
       } else if (!method.is(ACC_PUBLIC)

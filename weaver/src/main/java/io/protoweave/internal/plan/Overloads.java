@@ -46,7 +46,9 @@ public final class Overloads {
       return new Selection(Selection.Mode.BY_VALUE, candidates);
     }
     if (!sure.isEmpty()) {
-      return best(Selection.Mode.DIRECT, sure);
+      List<Slot> strict = new ArrayList<>(sure);
+      strict.removeIf(slot -> needsBoxing(slot.parameters(), arguments));
+      return best(Selection.Mode.DIRECT, strict.isEmpty() ? sure : strict);
     }
     return possible.isEmpty()
         ? packed(hierarchy, candidates, arguments)
@@ -123,6 +125,16 @@ public final class Overloads {
               : hierarchy.mayConvert(arguments.get(i), parameters.get(i));
     }
     return accepts;
+  }
+
+  /** javac tries the overloads that need no boxing or unboxing first (JLS 15.12.2). */
+  private static boolean needsBoxing(List<Type> parameters, List<Type> arguments) {
+    for (int i = 0; i < parameters.size(); i++) {
+      if (Types.isPrimitive(parameters.get(i)) != Types.isPrimitive(arguments.get(i))) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private static boolean isSameUnboxed(List<Type> parameters, List<Type> arguments) {

@@ -20,8 +20,11 @@ import org.objectweb.asm.Type;
 public final class Shadows {
   private Shadows() {}
 
-  public static @Nullable FieldInfo field(MethodTable target, String name) {
-    return new Hierarchy(target.pool()).field(target.owner().name(), name);
+  /** A field of the mixin's {@code T} goes before one that a subclass has under the same name. */
+  public static @Nullable FieldInfo field(MixinInfo mixin, MethodTable target, String name) {
+    Hierarchy hierarchy = new Hierarchy(target.pool());
+    FieldInfo field = hierarchy.field(mixin.target().getInternalName(), name);
+    return field != null ? field : hierarchy.field(target.owner().name(), name);
   }
 
   /** A shadow that is an instance method may stand for a static one. */
@@ -39,7 +42,7 @@ public final class Shadows {
           shadow.is(ACC_STATIC),
           shadow.place(),
           problems,
-          declarer(field(target, shadow.name())));
+          declarer(field(mixin, target, shadow.name())));
     }
     for (MethodInfo shadow : mixin.shadowMethods()) {
       Slot slot = method(target, shadow);
@@ -83,7 +86,7 @@ public final class Shadows {
 
   private static void checkField(
       MixinInfo mixin, FieldInfo shadow, MethodTable target, Problems problems) {
-    FieldInfo field = field(target, shadow.name());
+    FieldInfo field = field(mixin, target, shadow.name());
     if (field == null) {
       List<String> names = new ArrayList<>();
       for (ClassInfo type : new Hierarchy(target.pool()).classChain(target.owner().name())) {

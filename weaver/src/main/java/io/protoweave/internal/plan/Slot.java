@@ -1,10 +1,14 @@
 package io.protoweave.internal.plan;
 
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
@@ -48,6 +52,28 @@ public record Slot(
     return name.equals(other.name)
         && isStatic == other.isStatic
         && !Collections.disjoint(forms, other.forms);
+  }
+
+  /**
+   * Whether both have one stack. A private or package-private method shares its name and parameters
+   * with methods that do not override it.
+   */
+  public boolean sharesStack(Slot other) {
+    if (!overlaps(other)) {
+      return false;
+    }
+    if (declaredBy(other.top().owner()) != null || other.declaredBy(top().owner()) != null) {
+      return true;
+    }
+    boolean isOpen = top().is(ACC_PUBLIC | ACC_PROTECTED);
+    boolean otherIsOpen = other.top().is(ACC_PUBLIC | ACC_PROTECTED);
+    return (isOpen && otherIsOpen)
+        || (isAdded() && !other.top().is(ACC_PRIVATE))
+        || (other.isAdded() && !top().is(ACC_PRIVATE));
+  }
+
+  private boolean isAdded() {
+    return pool.kind(top().owner()) == Kind.MIXIN;
   }
 
   Slot merge(Slot lower, boolean nowImplemented) {

@@ -33,7 +33,7 @@ public final class SuperRules {
       problems.add(
           "_super(..) calls the method that it is written in, but "
               + (caller == null
-                  ? "this code is in no single method."
+                  ? "this code is in no single method: it is in a constructor, an initialiser, or a lambda that javac has merged with its twin under -g:none."
                   : caller.spell() + " overrides nothing."),
           call.place(),
           inMixin

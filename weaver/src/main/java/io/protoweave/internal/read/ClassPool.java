@@ -8,6 +8,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.lang.ref.WeakReference;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -64,6 +66,16 @@ public final class ClassPool {
       return;
     }
     String name = Types.nameOf(type);
+    if (!knows(name)
+        && type.getClassLoader() instanceof URLClassLoader own
+        && own == loader.get()) {
+      // A loader may take its own classes first, and still ask its parent first for resources.
+      URL file = own.findResource(name + ".class");
+      if (file != null
+          && !file.toString().equals(String.valueOf(own.getResource(name + ".class")))) {
+        show(name, read(file));
+      }
+    }
     if (find(name) == null) {
       ClassPool home = of(type.getClassLoader());
       ClassInfo known = home.find(name);
@@ -139,6 +151,18 @@ public final class ClassPool {
       bytes = pool.shown.get(name);
     }
     return bytes;
+  }
+
+  private static byte[] read(URL file) {
+    try {
+      java.net.URLConnection connection = file.openConnection();
+      connection.setUseCaches(false);
+      try (InputStream in = connection.getInputStream()) {
+        return in.readAllBytes();
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot read " + file, e);
+    }
   }
 
   private byte @Nullable [] resource(String name) {

@@ -1,6 +1,5 @@
 package io.protoweave.internal.read;
 
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -18,9 +17,25 @@ public final class Generics {
   /** For each supertype, its variables in order, and the erasure of what they stand for. */
   private final Map<String, Map<String, Type>> bindings = new HashMap<>();
 
+  /** For each supertype, the erased arguments of its first type argument. */
+  private final Map<String, List<Type>> nestedArguments = new HashMap<>();
+
   public Generics(ClassPool pool, String name) {
+    this(pool, name, List.of());
+  }
+
+  private Generics(ClassPool pool, String name, List<Type> arguments) {
     this.pool = pool;
-    bind(name, List.of());
+    bind(name, arguments);
+  }
+
+  /** Sees from {@code Box<String>}, for a class that extends {@code supertype<Box<String>>}. */
+  public static Generics ofFirstArgument(ClassPool pool, String name, String supertype) {
+    Generics outer = new Generics(pool, name);
+    return new Generics(
+        pool,
+        outer.firstArgument(supertype).getInternalName(),
+        outer.nestedArguments.getOrDefault(supertype, List.of()));
   }
 
   /** Returns the erasure of a supertype's first type argument, or {@code Object}. */
@@ -68,11 +83,11 @@ public final class Generics {
       ParsedSignature parsed = ParsedSignature.ofDeclaration(info.signature());
       parsed.declare(scope, arguments);
       for (ParsedSignature.Part supertype : parsed.parts) {
-        List<Type> passed = new ArrayList<>();
-        for (ParsedSignature.Part argument : supertype.arguments) {
-          passed.add(argument.erase(scope, Types.OBJECT));
+        String superName = supertype.erase(scope, Types.OBJECT).getInternalName();
+        if (!supertype.arguments.isEmpty()) {
+          nestedArguments.put(superName, supertype.arguments.get(0).erasedArguments(scope));
         }
-        bind(supertype.erase(scope, Types.OBJECT).getInternalName(), passed);
+        bind(superName, supertype.erasedArguments(scope));
       }
     }
     for (String supertype : info.supertypes()) {

@@ -36,6 +36,10 @@ final class ParsedSignature extends SignatureVisitor {
     return part;
   }
 
+  List<String> variables() {
+    return List.copyOf(firstBounds.keySet());
+  }
+
   /** Puts the declared variables in scope: as the arguments if there are any, else as bounds. */
   void declare(Map<String, Type> scope, List<Type> arguments) {
     int index = 0;
@@ -121,6 +125,14 @@ final class ParsedSignature extends SignatureVisitor {
       return element == null
           ? unknown
           : Type.getType("[".repeat(dimensions) + element.getDescriptor());
+    }
+
+    List<Type> erasedArguments(Map<String, Type> scope) {
+      List<Type> erased = new ArrayList<>();
+      for (Part argument : arguments) {
+        erased.add(argument.erase(scope, Types.OBJECT));
+      }
+      return erased;
     }
 
     @Override

@@ -69,7 +69,18 @@ public abstract class Anchor {
       synchronized (LOCK) {
         seen = version;
       }
-      T value = maker.get();
+      T value;
+      try {
+        value = maker.get();
+      } catch (RuntimeException e) {
+        // Work that saw the model change under it may fail for that reason alone.
+        synchronized (LOCK) {
+          if (seen == version) {
+            throw e;
+          }
+        }
+        continue;
+      }
       synchronized (LOCK) {
         if (seen == version) {
           keeper.accept(value);

@@ -30,7 +30,7 @@ public final class LayerType extends Anchor {
   private LayerType(ClassStacks host, LayerPlan plan, MethodTable table, Class<?> code) {
     this.host = host;
     this.plan = plan;
-    this.table = table;
+    this.table = plan.mixin() == null ? table : plan.mixin().viewOf(table);
     this.code = code;
     host.register(this);
   }

@@ -1,8 +1,10 @@
 package io.protoweave.internal.stack;
 
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 
 import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.MethodInfo;
 import org.jspecify.annotations.Nullable;
@@ -11,9 +13,14 @@ import org.jspecify.annotations.Nullable;
 public record Location(ClassStacks owner, MethodInfo method) {
   /** Returns null where there is none: the method is abstract, or only a layer has it. */
   public static @Nullable Location of(ClassStacks stacks, Slot slot) {
-    Slot seen = stacks.plan().table().find(slot);
+    Slot seen = stacks.plan().table().same(slot);
     if (seen == null) {
-      return null;
+      // An ancestor's method that is not inherited still runs for this class's objects.
+      Class<?> declarer =
+          slot.top().is(ACC_PUBLIC | ACC_ABSTRACT)
+              ? null
+              : Members.supertype(stacks.type(), slot.top().owner());
+      return declarer == null ? null : new Location(ClassStacks.of(declarer), slot.top());
     }
     for (ClassStacks level : stacks.lineage()) {
       MethodInfo added = Jvm.weaver().membersOf(level.type()).methodFor(seen);

@@ -2,15 +2,11 @@ package io.protoweave.internal.stack;
 
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
-import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
-import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.Advice;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.MethodInfo;
-import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -21,14 +17,13 @@ final class StackWalk {
   private final Position start;
   private final Slot slot;
   private final List<Step> steps = new ArrayList<>();
-  private final Set<ClassStacks> markersSeen = new HashSet<>();
-  private String lastDeclarer;
+  private final Set<ClassStacks> seen = new HashSet<>();
+
   private boolean ended;
 
   StackWalk(Position start, Slot slot) {
     this.start = start;
     this.slot = slot;
-    this.lastDeclarer = start.stacks().plan().info().name();
   }
 
   List<Step> steps() {
@@ -36,8 +31,14 @@ final class StackWalk {
       addLayer(new Step.Source(start.own().get(depth), depth));
     }
     for (ClassStacks level : start.stacks().lineage()) {
-      if (!ended && !markersSeen.contains(level)) {
-        addLevel(level);
+      addOnce(level);
+      if (!level.type().isInterface() && level.plan().bringsDefault(slot)) {
+        // The JVM runs that default, whatever lies on the method in the superclass.
+        for (ClassStacks above : level.lineage()) {
+          if (above.type().isInterface()) {
+            addOnce(above);
+          }
+        }
       }
     }
     int end = steps.size();
@@ -47,15 +48,18 @@ final class StackWalk {
     return steps.subList(0, end);
   }
 
-  private void addLevel(ClassStacks level) {
-    Slot here = level.plan().table().find(slot);
-    if (here != null && level != start.stacks() && !isInherited(here, level)) {
-      return;
+  private void addOnce(ClassStacks level) {
+    if (!ended && seen.add(level)) {
+      addLevel(level);
     }
+  }
+
+  private void addLevel(ClassStacks level) {
+    Slot here = level.plan().table().same(slot);
     long ceiling = start.ceilingIn(level);
     addPatches(level, ceiling);
-    for (Layer layer : Layer.ADVICE < ceiling ? level.loadTime() : List.<Layer>of()) {
-      addAdvice(new Step.Source(layer.type(), 0));
+    if (Layer.ADVICE < ceiling && here != null && here.implemented()) {
+      addLoadTimeAdvice(level);
     }
     MethodInfo own = here == null ? null : here.declaredBy(level.plan().info().name());
     if (own != null && Layer.OWN < ceiling && !own.is(ACC_ABSTRACT)) {
@@ -67,8 +71,20 @@ final class StackWalk {
       }
     }
     if (own != null) {
-      lastDeclarer = own.owner();
+
       ended = own.is(ACC_PRIVATE) || (own.is(ACC_ABSTRACT) && hides(level));
+    }
+  }
+
+  /** Advice on an abstract method waits for the first subclass that implements it. */
+  private void addLoadTimeAdvice(ClassStacks level) {
+    for (Layer layer : level.loadTime()) {
+      addAdvice(new Step.Source(layer.type(), 0));
+    }
+    Class<?> parent = level.type().getSuperclass();
+    Slot above = parent == null ? null : ClassStacks.of(parent).plan().table().same(slot);
+    if (parent != null && above != null && !above.implemented()) {
+      addLoadTimeAdvice(ClassStacks.of(parent));
     }
   }
 
@@ -82,15 +98,6 @@ final class StackWalk {
                         && Members.supertype(level.type(), other.owner()) == null);
   }
 
-  private boolean isInherited(Slot here, ClassStacks level) {
-    MethodInfo top = here.top();
-    if (top.is(ACC_PRIVATE) || (top.is(ACC_STATIC) && level.type().isInterface())) {
-      return false;
-    }
-    return top.is(ACC_PUBLIC | ACC_PROTECTED)
-        || Types.packageOf(top.owner()).equals(Types.packageOf(lastDeclarer));
-  }
-
   private void addLoadTime(Layer layer, boolean isBeneathStart) {
     LayerType type = layer.type();
     MethodInfo method = isBeneathStart ? type.plan().methodFor(slot) : null;
@@ -101,7 +108,7 @@ final class StackWalk {
       return;
     }
     ClassStacks marker = ClassStacks.of(type.code());
-    markersSeen.add(marker);
+    seen.add(marker);
     if (isBeneathStart) {
       addPatches(marker, Long.MAX_VALUE);
     }

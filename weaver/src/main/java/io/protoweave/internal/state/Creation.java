@@ -20,6 +20,15 @@ final class Creation {
   }
 
   static Object once(Object owner, StateKey key) {
+    if (!key.callsOwner()) {
+      return makeOrAwait(owner, key);
+    }
+    synchronized (owner) {
+      return makeOrAwait(owner, key);
+    }
+  }
+
+  private static Object makeOrAwait(Object owner, StateKey key) {
     Creation creation = new Creation(owner, key);
     SavedState.restore(creation.store, owner);
     while (true) {

@@ -63,6 +63,11 @@ public final class PlainState extends StateKey {
   }
 
   @Override
+  protected boolean callsOwner() {
+    return false;
+  }
+
+  @Override
   protected Object copy(Object state, Object clone) {
     return Instances.shallowCopy(state);
   }

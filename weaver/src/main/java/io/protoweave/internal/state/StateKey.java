@@ -20,6 +20,12 @@ public abstract class StateKey {
    */
   protected abstract Object create(Object owner, @Nullable Object saved, Consumer<Object> early);
 
+  /**
+   * Whether making it may call into the owner. It is then made under the owner's lock, so that a
+   * thread that holds that lock never waits for one that needs it.
+   */
+  protected abstract boolean callsOwner();
+
   protected abstract Object copy(Object state, Object clone);
 
   /** Returns the name under which it is serialised, or null if it is not. */

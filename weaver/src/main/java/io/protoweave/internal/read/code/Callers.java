@@ -21,12 +21,15 @@ final class Callers {
             && isInside(hierarchy, hierarchy.pool().get(enclosing.owner()), receiver));
   }
 
-  /** Returns the nearest enclosing method that belongs to a {@code receiver}, if there is one. */
+  /**
+   * Returns the nearest enclosing method that belongs to a {@code receiver}, if there is one.
+   * Without {@code in}, the search starts outside {@code start}.
+   */
   static @Nullable MethodInfo find(
-      Hierarchy hierarchy, ClassInfo start, MethodInfo in, String receiver) {
+      Hierarchy hierarchy, ClassInfo start, @Nullable MethodInfo in, String receiver) {
     ClassInfo type = start;
     MethodInfo method = in;
-    while (!hierarchy.isSubtype(type.name(), receiver)) {
+    while (method == null || !hierarchy.isSubtype(type.name(), receiver)) {
       MemberRef enclosing = type.enclosing();
       if (enclosing == null) {
         return null;

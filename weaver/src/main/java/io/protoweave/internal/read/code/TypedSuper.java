@@ -57,9 +57,9 @@ final class TypedSuper {
     }
     if (call == null || edit == null) {
       problems.add(
-          "The _super field is stored, passed on or read from; it can only start a call.",
+          "The _super field is stored, passed on, read from or used in a method reference; it can only start a call.",
           place,
-          "Write _super.method(..), in a lambda if it is for later. For the object, write self.");
+          "Write _super.method(..), in a lambda if it is for later. For the object, write self. Compute an argument that has a try block in a statement of its own.");
       return null;
     }
     return new SuperCall(

@@ -90,7 +90,17 @@ public final class UseFinder {
       return TypedSuper.read(flow, read, place, problems);
     }
     MethodInsnNode call = (MethodInsnNode) instruction;
-    MethodInfo caller = Callers.find(hierarchy, pool.get(owner.name), in, call.owner);
+    // In Outer.this._super(..), the class that the outer object is read from is passed over.
+    String inner =
+        flow.producer(call, 0) instanceof FieldInsnNode outer && outer.name.startsWith("this$")
+            ? outer.owner
+            : null;
+    MethodInfo caller =
+        Callers.find(
+            hierarchy,
+            pool.get(inner == null ? owner.name : inner),
+            inner == null ? in : null,
+            call.owner);
     String holder = caller == null ? call.owner : caller.owner();
     return ShortSuper.read(flow, call, holder, caller, place);
   }
@@ -191,7 +201,10 @@ public final class UseFinder {
 
   private MemberUse.@Nullable Role role(MethodInfo method, MethodInsnNode call) {
     if (pool.kind(method.owner()) != Kind.MIXIN) {
-      return null;
+      // A method of the mixin's interface is the target's too.
+      boolean ofInterface =
+          pool.get(method.owner()).isInterface() && call.getOpcode() == INVOKEVIRTUAL;
+      return ofInterface ? MemberUse.Role.LAYER_METHOD : null;
     }
     if (method.has(Api.SHADOW)) {
       return MemberUse.Role.SHADOW_METHOD;
