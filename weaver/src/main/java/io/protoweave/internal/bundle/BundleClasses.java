@@ -12,7 +12,6 @@ import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Unchecked;
-import java.lang.reflect.Constructor;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -48,7 +47,11 @@ public final class BundleClasses {
    *
    * @throws WeaveException if no one place gives it all the access that it needs
    */
-  public BundleClasses(Bundle bundle, BundleCheck check, ClassLoader context) {
+  public static BundleClasses place(Bundle bundle, BundleCheck check, ClassLoader context) {
+    return new BundleClasses(bundle, check, context);
+  }
+
+  private BundleClasses(Bundle bundle, BundleCheck check, ClassLoader context) {
     this.bundle = bundle;
     this.context = context;
     Set<String> closed = new TreeSet<>(check.packagePrivate());
@@ -76,11 +79,6 @@ public final class BundleClasses {
     if (first != null) {
       checkVisibleFrom(first, check);
     }
-  }
-
-  /** Throws what the constructor would. */
-  public static void checkAccess(Bundle bundle, BundleCheck check, ClassLoader context) {
-    BundleClasses unused = new BundleClasses(bundle, check, context);
   }
 
   private boolean isModuleInternal(String user, String name) {
@@ -121,6 +119,7 @@ public final class BundleClasses {
   }
 
   /** Returns the mixins and their targets, bottom first. */
+  @SuppressWarnings("ReturnValueIgnored")
   public List<ClassPatch.Part> define() {
     ClassLoader loader =
         neighbour == null ? new PatchLoader(bundle.classes(), context) : neighbour.getClassLoader();
@@ -128,9 +127,9 @@ public final class BundleClasses {
       Map<String, String> names = neighbour == null ? Map.of() : defineBeside(neighbour);
       for (String name : bundle.classes().keySet()) {
         // Verifies each class now, rather than in a request.
-        Constructor<?>[] unused =
-            Class.forName(Types.spell(names.getOrDefault(name, name)), false, loader)
-                .getDeclaredConstructors();
+
+        Class.forName(Types.spell(names.getOrDefault(name, name)), false, loader)
+            .getDeclaredConstructors();
       }
       List<ClassPatch.Part> parts = new ArrayList<>();
       bundle

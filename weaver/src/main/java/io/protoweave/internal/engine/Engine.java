@@ -61,11 +61,11 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
   }
 
   /** Hands options to the running agent, whose classes may be those of another loader. */
-  @SuppressWarnings("unchecked")
+  @SuppressWarnings({"unchecked", "ReturnValueIgnored"})
   public static void restart(String options) throws ReflectiveOperationException {
     Object engine = requireNonNull(bridge()).getMethod(BridgeClass.ENGINE_FIELD).invoke(null);
-    Object unused =
-        ((BiFunction<String, Object, Object>) engine).apply("restart", new Object[] {options});
+
+    ((BiFunction<String, Object, Object>) engine).apply("restart", new Object[] {options});
   }
 
   private static @Nullable Class<?> bridge() {

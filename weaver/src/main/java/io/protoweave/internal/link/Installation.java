@@ -1,6 +1,7 @@
 package io.protoweave.internal.link;
 
 import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.mixin.MixinClass;
 import io.protoweave.internal.plan.Advice;
 import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.plan.Slot;
@@ -83,6 +84,9 @@ public final class Installation {
   /** Changes the classes, and links what could fail, so that it fails before the commit. */
   public void prepare() {
     for (LayerType layer : layers) {
+      if (layer.plan().mixin() != null) {
+        MixinClass.of(layer.code()).initialise();
+      }
       for (LayerPlan.Provided provided : layer.plan().methods()) {
         Composer.method(
             new Step.MixinMethod(new Step.Source(layer, 0), provided.method()), provided.slot());

@@ -65,7 +65,7 @@ final class SuperLinker {
   static MethodHandle unnamed(
       Position position, Slot own, SiteSpec spec, MethodType type, Class<?> caller) {
     List<Type> arguments = List.of(Type.getArgumentTypes(spec.shape()));
-    List<Slot> overloads = position.implemented(own.name());
+    List<Slot> overloads = position.implemented(own);
     boolean isArray = spec.opcode() == ANEWARRAY;
     Selection selection =
         Overloads.forSuper(

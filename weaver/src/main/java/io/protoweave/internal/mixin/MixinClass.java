@@ -8,6 +8,7 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
+import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.Subtypes;
 import io.protoweave.internal.jvm.Instances;
 import io.protoweave.internal.jvm.Jvm;
@@ -75,6 +76,22 @@ public final class MixinClass {
             method.place(),
             "Write synchronized (self) { .. } in the method instead.");
       }
+    }
+  }
+
+  /** Runs its static initialiser now, so that a failure there refuses the patch. */
+  public void initialise() {
+    try {
+      Jvm.in(type).ensureInitialized(type);
+    } catch (IllegalAccessException | LinkageError e) {
+      Throwable cause = e.getCause() == null ? e : e.getCause();
+      throw new WeaveException(
+          "The static initialiser of "
+              + info.info().place()
+              + " failed: "
+              + cause
+              + "\n  Mend it, and apply the patch again.",
+          cause);
     }
   }
 

@@ -17,6 +17,9 @@ import java.util.Locale;
  * @param steps top first
  */
 public record Inspection(String method, List<Entry> steps) {
+  /** What a patch's class has after its name where its target's loader has defined it. */
+  private static final String RENAMED = "\\$\\$0\\p{XDigit}+";
+
   /**
    * One step.
    *
@@ -72,6 +75,9 @@ public record Inspection(String method, List<Entry> steps) {
     String atLoad = type.code().isInterface() ? "a marker interface" : "the class";
     atLoad = type.plan().mixin() != null ? "@With" : atLoad;
     return new Entry(
-        kind, code, type.stacks().type().getName(), origin == null ? atLoad : origin.toString());
+        kind,
+        code.replaceAll(RENAMED, ""),
+        type.stacks().type().getName(),
+        origin == null ? atLoad : origin.toString());
   }
 }

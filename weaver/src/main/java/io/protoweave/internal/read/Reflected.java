@@ -2,6 +2,7 @@ package io.protoweave.internal.read;
 
 import static org.objectweb.asm.Opcodes.V17;
 
+import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import org.objectweb.asm.Type;
@@ -28,6 +29,14 @@ final class Reflected {
     for (Method method : type.getDeclaredMethods()) {
       node.visitMethod(
           method.getModifiers(), method.getName(), Type.getMethodDescriptor(method), null, null);
+    }
+    for (Constructor<?> constructor : type.getDeclaredConstructors()) {
+      node.visitMethod(
+          constructor.getModifiers(),
+          "<init>",
+          Type.getConstructorDescriptor(constructor),
+          null,
+          null);
     }
     return ClassParser.describe(node);
   }

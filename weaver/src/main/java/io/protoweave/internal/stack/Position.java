@@ -58,14 +58,15 @@ public record Position(List<LayerType> own, ClassStacks stacks, long ceiling) {
     return stacks.plan().table().with(additions());
   }
 
-  /** Returns the overloads of a name that have a body at or beneath this position. */
-  public List<Slot> implemented(String name) {
-    List<Slot> found = new ArrayList<>();
-    for (Slot slot : table().named(name)) {
-      if (!steps(slot).isEmpty()) {
-        found.add(slot);
-      }
+  /** Returns those of a method and its overloads that have a body at or beneath this position. */
+  public List<Slot> implemented(Slot method) {
+    MethodTable table = table();
+    List<Slot> found = new ArrayList<>(table.named(method.name()));
+    if (table.same(method) == null) {
+      found.removeIf(method::overlaps);
+      found.add(method);
     }
+    found.removeIf(slot -> steps(slot).isEmpty());
     return found;
   }
 

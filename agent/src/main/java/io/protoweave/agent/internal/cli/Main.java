@@ -46,7 +46,6 @@ public final class Main {
   @Option(
       names = {"-h", "--help"},
       usageHelp = true,
-      scope = CommandLine.ScopeType.INHERIT,
       description = "Shows this help.")
   boolean help;
 

@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -44,6 +43,7 @@ public final class FolderWatcher {
    *
    * @throws WeaveException if there is no such folder
    */
+  @SuppressWarnings("FutureReturnValueIgnored")
   public static void follow(Path folder, NamedPatches patches) {
     if (!Files.isDirectory(folder) || !Files.isReadable(folder)) {
       throw new WeaveException(
@@ -53,10 +53,10 @@ public final class FolderWatcher {
     }
     FolderWatcher watcher = new FolderWatcher(folder.toAbsolutePath(), patches);
     patches.journal().hold(watcher::poll);
-    Future<?> unused =
-        patches
-            .timer()
-            .scheduleWithFixedDelay(watcher::poll, POLL_MILLIS, POLL_MILLIS, TimeUnit.MILLISECONDS);
+
+    patches
+        .timer()
+        .scheduleWithFixedDelay(watcher::poll, POLL_MILLIS, POLL_MILLIS, TimeUnit.MILLISECONDS);
   }
 
   private void poll() {

@@ -1,6 +1,5 @@
 package io.protoweave.agent.internal.live;
 
-import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.Message;
 import io.protoweave.internal.bundle.BundleCheck;
 import io.protoweave.internal.bundle.BundleClasses;
@@ -94,20 +93,16 @@ final class NamedPatch {
   Prepared prepare(
       ClassLoader loader, BundleCheck check, List<Prepared> siblings, List<ClassPatch> replaced) {
     List<ClassPatch.Part> parts =
-        new ArrayList<>(new BundleClasses(order.bundle(), check, loader).define());
+        new ArrayList<>(BundleClasses.place(order.bundle(), check, loader).define());
     parts.removeIf(
         part ->
             covers(part.target())
                 || siblings.stream().anyMatch(other -> other.targets().contains(part.target())));
     List<Class<?>> targets = parts.stream().<Class<?>>map(ClassPatch.Part::target).toList();
-    try {
-      return new Prepared(
-          ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced),
-          targets,
-          LoadedClasses.id(loader));
-    } catch (ExceptionInInitializerError e) {
-      throw new WeaveException("A static initialiser of the patch threw " + e.getCause(), e);
-    }
+    return new Prepared(
+        ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced),
+        targets,
+        LoadedClasses.id(loader));
   }
 
   void add(Prepared prepared) {

@@ -69,7 +69,7 @@ public final class NamedPatches {
         .forEach(
             (loader, check) -> {
               if (classes.anyHasArrived(loader, patch.targets())) {
-                BundleClasses.checkAccess(order.bundle(), check, loader);
+                BundleClasses.place(order.bundle(), check, loader);
               }
             });
     return patch.describe().with("state", "checked");
