@@ -99,6 +99,13 @@ class BadInputIT {
         "Fix.java:4");
     Cli.assertFailed(
         apply(Shops.fix("int price(int count) { return 0; }")), 1, "only if it is public");
+    Cli.assertFailed(
+        apply(
+            Shops.fix("public String name() { return null; } int price(int count) { return 0; }")),
+        1,
+        "price(int)",
+        "only if it is public");
+    Cli.assertFailed(apply(Shops.fix("public Object name() { return 1; }")), 1, "Return String");
   }
 
   @Test

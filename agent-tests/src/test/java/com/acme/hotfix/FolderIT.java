@@ -122,4 +122,30 @@ class FolderIT {
     Java run = Java.run(Project.WITH_AGENT + "=patches=" + folder.resolve("absent"), "-version");
     Cli.assertFailed(run, 1, "absent", "not a readable folder");
   }
+
+  @Test
+  void aMixinsStaticFieldsSeeThoseOfATargetThatWasNotLoadedYet() throws IOException {
+    classes =
+        Javac.compile(
+            classes,
+            "public class Conf { public static final String RATE = String.valueOf(20); public static Object rate() { return 0; } }");
+    Cli.pack(
+        patches.resolve("rate.jar"),
+        classes,
+        "class Rate extends io.protoweave.Mixin<Conf> { static final String COPY = Conf.RATE; @io.protoweave.Static public Object rate() { return COPY; } }");
+    try (Service service = start()) {
+      assertThat(service.call("Conf.rate")).isEqualTo("20");
+    }
+  }
+
+  @Test
+  void theFoldersVersionComesBackWhenATrialOfItsNameEnds() throws IOException {
+    Cli.pack(patches.resolve("Fix.jar"), classes, Shops.adding(1));
+    try (Service shop = start()) {
+      Cli.call("apply", shop.pid(), Javac.save(folder, Shops.adding(2))).lines();
+      assertThat(shop.call(Shops.PRICE)).isEqualTo("22");
+      assertThat(Cli.call("revert", shop.pid(), "Fix").out()).contains("folder is on again");
+      assertThat(shop.call(Shops.PRICE)).isEqualTo("21");
+    }
+  }
 }

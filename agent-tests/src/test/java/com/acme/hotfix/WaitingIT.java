@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Cli;
 import com.acme.support.Javac;
+import com.acme.support.Project;
 import com.acme.support.Service;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -152,6 +153,56 @@ class WaitingIT {
           Cli.call("apply", host.pid(), "--loader", "plugin0", Javac.save(folder, inside)),
           1,
           "cannot see io.protoweave.Mixin");
+    }
+  }
+
+  @Test
+  void aPatchCanGoOnEachLoaderAndItsReplacementSaysWhichItLeaves() throws IOException {
+    try (Service host = host()) {
+      host.call("Plugins.load");
+      host.call("Plugins.load");
+      Path fix = Javac.save(folder, Shops.adding(1));
+      Cli.call("apply", host.pid(), "--loader", "all", fix).lines();
+      assertThat(host.call("Plugins.prices")).isEqualTo("21;21;");
+      assertThat(Cli.call("apply", host.pid(), "--loader", "plugin0", fix).out())
+          .contains("now without it: plugin1@");
+    }
+  }
+
+  @Test
+  void aPatchOnAJdkClassMayUseAClassThatOnlyAChildLoaderHas() throws IOException {
+    String source =
+        "class Id extends io.protoweave.Mixin<java.util.UUID> { public String toString() { return new shop.Shop().name(); } }";
+    try (Service host = host()) {
+      host.call("Plugins.load");
+      Cli.call("apply", host.pid(), Javac.save(folder, source)).lines();
+      assertThat(host.call("java.util.UUID.randomUUID")).isEqualTo("shop");
+    }
+  }
+
+  @Test
+  void markedClassesGetTheirLayersWithTheFirstPatchThatIsNotRefused() throws IOException {
+    String marked =
+        "import io.protoweave.*; public class Marked implements Proto { static Object get() { return 1; } @After(\"get\") static Object two() { return 2; } }";
+    String classPath = Project.classPath(folder.resolve("app"), Project.API);
+    try (Service service = Service.start(folder, List.of("-cp", classPath), marked, Shops.SHOP)) {
+      assertThat(service.call("Marked.get") + service.call(Shops.PRICE)).isEqualTo("120");
+      String failing =
+          "package shop;"
+              + Shops.fix(
+                  "static int port = Integer.parseInt(\"none\"); public int price(int count) { return self.rebate; }");
+      Cli.assertFailed(
+          Cli.call("apply", service.pid(), Javac.save(folder, failing)),
+          1,
+          "NumberFormatException");
+      Cli.assertFailed(
+          Cli.call("apply", service.pid(), Javac.save(folder, failing)),
+          1,
+          "NumberFormatException");
+      assertThat(service.call("Marked.get")).isEqualTo("1");
+      assertThat(Cli.call("apply", service.pid(), Javac.save(folder, Shops.adding(1))).out())
+          .contains("from now on: Marked");
+      assertThat(service.call("Marked.get")).isEqualTo("2");
     }
   }
 }

@@ -12,14 +12,16 @@ import io.protoweave.internal.patch.LateArrivals;
 import io.protoweave.internal.util.Log;
 import io.protoweave.internal.weave.Weaver;
 import java.lang.instrument.Instrumentation;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The agent in this JVM. Until it is started, it can read the JVM but changes nothing. */
-final class Installed implements Consumer<String> {
+final class Installed implements Consumer<String>, NamedPatches.Starter {
   private final Instrumentation instrumentation;
   private final Options options;
-  private final boolean late;
+  private final AtomicBoolean late;
   private final Weaver weaver;
   private boolean started;
   private @Nullable NamedPatches patches;
@@ -28,7 +30,7 @@ final class Installed implements Consumer<String> {
       throws ReflectiveOperationException {
     this.instrumentation = instrumentation;
     this.options = options;
-    this.late = late;
+    this.late = new AtomicBoolean(late);
     weaver = new Weaver(options.scope(), new Reporter(options));
     Jvm.install(new InstrumentationHost(instrumentation), weaver);
   }
@@ -39,7 +41,8 @@ final class Installed implements Consumer<String> {
         cause);
   }
 
-  synchronized void start() {
+  @Override
+  public synchronized void start() {
     if (started) {
       return;
     }
@@ -50,9 +53,13 @@ final class Installed implements Consumer<String> {
     }
     started = true;
     instrumentation.addTransformer(new Transformer(weaver), true);
-    if (late) {
-      LateArrivals.adopt(new LoadedClasses(instrumentation).all());
-    }
+  }
+
+  @Override
+  public List<String> adoptLoadedClasses() {
+    return late.getAndSet(false)
+        ? LateArrivals.adopt(new LoadedClasses(instrumentation).all())
+        : List.of();
   }
 
   /** Takes the options of one launch: a request of the command line, or a folder to follow. */
@@ -63,6 +70,8 @@ final class Installed implements Consumer<String> {
       return;
     }
     Options given = Options.parse(text);
+    start();
+    adoptLoadedClasses();
     if (given.patches() != null) {
       FolderWatcher.follow(given.patches(), patches());
     }
@@ -74,7 +83,7 @@ final class Installed implements Consumer<String> {
 
   private synchronized NamedPatches patches() {
     if (patches == null) {
-      patches = new NamedPatches(instrumentation, this::start);
+      patches = new NamedPatches(instrumentation, this);
     }
     return patches;
   }

@@ -29,12 +29,9 @@ public final class Launcher {
   }
 
   public static void attachToSelf() {
-    if (Engine.isRunning()) {
-      return;
-    }
     Instrumentation instrumentation;
     try {
-      instrumentation = ByteBuddyAgent.install();
+      instrumentation = Engine.isRunning() ? null : ByteBuddyAgent.install();
     } catch (IllegalStateException e) {
       throw new WeaveException(
           "This JVM did not let the agent attach: "
@@ -48,18 +45,14 @@ public final class Launcher {
   }
 
   private static synchronized void launch(
-      String text, Instrumentation instrumentation, boolean late) {
+      String text, @Nullable Instrumentation instrumentation, boolean late) {
     try {
-      if (Engine.isRunning()) {
+      if (instrumentation == null || Engine.isRunning()) {
         Engine.restart(text);
         return;
       }
       boolean isRequest = text.startsWith(Mailbox.OPTION);
-      Installed agent = new Installed(instrumentation, Options.parse(isRequest ? "" : text), late);
-      if (!isRequest) {
-        agent.start();
-      }
-      agent.accept(text);
+      new Installed(instrumentation, Options.parse(isRequest ? "" : text), late).accept(text);
     } catch (ReflectiveOperationException e) {
       throw Installed.unsupported(e);
     }

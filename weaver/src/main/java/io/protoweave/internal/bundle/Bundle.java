@@ -4,6 +4,7 @@ import io.protoweave.WeaveException;
 import io.protoweave.internal.plan.MixinInfo;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.ConstantPool;
 import io.protoweave.internal.read.Kind;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
@@ -14,6 +15,7 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 
 /**
  * The classes of a patch.
@@ -52,6 +54,16 @@ public record Bundle(Map<String, String> targets, Map<String, byte[]> classes) {
 
   public Set<String> targetNames() {
     return new LinkedHashSet<>(targets.values());
+  }
+
+  /** Returns the classes outside it that its code names. */
+  public Set<String> usedNames() {
+    Set<String> used = new TreeSet<>();
+    classes
+        .values()
+        .forEach(bytes -> used.addAll(ConstantPool.classNames(ConstantPool.openAnyVersion(bytes))));
+    used.removeAll(classes.keySet());
+    return used;
   }
 
   /** Returns a hash of all that it holds. */

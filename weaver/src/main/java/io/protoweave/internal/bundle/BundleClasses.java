@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.mixin.MixinClass;
 import io.protoweave.internal.patch.ClassPatch;
 import io.protoweave.internal.patch.Ingredient;
 import io.protoweave.internal.read.ClassPool;
@@ -13,6 +14,7 @@ import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Unchecked;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -153,12 +155,34 @@ public final class BundleClasses {
 
   private Map<String, String> defineBeside(Class<?> beside) {
     String suffix = "$$0" + bundle.digest().substring(0, DIGEST_CHARACTERS);
+    while (hasFailed(renamed(suffix).values(), beside.getClassLoader())) {
+      suffix += "0";
+    }
+    Map<String, String> names = renamed(suffix);
+    defineAll(names, beside);
+    return names;
+  }
+
+  /**
+   * A class whose static initialiser has thrown can never be used, so a new try needs new names.
+   */
+  private static boolean hasFailed(Collection<String> names, ClassLoader loader) {
+    return names.stream()
+        .map(name -> Jvm.findLoaded(loader, name))
+        .anyMatch(type -> type != null && MixinClass.hasFailed(type));
+  }
+
+  private Map<String, String> renamed(String suffix) {
     Map<String, String> names = new HashMap<>();
     for (String name : new TreeSet<>(bundle.classes().keySet())) {
       int end = name.indexOf('$', Types.packageOf(name).length() + 1);
       names.put(
           name, end < 0 ? name + suffix : name.substring(0, end) + suffix + name.substring(end));
     }
+    return names;
+  }
+
+  private void defineAll(Map<String, String> names, Class<?> beside) {
     Map<String, byte[]> renamed = new HashMap<>();
     ClassPool pool = ClassPool.of(beside.getClassLoader());
     bundle
@@ -176,7 +200,6 @@ public final class BundleClasses {
     while (!renamed.isEmpty()) {
       defineWithSupertypes(renamed.keySet().iterator().next(), renamed, beside);
     }
-    return names;
   }
 
   private void defineWithSupertypes(String name, Map<String, byte[]> left, Class<?> beside) {

@@ -175,7 +175,9 @@ public final class PatchJar {
     String expected = path.substring(0, path.length() - CLASS.length());
     try {
       ClassReader reader = ConstantPool.openAnyVersion(content);
-      if (reader.readInt(0) == 0xCAFEBABE && reader.getClassName().equals(expected)) {
+      if (reader.readInt(0) == 0xCAFEBABE
+          && reader.getClassName().equals(expected)
+          && ConstantPool.classNames(reader).contains(expected)) {
         return expected;
       }
     } catch (RuntimeException malformed) {

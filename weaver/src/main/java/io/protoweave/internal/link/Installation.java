@@ -81,22 +81,27 @@ public final class Installation {
     changes.merge(stacks.type(), change, Change::and);
   }
 
-  /** Changes the classes, and links what could fail, so that it fails before the commit. */
-  public void prepare() {
+  /**
+   * Initialises the mixins and links their code, so that what could fail does so before a commit.
+   */
+  public void rehearse() {
     for (LayerType layer : layers) {
+      Step.Source source = new Step.Source(layer, 0);
       if (layer.plan().mixin() != null) {
         MixinClass.of(layer.code()).initialise();
       }
       for (LayerPlan.Provided provided : layer.plan().methods()) {
-        Composer.method(
-            new Step.MixinMethod(new Step.Source(layer, 0), provided.method()), provided.slot());
+        Composer.method(new Step.MixinMethod(source, provided.method()), provided.slot());
       }
       for (Advice advice : layer.plan().advice()) {
         AdviceLinker.wrap(
-            new Step.Wrap(new Step.Source(layer, 0), advice),
-            MethodHandles.empty(Handles.stackType(advice.slot())));
+            new Step.Wrap(source, advice), MethodHandles.empty(Handles.stackType(advice.slot())));
       }
     }
+  }
+
+  /** Changes the classes. */
+  public void prepare() {
     // A site that calls a body through the real method would now enter its hook.
     changes.forEach((type, change) -> Jvm.change(type, change, ClassStacks.of(type)::relink));
     for (Need need : needs) {

@@ -23,6 +23,7 @@ import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +37,8 @@ public final class MixinClass {
           return new MixinClass(type);
         }
       };
+
+  private static final WeakIdentityMap<Class<?>, Boolean> FAILED = new WeakIdentityMap<>();
 
   private final Class<?> type;
   private final MixinInfo info;
@@ -84,6 +87,7 @@ public final class MixinClass {
     try {
       Jvm.in(type).ensureInitialized(type);
     } catch (IllegalAccessException | LinkageError e) {
+      FAILED.putIfAbsent(type, true);
       Throwable cause = e.getCause() == null ? e : e.getCause();
       throw new WeaveException(
           "The static initialiser of "
@@ -93,6 +97,11 @@ public final class MixinClass {
               + "\n  Mend it, and apply the patch again.",
           cause);
     }
+  }
+
+  /** Whether {@link #initialise} has failed for a class. */
+  public static boolean hasFailed(Class<?> type) {
+    return FAILED.get(type) != null;
   }
 
   public MixinInfo info() {

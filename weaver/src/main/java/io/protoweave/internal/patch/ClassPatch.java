@@ -39,12 +39,13 @@ public final class ClassPatch implements Runnable {
    */
   public static ClassPatch apply(List<Part> parts, String origin) {
     ClassPatch patch = prepare(parts, origin, Layer.nextRanks(), List.of());
+    patch.rehearse();
     swap(List.of(patch), List.of());
     return patch;
   }
 
   /**
-   * Does all that can fail, and changes no behaviour.
+   * Checks the parts and hooks their targets, which changes no behaviour.
    *
    * @param origin who puts the layers there
    * @param firstRank from {@link Layer#nextRanks}; a replacement takes that of what it replaces, or
@@ -66,6 +67,11 @@ public final class ClassPatch implements Runnable {
     problems.throwIfAny();
     patch.installation.prepare();
     return patch;
+  }
+
+  /** Initialises the mixins of a prepared patch. Otherwise that is left to their first call. */
+  public void rehearse() {
+    installation.rehearse();
   }
 
   private MethodTable tableOf(ClassStacks host, List<ClassPatch> replaced) {

@@ -21,8 +21,10 @@ import java.util.StringJoiner;
 public final class LateArrivals {
   private LateArrivals() {}
 
-  /** Adopts those among the loaded classes, and reports what they cannot have. */
-  public static void adopt(List<Class<?>> loaded) {
+  /**
+   * Adopts those among the loaded classes, reports what they cannot have, and returns their names.
+   */
+  public static List<String> adopt(List<Class<?>> loaded) {
     List<Class<?>> marked = new ArrayList<>();
     for (Class<?> type : loaded) {
       if (isEarly(type)) {
@@ -32,6 +34,7 @@ public final class LateArrivals {
     for (Class<?> type : marked) {
       report(type, () -> activate(ClassStacks.of(type)));
     }
+    return marked.stream().map(Class::getName).sorted().toList();
   }
 
   private static boolean isEarly(Class<?> type) {

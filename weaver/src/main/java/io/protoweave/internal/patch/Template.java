@@ -45,6 +45,7 @@ final class Template {
       }
     }
     problems.throwIfAny();
+    installation.rehearse();
     installation.prepare();
   }
 

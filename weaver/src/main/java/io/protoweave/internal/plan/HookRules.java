@@ -44,7 +44,7 @@ public final class HookRules {
               ? "Put the layer on a method that calls it."
               : "Override it in "
                   + Types.spell(host.name())
-                  + ", or let that class implement Proto.");
+                  + ", or have that class implement Proto and load under -javaagent.");
     }
     return fault == null;
   }

@@ -1,8 +1,10 @@
 package io.protoweave.internal.plan;
 
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Generics;
 import io.protoweave.internal.read.Hierarchy;
@@ -185,7 +187,7 @@ public final class LayerPlanner {
     Type mine = method.type().getReturnType();
     Type theirs = existing.type().getReturnType();
     boolean references = mine.getSort() >= Type.ARRAY && theirs.getSort() >= Type.ARRAY;
-    if (references ? !new Hierarchy(mixin.pool()).mayConvert(mine, theirs) : !mine.equals(theirs)) {
+    if (references ? !mayReturn(method, theirs) : !mine.equals(theirs)) {
       problems.add(
           written.spell()
               + " returns "
@@ -202,6 +204,18 @@ public final class LayerPlanner {
     return scope == Scope.LOAD_TIME
         ? SlotRules.isNotInheritedStatic(target, existing, written.place(), problems)
         : SlotRules.canTakeLayerAbove(target, existing, written.place(), problems);
+  }
+
+  /** A wider result, which is cast, will do where the mixin cannot know or name the real one. */
+  private boolean mayReturn(Slot method, Type theirs) {
+    Hierarchy hierarchy = new Hierarchy(mixin.pool());
+    Type mine = method.type().getReturnType();
+    Slot inT = ClassPlan.of(target.pool(), mixin.target().getInternalName()).table().find(method);
+    Type known = inT == null ? Types.OBJECT : inT.top().returnType();
+    ClassInfo named =
+        known.getSort() == Type.OBJECT ? mixin.pool().find(known.getInternalName()) : null;
+    boolean canName = named != null && named.is(ACC_PUBLIC);
+    return hierarchy.mayConvert(mine, theirs) && (!canName || hierarchy.isSubtype(mine, known));
   }
 
   /** An interface that {@code only} has left unfulfilled is not taken. */

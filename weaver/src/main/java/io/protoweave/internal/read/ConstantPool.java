@@ -3,14 +3,17 @@ package io.protoweave.internal.read;
 import static org.objectweb.asm.Opcodes.V17;
 
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import org.objectweb.asm.ClassReader;
 
 /** Looks for names in a class file without parsing its members. */
 public final class ConstantPool {
   private static final int UTF8 = 1;
+  private static final int CLASS = 7;
 
   private ConstantPool() {}
 
@@ -28,6 +31,20 @@ public final class ConstantPool {
       }
     }
     return found;
+  }
+
+  /** Returns the classes that the constants name, arrays aside. */
+  public static List<String> classNames(ClassReader reader) {
+    List<String> names = new ArrayList<>();
+    char[] buffer = new char[reader.getMaxStringLength()];
+    for (int i = 1; i < reader.getItemCount(); i++) {
+      int offset = reader.getItem(i);
+      if (offset > 0 && reader.readByte(offset - 1) == CLASS) {
+        names.add(reader.readUTF8(offset, buffer));
+      }
+    }
+    names.removeIf(name -> name.startsWith("["));
+    return names;
   }
 
   private static boolean startsWith(ClassReader reader, int offset, String prefix) {

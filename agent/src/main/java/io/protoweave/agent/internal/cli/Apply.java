@@ -53,7 +53,7 @@ final class Apply extends TargetCommand {
   @Option(
       names = "--loader",
       paramLabel = "ID",
-      description = "Chooses among loaders that hold the target.")
+      description = "Chooses among loaders that hold the target; all means each of them.")
   @Nullable String loader;
 
   @CommandLine.Mixin PatchFiles reader = new PatchFiles();
@@ -77,7 +77,23 @@ final class Apply extends TargetCommand {
     }
     print(heading(patch));
     patch.list("methods", String.class).forEach(method -> printIndented(1, method));
-    if (!dryRun && lifetime != null) {
+    if (!dryRun) {
+      printNotes(patch);
+    }
+  }
+
+  private void printNotes(Message patch) {
+    if (!patch.list("left", String.class).isEmpty()) {
+      print(
+          "Its last version was on in these loaders too, which are now without it: "
+              + String.join(", ", patch.list("left", String.class)));
+    }
+    if (!patch.list("adopted", String.class).isEmpty()) {
+      print(
+          "The agent has started, so these marked classes have their own layers from now on: "
+              + String.join(", ", patch.list("adopted", String.class)));
+    }
+    if (lifetime != null) {
       print("It reverts by itself at " + patch.text("until") + ".");
     }
   }

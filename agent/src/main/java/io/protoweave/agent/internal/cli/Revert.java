@@ -32,10 +32,11 @@ final class Revert extends TargetCommand {
 
   @Override
   void run(Target target) throws IOException {
-    List<String> reverted =
-        target
-            .ask(new Message().with("do", "revert").with("name", name))
-            .list("reverted", String.class);
+    Message reply = target.ask(new Message().with("do", "revert").with("name", name));
+    List<String> reverted = reply.list("reverted", String.class);
     print(reverted.isEmpty() ? "No patches." : "Reverted " + String.join(", ", reverted) + ".");
+    if (reply.flag("restored")) {
+      print("The version in the patch folder is on again.");
+    }
   }
 }

@@ -80,9 +80,7 @@ public final class FolderWatcher {
     Set<String> removed = missing.stream().filter(missedOnce::contains).collect(Collectors.toSet());
     missedOnce = missing;
     versions.keySet().removeAll(removed);
-    patches.revert(
-        patch -> removed.contains(patch.order.name()) && folder.equals(patch.order.folder()),
-        "its jar has left " + folder);
+    patches.withdraw(folder, removed);
     jars.forEach(this::update);
   }
 

@@ -4,6 +4,7 @@ import io.protoweave.WeaveException;
 import io.protoweave.internal.bundle.PatchLoader;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.plan.HookRules;
+import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Types;
 import java.lang.instrument.Instrumentation;
@@ -21,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The classes and loaders of this JVM at one moment. */
 public final class LoadedClasses {
+  /** The choice of every loader. */
+  static final String ALL = "all";
+
   private final Instrumentation instrumentation;
   private final List<Class<?>> all = new ArrayList<>();
 
@@ -42,6 +46,17 @@ public final class LoadedClasses {
     }
     String name = loader.getName() != null ? loader.getName() : loader.getClass().getSimpleName();
     return name + "@" + Integer.toHexString(System.identityHashCode(loader));
+  }
+
+  /** Returns those of some internal names that are of loaded classes. */
+  List<String> loadedAmong(Collection<String> names) {
+    Set<String> wanted = Set.copyOf(names);
+    return all.stream()
+        .filter(type -> !(type.getClassLoader() instanceof PatchLoader))
+        .map(Types::nameOf)
+        .filter(wanted::contains)
+        .distinct()
+        .toList();
   }
 
   /** Returns each loaded class of an internal name. */
@@ -82,6 +97,25 @@ public final class LoadedClasses {
     return List.copyOf(byFiles.values());
   }
 
+  /**
+   * As {@link #holders(Collection)}; or loaders beneath those, if only they see all that a patch
+   * uses.
+   */
+  List<ClassLoader> holders(Collection<String> targets, Collection<String> used) {
+    List<ClassLoader> holders = holders(targets);
+    List<String> wider = new ArrayList<>(targets);
+    used.stream()
+        .filter(
+            name ->
+                !Api.owns(name)
+                    && !isJdk(name)
+                    && holders.stream().noneMatch(loader -> sees(loader, name)))
+        .forEach(wider::add);
+    List<ClassLoader> beneath =
+        holders.isEmpty() || wider.size() == targets.size() ? List.of() : holders(wider);
+    return beneath.isEmpty() ? holders : beneath;
+  }
+
   /** Whether any of the classes may have run, so that a patch cannot wait for them. */
   boolean anyHasArrived(ClassLoader loader, Collection<String> names) {
     for (String name : names) {
@@ -97,14 +131,16 @@ public final class LoadedClasses {
   }
 
   /**
-   * Narrows loaders to the one that the user has chosen, or to the only one.
+   * Narrows loaders to the one that the user has chosen, or to the only one. Any stands for all.
    *
    * @throws WeaveException if that is not exactly one; it lists them
    */
   ClassLoader choose(List<ClassLoader> loaders, @Nullable String choice, Collection<String> names) {
     List<ClassLoader> chosen =
-        loaders.stream().filter(loader -> choice == null || isCalled(loader, choice)).toList();
-    if (chosen.size() == 1) {
+        loaders.stream()
+            .filter(loader -> choice == null || ALL.equals(choice) || isCalled(loader, choice))
+            .toList();
+    if (chosen.size() == 1 || (ALL.equals(choice) && !chosen.isEmpty())) {
       return chosen.get(0);
     }
     String classes = names.stream().map(Types::spell).collect(Collectors.joining(", "));
@@ -113,7 +149,7 @@ public final class LoadedClasses {
                 chosen.isEmpty()
                     ? "No loader called \"" + choice + "\" holds " + classes
                     : "Several loaders hold " + classes)
-            .append(loaders.isEmpty() ? "." : ". Choose one with --loader:");
+            .append(loaders.isEmpty() ? "." : ". Choose one, or patch each with --loader all:");
     for (ClassLoader loader : loaders) {
       message
           .append("\n  --loader ")
@@ -178,7 +214,8 @@ public final class LoadedClasses {
   }
 
   static boolean isJdk(String name) {
-    return ClassLoader.getPlatformClassLoader().getResource(name + ".class") != null;
+    return Types.isJdk(name)
+        || ClassLoader.getPlatformClassLoader().getResource(name + ".class") != null;
   }
 
   private static String fileOf(ClassLoader loader, String name) {

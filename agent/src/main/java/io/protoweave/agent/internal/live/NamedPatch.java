@@ -31,12 +31,13 @@ final class NamedPatch {
   final Set<String> methods = Collections.synchronizedSet(new LinkedHashSet<>());
   volatile @Nullable String failure;
 
-  private final WeakIdentityMap<ClassPatch, String> applied = new WeakIdentityMap<>();
+  private final WeakIdentityMap<ClassPatch, Boolean> applied = new WeakIdentityMap<>();
+  private final WeakIdentityMap<ClassLoader, Boolean> loaders = new WeakIdentityMap<>();
   private final WeakIdentityMap<Class<?>, Boolean> covered = new WeakIdentityMap<>();
   private @Nullable WeakReference<ClassLoader> chosen;
 
   /** Layers that are ready to be switched on. */
-  record Prepared(ClassPatch layers, List<Class<?>> targets, String loader) {}
+  record Prepared(ClassPatch layers, List<Class<?>> targets, ClassLoader loader) {}
 
   NamedPatch(Order order, long firstRank) {
     this.order = order;
@@ -51,8 +52,8 @@ final class NamedPatch {
    * Returns the loaders that it is meant for, once the user has been asked to choose if need be.
    */
   List<ClassLoader> chooseLoaders(LoadedClasses classes) {
-    List<ClassLoader> holders = classes.holders(targets());
-    if (order.folder() != null || (holders.isEmpty() && order.loader() == null)) {
+    List<ClassLoader> holders = holders(classes);
+    if (order.goesEverywhere() || (holders.isEmpty() && order.loader() == null)) {
       return holders;
     }
     ClassLoader loader = classes.choose(holders, order.loader(), targets());
@@ -63,7 +64,7 @@ final class NamedPatch {
   /** Returns the loaders in which some of its targets have arrived and are without it. */
   List<ClassLoader> uncovered(LoadedClasses classes) {
     List<ClassLoader> loaders =
-        chosen == null ? classes.holders(targets()) : Stream.ofNullable(chosen.get()).toList();
+        chosen == null ? holders(classes) : Stream.ofNullable(chosen.get()).toList();
     return loaders.stream()
         .filter(loader -> classes.anyHasArrived(loader, targets()))
         .filter(
@@ -72,6 +73,10 @@ final class NamedPatch {
                     .map(name -> classes.visibleCopy(loader, name))
                     .allMatch(this::covers))
         .toList();
+  }
+
+  private List<ClassLoader> holders(LoadedClasses classes) {
+    return classes.holders(targets(), order.bundle().usedNames());
   }
 
   boolean covers(@Nullable Class<?> target) {
@@ -100,18 +105,22 @@ final class NamedPatch {
                 || siblings.stream().anyMatch(other -> other.targets().contains(part.target())));
     List<Class<?>> targets = parts.stream().<Class<?>>map(ClassPatch.Part::target).toList();
     return new Prepared(
-        ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced),
-        targets,
-        LoadedClasses.id(loader));
+        ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced), targets, loader);
   }
 
   void add(Prepared prepared) {
-    applied.putIfAbsent(prepared.layers(), prepared.loader());
+    applied.putIfAbsent(prepared.layers(), true);
+    loaders.putIfAbsent(prepared.loader(), true);
     prepared.targets().forEach(target -> covered.putIfAbsent(target, true));
   }
 
   List<ClassPatch> layers() {
     return applied.keys();
+  }
+
+  /** Returns the loaders in which it is, or last was, applied. */
+  List<String> loaders() {
+    return loaders.keys().stream().map(LoadedClasses::id).sorted().toList();
   }
 
   String state() {
@@ -131,7 +140,7 @@ final class NamedPatch {
         .with("until", lifetime == null ? null : since.plus(lifetime).toString())
         .with("targets", targets().stream().map(Types::spell).toList())
         .with("methods", methods)
-        .with("loaders", layers().stream().map(applied::get).sorted().toList())
+        .with("loaders", loaders())
         .with("failure", failure);
   }
 }

@@ -10,6 +10,7 @@ import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.Layer;
 import java.lang.instrument.Instrumentation;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -18,6 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -31,18 +33,34 @@ import org.jspecify.annotations.Nullable;
  */
 public final class NamedPatches {
   private final Instrumentation instrumentation;
-  private final Runnable startAgent;
+  private final Starter agent;
   private final Map<String, NamedPatch> current = new LinkedHashMap<>();
+
+  /**
+   * The last good jar of each name in a folder, which comes back when a trial of that name ends.
+   */
+  private final Map<String, Order> fromFolders = new ConcurrentHashMap<>();
+
   private final Set<NamedPatch> underWay = new HashSet<>();
   private final Map<String, Future<?>> expiries = new HashMap<>();
   private final Journal journal = new Journal();
   private final ScheduledThreadPoolExecutor timer =
       new ScheduledThreadPoolExecutor(1, NamedPatches::daemon);
 
-  /** {@code startAgent} runs before the first change, and not for a patch that is refused. */
-  public NamedPatches(Instrumentation instrumentation, Runnable startAgent) {
+  /** The agent of a JVM that may have been running without one. Each step acts only once. */
+  public interface Starter {
+    /** Starts weaving, which a patch needs once it has passed the checks. */
+    void start();
+
+    /**
+     * Gives the marked classes that were loaded before that their layers, and returns their names.
+     */
+    List<String> adoptLoadedClasses();
+  }
+
+  public NamedPatches(Instrumentation instrumentation, Starter agent) {
     this.instrumentation = instrumentation;
-    this.startAgent = startAgent;
+    this.agent = agent;
     timer.setRemoveOnCancelPolicy(true);
   }
 
@@ -85,7 +103,7 @@ public final class NamedPatches {
     NamedPatch patch =
         new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
     Map<ClassLoader, BundleCheck> checks = check(patch, new LoadedClasses(instrumentation));
-    startAgent.run();
+    agent.start();
     NamedPatch replaced;
     try {
       await(() -> underWay.add(patch));
@@ -99,6 +117,7 @@ public final class NamedPatches {
                       loader, check, prepared, earlier == null ? List.of() : earlier.layers()));
             }
           });
+      prepared.forEach(each -> each.layers().rehearse());
       replaced = commit(patch, prepared);
     } finally {
       await(() -> underWay.remove(patch));
@@ -109,7 +128,13 @@ public final class NamedPatches {
       journal.waiting(patch);
     }
     catchUp(patch);
-    return patch.describe().with("replaced", replaced != null);
+    List<String> left = new ArrayList<>(replaced == null ? List.of() : replaced.loaders());
+    left.removeAll(patch.loaders());
+    return patch
+        .describe()
+        .with("replaced", replaced != null)
+        .with("left", left)
+        .with("adopted", agent.adoptLoadedClasses());
   }
 
   private static Map<ClassLoader, BundleCheck> check(NamedPatch patch, LoadedClasses classes) {
@@ -134,17 +159,46 @@ public final class NamedPatches {
         prepared.stream().map(NamedPatch.Prepared::layers).toList(),
         replaced == null ? List.of() : replaced.layers());
     prepared.forEach(patch::add);
+    if (patch.order.folder() != null) {
+      fromFolders.put(name, patch.order);
+    }
     cancelExpiry(name);
     Duration lifetime = patch.order.lifetime();
     if (lifetime != null) {
       expiries.put(
           name,
           timer.schedule(
-              () -> revert(each -> each == patch, "its time was up"),
-              lifetime.toMillis(),
-              TimeUnit.MILLISECONDS));
+              () -> end(patch, "its time was up"), lifetime.toMillis(), TimeUnit.MILLISECONDS));
     }
     return replaced;
+  }
+
+  /**
+   * Reverts one patch. Returns whether a folder's patch that it had replaced has taken its place.
+   */
+  boolean end(NamedPatch patch, String reason) {
+    Order original = patch.order.folder() == null ? fromFolders.get(patch.order.name()) : null;
+    try {
+      if (original != null && find(original.name()) == patch) {
+        apply(original);
+        return true;
+      }
+    } catch (WeaveException e) {
+      journal.warn(
+          "Patch " + patch.order.name() + " cannot come back from its folder: " + e.getMessage());
+    }
+    revert(each -> each == patch, reason);
+    return false;
+  }
+
+  /** Reverts the patches whose jars have left a folder. */
+  void withdraw(Path folder, Set<String> names) {
+    fromFolders
+        .values()
+        .removeIf(order -> folder.equals(order.folder()) && names.contains(order.name()));
+    revert(
+        patch -> folder.equals(patch.order.folder()) && names.contains(patch.order.name()),
+        "its jar has left " + folder);
   }
 
   /** Reverts the chosen patches at one instant, and returns their names. */
@@ -196,7 +250,11 @@ public final class NamedPatches {
     }
   }
 
-  /** Puts a patch on those of its targets that have arrived since. A failure must not hurt them. */
+  /**
+   * Puts a patch on those of its targets that have arrived since. A failure must not hurt them.
+   * This runs in a target's static initialiser, so the mixins' own must wait: they would see the
+   * target's static fields unset, or deadlock with another target's.
+   */
   private void catchUp(NamedPatch patch) {
     LoadedClasses classes = new LoadedClasses(instrumentation);
     for (ClassLoader loader : patch.uncovered(classes)) {

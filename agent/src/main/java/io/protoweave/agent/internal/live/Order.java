@@ -19,6 +19,10 @@ record Order(
     @Nullable Path folder,
     @Nullable String loader,
     @Nullable Duration lifetime) {
+  boolean goesEverywhere() {
+    return folder != null || LoadedClasses.ALL.equals(loader);
+  }
+
   String source() {
     return folder == null ? "the command line" : folder.toString();
   }

@@ -51,7 +51,8 @@ public final class Requests implements UnaryOperator<Message> {
           .findFirst()
           .ifPresent(targets::add);
     }
-    List<ClassLoader> holders = classes.holders(targets);
+    List<ClassLoader> holders =
+        classes.holders(targets, classes.loadedAmong(request.list("names", String.class)));
     if (holders.isEmpty()) {
       throw new WeaveException(
           "No one loader sees all of "
@@ -85,17 +86,19 @@ public final class Requests implements UnaryOperator<Message> {
       throw new WeaveException(
           "No loader in the target can find "
               + Types.spell(String.join(", ", order.bundle().targetNames()))
-              + ".\n  Check the name. To wait for a loader that is yet to come, pack the patch and apply the jar.");
+              + ".\n  Check the name, in which a nested class is Shop$Till. To wait for a loader that is yet to come, pack the patch and apply the jar.");
     }
     return request.flag("dryRun") ? patches.rehearse(order) : patches.apply(order);
   }
 
   private Message revert(@Nullable String name) {
-    List<String> reverted =
-        patches.revert(
-            patch -> name == null || patch.order.name().equals(name), "the command line asked");
-    if (name != null && reverted.isEmpty()) {
-      List<String> names = patches.list().stream().map(patch -> patch.order.name()).toList();
+    String reason = "the command line asked";
+    if (name == null) {
+      return new Message().with("reverted", patches.revert(any -> true, reason));
+    }
+    NamedPatch patch = patches.find(name);
+    if (patch == null) {
+      List<String> names = patches.list().stream().map(each -> each.order.name()).toList();
       throw new WeaveException(
           "There is no patch named \""
               + name
@@ -104,7 +107,9 @@ public final class Requests implements UnaryOperator<Message> {
                   ? "The target has none."
                   : "The target has " + String.join(", ", names) + "."));
     }
-    return new Message().with("reverted", reverted);
+    return new Message()
+        .with("reverted", List.of(name))
+        .with("restored", patches.end(patch, reason));
   }
 
   private Message inspect(String className, @Nullable String choice) {
@@ -137,6 +142,12 @@ public final class Requests implements UnaryOperator<Message> {
             .filter(type -> !type.isArray() && type.getName().replace('$', '.').equals(dotted))
             .findFirst()
             .orElse(null);
+    if (any == null && !classes.holders(List.of(className.replace('.', '/'))).isEmpty()) {
+      throw new WeaveException(
+          "The target has not loaded "
+              + className
+              + " yet, so it has no layers.\n  The list command shows the patches that are waiting for it.");
+    }
     if (any == null) {
       List<String> names = classes.all().stream().map(Class::getName).toList();
       String nearest =
