@@ -2,6 +2,7 @@ package io.protoweave;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.invoke.MethodHandle;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -20,15 +21,42 @@ final class Engine {
   private Engine() {}
 
   static @Nullable Object call(String operation, @Nullable Object... args) {
-    BiFunction<String, Object, Object> entry = find();
-    if (entry == null) {
-      throw missing(operation);
-    }
+    BiFunction<String, Object, Object> entry = require(operation);
     try {
       return entry.apply(operation, args);
     } catch (RuntimeException e) {
       throw ofThisCopy(e);
     }
+  }
+
+  /** The one hot operation has a constant handle, through which the JIT can see. */
+  static @Nullable Object send(Object target, String method, @Nullable Object[] args) {
+    require("send");
+    try {
+      return (Object) Send.HANDLE.invokeExact(target, method, args);
+    } catch (RuntimeException e) {
+      throw ofThisCopy(e);
+    } catch (Throwable e) {
+      throw Engine.<RuntimeException>unchecked(e);
+    }
+  }
+
+  private static final class Send {
+    static final MethodHandle HANDLE = (MethodHandle) requireNonNull(call("sender"));
+  }
+
+  @SuppressWarnings("unchecked")
+  private static <T extends Throwable> RuntimeException unchecked(Throwable failure) throws T {
+    throw (T) failure;
+  }
+
+  private static BiFunction<String, Object, Object> require(String operation) {
+    BiFunction<String, Object, Object> entry = agent;
+    entry = entry != null ? entry : find();
+    if (entry == null) {
+      throw missing(operation);
+    }
+    return entry;
   }
 
   static Patch patch(String operation, @Nullable Object... args) {

@@ -55,7 +55,7 @@ public final class Prototypes {
   @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals", "NullAway"})
   public static <R extends @Nullable Object> R send(
       Object target, String method, @Nullable Object... args) {
-    return (R) Engine.call("send", target, method, args);
+    return (R) Engine.send(target, method, args);
   }
 
   /**

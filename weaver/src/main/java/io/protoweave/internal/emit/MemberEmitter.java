@@ -73,7 +73,7 @@ public final class MemberEmitter {
       addBridge(bridge);
     }
     if (members.holdsState()) {
-      addField(ACC_TRANSIENT | ACC_VOLATILE, Plumbing.SLOTS_FIELD, Types.OBJECTS);
+      addField(ACC_TRANSIENT, Plumbing.SLOTS_FIELD, Types.OBJECTS);
     }
     if (members.savesState()) {
       addField(ACC_VOLATILE, Plumbing.SAVED_FIELD, Types.OBJECT);

@@ -22,6 +22,7 @@ import io.protoweave.internal.state.PlainState;
 import io.protoweave.internal.state.Slots;
 import io.protoweave.internal.state.Store;
 import io.protoweave.internal.util.Unchecked;
+import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
 import java.util.ArrayList;
@@ -80,38 +81,45 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
   public @Nullable Object apply(String operation, Object arguments) {
     @Nullable Object[] args = (Object[]) arguments;
     try {
-      return switch (operation) {
-        case "link" ->
-            Linker.link((Lookup) at(args, 0), (MethodType) at(args, 2), (String) at(args, 3));
-        case "handle" ->
-            Linker.handle((Lookup) at(args, 0), (String) at(args, 1), (String) at(args, 2));
-        case "bind" -> Binding.claim(at(args, 0));
-        case "_state" -> state(at(args, 0), (Class<?>) given(args[1], operation, "type"));
-        case "send" ->
-            Sender.send(
-                given(args[0], operation, "target"),
-                (String) given(args[1], operation, "method"),
-                (Object[]) args[2]);
-        case "as" ->
-            Views.as(
-                given(args[0], operation, "target"), (Class<?>) given(args[1], operation, "view"));
-        case "reopen" ->
-            reopen((Class<?>) given(args[0], operation, "type"), ingredients(operation, args));
-        case "mixin" -> mixin(given(args[0], operation, "object"), ingredients(operation, args));
-        case "apply" -> applyEach(mixins(operation, args[0]));
-        case "restart" -> {
-          restart.accept((String) at(args, 0));
-          yield null;
-        }
-        default ->
-            throw new WeaveException(
-                "This agent does not know the operation "
-                    + operation
-                    + ".\n  Use an agent that is at least as new as the api jar.");
-      };
+      return perform(operation, args);
     } catch (Throwable e) {
       throw Unchecked.rethrow(e);
     }
+  }
+
+  private @Nullable Object perform(String operation, @Nullable Object[] args) throws Throwable {
+    return switch (operation) {
+      case "link" ->
+          Linker.link((Lookup) at(args, 0), (MethodType) at(args, 2), (String) at(args, 3));
+      case "handle" ->
+          Linker.handle((Lookup) at(args, 0), (String) at(args, 1), (String) at(args, 2));
+      case "bind" -> Binding.claim(at(args, 0));
+      case "_state" -> state(at(args, 0), (Class<?>) given(args[1], operation, "type"));
+      case "sender" -> Members.own(MethodHandles.lookup(), "send");
+      case "as" ->
+          Views.as(
+              given(args[0], operation, "target"), (Class<?>) given(args[1], operation, "view"));
+      case "reopen" ->
+          reopen((Class<?>) given(args[0], operation, "type"), ingredients(operation, args));
+      case "mixin" -> mixin(given(args[0], operation, "object"), ingredients(operation, args));
+      case "apply" -> applyEach(mixins(operation, args[0]));
+      case "restart" -> {
+        restart.accept((String) at(args, 0));
+        yield null;
+      }
+      default ->
+          throw new WeaveException(
+              "This agent does not know the operation "
+                  + operation
+                  + ".\n  Use an agent that is at least as new as the api jar.");
+    };
+  }
+
+  static @Nullable Object send(
+      @Nullable Object target, @Nullable String method, @Nullable Object @Nullable [] args)
+      throws Throwable {
+    return Sender.send(
+        given(target, "send", "target"), (String) given(method, "send", "method"), args);
   }
 
   private static Object state(Object receiver, Class<?> type) throws Throwable {

@@ -7,13 +7,12 @@ import io.protoweave.internal.emit.InvocationClass;
 import io.protoweave.internal.jvm.Failures;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
-import io.protoweave.internal.mixin.MixinCalls;
 import io.protoweave.internal.plan.Advice;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.MethodInfo;
-import io.protoweave.internal.stack.Layer;
 import io.protoweave.internal.stack.LayerType;
+import io.protoweave.internal.stack.OwnLayers;
 import io.protoweave.internal.stack.Step;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -24,8 +23,6 @@ import org.objectweb.asm.Type;
 
 /** Wraps a stack's handle in one piece of advice. */
 final class AdviceLinker {
-  private static final MethodHandle INTERCEPTOR =
-      Members.erase(Members.own(Jvm.in(Layer.class), "interceptor"));
   private static final MethodHandle CHECK_ARGUMENTS =
       Members.own(MethodHandles.lookup(), "checkArguments");
 
@@ -74,11 +71,12 @@ final class AdviceLinker {
               "(L" + Api.INVOCATION + ";)Ljava/lang/Object;");
       intercept = MethodHandles.dropArguments(intercept, 1, Object.class);
       return type.isOnObjects()
-          ? Composer.withLayer(source, MethodHandles.filterArguments(intercept, 0, INTERCEPTOR))
+          ? MethodHandles.filterArguments(
+              intercept, 0, OwnLayers.getter(source.depth(), "instance"))
           : Handles.ignoreFirst(intercept.bindTo(type.sole().interceptor()));
     }
     if (type.plan().mixin() != null) {
-      return Composer.withLayer(source, MixinCalls.entry(type, method));
+      return Composer.mixinCode(source, method);
     }
     // A subclass's @Init method of the same name must not run in place of its ancestor's.
     MethodHandle call =

@@ -1,5 +1,6 @@
 package io.protoweave.internal.link;
 
+import static java.lang.invoke.MethodType.methodType;
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
 import io.protoweave.internal.jvm.Failures;
@@ -13,6 +14,7 @@ import java.lang.reflect.Array;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
@@ -23,6 +25,7 @@ final class Choices {
   record Choice(Slot slot, Class<?>[] parameters, MethodHandle handle) {}
 
   private final Choice[] choices;
+  private final @Nullable ExactCall exact;
   private final boolean[][] asSpecific;
   private final Class<?> context;
 
@@ -37,6 +40,23 @@ final class Choices {
         asSpecific[i][j] = i == j || Overloads.isAsSpecific(slot, slots.get(j));
       }
     }
+    ExactCall chain = null;
+    for (int i = choices.length - 1; i >= 0; i--) {
+      if (choices[i].parameters().length <= ExactCall.MOST_ARGUMENTS && isUnrivalled(i)) {
+        chain = ExactCall.of(boxed(i), choices[i].handle(), chain);
+      }
+    }
+    exact = chain;
+  }
+
+  /** Only {@code m(int)} beside {@code m(Integer)} can fit the same values exactly. */
+  private boolean isUnrivalled(int index) {
+    return IntStream.range(0, choices.length)
+        .allMatch(other -> asSpecific[index][other] || !boxed(index).equals(boxed(other)));
+  }
+
+  private List<Class<?>> boxed(int index) {
+    return methodType(void.class, choices[index].parameters()).wrap().parameterList();
   }
 
   static Class<?>[] parameterClasses(Slot slot) {
@@ -52,8 +72,14 @@ final class Choices {
     return Arrays.stream(choices).map(Choice::slot).toList();
   }
 
+  /** Returns the overload whose parameters are of the values' very classes, if there is one. */
+  @Nullable ExactCall exactFor(@Nullable Object[] args) {
+    return exact == null ? null : exact.find(args);
+  }
+
   /** Returns the most specific overload that takes these values, or null if none does. */
   @Nullable Choice choose(@Nullable Object[] args) {
+
     int best = -1;
     int fitting = 0;
     for (int i = 0; i < choices.length; i++) {
@@ -130,12 +156,25 @@ final class Choices {
       @Nullable Object self,
       @Nullable Object @Nullable [] args)
       throws Throwable {
-    @Nullable Object[] arranged = args;
-    Choice choice = args != null && args.getClass() == Object[].class ? choose(args) : null;
-    if (choice == null) {
-      arranged = arrange(args);
-      choice = arranged == null ? null : choose(arranged);
-    }
+    ExactCall call = args != null && args.getClass() == Object[].class ? exactFor(args) : null;
+    return call != null && args != null
+        ? call.invoke(layers, self, args)
+        : callArranged(name, layers, self, detached(args));
+  }
+
+  /** Copies a list of arguments for a slow path, so that it does not escape on the quick one. */
+  static @Nullable Object @Nullable [] detached(@Nullable Object @Nullable [] args) {
+    return args != null && args.getClass() == Object[].class ? args.clone() : args;
+  }
+
+  private @Nullable Object callArranged(
+      String name,
+      @Nullable Object layers,
+      @Nullable Object self,
+      @Nullable Object @Nullable [] args)
+      throws Throwable {
+    @Nullable Object[] arranged = arrange(args);
+    Choice choice = arranged == null ? null : choose(arranged);
     if (choice == null) {
       throw Failures.of(
           context,

@@ -2,7 +2,6 @@ package io.protoweave.internal.link;
 
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.mixin.MixinCalls;
 import io.protoweave.internal.plan.Slot;
@@ -20,11 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the steps of a stack into one handle. */
 final class Composer {
-  private static final MethodHandle BELOW =
-      Members.erase(Members.own(Jvm.in(OwnLayers.class), "below"));
-  private static final MethodHandle LAYER =
-      Members.erase(Members.own(Jvm.in(OwnLayers.class), "layer"));
-
   private Composer() {}
 
   /** Returns a method's stack from a position down, or null if nothing there has a body. */
@@ -62,16 +56,20 @@ final class Composer {
     return handle;
   }
 
-  /** Makes {@code (layers, self, args)} of a handle that takes the layer first. */
-  static MethodHandle withLayer(Step.Source source, MethodHandle target) {
-    if (!source.type().isOnObjects()) {
-      return Handles.ignoreFirst(target.bindTo(source.type().sole()));
+  /** Returns {@code (layers, self, args)} for one of a mixin's methods. */
+  static MethodHandle mixinCode(Step.Source source, MethodInfo method) {
+    LayerType type = source.type();
+    if (!type.isOnObjects()) {
+      return Handles.ignoreFirst(MixinCalls.entry(type, method).bindTo(type.sole()));
     }
-    MethodHandle find = LAYER;
-    for (int i = 0; i < source.depth(); i++) {
-      find = MethodHandles.filterReturnValue(BELOW, find);
-    }
-    return MethodHandles.filterArguments(target, 0, find);
+    MethodHandle lowest =
+        source.isLowest()
+            ? MixinCalls.entryOfLowest(type, method, OwnLayers.getter(source.depth(), "instance"))
+            : null;
+    return lowest != null
+        ? lowest
+        : MethodHandles.filterArguments(
+            MixinCalls.entry(type, method), 0, OwnLayers.getter(source.depth(), "layer"));
   }
 
   private static MethodInfo methodOf(Step step) {
@@ -88,7 +86,7 @@ final class Composer {
           declarer.isInterface() && !declarer.isSealed()
               ? Handles.ignoreFirst(
                   Views.defaultMethod(type.stacks().type(), declarer, layer.method()))
-              : withLayer(layer.source(), MixinCalls.entry(type, layer.method()));
+              : mixinCode(layer.source(), layer.method());
     } else {
       Step.Body body = (Step.Body) step;
       handle = Handles.asStack(Bodies.of(body.owner(), body.method()), slot.isStatic());

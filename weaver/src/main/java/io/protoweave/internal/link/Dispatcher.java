@@ -111,7 +111,7 @@ record Dispatcher(Position from, Slot slot, List<Step.Wrap> advice, Step own) {
         depth >= 0 && top.own().get(depth) == source.type()
             ? depth
             : top.own().indexOf(source.type());
-    return depth < 0 ? null : new Step.Source(source.type(), depth);
+    return depth < 0 ? null : new Step.Source(source.type(), depth, depth == top.own().size() - 1);
   }
 
   static @Nullable Object dispatch(
@@ -123,6 +123,10 @@ record Dispatcher(Position from, Slot slot, List<Step.Wrap> advice, Step own) {
       throws Throwable {
     // m(null) compiles to a null array, and means one null argument.
     @Nullable Object[] listed = args == null ? new Object[1] : args;
+    ExactCall exact = choices.exactFor(listed);
+    if (exact != null) {
+      return exact.invoke(layers, self, listed);
+    }
     Choices.Choice choice = choices.choose(listed);
     return (Object) (choice == null ? fallback : choice.handle()).invokeExact(layers, self, listed);
   }

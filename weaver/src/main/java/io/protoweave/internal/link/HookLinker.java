@@ -34,6 +34,8 @@ final class HookLinker {
   private static final MethodHandle IS_PRESENT = Members.own(LOOKUP, "isPresent");
   private static final MethodHandle LAYERS = Members.own(Jvm.in(Slots.class), "layers");
 
+  private static final MethodHandle SHAPE = Members.own(Jvm.in(Slots.class), "shape");
+
   private final ClassStacks owner;
   private final Hook hook;
   private final Slot slot;
@@ -87,10 +89,13 @@ final class HookLinker {
     if (hook.servesObjects()) {
       MethodHandle byShape =
           Site.byShape(Handles.stackType(slot), owner.type(), this::forShape).dynamicInvoker();
-      target =
-          MethodHandles.foldArguments(
-              MethodHandles.guardWithTest(IS_PRESENT, byShape, Handles.ignoreFirst(target)),
-              MethodHandles.filterReturnValue(Store.reader(owner.type()), LAYERS));
+      MethodHandle either =
+          MethodHandles.guardWithTest(
+              IS_PRESENT, byShape, Handles.ignoreFirst(Handles.ignoreFirst(target)));
+      either = MethodHandles.filterArguments(either, 0, SHAPE, LAYERS);
+      MethodType fromSlots = either.type().dropParameterTypes(0, 1);
+      either = Handles.pick(either, fromSlots, Handles.positions(0, fromSlots.parameterCount(), 0));
+      target = MethodHandles.foldArguments(either, Store.reader(owner.type()));
     }
     return target;
   }
@@ -132,7 +137,7 @@ final class HookLinker {
     return alive != null && alive.isInstance(receiver);
   }
 
-  static boolean isPresent(@Nullable Object layers) {
-    return layers != null;
+  static boolean isPresent(@Nullable Object shape) {
+    return shape != null;
   }
 }

@@ -42,8 +42,7 @@ public final class Inits {
             List<MethodInfo> inits = layer.type().plan().inits();
             for (int i = inits.size() - 1; i >= 0; i--) {
               MethodHandle init =
-                  Handles.bindNull(
-                      AdviceLinker.code(new Step.Source(layer.type(), 0), inits.get(i)));
+                  Handles.bindNull(AdviceLinker.code(new Step.Source(layer.type()), inits.get(i)));
               all = MethodHandles.foldArguments(all, init.asType(all.type()));
             }
           }

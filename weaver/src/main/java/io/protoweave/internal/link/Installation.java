@@ -86,7 +86,7 @@ public final class Installation {
    */
   public void rehearse() {
     for (LayerType layer : layers) {
-      Step.Source source = new Step.Source(layer, 0);
+      Step.Source source = new Step.Source(layer);
       if (layer.plan().mixin() != null) {
         MixinClass.of(layer.code()).initialise();
       }

@@ -170,8 +170,8 @@ final class MixinSites {
           Handles.bindNull(linker.apply(Position.beneath(layer.stacks(), layer.sole().rank()))));
     }
     MethodHandle byShape =
-        Site.byShape(type, layer.stacks().type(), shape -> linker.apply(Position.top(shape)))
-            .dynamicInvoker();
+        OwnLayers.feeding(
+            Site.byShape(type, layer.stacks().type(), shape -> linker.apply(Position.top(shape))));
     MethodHandle beneath =
         MethodHandles.filterArguments(BENEATH, 0, Receivers.ownLayers(layer.stacks()));
     beneath = Handles.pick(beneath, beneath.type(), 1, 0);

@@ -54,7 +54,8 @@ final class Receivers {
             owner,
             stacks ->
                 MethodHandles.foldArguments(
-                    Site.byShape(stack, stacks.type(), linker).dynamicInvoker(), ownLayers(stacks)))
+                    OwnLayers.feeding(Site.byShape(stack, stacks.type(), linker)),
+                    ownLayers(stacks)))
         .dynamicInvoker();
   }
 

@@ -21,6 +21,14 @@ public final class Sender {
 
   public static @Nullable Object send(
       Object target, String name, @Nullable Object @Nullable [] args) throws Throwable {
+    OwnLayers layers = OwnLayers.of(target);
+    return !(target instanceof Class) && layers.shape().recall(name) instanceof Choices known
+        ? known.call(name, layers, target, args)
+        : findAndSend(target, name, Choices.detached(args));
+  }
+
+  private static @Nullable Object findAndSend(
+      Object target, String name, @Nullable Object @Nullable [] args) throws Throwable {
     if (target instanceof Class<?> type && !type.isPrimitive()) {
       Shape shape = ClassStacks.of(type).noOwnLayers().shape();
       Choices statics =

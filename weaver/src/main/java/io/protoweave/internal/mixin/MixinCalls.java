@@ -36,12 +36,12 @@ public final class MixinCalls {
   /** Returns {@code (layer, self, args)}: a call of the method, or of its override in the mixin. */
   public static MethodHandle entry(LayerType type, MethodInfo declared) {
     MixinClass mixin = MixinClass.of(type.code());
-    MethodInfo method = declared.has(Api.INIT) ? declared : mixin.override(declared);
+    MethodInfo method = mixin.callee(declared);
     if (method.is(ACC_STATIC)) {
       return MethodHandles.dropArguments(
           Members.exact(mixin.declarer(method.owner()), method), 0, Object.class, Object.class);
     }
-    boolean needsInstance = mixin.hasState() || !hasTwin(mixin, method);
+    boolean needsInstance = mixin.hasState() || !mixin.hasTwin(method);
     MethodHandle carrier =
         needsInstance
             ? instanceFinder(type, method)
@@ -49,12 +49,32 @@ public final class MixinCalls {
     return MethodHandles.foldArguments(run(mixin, method), carrier);
   }
 
+  /**
+   * Returns {@code (layers, self, args)} for the lowest layer of an object, in which the layer is a
+   * constant; or null if the method may need to know which one it is.
+   *
+   * @param instance gives the layer's instance from the first argument
+   */
+  public static @Nullable MethodHandle entryOfLowest(
+      LayerType type, MethodInfo declared, MethodHandle instance) {
+    MixinClass mixin = MixinClass.of(type.code());
+    MethodInfo method = mixin.callee(declared);
+    if (method.is(ACC_STATIC) || !(mixin.hasState() || mixin.isAllTwins())) {
+      return null;
+    }
+    MethodHandle call =
+        MethodHandles.insertArguments(run(mixin, method), 1, type.asLowest().sole());
+    return mixin.hasState()
+        ? MethodHandles.filterArguments(call, 0, instance)
+        : MethodHandles.dropArguments(call.bindTo(mixin.shared()), 0, Object.class);
+  }
+
   /** Returns {@code (carrier, layer, self, args)}: a call from a twin to another method. */
   public static MethodHandle onCarrier(LayerType type, MethodInfo declared, boolean virtual) {
     MixinClass mixin = MixinClass.of(type.code());
-    MethodInfo method = virtual ? mixin.override(declared) : declared;
+    MethodInfo method = virtual ? mixin.callee(declared) : declared;
     MethodHandle run = run(mixin, method);
-    return mixin.hasState() || hasTwin(mixin, method)
+    return mixin.hasState() || mixin.hasTwin(method)
         ? run
         : MethodHandles.dropArguments(MethodHandles.foldArguments(run, INSTANCE), 0, Object.class);
   }
@@ -86,14 +106,10 @@ public final class MixinCalls {
     Binding.construct(layer, target, layer::setInstance);
   }
 
-  private static boolean hasTwin(MixinClass mixin, MethodInfo method) {
-    return Jvm.weaver().recordOf(mixin.declarer(method.owner())).hasTwin(method);
-  }
-
   private static MethodHandle run(MixinClass mixin, MethodInfo method) {
     Class<?> declarer = mixin.declarer(method.owner());
     int count = method.parameters().size();
-    if (!hasTwin(mixin, method)) {
+    if (!mixin.hasTwin(method)) {
       MethodHandle receiver = Members.own(Jvm.in(Binding.class), "receiver");
       receiver =
           Members.erase(

@@ -17,8 +17,10 @@ import io.protoweave.internal.plan.ClassPlan;
 import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.plan.MixinInfo;
 import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Hierarchy;
 import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
@@ -112,10 +114,32 @@ public final class MixinClass {
     return info.hasState();
   }
 
-  /** Returns the method that a virtual call of {@code method} runs. */
-  MethodInfo override(MethodInfo method) {
+  boolean hasTwin(MethodInfo method) {
+    return Jvm.weaver().recordOf(declarer(method.owner())).hasTwin(method);
+  }
+
+  /** Whether none of its instance methods uses {@code this} as a value. */
+  boolean isAllTwins() {
+    for (ClassInfo declarer : new Hierarchy(info.pool()).classChain(info.name())) {
+      for (MethodInfo method :
+          declarer.name().equals(Api.MIXIN) || declarer.superName() == null
+              ? List.<MethodInfo>of()
+              : declarer.methods()) {
+        if (method.isWritten()
+            && !method.is(ACC_STATIC | ACC_ABSTRACT)
+            && !method.has(Api.SHADOW)
+            && !hasTwin(method)) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
+  /** Returns the method that a virtual call runs. Each {@code @Init} method is its own. */
+  MethodInfo callee(MethodInfo method) {
     Slot slot =
-        method.is(ACC_PRIVATE | ACC_STATIC)
+        method.is(ACC_PRIVATE | ACC_STATIC) || method.has(Api.INIT)
             ? null
             : table.find(method.name(), method.parameters(), false);
     return slot == null ? method : slot.top();

@@ -8,8 +8,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.lang.ref.WeakReference;
-import java.net.URL;
-import java.net.URLClassLoader;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -66,14 +64,11 @@ public final class ClassPool {
       return;
     }
     String name = Types.nameOf(type);
-    if (!knows(name)
-        && type.getClassLoader() instanceof URLClassLoader own
-        && own == loader.get()) {
+    if (!knows(name) && type.getClassLoader() == loader.get() && !Types.isJdk(name)) {
       // A loader may take its own classes first, and still ask its parent first for resources.
-      URL file = own.findResource(name + ".class");
-      if (file != null
-          && !file.toString().equals(String.valueOf(own.getResource(name + ".class")))) {
-        show(name, read(file));
+      byte[] own = ownResource(name);
+      if (own != null) {
+        classes.putIfAbsent(name, ClassParser.parse(own));
       }
     }
     if (find(name) == null) {
@@ -153,15 +148,14 @@ public final class ClassPool {
     return bytes;
   }
 
-  private static byte[] read(URL file) {
-    try {
-      java.net.URLConnection connection = file.openConnection();
-      connection.setUseCaches(false);
-      try (InputStream in = connection.getInputStream()) {
-        return in.readAllBytes();
-      }
+  /** Asks no parent, which is also much quicker: the JDK's loaders search every module. */
+  private byte @Nullable [] ownResource(String name) {
+    ClassLoader source = loader.get();
+    try (InputStream in =
+        source == null ? null : source.getUnnamedModule().getResourceAsStream(name + ".class")) {
+      return in == null ? null : in.readAllBytes();
     } catch (IOException e) {
-      throw new UncheckedIOException("cannot read " + file, e);
+      throw new UncheckedIOException("cannot read the class file of " + Types.spell(name), e);
     }
   }
 
@@ -181,9 +175,19 @@ public final class ClassPool {
 
   /** Whether a class's name places it inside a class of that kind. */
   public boolean isNestedIn(String name, Kind kind) {
+    return isNestedIn(name, kind, true);
+  }
+
+  /** As {@link #isNestedIn}, but looks only at the classes that have been read already. */
+  public boolean isNestedInKnown(String name, Kind kind) {
+    return isNestedIn(name, kind, false);
+  }
+
+  private boolean isNestedIn(String name, Kind kind, boolean reads) {
     boolean nested = false;
     for (int end = name.indexOf('$'); !nested && end > 0; end = name.indexOf('$', end + 1)) {
-      nested = kind(name.substring(0, end)) == kind;
+      String outer = name.substring(0, end);
+      nested = (reads ? kind(outer) : kinds.get(outer)) == kind;
     }
     return nested;
   }
@@ -238,7 +242,8 @@ public final class ClassPool {
       return name.equals(Api.PROTO) ? Kind.MARKED : Kind.MIXIN;
     }
     Kind known = kinds.get(name);
-    byte[] bytes = known == null ? bytes(name) : null;
+    byte[] bytes = known == null && !shown.containsKey(name) ? ownResource(name) : null;
+    bytes = known == null && bytes == null ? bytes(name) : bytes;
     if (bytes == null) {
       return known;
     }

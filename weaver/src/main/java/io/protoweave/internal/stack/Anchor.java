@@ -1,7 +1,10 @@
 package io.protoweave.internal.stack;
 
+import static java.util.Objects.requireNonNull;
+
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -21,24 +24,25 @@ public abstract class Anchor {
   /** No user code runs under this lock. */
   static final Object LOCK = new Object();
 
+  private static final int RECENT_PLACES = 32;
+  private static final @Nullable Memo[] NONE = new Memo[1];
+
   private final WeakIdentityMap<Site, MethodHandle> links = new WeakIdentityMap<>();
   private final Map<Object, Object> memos = new ConcurrentHashMap<>();
+  private volatile @Nullable Memo[] recent = NONE;
   private long version;
+
+  private record Memo(Object key, Object value) {}
 
   /** Returns the class whose layers this depends on. */
   public abstract ClassStacks stacks();
-
-  /** Returns an {@code (Object)boolean} that recognises the values that lead to this anchor. */
-  MethodHandle test() {
-    throw new UnsupportedOperationException();
-  }
 
   final @Nullable MethodHandle linked(Site site) {
     return links.get(site);
   }
 
   final MethodHandle link(Site site, Supplier<MethodHandle> linker) {
-    MethodHandle test = site.isKeyed() ? test() : null;
+    MethodHandle test = site.testFor(this);
     return settle(
         linker,
         target -> {
@@ -46,6 +50,16 @@ public abstract class Anchor {
             site.add(this, test, target);
           }
         });
+  }
+
+  /**
+   * Returns what {@link #memo} has kept under this very string, such as a literal; or null if it
+   * has not, or another has taken the place. This is small enough for the JIT to inline anywhere.
+   */
+  public final @Nullable Object recall(String key) {
+    @Nullable Memo[] known = recent;
+    Memo memo = known[key.hashCode() & (known.length - 1)];
+    return memo != null && memo.key() == key ? memo.value() : null;
   }
 
   /** Returns a value that is worked out from the model, and kept until that changes. */
@@ -59,6 +73,9 @@ public abstract class Anchor {
         value -> {
           if (worthKeeping.test(value)) {
             memos.put(key, value);
+            @Nullable Memo[] next = Arrays.copyOf(recent, RECENT_PLACES);
+            next[key.hashCode() & (RECENT_PLACES - 1)] = new Memo(key, requireNonNull(value));
+            recent = next;
           }
         });
   }
@@ -94,6 +111,7 @@ public abstract class Anchor {
   final void unlink() {
     version++;
     memos.clear();
+    recent = NONE;
     for (Site site : links.keys()) {
       links.remove(site);
       site.remove(this);

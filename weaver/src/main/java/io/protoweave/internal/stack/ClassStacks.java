@@ -8,23 +8,23 @@ import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.state.Store;
 import io.protoweave.internal.util.WeakIdentityMap;
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** The layers of one class. It lies in a {@link ClassValue}, and so dies with the class. */
 public final class ClassStacks extends Anchor {
-  private static final MethodHandle HAS_CLASS = Members.own(MethodHandles.lookup(), "hasClass");
   private static final ClassValue<ClassStacks> ALL =
       new ClassValue<>() {
         @Override
         protected ClassStacks computeValue(Class<?> type) {
-          return new ClassStacks(type);
+          // Arrays have no class file, and no methods but Object's.
+          return type.isArray() ? of(Object.class) : new ClassStacks(type);
         }
       };
 
@@ -39,6 +39,7 @@ public final class ClassStacks extends Anchor {
   private final WeakIdentityMap<Anchor, Boolean> dependents = new WeakIdentityMap<>();
 
   private volatile List<Layer> patches = List.of();
+  private volatile @Nullable Store store;
 
   private ClassStacks(Class<?> type) {
     this.type = type;
@@ -64,8 +65,7 @@ public final class ClassStacks extends Anchor {
    * @throws WeaveException if it is marked and breaks a rule
    */
   public static ClassStacks of(Class<?> type) {
-    // Arrays have no class file, and no methods but Object's.
-    return ALL.get(type.isArray() ? Object.class : type);
+    return ALL.get(type);
   }
 
   /** The class, its superclasses, its interfaces before those that they extend, then Object. */
@@ -124,6 +124,15 @@ public final class ClassStacks extends Anchor {
     return noOwnLayers;
   }
 
+  /** Returns where the class's objects keep their own layers, or null if none has ever had one. */
+  @Nullable Store storeIfLayered() {
+    return store;
+  }
+
+  void expectOwnLayers() {
+    store = Store.ofClass(type);
+  }
+
   public Hook hook(String key) {
     Hook hook = hooks.get(key);
     if (hook == null) {
@@ -165,14 +174,5 @@ public final class ClassStacks extends Anchor {
     for (ClassStacks supertype : lineage) {
       supertype.dependents.putIfAbsent(anchor, true);
     }
-  }
-
-  @Override
-  MethodHandle test() {
-    return HAS_CLASS.bindTo(type);
-  }
-
-  static boolean hasClass(Class<?> type, Object receiver) {
-    return receiver.getClass() == type;
   }
 }

@@ -2,12 +2,9 @@ package io.protoweave.internal.stack;
 
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.state.StateKey;
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -17,8 +14,6 @@ import org.jspecify.annotations.Nullable;
  * the same mixin share one, and with it their compiled code.
  */
 public final class LayerType extends Anchor {
-  private static final MethodHandle IS_SAME = Members.own(MethodHandles.lookup(), "isSame");
-  private static final MethodHandle HAS_TYPE = Members.own(MethodHandles.lookup(), "hasType");
 
   private final ClassStacks host;
   private final LayerPlan plan;
@@ -26,6 +21,7 @@ public final class LayerType extends Anchor {
   private final Class<?> code;
   private final AtomicReference<@Nullable StateKey> state = new AtomicReference<>();
   private @Nullable Layer sole;
+  private @Nullable LayerType lowest;
 
   private LayerType(ClassStacks host, LayerPlan plan, MethodTable table, Class<?> code) {
     this.host = host;
@@ -55,7 +51,17 @@ public final class LayerType extends Anchor {
 
   public static LayerType onObjects(
       ClassStacks host, LayerPlan plan, MethodTable table, Class<?> code) {
-    return new LayerType(host, plan, table, code);
+    LayerType type = new LayerType(host, plan, table, code);
+    type.lowest = onClass(host, plan, table, code, Long.MAX_VALUE, null);
+    return type;
+  }
+
+  /**
+   * Returns a constant that stands for each layer of this type that is the lowest on its object. No
+   * layer can come beneath such a one, so its {@code _super} need not look at the object.
+   */
+  public LayerType asLowest() {
+    return requireNonNull(lowest);
   }
 
   @Override
@@ -97,19 +103,7 @@ public final class LayerType extends Anchor {
     synchronized (LOCK) {
       host.noOwnLayers().shape().prune(this);
       unlink();
+      asLowest().unlink();
     }
-  }
-
-  @Override
-  MethodHandle test() {
-    return sole != null ? IS_SAME.bindTo(sole) : HAS_TYPE.bindTo(this);
-  }
-
-  static boolean isSame(Object expected, Object layer) {
-    return layer == expected;
-  }
-
-  static boolean hasType(LayerType expected, Object layer) {
-    return ((Layer) layer).type() == expected;
   }
 }

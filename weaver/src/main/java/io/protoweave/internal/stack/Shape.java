@@ -1,8 +1,5 @@
 package io.protoweave.internal.stack;
 
-import io.protoweave.internal.jvm.Members;
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -11,7 +8,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A class with a list of layer types on top. Objects of one shape share their linked code. */
 public final class Shape extends Anchor {
-  private static final MethodHandle HAS_SHAPE = Members.own(MethodHandles.lookup(), "hasShape");
 
   private final ClassStacks stacks;
   private final @Nullable LayerType top;
@@ -53,14 +49,5 @@ public final class Shape extends Anchor {
         upper.unlink();
       }
     }
-  }
-
-  @Override
-  MethodHandle test() {
-    return HAS_SHAPE.bindTo(this);
-  }
-
-  static boolean hasShape(Shape expected, Object layers) {
-    return ((OwnLayers) layers).shape() == expected;
   }
 }

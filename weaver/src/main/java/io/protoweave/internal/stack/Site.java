@@ -24,8 +24,7 @@ public final class Site extends MutableCallSite {
   private static final MethodHandle RESOLVE = Members.own(MethodHandles.lookup(), "resolve");
 
   private final Class<?> owner;
-  private final boolean keyed;
-  private final Function<Object, Anchor> anchorOf;
+  private final Key key;
   private final Function<Anchor, MethodHandle> linker;
   private final MethodHandle relink;
   private final List<Entry> entries = new ArrayList<>();
@@ -35,66 +34,57 @@ public final class Site extends MutableCallSite {
   private Site(
       MethodType type,
       Class<?> owner,
-      boolean keyed,
-      Function<Object, Anchor> anchorOf,
+      Key key,
+      @Nullable Anchor fixed,
       Function<Anchor, MethodHandle> linker) {
     super(type);
     this.owner = owner;
-    this.keyed = keyed;
-    this.anchorOf = anchorOf;
+    this.key = key;
     this.linker = linker;
     MethodHandle resolve = RESOLVE.bindTo(this);
     relink =
         MethodHandles.foldArguments(
-            MethodHandles.exactInvoker(type), keyed ? resolve : resolve.bindTo(this));
+            MethodHandles.exactInvoker(type), fixed == null ? resolve : resolve.bindTo(fixed));
     setTarget(relink);
   }
 
   /** Makes a site with one target. */
   public static Site on(Anchor anchor, MethodType type, Supplier<MethodHandle> linker) {
-    return new Site(type, anchor.stacks().type(), false, any -> anchor, any -> linker.get());
+    return new Site(type, anchor.stacks().type(), Key.NONE, anchor, any -> linker.get());
   }
 
   /** Makes a site in {@code owner}'s code with a target for each class of its first argument. */
   public static Site byClass(
       MethodType type, Class<?> owner, Function<ClassStacks, MethodHandle> linker) {
-    return new Site(
-        type,
-        owner,
-        true,
-        receiver -> ClassStacks.of(receiver.getClass()),
-        anchor -> linker.apply((ClassStacks) anchor));
+    return new Site(type, owner, Key.CLASS, null, anchor -> linker.apply((ClassStacks) anchor));
   }
 
-  /** As {@link #byClass}, where the first argument is an {@link OwnLayers}. */
+  /**
+   * As {@link #byClass}, where the first argument is a {@link Shape}. The targets do not get it.
+   */
   public static Site byShape(
       MethodType type, Class<?> owner, Function<Shape, MethodHandle> linker) {
     return new Site(
-        type,
+        type.insertParameterTypes(0, Object.class),
         owner,
-        true,
-        layers -> ((OwnLayers) layers).shape(),
-        anchor -> linker.apply((Shape) anchor));
+        Key.SHAPE,
+        null,
+        anchor -> MethodHandles.dropArguments(linker.apply((Shape) anchor), 0, Object.class));
   }
 
   /** As {@link #byClass}, where the first argument is a {@link Layer}. */
   public static Site byLayer(
       MethodType type, Class<?> owner, Function<LayerType, MethodHandle> linker) {
-    return new Site(
-        type,
-        owner,
-        true,
-        layer -> ((Layer) layer).type(),
-        anchor -> linker.apply((LayerType) anchor));
+    return new Site(type, owner, Key.LAYER, null, anchor -> linker.apply((LayerType) anchor));
   }
 
-  boolean isKeyed() {
-    return keyed;
+  @Nullable MethodHandle testFor(Anchor anchor) {
+    return key.testFor(anchor);
   }
 
   MethodHandle resolve(Object first) {
     try {
-      Anchor anchor = anchorOf.apply(first);
+      Anchor anchor = key.anchorOf(first);
       MethodHandle target = anchor.linked(this);
       return target != null ? target : anchor.link(this, () -> linker.apply(anchor).asType(type()));
     } catch (WeaveException e) {

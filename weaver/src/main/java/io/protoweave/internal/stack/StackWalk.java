@@ -28,7 +28,7 @@ final class StackWalk {
 
   List<Step> steps() {
     for (int depth = 0; depth < start.own().size(); depth++) {
-      addLayer(new Step.Source(start.own().get(depth), depth));
+      addLayer(new Step.Source(start.own().get(depth), depth, depth == start.own().size() - 1));
     }
     for (ClassStacks level : start.stacks().lineage()) {
       addOnce(level);
@@ -79,7 +79,7 @@ final class StackWalk {
   /** Advice on an abstract method waits for the first subclass that implements it. */
   private void addLoadTimeAdvice(ClassStacks level) {
     for (Layer layer : level.loadTime()) {
-      addAdvice(new Step.Source(layer.type(), 0));
+      addAdvice(new Step.Source(layer.type()));
     }
     Class<?> parent = level.type().getSuperclass();
     Slot above = parent == null ? null : ClassStacks.of(parent).plan().table().same(slot);
@@ -103,7 +103,7 @@ final class StackWalk {
     MethodInfo method = isBeneathStart ? type.plan().methodFor(slot) : null;
     if (type.plan().mixin() != null) {
       if (method != null) {
-        steps.add(new Step.MixinMethod(new Step.Source(type, 0), method));
+        steps.add(new Step.MixinMethod(new Step.Source(type), method));
       }
       return;
     }
@@ -120,7 +120,7 @@ final class StackWalk {
   private void addPatches(ClassStacks level, long ceiling) {
     for (Layer patch : level.patches()) {
       if (patch.rank() < ceiling) {
-        addLayer(new Step.Source(patch.type(), 0));
+        addLayer(new Step.Source(patch.type()));
       }
     }
   }

@@ -9,8 +9,14 @@ public sealed interface Step {
    * A layer as a stack refers to it.
    *
    * @param depth for an object's layer, its place in the object's {@link OwnLayers}
+   * @param isLowest whether that is the last place
    */
-  record Source(LayerType type, int depth) {}
+  record Source(LayerType type, int depth, boolean isLowest) {
+    /** For a class's layer, or where the place does not matter. */
+    public Source(LayerType type) {
+      this(type, 0, false);
+    }
+  }
 
   /** Advice, which wraps the steps after it. */
   record Wrap(Source source, Advice advice) implements Step {}

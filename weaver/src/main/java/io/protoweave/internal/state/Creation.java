@@ -66,7 +66,7 @@ final class Creation {
   private synchronized @Nullable Object claim(@Nullable Object[] slots) {
     Map<Object, Object> pairs = Slots.pairs(slots);
     pairs.put(key.claim, this);
-    if (!store.replace(owner, slots, Slots.of(Slots.layers(slots), pairs))) {
+    if (!store.replace(owner, slots, Slots.of(slots, pairs))) {
       return null;
     }
     Object state = null;
@@ -91,7 +91,7 @@ final class Creation {
         pairs.put(key, state);
       }
       pairs.entrySet().removeIf(this::retires);
-    } while (!store.replace(owner, slots, Slots.of(Slots.layers(slots), pairs)));
+    } while (!store.replace(owner, slots, Slots.of(slots, pairs)));
     if (key.savedName() != null) {
       SavedState.attach(store, owner);
     }

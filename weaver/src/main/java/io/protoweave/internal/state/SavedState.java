@@ -58,7 +58,7 @@ final class SavedState implements Serializable {
           pairs.putIfAbsent(name, stream[i + 1]);
         }
       }
-    } while (!store.replace(owner, slots, Slots.of(Slots.layers(slots), pairs)));
+    } while (!store.replace(owner, slots, Slots.of(slots, pairs)));
     field.setVolatile(owner, new SavedState(owner));
   }
 

@@ -8,12 +8,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The array that holds all that one object has. It is never changed once published, so that a read
- * takes no lock. It starts with the owner and the layers; pairs of a key and a value follow.
+ * takes no lock. It starts with the owner, the layers and their shape; pairs of a key and a value
+ * follow.
  */
 public final class Slots {
   static final int OWNER = 0;
   static final int LAYERS = 1;
-  static final int FIRST_KEY = 2;
+  static final int SHAPE = 2;
+  static final int FIRST_KEY = 3;
   static final @Nullable Object[] EMPTY = new Object[FIRST_KEY];
 
   private Slots() {}
@@ -22,13 +24,14 @@ public final class Slots {
     return slots[LAYERS];
   }
 
+  /** The layers know it too, but here it is one load nearer. */
+  public static @Nullable Object shape(@Nullable Object[] slots) {
+    return slots[SHAPE];
+  }
+
   /** Returns the owner's state for a key, which is made now if there is none. */
   public static Object state(@Nullable Object[] slots, Object owner, StateKey key) {
-    // The first pair is the common case, and the JIT compiles it better outside the loop.
-    Object state =
-        slots.length > FIRST_KEY + 1 && slots[FIRST_KEY] == key
-            ? slots[FIRST_KEY + 1]
-            : get(slots, key);
+    Object state = get(slots, key);
     return state != null ? state : Creation.once(owner, key);
   }
 
@@ -50,9 +53,10 @@ public final class Slots {
     return pairs;
   }
 
-  static @Nullable Object[] of(@Nullable Object layers, Map<Object, Object> pairs) {
+  /** Returns slots with these pairs, and the layers of {@code old}. */
+  static @Nullable Object[] of(@Nullable Object[] old, Map<Object, Object> pairs) {
     @Nullable Object[] slots = new Object[FIRST_KEY + 2 * pairs.size()];
-    slots[LAYERS] = layers;
+    System.arraycopy(old, 0, slots, 0, FIRST_KEY);
     int i = FIRST_KEY;
     for (Map.Entry<Object, Object> pair : pairs.entrySet()) {
       slots[i++] = pair.getKey();

@@ -22,6 +22,8 @@ public final class Store {
   private static final MethodHandle OWNED = Members.own(MethodHandles.lookup(), "owned");
   private static final MethodHandle SLOTS_OF = Members.own(MethodHandles.lookup(), "slotsOf");
   private static final MethodHandle STATE = Members.own(Jvm.in(Slots.class), "state");
+  private static final MethodHandle EMBEDDED_STATE =
+      Members.own(MethodHandles.lookup(), "embeddedState");
   private static final WeakIdentityMap<Object, @Nullable Object[]> TABLE = new WeakIdentityMap<>();
   private static final ClassValue<Store> STORES =
       new ClassValue<>() {
@@ -39,6 +41,10 @@ public final class Store {
     saved = find(type, Plumbing.SAVED_FIELD, Object.class);
   }
 
+  public static Store ofClass(Class<?> type) {
+    return STORES.get(type);
+  }
+
   static Store of(Object owner) {
     return STORES.get(owner.getClass());
   }
@@ -51,20 +57,39 @@ public final class Store {
   /** Returns the quickest {@code (Object)Object[]} that gives the slots of any {@code type}. */
   public static MethodHandle reader(Class<?> type) {
     VarHandle field = STORES.get(type).field;
-    if (field == null) {
-      return SLOTS_OF;
+    return field == null
+        ? SLOTS_OF
+        : MethodHandles.foldArguments(
+            OWNED, field.toMethodHandle(VarHandle.AccessMode.GET_ACQUIRE).asType(SLOTS_OF.type()));
+  }
+
+  /** A plain read will do for state: it is never replaced, and a miss reads again with order. */
+  private static MethodHandle getter(Class<?> type) {
+    return Members.resolve(
+            Jvm.trusted(), type, GETFIELD, Plumbing.SLOTS_FIELD, Types.OBJECTS.getDescriptor())
+        .asType(SLOTS_OF.type());
+  }
+
+  /** The first pair is the common case, and takes one bounds check here. */
+  static @Nullable Object embeddedState(
+      @Nullable Object @Nullable [] slots, Object owner, StateKey key) {
+    if (slots != null
+        && slots.length > Slots.FIRST_KEY + 1
+        && slots[Slots.FIRST_KEY] == key
+        && slots[Slots.OWNER] == owner) {
+      return slots[Slots.FIRST_KEY + 1];
     }
-    MethodHandle getter =
-        Members.resolve(
-            Jvm.trusted(), type, GETFIELD, Plumbing.SLOTS_FIELD, Types.OBJECTS.getDescriptor());
-    return MethodHandles.foldArguments(OWNED, getter.asType(SLOTS_OF.type()));
+    return Slots.state(owned(slots, owner), owner, key);
   }
 
   /**
    * Returns the quickest {@code (Object)Object} that gives one kind of state of any {@code type}.
    */
   public static MethodHandle stateReader(Class<?> type, StateKey key) {
-    return MethodHandles.foldArguments(MethodHandles.insertArguments(STATE, 2, key), reader(type));
+    return STORES.get(type).field == null
+        ? MethodHandles.foldArguments(MethodHandles.insertArguments(STATE, 2, key), SLOTS_OF)
+        : MethodHandles.foldArguments(
+            MethodHandles.insertArguments(EMBEDDED_STATE, 2, key), getter(type));
   }
 
   public static @Nullable Object[] slotsOf(Object owner) {
@@ -72,14 +97,17 @@ public final class Store {
   }
 
   /** Replaces an object's layers; {@code change} may run more than once. */
-  public static void changeLayers(Object owner, UnaryOperator<@Nullable Object> change) {
+  public static void changeLayers(
+      Object owner, UnaryOperator<@Nullable Object> change, UnaryOperator<Object> shapeOf) {
     Store store = of(owner);
     @Nullable Object[] slots;
     @Nullable Object[] next;
     do {
       slots = store.read(owner);
       next = slots.clone();
-      next[Slots.LAYERS] = change.apply(slots[Slots.LAYERS]);
+      Object layers = change.apply(slots[Slots.LAYERS]);
+      next[Slots.LAYERS] = layers;
+      next[Slots.SHAPE] = layers == null ? null : shapeOf.apply(layers);
     } while (!store.replace(owner, slots, next));
   }
 
@@ -91,7 +119,7 @@ public final class Store {
     }
   }
 
-  @Nullable Object[] read(Object owner) {
+  public @Nullable Object[] read(Object owner) {
     if (field != null) {
       return owned((Object[]) field.getVolatile(owner), owner);
     }
@@ -117,7 +145,10 @@ public final class Store {
     if (slots == null) {
       return Slots.EMPTY;
     }
-    return slots[Slots.OWNER] == owner ? slots : of(owner).adopt(slots, owner);
+    // One bounds check then serves every read of the fixed part.
+    return slots.length >= Slots.FIRST_KEY && slots[Slots.OWNER] == owner
+        ? slots
+        : of(owner).adopt(slots, owner);
   }
 
   private @Nullable Object[] adopt(@Nullable Object[] shared, Object clone) {
@@ -129,7 +160,7 @@ public final class Store {
         copies.put(name, Instances.shallowCopy(pair.getValue()));
       }
     }
-    replace(clone, shared, Slots.of(null, copies));
+    replace(clone, shared, Slots.of(Slots.EMPTY, copies));
     SavedState.attach(this, clone);
     return read(clone);
   }

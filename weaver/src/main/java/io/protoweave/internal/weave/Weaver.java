@@ -135,7 +135,7 @@ public final class Weaver {
     }
     // A loader need not name the class that it defines.
     String name = givenName != null ? givenName : ConstantPool.openAnyVersion(bytes).getClassName();
-    if (HookRules.isAgent(name) || Types.isJdk(name) || !scope.test(name)) {
+    if (!scope.test(name) || HookRules.isAgent(name) || Types.isJdk(name)) {
       return null;
     }
     ClassPool pool = ClassPool.of(loader);
@@ -224,7 +224,7 @@ public final class Weaver {
   private static boolean usesApi(ClassPool pool, String name, Set<String> apiNames) {
     return apiNames.contains(Api.SUPER)
         || apiNames.contains(Api.STATE)
-        || pool.isNestedIn(name, Kind.MIXIN);
+        || pool.isNestedInKnown(name, Kind.MIXIN);
   }
 
   private static void warnOfUnmarkedAdvice(String name, ClassReader reader, Set<String> apiNames) {
