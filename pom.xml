@@ -26,6 +26,7 @@
     <agent.jar>${project.basedir}/../agent/target/protoweave-agent.jar</agent.jar>
     <strict>true</strict>
     <asm.version>9.11.1</asm.version>
+    <byte-buddy.version>1.18.17</byte-buddy.version>
     <jmh.version>1.37</jmh.version>
     <surefire.version>3.5.6</surefire.version>
   </properties>
@@ -69,7 +70,7 @@
       <dependency>
         <groupId>net.bytebuddy</groupId>
         <artifactId>byte-buddy-agent</artifactId>
-        <version>1.18.17</version>
+        <version>${byte-buddy.version}</version>
       </dependency>
       <dependency>
         <groupId>info.picocli</groupId>

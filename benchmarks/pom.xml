@@ -15,8 +15,9 @@
   <properties>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
-    <!-- Passed on to JMH, for example a pattern that picks benchmarks. -->
-    <jmh.args/>
+    <aspectj.version>1.9.27</aspectj.version>
+    <!-- A pattern that picks benchmarks by name. -->
+    <only>.*</only>
   </properties>
 
   <dependencies>
@@ -27,6 +28,29 @@
     <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.ow2.asm</groupId>
+      <artifactId>asm-commons</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>net.bytebuddy</groupId>
+      <artifactId>byte-buddy</artifactId>
+      <version>${byte-buddy.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>net.bytebuddy</groupId>
+      <artifactId>byte-buddy-agent</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.aspectj</groupId>
+      <artifactId>aspectjrt</artifactId>
+      <version>${aspectj.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.groovy</groupId>
+      <artifactId>groovy</artifactId>
+      <version>5.1.3</version>
     </dependency>
     <!-- Only so that the agent jar is built before the benchmarks run. -->
     <dependency>
@@ -61,6 +85,39 @@
   <profiles>
     <profile>
       <id>bench</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.aspectj</groupId>
+          <artifactId>aspectjweaver</artifactId>
+          <version>${aspectj.version}</version>
+          <scope>runtime</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.aspectj</groupId>
+          <artifactId>aspectjtools</artifactId>
+          <version>${aspectj.version}</version>
+          <scope>runtime</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.jboss.byteman</groupId>
+          <artifactId>byteman</artifactId>
+          <version>4.0.26</version>
+          <scope>runtime</scope>
+          <!-- The jar holds all that it needs. -->
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+        <dependency>
+          <groupId>com.google.guava</groupId>
+          <artifactId>guava</artifactId>
+          <version>33.8.0-jre</version>
+          <scope>runtime</scope>
+        </dependency>
+      </dependencies>
       <build>
         <plugins>
           <plugin>
@@ -74,7 +131,14 @@
                 </goals>
                 <configuration>
                   <executable>${java.home}/bin/java</executable>
-                  <commandlineArgs>-cp %classpath org.openjdk.jmh.Main -jvmArgsAppend -javaagent:../agent/target/protoweave-agent.jar -prof gc -foe true -rf json -rff target/results.json ${jmh.args}</commandlineArgs>
+                  <arguments>
+                    <argument>-cp</argument>
+                    <classpath/>
+                    <argument>io.protoweave.bench.Run</argument>
+                    <argument>${agent.jar}</argument>
+                    <argument>${project.build.directory}/results</argument>
+                    <argument>${only}</argument>
+                  </arguments>
                 </configuration>
               </execution>
             </executions>

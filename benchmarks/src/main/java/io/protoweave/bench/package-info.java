@@ -1,4 +1,4 @@
-/** JMH benchmarks. Each fork runs one case under the packaged agent, beside its twin by hand. */
+/** Runs the benchmarks, and turns their results into tables and a chart. */
 @NullMarked
 package io.protoweave.bench;
 
