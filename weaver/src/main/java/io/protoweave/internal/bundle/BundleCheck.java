@@ -55,9 +55,11 @@ public record BundleCheck(
     try {
       return PatchLoader.reading(
           bundle.classes(), context, pool -> of(bundle, pool, ClassPool.of(context)));
-    } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
+    } catch (WeaveException e) {
+      throw e;
+    } catch (RuntimeException | AssertionError | StackOverflowError e) {
       throw new WeaveException(
-          "A class file of the patch, or one that it uses, cannot be read: "
+          "A class file of the patch, or one that it uses, is malformed: "
               + e
               + "\n  Pack the patch again.",
           e);

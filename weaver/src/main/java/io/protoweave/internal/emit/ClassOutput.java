@@ -5,8 +5,12 @@ import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.V1_7;
 
+import io.protoweave.WeaveException;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
 import java.util.List;
 import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.MethodTooLargeException;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
@@ -34,6 +38,13 @@ public final class ClassOutput {
     ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
     node.accept(writer);
     return writer.toByteArray();
+  }
+
+  public static WeaveException tooLarge(String owner, MethodTooLargeException cause) {
+    return Problems.error(
+        "The method " + cause.getMethodName() + " would outgrow the JVM's limit of 64 KB of code.",
+        Types.spell(owner),
+        "Split it into smaller methods, or put the layer on a method that calls it.");
   }
 
   /**

@@ -6,6 +6,8 @@ import static org.objectweb.asm.Opcodes.ILOAD;
 import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.NEW;
 
+import io.protoweave.internal.read.ClassParser;
+import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -40,11 +42,26 @@ public final class ConstructorHooks {
     }
     for (Map.Entry<MethodNode, MethodInsnNode> entry : chaining.entrySet()) {
       MethodNode constructor = entry.getKey();
+      checkKeepsThis(owner, constructor);
       if (entry.getValue().owner.equals(owner.name)) {
         constructor.instructions.insertBefore(
             entry.getValue(), SiteSpec.of(Op.CHAIN).instruction(Type.VOID_TYPE, List.of()));
       }
       hookReturns(constructor, chainedTo.contains(constructor.desc));
+    }
+  }
+
+  /** The JVM lets code use local 0 for anything (JVMS 2.6.1), and optimisers do. */
+  private static void checkKeepsThis(ClassNode owner, MethodNode constructor) {
+    for (AbstractInsnNode instruction : constructor.instructions) {
+      if (instruction instanceof VarInsnNode variable
+          && variable.var == 0
+          && variable.getOpcode() != ALOAD) {
+        throw Problems.error(
+            "The constructor overwrites its own this, so no @Init method could be given the object.",
+            ClassParser.describe(owner, constructor).place(),
+            "Use advice on the method that makes the object instead.");
+      }
     }
   }
 

@@ -25,7 +25,9 @@ import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Types;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
@@ -51,11 +53,9 @@ public final class MemberEmitter {
     this.headers = new Headers(plan);
   }
 
-  /** Whether a method is one that can be layered, and so has a copy of its body. */
+  /** Whether a method of the class's table can be layered, and so has a copy of its body. */
   public static boolean hasBodyCopy(MethodInfo method) {
-    return method.isWritten()
-        && !method.is(ACC_ABSTRACT | ACC_NATIVE)
-        && HookRules.hasFewParameters(method);
+    return !method.is(ACC_ABSTRACT | ACC_NATIVE) && HookRules.hasFewParameters(method);
   }
 
   public void add(NewMembers members) {
@@ -89,9 +89,15 @@ public final class MemberEmitter {
    * Copies each body that the class was compiled with, for layers to call when they lie above it.
    */
   public void copyBodies() {
-    for (MethodNode method : List.copyOf(node.methods)) {
-      MethodInfo compiled = plan.info().method(method.name + method.desc);
+    Set<String> keys = new HashSet<>();
+    for (Slot slot : plan.table().all()) {
+      MethodInfo compiled = slot.declaredBy(node.name);
       if (compiled != null && hasBodyCopy(compiled)) {
+        keys.add(compiled.key());
+      }
+    }
+    for (MethodNode method : List.copyOf(node.methods)) {
+      if (keys.contains(method.name + method.desc)) {
         MethodNode copy = Code.copy(method);
         copy.access = Code.privateSynthetic(method.access);
         copy.desc = Plumbing.bodyDescriptor(method.desc);

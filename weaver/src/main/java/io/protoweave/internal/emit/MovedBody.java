@@ -38,6 +38,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ConstantDynamic;
 import org.objectweb.asm.Handle;
+import org.objectweb.asm.MethodTooLargeException;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
@@ -84,7 +85,11 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
     method.desc = Types.descriptor(original.returnType(), Code.inputs(host.name, method));
     method.access = ACC_STATIC | ACC_SYNTHETIC | (method.access & ACC_STRICT);
     moved.node.methods.add(method);
-    return new MovedBody(moved.bytes(), method.desc, List.copyOf(relays));
+    try {
+      return new MovedBody(moved.bytes(), method.desc, List.copyOf(relays));
+    } catch (MethodTooLargeException e) {
+      throw ClassOutput.tooLarge(host.name, e);
+    }
   }
 
   private static AbstractInsnNode relay(

@@ -16,6 +16,7 @@ import io.protoweave.internal.state.Store;
 import io.protoweave.internal.weave.WovenClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -40,6 +41,11 @@ final class Bodies {
 
   /** Returns {@code (self, args)}, or {@code (args)} for a static method. */
   static MethodHandle of(ClassStacks owner, MethodInfo method) {
+    return of(owner, method, new HashMap<>());
+  }
+
+  /** {@code parsed} keeps classes between calls, so that each is read once for all its methods. */
+  static MethodHandle of(ClassStacks owner, MethodInfo method, Map<ClassStacks, ClassNode> parsed) {
     Class<?> type = owner.type();
     WovenClass record = Jvm.weaver().recordOf(type);
     if (record.bodiesCopied() && MemberEmitter.hasBodyCopy(method)) {
@@ -52,19 +58,22 @@ final class Bodies {
       return MethodHandles.insertArguments(copy, copy.type().parameterCount() - 1, (Object) null);
     }
     MethodHandle body =
-        record.hasHook(method.key()) ? moved(owner, method, record) : Members.exact(type, method);
+        record.hasHook(method.key())
+            ? moved(owner, method, record, parsed)
+            : Members.exact(type, method);
     boolean clones = method.name().equals("clone") && body.type().equals(CLONED.type());
     return clones ? MethodHandles.filterReturnValue(body, CLONED) : body;
   }
 
-  private static MethodHandle moved(ClassStacks owner, MethodInfo method, WovenClass record) {
+  private static MethodHandle moved(
+      ClassStacks owner, MethodInfo method, WovenClass record, Map<ClassStacks, ClassNode> parsed) {
     Class<?> host = owner.type();
     Moved moved = MOVED.get(host).get(method.key());
     int revision = record.revision();
     if (moved != null && moved.revision() == revision) {
       return moved.handle();
     }
-    ClassNode source = Jvm.weaver().bodiesOf(host);
+    ClassNode source = parsed.computeIfAbsent(owner, any -> Jvm.weaver().bodiesOf(host));
     String name = source.name + Plumbing.GENERATED + LAST_NUMBER.incrementAndGet();
     MovedBody body = MovedBody.of(owner.plan().table().pool(), source, method, name);
     try {

@@ -13,10 +13,12 @@ import io.protoweave.internal.stack.Step;
 import io.protoweave.internal.weave.Change;
 import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.objectweb.asm.tree.ClassNode;
 
 /**
  * What layers need in loaded classes before they can be committed. Installing it changes no
@@ -104,9 +106,10 @@ public final class Installation {
   public void prepare() {
     // A site that calls a body through the real method would now enter its hook.
     changes.forEach((type, change) -> Jvm.change(type, change, ClassStacks.of(type)::relink));
+    Map<ClassStacks, ClassNode> parsed = new HashMap<>();
     for (Need need : needs) {
       if (need.location().isCompiled()) {
-        Bodies.of(need.location().owner(), need.location().method());
+        Bodies.of(need.location().owner(), need.location().method(), parsed);
       }
     }
   }

@@ -5,6 +5,8 @@ import io.protoweave.internal.emit.SiteSpec;
 import io.protoweave.internal.jvm.Failures;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Site;
 import io.protoweave.internal.state.PlainState;
@@ -99,17 +101,23 @@ public final class Linker {
 
   private static CallSite state(Class<?> caller, SiteSpec spec, MethodType type) {
     Class<?> receiver = Members.load(spec.member().owner(), caller.getClassLoader());
-    StateKey key =
-        PlainState.of(
-            Members.load(Type.getType(spec.member().descriptor()), caller.getClassLoader()));
-    return receiver.isInterface()
-        ? Site.byClass(
-            type,
-            caller,
-            stacks ->
-                MethodHandles.filterReturnValue(
-                    Views.stateOwner(stacks.type()), Store.stateReader(stacks.type(), key)))
-        : constant(Store.stateReader(receiver, key), type);
+    Class<?> state =
+        Members.load(Type.getType(spec.member().descriptor()), caller.getClassLoader());
+    StateKey key = PlainState.of(state);
+    if (!receiver.isInterface() && receiver.isAssignableFrom(caller)) {
+      return constant(Store.stateReader(receiver, key), type);
+    }
+    return Site.byClass(
+        type,
+        caller,
+        stacks -> {
+          // A proxy passes the call on to the object that has the state.
+          MethodInfo forwarder = stacks.plan().info().method(Api.STATE + Api.STATE_DESCRIPTOR);
+          return forwarder != null
+              ? MethodHandles.insertArguments(Members.virtual(stacks.type(), forwarder), 1, state)
+              : MethodHandles.filterReturnValue(
+                  Views.stateOwner(stacks.type()), Store.stateReader(stacks.type(), key));
+        });
   }
 
   private static CallSite constant(MethodHandle target, MethodType type) {

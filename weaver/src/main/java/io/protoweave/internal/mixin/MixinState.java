@@ -23,6 +23,7 @@ public final class MixinState extends StateKey {
   private final @Nullable String savedName;
 
   private MixinState(LayerType type) {
+    super(type.sole().rank() > Layer.ADVICE);
     layer = type.sole();
     mixin = MixinClass.of(type.code());
     savedName = Serializable.class.isAssignableFrom(type.code()) ? freeName(type) : null;

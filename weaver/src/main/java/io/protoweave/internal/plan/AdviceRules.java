@@ -130,12 +130,22 @@ final class AdviceRules {
     if (!pattern.contains("*")) {
       boolean reachesAncestors =
           scope != LayerPlanner.Scope.LOAD_TIME && target.named(pattern).isEmpty();
-      return reachesAncestors ? target.namedOrConcealed(pattern) : target.named(pattern);
+      List<Slot> named =
+          new ArrayList<>(
+              reachesAncestors ? target.namedOrConcealed(pattern) : target.named(pattern));
+      // A superclass's static method is no overload of the class's own in any way that a layer
+      // sees.
+      String owner = target.owner().name();
+      if (named.size() > 1 && named.stream().anyMatch(slot -> slot.declaredBy(owner) != null)) {
+        named.removeIf(slot -> slot.isStatic() && SlotRules.isInherited(target, slot));
+      }
+      return named;
     }
     List<Slot> found = new ArrayList<>();
     for (Slot slot : target.all()) {
       MethodInfo own = slot.declaredBy(target.owner().name());
       if (own != null
+          && own.isWritten()
           && !own.is(ACC_PRIVATE | ACC_STATIC | ACC_ABSTRACT | ACC_NATIVE)
           && slot.declarations().stream().noneMatch(MethodInfo::isCallback)
           && matches(pattern, slot.name())) {

@@ -32,9 +32,19 @@ final class ClassPlanner {
 
   ClassPlan plan() {
     MethodTable table = MethodTable.compiled(pool, info.name());
+    String superName = info.superName();
+    if (superName != null && pool.kind(superName) == Kind.MARKED) {
+      parent = ClassPlan.of(pool, superName);
+      additions.addAll(parent.additions());
+    }
     if (!isMarked(pool, info)) {
       return new ClassPlan(
-          info, false, table, declared(info, List.of(), List.of()), List.of(), List.of());
+          info,
+          false,
+          table.with(additions),
+          declared(info, List.of(), List.of()),
+          List.of(),
+          List.copyOf(additions));
     }
     checkDeclarations();
     if (info.isInterface()) {
@@ -42,19 +52,31 @@ final class ClassPlanner {
       return new ClassPlan(
           info, true, table, declared(info, List.of(), List.of()), List.of(), List.of());
     }
-    String superName = requireNonNull(info.superName());
-    if (pool.kind(superName) == Kind.MARKED) {
-      parent = ClassPlan.of(pool, superName);
-      additions.addAll(parent.additions());
-    }
+
     return planLayers(table.with(additions));
   }
 
-  /** A JDK proxy only forwards the calls of a marker to an object that has the layers. */
+  /**
+   * A proxy or a mock only forwards the calls of a marker, to an object that has the layers or to
+   * none. One that a library generates is known by overriding even {@code _super} and {@code
+   * _state}.
+   */
   static boolean isMarked(ClassPool pool, ClassInfo info) {
     return pool.kind(info.name()) == Kind.MARKED
         && !Api.owns(info.name())
-        && !"java/lang/reflect/Proxy".equals(info.superName());
+        && !"java/lang/reflect/Proxy".equals(info.superName())
+        && !isMockitoMock(info)
+        && (info.method(Api.SUPER + Api.SUPER_DESCRIPTOR) == null
+            || info.method(Api.STATE + Api.STATE_DESCRIPTOR) == null);
+  }
+
+  private static boolean isMockitoMock(ClassInfo info) {
+    for (String name : info.interfaces()) {
+      if (name.startsWith("org/mockito/") && name.endsWith("/MockAccess")) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private ClassPlan planLayers(MethodTable inherited) {

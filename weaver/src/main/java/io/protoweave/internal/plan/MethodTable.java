@@ -10,6 +10,7 @@ import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Generics;
 import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MemberRef;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Suggestions;
@@ -40,12 +41,28 @@ public final class MethodTable {
 
   /** Builds the table of a class as it was compiled. */
   static MethodTable compiled(ClassPool pool, String name) {
+    List<ClassInfo> order = searchOrder(new Hierarchy(pool), name);
+    MethodTable written = build(pool, order, List.of());
+    List<MethodInfo> overrides = new ArrayList<>();
+    for (ClassInfo type : order) {
+      for (MethodInfo method : type.methods()) {
+        if (written.isGeneratedOverride(method)) {
+          overrides.add(method);
+        }
+      }
+    }
+    return overrides.isEmpty() ? written : build(pool, order, overrides);
+  }
+
+  private static MethodTable build(
+      ClassPool pool, List<ClassInfo> order, List<MethodInfo> generated) {
     MethodTable table =
-        new MethodTable(pool.get(name), pool, new LinkedHashMap<>(), new ArrayList<>());
-    Generics generics = new Generics(pool, name);
-    for (ClassInfo type : searchOrder(new Hierarchy(pool), name)) {
+        new MethodTable(order.get(0), pool, new LinkedHashMap<>(), new ArrayList<>());
+    Generics generics = new Generics(pool, order.get(0).name());
+    for (ClassInfo type : order) {
       for (MethodInfo method : Api.owns(type.name()) ? List.<MethodInfo>of() : type.methods()) {
-        if (method.isWritten()) {
+        if (method.isWritten()
+            || (!generated.isEmpty() && generated.stream().anyMatch(method::isSame))) {
           table.addCompiled(
               type, Slot.of(method, generics.typeOf(method), method.is(ACC_STATIC), pool));
         }
@@ -54,13 +71,32 @@ public final class MethodTable {
     return table;
   }
 
+  /**
+   * javac's bridges only lead to the same method under another descriptor. Those of Kotlin and
+   * Scala may lead anywhere, as {@code size()} does to {@code getSize()}, and then count as
+   * overrides.
+   */
+  private boolean isGeneratedOverride(MethodInfo method) {
+    if (method.isWritten() || method.is(ACC_STATIC | ACC_PRIVATE)) {
+      return false;
+    }
+    Slot slot = find(method.name(), method.parameters(), false);
+    MemberRef target = method.accessed();
+    return slot != null
+        && slot.declaredBy(method.owner()) == null
+        && (target == null
+            || !slot.forms()
+                .contains(Types.form(List.of(Type.getArgumentTypes(target.descriptor())))));
+  }
+
   /** The classes, nearest first; then the interfaces, each before those that it extends. */
   private static List<ClassInfo> searchOrder(Hierarchy hierarchy, String name) {
     List<ClassInfo> order = hierarchy.classChain(name);
     int classes = order.size();
     for (String supertype : hierarchy.ancestry(name)) {
-      ClassInfo info = hierarchy.pool().get(supertype);
-      if (info.isInterface() && !supertype.equals(name)) {
+      // Another agent may have added an interface that has no class file.
+      ClassInfo info = hierarchy.pool().find(supertype);
+      if (info != null && info.isInterface() && !supertype.equals(name)) {
         Set<String> above = hierarchy.ancestry(supertype);
         int at = classes;
         while (at < order.size() && !above.contains(order.get(at).name())) {

@@ -40,9 +40,7 @@ final class SlotRules {
   static boolean isNotInheritedStatic(
       MethodTable target, Slot slot, String place, Problems problems) {
     String declarer = slot.top().owner();
-    if (!slot.isStatic()
-        || declarer.equals(target.owner().name())
-        || !new Hierarchy(target.pool()).isSubtype(target.owner().name(), declarer)) {
+    if (!slot.isStatic() || !isInherited(target, slot)) {
       return true;
     }
     problems.add(
@@ -50,5 +48,11 @@ final class SlotRules {
         place,
         "Put the layer on " + Types.spell(declarer) + ".");
     return false;
+  }
+
+  static boolean isInherited(MethodTable target, Slot slot) {
+    String declarer = slot.top().owner();
+    return !declarer.equals(target.owner().name())
+        && new Hierarchy(target.pool()).isSubtype(target.owner().name(), declarer);
   }
 }

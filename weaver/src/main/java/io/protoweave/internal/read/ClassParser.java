@@ -83,13 +83,15 @@ public final class ClassParser {
   public static MethodInfo describe(ClassNode owner, MethodNode method) {
     int line = 0;
     MemberRef accessed = null;
+    boolean bridge = (method.access & (ACC_BRIDGE | ACC_SYNTHETIC)) != 0;
     boolean accessor = (method.access & ACC_SYNTHETIC) != 0 && method.name.startsWith("access$");
     for (AbstractInsnNode instruction : method.instructions) {
       if (line == 0 && instruction instanceof LineNumberNode number) {
         line = number.line;
       } else if (accessor && instruction instanceof FieldInsnNode field) {
         accessed = new MemberRef(field.owner, field.name, field.desc);
-      } else if (accessor && instruction instanceof MethodInsnNode call) {
+      } else if (instruction instanceof MethodInsnNode call
+          && (accessor || (bridge && call.name.equals(method.name)))) {
         accessed = new MemberRef(call.owner, call.name, call.desc);
       }
     }

@@ -6,7 +6,6 @@ import io.protoweave.WeaveException;
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -140,7 +139,7 @@ public final class ClassPool {
   public byte @Nullable [] bytes(String name) {
     byte[] bytes = shown.get(name);
     if (bytes == null) {
-      bytes = resource(name);
+      bytes = resource(name, false);
     }
     for (ClassPool pool = parent; bytes == null && pool != null; pool = pool.parent) {
       bytes = pool.shown.get(name);
@@ -150,21 +149,23 @@ public final class ClassPool {
 
   /** Asks no parent, which is also much quicker: the JDK's loaders search every module. */
   private byte @Nullable [] ownResource(String name) {
-    ClassLoader source = loader.get();
-    try (InputStream in =
-        source == null ? null : source.getUnnamedModule().getResourceAsStream(name + ".class")) {
-      return in == null ? null : in.readAllBytes();
-    } catch (IOException e) {
-      throw new UncheckedIOException("cannot read the class file of " + Types.spell(name), e);
-    }
+    return resource(name, true);
   }
 
-  private byte @Nullable [] resource(String name) {
+  /** A loader that fails has no such file. Its exception would be lost in a transformer. */
+  private byte @Nullable [] resource(String name, boolean own) {
     ClassLoader source = loader.get();
-    try (InputStream in = source == null ? null : source.getResourceAsStream(name + ".class")) {
+    if (source == null) {
+      return null;
+    }
+    String path = name + ".class";
+    try (InputStream in =
+        own
+            ? source.getUnnamedModule().getResourceAsStream(path)
+            : source.getResourceAsStream(path)) {
       return in == null ? null : in.readAllBytes();
-    } catch (IOException e) {
-      throw new UncheckedIOException("cannot read the class file of " + Types.spell(name), e);
+    } catch (IOException | RuntimeException e) {
+      return null;
     }
   }
 

@@ -13,11 +13,21 @@ import org.objectweb.asm.Type;
 
 /** Subtyping and member look-up over the descriptions in a pool. */
 public record Hierarchy(ClassPool pool) {
+  /** More than a JVM has the stack to load. */
+  private static final int MOST_ANCESTORS = 10_000;
+
   /** Returns a class and its superclasses, nearest first. */
   public List<ClassInfo> classChain(String name) {
     List<ClassInfo> chain = new ArrayList<>();
     for (String next = name; next != null; next = chain.get(chain.size() - 1).superName()) {
-      chain.add(pool.get(next));
+      ClassInfo info = pool.get(next);
+      if (chain.size() > MOST_ANCESTORS) {
+        throw Problems.error(
+            "The class is its own superclass.",
+            info.place(),
+            "Compile it and its superclasses again.");
+      }
+      chain.add(info);
     }
     return chain;
   }

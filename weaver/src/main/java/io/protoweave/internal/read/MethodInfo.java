@@ -13,7 +13,8 @@ import org.objectweb.asm.Type;
  *
  * @param resultParameter the position of the parameter that is marked {@code @Result}, or -1
  * @param line its first source line, or 0 if unknown
- * @param accessed for javac's {@code access$000} methods, the member that they reach
+ * @param accessed for javac's {@code access$000} methods, the member that they reach; for other
+ *     generated methods, the method of the same name that they call
  */
 public record MethodInfo(
     String owner,

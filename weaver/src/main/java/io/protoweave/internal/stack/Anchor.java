@@ -6,6 +6,7 @@ import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -27,7 +28,9 @@ public abstract class Anchor {
   private static final int RECENT_PLACES = 32;
   private static final @Nullable Memo[] NONE = new Memo[1];
 
-  private final WeakIdentityMap<Site, MethodHandle> links = new WeakIdentityMap<>();
+  /** The linked sites, each with its target unless the site keeps that itself. */
+  private final WeakIdentityMap<Site, Optional<MethodHandle>> links = new WeakIdentityMap<>();
+
   private final Map<Object, Object> memos = new ConcurrentHashMap<>();
   private volatile @Nullable Memo[] recent = NONE;
   private long version;
@@ -38,7 +41,8 @@ public abstract class Anchor {
   public abstract ClassStacks stacks();
 
   final @Nullable MethodHandle linked(Site site) {
-    return links.get(site);
+    Optional<MethodHandle> target = links.get(site);
+    return target == null ? null : target.orElse(null);
   }
 
   final MethodHandle link(Site site, Supplier<MethodHandle> linker) {
@@ -46,7 +50,9 @@ public abstract class Anchor {
     return settle(
         linker,
         target -> {
-          if (links.compareAndSet(site, null, target)) {
+          boolean inSite = site.mayHold(this);
+          if (links.compareAndSet(site, null, inSite ? Optional.empty() : Optional.of(target))
+              && inSite) {
             site.add(this, test, target);
           }
         });

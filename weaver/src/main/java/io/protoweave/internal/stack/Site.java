@@ -10,6 +10,8 @@ import java.lang.invoke.MethodType;
 import java.lang.invoke.MutableCallSite;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +29,7 @@ public final class Site extends MutableCallSite {
   private final Key key;
   private final Function<Anchor, MethodHandle> linker;
   private final MethodHandle relink;
+  private final Map<Anchor, MethodHandle> targets = new ConcurrentHashMap<>(2);
   private final List<Entry> entries = new ArrayList<>();
 
   private record Entry(Anchor anchor, @Nullable MethodHandle test, MethodHandle target) {}
@@ -85,7 +88,8 @@ public final class Site extends MutableCallSite {
   MethodHandle resolve(Object first) {
     try {
       Anchor anchor = key.anchorOf(first);
-      MethodHandle target = anchor.linked(this);
+      MethodHandle target = targets.get(anchor);
+      target = target != null ? target : anchor.linked(this);
       return target != null ? target : anchor.link(this, () -> linker.apply(anchor).asType(type()));
     } catch (WeaveException e) {
       throw Failures.translate(owner, e);
@@ -93,16 +97,23 @@ public final class Site extends MutableCallSite {
   }
 
   /**
-   * A target that would keep another loader alive stays with its anchor, and is looked up there.
+   * A target refers to the classes of both the site and the anchor, so it lies with the one whose
+   * loader can go first.
    */
+  boolean mayHold(Anchor anchor) {
+    return Jvm.outlives(anchor.stacks().type(), owner);
+  }
+
   void add(Anchor anchor, @Nullable MethodHandle test, MethodHandle target) {
-    if (entries.size() < MOST_INLINE_TARGETS && Jvm.outlives(anchor.stacks().type(), owner)) {
+    targets.put(anchor, target);
+    if (entries.size() < MOST_INLINE_TARGETS) {
       entries.add(new Entry(anchor, test, target));
       retarget();
     }
   }
 
   void remove(Anchor anchor) {
+    targets.remove(anchor);
     if (entries.removeIf(entry -> entry.anchor() == anchor)) {
       retarget();
       syncAll(new MutableCallSite[] {this});

@@ -80,29 +80,18 @@ final class Creation {
   }
 
   private void publish(@Nullable Object state) {
-    @Nullable Object[] slots;
-    Map<Object, Object> pairs;
-    do {
-      slots = store.read(owner);
-      pairs = Slots.pairs(slots);
-      pairs.remove(key.claim);
-      if (state != null) {
-        pairs.remove(key.savedName());
-        pairs.put(key, state);
-      }
-      pairs.entrySet().removeIf(this::retires);
-    } while (!store.replace(owner, slots, Slots.of(slots, pairs)));
+    store.change(
+        owner,
+        pairs -> {
+          pairs.remove(key.claim);
+          if (state != null) {
+            pairs.remove(key.savedName());
+            pairs.put(key, state);
+          }
+        });
+    key.addOwner(owner);
     if (key.savedName() != null) {
       SavedState.attach(store, owner);
     }
-  }
-
-  private boolean retires(Map.Entry<Object, Object> pair) {
-    WeakIdentityMap<Object, Object> retired =
-        pair.getKey() instanceof StateKey other ? other.retired() : null;
-    if (retired != null) {
-      retired.putIfAbsent(owner, pair.getValue());
-    }
-    return retired != null;
   }
 }

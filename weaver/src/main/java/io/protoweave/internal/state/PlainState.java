@@ -29,6 +29,7 @@ public final class PlainState extends StateKey {
   private final MethodHandle constructor;
 
   private PlainState(Class<?> type) {
+    super(false);
     this.type = type;
     this.constructor = constructorOf(type);
   }

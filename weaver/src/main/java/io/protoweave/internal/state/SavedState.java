@@ -48,17 +48,15 @@ final class SavedState implements Serializable {
               + FORMAT
               + ".\n  Read it with the version of Protoweave that wrote it, or a later one.");
     }
-    @Nullable Object[] slots;
-    Map<Object, Object> pairs;
-    do {
-      slots = store.read(owner);
-      pairs = Slots.pairs(slots);
-      for (int i = 1; i < stream.length; i += 2) {
-        if (stream[i] instanceof String name && stream[i + 1] != null) {
-          pairs.putIfAbsent(name, stream[i + 1]);
-        }
-      }
-    } while (!store.replace(owner, slots, Slots.of(slots, pairs)));
+    store.change(
+        owner,
+        pairs -> {
+          for (int i = 1; i < stream.length; i += 2) {
+            if (stream[i] instanceof String name && stream[i + 1] != null) {
+              pairs.putIfAbsent(name, stream[i + 1]);
+            }
+          }
+        });
     field.setVolatile(owner, new SavedState(owner));
   }
 

@@ -1,6 +1,9 @@
 package io.protoweave.internal.state;
 
+import static java.util.Objects.requireNonNull;
+
 import io.protoweave.internal.util.WeakIdentityMap;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -11,6 +14,13 @@ public abstract class StateKey {
 
   /** Where calls in progress find the state of a layer that has been taken off. */
   private volatile @Nullable WeakIdentityMap<Object, Object> retired;
+
+  /** The objects that have it, where it can be retired. */
+  private final @Nullable WeakIdentityMap<Object, Boolean> owners;
+
+  protected StateKey(boolean canRetire) {
+    owners = canRetire ? new WeakIdentityMap<>() : null;
+  }
 
   /**
    * Makes the state.
@@ -36,9 +46,29 @@ public abstract class StateKey {
   /** Returns the class of the state, for messages. */
   protected abstract Class<?> type();
 
-  /** Lets objects drop this state. It then lives as long as the key does. */
+  /** Takes this state off its objects. It then lives as long as the key does. */
   public final void retire() {
     retired = new WeakIdentityMap<>();
+    for (Object owner : requireNonNull(owners).keys()) {
+      Store.of(owner).change(owner, pairs -> dropRetired(owner, pairs));
+    }
+  }
+
+  /** Notes that an object has this state, unless it has been retired meanwhile. */
+  final void addOwner(Object owner) {
+    if (owners != null) {
+      owners.putIfAbsent(owner, true);
+      if (retired != null) {
+        Store.of(owner).change(owner, pairs -> dropRetired(owner, pairs));
+      }
+    }
+  }
+
+  private void dropRetired(Object owner, Map<Object, Object> pairs) {
+    Object state = pairs.remove(this);
+    if (state != null) {
+      requireNonNull(retired).putIfAbsent(owner, state);
+    }
   }
 
   final @Nullable WeakIdentityMap<Object, Object> retired() {

@@ -14,6 +14,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -136,6 +137,17 @@ public final class Store {
     return field.compareAndSet(owner, present, next);
   }
 
+  /** Edits an object's pairs; {@code change} may run more than once. */
+  void change(Object owner, Consumer<Map<Object, Object>> change) {
+    @Nullable Object[] slots;
+    Map<Object, Object> pairs;
+    do {
+      slots = read(owner);
+      pairs = Slots.pairs(slots);
+      change.accept(pairs);
+    } while (!replace(owner, slots, Slots.of(slots, pairs)));
+  }
+
   @Nullable VarHandle savedField() {
     return field == null ? null : saved;
   }
@@ -161,6 +173,11 @@ public final class Store {
       }
     }
     replace(clone, shared, Slots.of(Slots.EMPTY, copies));
+    for (Object key : copies.keySet()) {
+      if (key instanceof StateKey kind) {
+        kind.addOwner(clone);
+      }
+    }
     SavedState.attach(this, clone);
     return read(clone);
   }

@@ -61,7 +61,7 @@ public final class Weaver {
     return arrivals;
   }
 
-  /** Returns the record of a class; from now on, retransforming the class weaves it. */
+  /** Returns the record of a class. */
   public WovenClass recordOf(Class<?> type) {
     return record(ClassPool.of(type.getClassLoader()), Types.nameOf(type));
   }
@@ -97,6 +97,8 @@ public final class Weaver {
         return;
       }
       boolean wasRewritten = record.codeRewritten;
+      boolean wasRequested = record.requested;
+      record.requested = true;
       record.wanted = before.and(change);
       record.failure = null;
       Throwable refusal = null;
@@ -109,6 +111,7 @@ public final class Weaver {
       if (failure != null || refusal != null) {
         record.wanted = before;
         record.codeRewritten = wasRewritten;
+        record.requested = wasRequested;
         throw failure != null
             ? new WeaveException(String.valueOf(failure.getMessage()), failure.getCause())
             : new WeaveException(
@@ -153,7 +156,7 @@ public final class Weaver {
     record.awaited = awaited;
     try {
       return announce(name, new Weaving(pool, record, bytes).asItLoads(kind));
-    } catch (RuntimeException | StackOverflowError e) {
+    } catch (RuntimeException | LinkageError | VirtualMachineError e) {
       String cause = e instanceof WeaveException ? e.getMessage() : e.toString();
       String message = "Cannot weave " + Types.spell(name) + ": " + cause;
       Log.print(message);
@@ -176,7 +179,7 @@ public final class Weaver {
       @Nullable ClassLoader loader, String name, byte[] bytes, Runnable onNewBodies) {
     ClassPool pool = ClassPool.of(loader);
     WovenClass record = pool.derived(WovenClass.class).get(name);
-    if (record == null) {
+    if (record == null || !(record.loadedWithAgent || record.requested)) {
       return null;
     }
     String poison = record.poison;
@@ -196,11 +199,18 @@ public final class Weaver {
         onNewBodies.run();
       }
       return announce(name, woven);
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | LinkageError | VirtualMachineError e) {
       record.failure =
           e instanceof WeaveException known
               ? known
               : new WeaveException("Cannot change " + Types.spell(name) + ": " + e, e);
+      if (!Thread.holdsLock(record.changing)) {
+        Log.print(
+            "Another agent's change to "
+                + Types.spell(name)
+                + " is refused, as its layers would be lost: "
+                + e);
+      }
       // Null would take the hooks of earlier patches out. The JVM refuses these bytes instead.
       return new byte[] {0};
     }

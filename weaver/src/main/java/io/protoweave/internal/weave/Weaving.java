@@ -1,15 +1,21 @@
 package io.protoweave.internal.weave;
 
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+
 import io.protoweave.internal.emit.ClassOutput;
 import io.protoweave.internal.emit.CodeRewriter;
 import io.protoweave.internal.emit.ConstructorHooks;
 import io.protoweave.internal.emit.Hooks;
 import io.protoweave.internal.emit.MemberEmitter;
+import io.protoweave.internal.emit.MovedBody;
+import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.emit.SerialVersion;
 import io.protoweave.internal.plan.ClassPlan;
 import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Kind;
@@ -21,8 +27,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.MethodTooLargeException;
-import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
 
 /** One pass over one class: the order in which the emitters work. */
 final class Weaving {
@@ -86,13 +92,7 @@ final class Weaving {
       } catch (MethodTooLargeException e) {
         String key = e.getMethodName() + e.getDescriptor();
         if (!wanted.hooks().contains(key) || !oversized.add(key)) {
-          throw Problems.error(
-              "The method would outgrow the JVM's limit of 64 KB of code.",
-              Types.spell(node.name)
-                  + "."
-                  + Types.spell(
-                      e.getMethodName(), List.of(Type.getArgumentTypes(e.getDescriptor()))),
-              "Split it into smaller methods.");
+          throw ClassOutput.tooLarge(node.name, e);
         }
       }
     }
@@ -100,6 +100,9 @@ final class Weaving {
 
   ClassNode withoutHooks() {
     ClassNode node = ClassParser.tree(new ClassReader(bytes));
+    if (record.loadedWithAgent) {
+      dropEchoes(node, pool.get(node.name));
+    }
     ClassPlan plan = record.bodiesCopied ? ClassPlan.of(pool, node.name) : null;
     if (plan != null || record.awaited) {
       SerialVersion.pin(pool, node);
@@ -121,6 +124,16 @@ final class Weaving {
     return node;
   }
 
+  /** Mockito, where it runs first, writes in the members that reflection shows: ours among them. */
+  private static void dropEchoes(ClassNode node, ClassInfo asLoaded) {
+    node.interfaces.retainAll(asLoaded.interfaces());
+    for (FieldNode field : List.copyOf(node.fields)) {
+      if ((field.access & ACC_SYNTHETIC) != 0 && asLoaded.field(field.name) == null) {
+        node.fields.remove(field);
+      }
+    }
+  }
+
   private void rewriteCode(ClassNode node) {
     if (pool.kind(node.name) == Kind.MIXIN) {
       record.twins = CodeRewriter.rewriteMixin(pool, node, record.loadedWithAgent);
@@ -137,6 +150,14 @@ final class Weaving {
       Hooks.redirect(node, key);
     }
     for (String key : wanted.hooks()) {
+      if (oversized.contains(key) && !record.bodiesCopied) {
+        // The method is about to lose its code, so it must be sure that this fits elsewhere.
+        MovedBody.of(
+            pool,
+            node,
+            requireNonNull(ClassParser.describe(node).method(key)),
+            node.name + Plumbing.GENERATED);
+      }
       boolean placed =
           record.redirected.contains(key)
               || (oversized.contains(key) ? Hooks.redirect(node, key) : Hooks.guard(node, key));

@@ -20,6 +20,9 @@ public final class WovenClass {
 
   volatile boolean loadedWithAgent;
 
+  /** Whether a change has been asked for since it loaded. */
+  volatile boolean requested;
+
   /** Whether its static initialiser tells the {@link Arrivals} of it. */
   volatile boolean awaited;
 

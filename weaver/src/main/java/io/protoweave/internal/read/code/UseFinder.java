@@ -128,7 +128,9 @@ public final class UseFinder {
   }
 
   private static boolean reachesSuper(MethodInfo method) {
-    return method.accessed() != null && method.accessed().name().equals(Api.SUPER);
+    return method.accessed() != null
+        && method.name().startsWith("access$")
+        && method.accessed().name().equals(Api.SUPER);
   }
 
   private boolean isSuper(AbstractInsnNode instruction) {
@@ -155,7 +157,7 @@ public final class UseFinder {
 
   private boolean isApiMethod(MethodInsnNode call) {
     MethodInfo method =
-        pool.kind(call.owner) == Kind.PLAIN
+        pool.kind(call.owner) == Kind.PLAIN || call.getOpcode() == INVOKESPECIAL
             ? null
             : hierarchy.method(call.owner, call.name + call.desc);
     return method != null && Api.owns(method.owner());
