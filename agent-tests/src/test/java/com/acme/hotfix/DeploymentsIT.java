@@ -8,10 +8,8 @@ import com.acme.support.Project;
 import com.acme.support.Service;
 import com.acme.support.Zips;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -36,19 +34,11 @@ class DeploymentsIT {
   @TempDir Path folder;
 
   private Path fatJar() throws Exception {
-    Map<String, byte[]> entries = new LinkedHashMap<>();
-    String launcher = "org.springframework.boot.loader.launch.JarLauncher";
-    entries.putAll(Zips.read(Zips.jarOf(Class.forName(launcher))));
-    entries.put(
-        "META-INF/MANIFEST.MF",
-        ("Manifest-Version: 1.0\nMain-Class: " + launcher + "\nStart-Class: Driver\n")
-            .getBytes(StandardCharsets.UTF_8));
-    entries.put("BOOT-INF/classes/", new byte[0]);
-    entries.putAll(
-        Zips.ofFolder(
-            "BOOT-INF/classes/", Javac.compile(folder.resolve("app"), Service.DRIVER, Shops.SHOP)));
-    entries.put("BOOT-INF/lib/lang.jar", Files.readAllBytes(library));
-    return Zips.write(folder.resolve("shop.jar"), entries);
+    return Zips.fatJar(
+        folder.resolve("shop.jar"),
+        "Driver",
+        Javac.compile(folder.resolve("app"), Service.DRIVER, Shops.SHOP),
+        library);
   }
 
   private void assertPatches(Service shop) throws IOException {

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -25,12 +26,16 @@ public record Java(int exit, String out, String err) {
   }
 
   public static Java run(ProcessBuilder builder) {
+    return run(builder, Duration.ofMinutes(2));
+  }
+
+  public static Java run(ProcessBuilder builder, Duration limit) {
     try {
       Path out = Files.createTempFile("java", ".out");
       Path err = Files.createTempFile("java", ".err");
       Process process = builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start();
       try {
-        assertThat(process.waitFor(120, TimeUnit.SECONDS))
+        assertThat(process.waitFor(limit.toSeconds(), TimeUnit.SECONDS))
             .as("%s ends", builder.command())
             .isTrue();
         return new Java(process.exitValue(), read(out), read(err));

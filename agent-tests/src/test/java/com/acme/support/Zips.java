@@ -3,6 +3,7 @@ package com.acme.support;
 import java.io.File;
 import java.io.IOException;
 import java.net.URI;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -61,5 +62,22 @@ public final class Zips {
   /** Returns the jar of a class on the tests' class path. */
   public static Path jarOf(Class<?> type) {
     return Path.of(URI.create(type.getProtectionDomain().getCodeSource().getLocation().toString()));
+  }
+
+  /** Writes a jar as Spring Boot's build does, with Spring Boot's own loader. */
+  public static Path fatJar(Path file, String main, Path classes, Path... libraries)
+      throws IOException {
+    Map<String, byte[]> entries = read(Project.library("spring-boot-loader"));
+    String manifest =
+        "Manifest-Version: 1.0\nMain-Class: org.springframework.boot.loader.launch.JarLauncher\nStart-Class: "
+            + main
+            + "\n";
+    entries.put("META-INF/MANIFEST.MF", manifest.getBytes(StandardCharsets.UTF_8));
+    entries.put("BOOT-INF/classes/", new byte[0]);
+    entries.putAll(ofFolder("BOOT-INF/classes/", classes));
+    for (Path library : libraries) {
+      entries.put("BOOT-INF/lib/" + library.getFileName(), Files.readAllBytes(library));
+    }
+    return write(file, entries);
   }
 }

@@ -1,0 +1,244 @@
+package com.acme.pitfalls;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.acme.support.Java;
+import com.acme.support.Project;
+import io.opentelemetry.api.trace.Span;
+import io.opentelemetry.instrumentation.annotations.WithSpan;
+import io.protoweave.After;
+import io.protoweave.Before;
+import io.protoweave.Mixin;
+import io.protoweave.Patch;
+import io.protoweave.Proto;
+import io.protoweave.Prototypes;
+import io.protoweave.Result;
+import io.protoweave.Shadow;
+import io.protoweave.agent.Agent;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jacoco.core.analysis.Analyzer;
+import org.jacoco.core.analysis.CoverageBuilder;
+import org.jacoco.core.tools.ExecFileLoader;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.mockito.Mockito;
+
+/** Patches, stubs, spans and coverage all survive, in either order of the agents. */
+class OtherAgentsIT {
+  static class Plain implements Runnable {
+    private int unit = 10;
+
+    @WithSpan
+    int price(int count) {
+      return count > 0 ? count * unit : 0;
+    }
+
+    @WithSpan
+    boolean traced() {
+      return Span.current().getSpanContext().isValid();
+    }
+
+    @Override
+    public void run() {}
+  }
+
+  static class Marked extends Plain implements Proto, Callable<Object> {
+    @Override
+    int price(int count) {
+      return _super(count > 9 ? 9 : count);
+    }
+
+    @After("price")
+    int addTax(@Result int price) {
+      return price + 1;
+    }
+
+    @Override
+    public Object call() {
+      return null;
+    }
+  }
+
+  static class Rebate extends Mixin<Plain> {
+    @Shadow int unit;
+
+    public int price(int count) {
+      int full =
+          _super(
+              // A line of its own, and a branch: both get a probe.
+              Math.abs(count > 99 ? 99 : count));
+      return full - unit;
+    }
+
+    public boolean traced() {
+      return _super.traced();
+    }
+  }
+
+  static class Prices {
+    public static void main(String[] args) {
+      try (Patch patch = Prototypes.reopen(Plain.class, Rebate.class)) {
+        System.out.println(
+            new Plain().price(3) + " " + new Marked().price(3) + " " + new Marked().traced());
+      }
+      System.out.println(new Marked().price(3) + " " + new Plain().traced());
+    }
+  }
+
+  private static List<String> run(Class<?> main, List<String> flags) {
+    return Java.run(
+            Project.program(
+                main,
+                flags,
+                Project.libraries(
+                    "opentelemetry-(api|context|common|instrumentation-annotations)|mockito-core|objenesis|byte-buddy.*")))
+        .lines();
+  }
+
+  private static List<String> inOrder(boolean oursFirst, String other, String... flags) {
+    List<String> all =
+        new ArrayList<>(
+            oursFirst ? List.of(Project.WITH_AGENT, other) : List.of(other, Project.WITH_AGENT));
+    all.addAll(List.of(flags));
+    return all;
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void jacoco(boolean oursFirst, @TempDir Path folder) throws IOException {
+    Path data = folder.resolve("jacoco.exec");
+    assertThat(
+            run(
+                Prices.class,
+                inOrder(
+                    oursFirst,
+                    "-javaagent:" + Project.library("org.jacoco.agent") + "=destfile=" + data)))
+        .containsExactly("20 21 false", "31 false");
+
+    ExecFileLoader executed = new ExecFileLoader();
+    executed.load(data.toFile());
+    CoverageBuilder coverage = new CoverageBuilder();
+    for (Class<?> type : List.of(Plain.class, Marked.class, Rebate.class)) {
+      new Analyzer(executed.getExecutionDataStore(), coverage)
+          .analyzeAll(
+              Project.TEST_CLASSES.resolve(type.getName().replace('.', '/') + ".class").toFile());
+    }
+    assertThat(
+            coverage.getClasses().stream()
+                .flatMap(type -> type.getMethods().stream())
+                .filter(method -> method.getName().matches("price|addTax")))
+        .hasSize(4)
+        .allMatch(method -> method.getLineCounter().getMissedCount() == 0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void openTelemetry(boolean oursFirst) {
+    String other = "-javaagent:" + Project.library("opentelemetry-javaagent");
+    List<String> flags =
+        inOrder(
+            oursFirst,
+            other,
+            "-Dotel.traces.exporter=none",
+            "-Dotel.metrics.exporter=none",
+            "-Dotel.logs.exporter=none",
+            "-Dotel.javaagent.logging=none",
+            "-Xshare:off",
+            "-XX:TieredStopAtLevel=1");
+    assertThat(run(Prices.class, flags)).containsExactly("20 21 true", "31 true");
+  }
+
+  static class Mocking {
+    public static void main(String[] args) {
+      Plain early = Mockito.mock(Plain.class);
+      Mockito.when(early.price(3)).thenReturn(70);
+      Agent.attach();
+      try (Patch patch = Prototypes.reopen(Plain.class, "traced", call -> true);
+          Patch rebate =
+              Prototypes.reopen(
+                  Plain.class,
+                  "price",
+                  call -> call.self() == early ? call.proceed() : (int) call.proceed() - 5)) {
+        Marked late = Mockito.mock(Marked.class);
+        Mockito.doReturn("stub").when(late).call();
+        System.out.println(
+            early.price(3)
+                + " "
+                + late.call()
+                + " "
+                + new Marked().price(3)
+                + " "
+                + new Plain().traced());
+        // Mockito retransforms its classes to take its code out again.
+        Mockito.clearAllCaches();
+        System.out.println(new Marked().price(3) + " " + new Plain().traced());
+      }
+      System.out.println(new Marked().price(3));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void mockitosInlineMocks(boolean oursFirst) {
+    String mockito = "-javaagent:" + Project.library("mockito-core");
+    List<String> flags =
+        oursFirst ? inOrder(true, mockito) : List.of(mockito, "-XX:+EnableDynamicAgentLoading");
+    assertThat(run(Mocking.class, flags)).containsExactly("70 stub 26 true", "26 true", "31");
+  }
+
+  static class Spying {
+    public static void main(String[] args) {
+      Marked original = new Marked();
+      original._state(AtomicInteger.class).set(1);
+      try (Patch patch = Prototypes.reopen(Plain.class, Rebate.class)) {
+        Marked spy = Mockito.spy(original);
+        System.out.println(
+            spy.price(3)
+                + " "
+                + spy._state(AtomicInteger.class).incrementAndGet()
+                + " "
+                + original._state(AtomicInteger.class));
+        Mockito.verify(spy).price(3);
+      }
+    }
+  }
+
+  @Test
+  void aSpyRunsEachLayerOnceAndHasItsOwnState() {
+    assertThat(run(Spying.class, inOrder(true, "-javaagent:" + Project.library("mockito-core"))))
+        .containsExactly("21 2 1");
+  }
+
+  static class MockingAMarker {
+    interface Audited extends Proto {
+      @Before("save")
+      default void audit() {}
+
+      default String name() {
+        return "real";
+      }
+    }
+
+    public static void main(String[] args) {
+      Audited mock = Mockito.mock(Audited.class);
+      Mockito.when(mock.name()).thenReturn("stub");
+      System.out.println(mock.name());
+    }
+  }
+
+  @Test
+  void aMarkerInterfaceCanBeMocked() {
+    assertThat(
+            run(
+                MockingAMarker.class,
+                inOrder(true, "-javaagent:" + Project.library("mockito-core"))))
+        .containsExactly("stub");
+  }
+}
