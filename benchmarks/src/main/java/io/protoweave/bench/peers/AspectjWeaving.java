@@ -1,6 +1,7 @@
 package io.protoweave.bench.peers;
 
 import io.protoweave.bench.calls.Calls;
+import java.util.List;
 import org.aspectj.lang.ProceedingJoinPoint;
 import org.aspectj.lang.annotation.Around;
 import org.aspectj.lang.annotation.Aspect;
@@ -39,6 +40,17 @@ public class AspectjWeaving extends Calls {
     public Object proceed(ProceedingJoinPoint call) throws Throwable {
       Calls.counted++;
       return call.proceed();
+    }
+  }
+
+  static {
+    // Around advice is inlined only where its aspect has been woven before the target.
+    for (String aspect : List.of("CodeStyle", "AspectjWeaving$AnnotationStyle")) {
+      try {
+        Class.forName(AspectjWeaving.class.getPackageName() + "." + aspect);
+      } catch (ClassNotFoundException e) {
+        throw new IllegalStateException(e);
+      }
     }
   }
 
