@@ -103,7 +103,7 @@ public final class PassThrough {
     }
   }
 
-  private void applyTo(Class<?> type, ClassNode node) {
+  void applyTo(Class<?> type, ClassNode node) {
     classes++;
     Map<String, Integer> counts = new TreeMap<>();
     for (MethodNode method : node.methods) {
@@ -180,7 +180,7 @@ public final class PassThrough {
         && !entry.endsWith("-info.class");
   }
 
-  private static ClassNode read(byte[] bytes) {
+  static ClassNode read(byte[] bytes) {
     ClassNode node = new ClassNode();
     new ClassReader(bytes).accept(node, 0);
     return node;

@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.ACC_BRIDGE;
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_SUPER;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ASTORE;
@@ -13,6 +14,7 @@ import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.ICONST_1;
 import static org.objectweb.asm.Opcodes.ICONST_5;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.IRETURN;
 import static org.objectweb.asm.Opcodes.NOP;
@@ -184,5 +186,25 @@ class ClassFilesIT {
         Prototypes.reopen(object.getClass(), "hashCode", call -> (int) call.proceed() + 1)) {
       assertThat(object.hashCode()).isEqualTo(6);
     }
+  }
+
+  /** Scala compiles an object's {@code hashCode()} to a static method of its class too. */
+  @Test
+  void aStaticMethodWithTheDescriptorOfAnInheritedOneStays() throws Exception {
+    ClassNode node = new ClassNode();
+    new ClassReader(
+            supplier(
+                V17,
+                true,
+                method -> method.visitMethodInsn(INVOKESTATIC, "Made", "hashCode", "()I", false)))
+        .accept(node, 0);
+    MethodVisitor namesake =
+        node.visitMethod(ACC_PUBLIC | ACC_STATIC, "hashCode", "()I", null, null);
+    namesake.visitInsn(ICONST_5);
+    namesake.visitInsn(IRETURN);
+    namesake.visitMaxs(1, 0);
+    ClassWriter writer = new ClassWriter(0);
+    node.accept(writer);
+    assertTakesLayers(load(writer.toByteArray()), 5);
   }
 }

@@ -64,10 +64,10 @@ public record NewMembers(
       MethodInfo own = slot.declaredBy(info.name());
       boolean isEntry = false;
       if (MethodTable.first(layered, slot) == null) {
-        if (own == null && needsForwarder(plan, slot, isRoot)) {
+        if (own == null && canOverride(plan, slot) && needsForwarder(plan, slot, isRoot)) {
           forwarders.add(slot);
         }
-      } else if (own == null && isInheritedFinal(plan, slot)) {
+      } else if (own == null && !canOverride(plan, slot)) {
         inheritedFinals.add(slot);
       } else if (own == null || own.is(ACC_ABSTRACT)) {
         entries.add(slot);
@@ -92,14 +92,17 @@ public record NewMembers(
     return found == null ? null : found.top();
   }
 
-  private static boolean isInheritedFinal(ClassPlan plan, Slot slot) {
-    return slot.top().is(ACC_FINAL) && isCompiled(plan, slot.top());
+  /** Scala gives classes static methods with the very descriptor of one that they inherit. */
+  private static boolean canOverride(ClassPlan plan, Slot slot) {
+    MethodInfo namesake = plan.info().method(slot.top().key());
+    return !(slot.top().is(ACC_FINAL) && isCompiled(plan, slot.top()))
+        && (namesake == null || !namesake.is(ACC_STATIC));
   }
 
   private static boolean needsForwarder(ClassPlan plan, Slot slot, boolean isRoot) {
     MethodInfo top = slot.top();
     ClassPool pool = plan.table().pool();
-    if (top.is(ACC_STATIC | ACC_FINAL | ACC_ABSTRACT)
+    if (top.is(ACC_STATIC | ACC_ABSTRACT)
         || !isCompiled(plan, top)
         || pool.get(top.owner()).isInterface()) {
       // An override of a default method would hide a subclass's more specific default.
