@@ -19,7 +19,7 @@ class OldLibrariesIT {
         Project.libraries("commons-lang"),
         """
         var text = new org.apache.commons.lang.text.StrBuilder("ab").appendFixedWidthPadLeft(7, 3, '0').reverse();
-        return List.of(text, org.apache.commons.lang.WordUtils.capitalizeFully("a fine DAY"),
+        return List.of(text, Arrays.toString(org.apache.commons.lang.ArrayUtils.clone(new int[] {1})), org.apache.commons.lang.WordUtils.capitalizeFully("a fine DAY"),
             org.apache.commons.lang.math.Fraction.getFraction("1 3/4").add(org.apache.commons.lang.math.Fraction.ONE_HALF),
             org.apache.commons.lang.time.DateFormatUtils.formatUTC(0, "yyyy-MM-dd"),
             org.apache.commons.lang.SerializationUtils.clone(new org.apache.commons.lang.math.IntRange(1, 4)),

@@ -27,6 +27,7 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -274,5 +275,19 @@ class InvisibilityIT {
 
   private static <T> T roundTrip(T object) throws Exception {
     return deserialise(serialise(object));
+  }
+
+  @Test
+  @SuppressWarnings("unchecked")
+  void aContainerOfTheJdkAsStateIsClonedByItsContent() throws Exception {
+    Doc doc = new Doc();
+    doc._state(ConcurrentHashMap.class).put("a", 1);
+    doc._state(StringBuilder.class).append("a");
+    Doc clone = doc.clone();
+    clone._state(ConcurrentHashMap.class).put("b", 2);
+    clone._state(StringBuilder.class).append("b");
+    doc._state(StringBuilder.class).append("c");
+    assertThat(doc._state(ConcurrentHashMap.class) + " " + clone._state(StringBuilder.class))
+        .isEqualTo("{a=1} ab");
   }
 }

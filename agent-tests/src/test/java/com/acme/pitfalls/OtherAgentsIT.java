@@ -1,8 +1,10 @@
 package com.acme.pitfalls;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.acme.support.Java;
+import com.acme.support.Javac;
 import com.acme.support.Project;
 import io.opentelemetry.api.trace.Span;
 import io.opentelemetry.instrumentation.annotations.WithSpan;
@@ -16,11 +18,15 @@ import io.protoweave.Result;
 import io.protoweave.Shadow;
 import io.protoweave.agent.Agent;
 import java.io.IOException;
+import java.lang.instrument.Instrumentation;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntSupplier;
 import org.jacoco.core.analysis.Analyzer;
 import org.jacoco.core.analysis.CoverageBuilder;
 import org.jacoco.core.tools.ExecFileLoader;
@@ -240,5 +246,36 @@ class OtherAgentsIT {
                 MockingAMarker.class,
                 inOrder(true, "-javaagent:" + Project.library("mockito-core"))))
         .containsExactly("stub");
+  }
+
+  @Test
+  void aLayerFollowsAHotSwapButNotOneThatTheJvmRejects(@TempDir Path folder) throws Exception {
+    String source =
+        "public class Swapped implements java.util.function.IntSupplier { public int getAsInt() { return %d; } %s }";
+    List<byte[]> versions = new ArrayList<>();
+    for (String text :
+        List.of(
+            source.formatted(3, "void added() {}"),
+            source.formatted(2, ""),
+            source.formatted(1, ""))) {
+      versions.add(
+          Files.readAllBytes(
+              Javac.compile(folder.resolve("classes"), text).resolve("Swapped.class")));
+    }
+    Instrumentation debugger = net.bytebuddy.agent.ByteBuddyAgent.install();
+    try (URLClassLoader loader = Javac.loader(folder.resolve("classes"))) {
+      Class<?> type = loader.loadClass("Swapped");
+      IntSupplier object = (IntSupplier) type.getConstructor().newInstance();
+      try (Patch patch = Prototypes.reopen(type, "getAsInt", call -> 10 * (int) call.proceed())) {
+        assertThatThrownBy(
+                () ->
+                    debugger.redefineClasses(
+                        new java.lang.instrument.ClassDefinition(type, versions.get(0))))
+            .isInstanceOf(UnsupportedOperationException.class);
+        assertThat(object.getAsInt()).isEqualTo(10);
+        debugger.redefineClasses(new java.lang.instrument.ClassDefinition(type, versions.get(1)));
+        assertThat(object.getAsInt()).isEqualTo(20);
+      }
+    }
   }
 }

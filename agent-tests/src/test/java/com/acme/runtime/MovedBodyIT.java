@@ -3,15 +3,21 @@ package com.acme.runtime;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import com.acme.support.Javac;
 import io.protoweave.Invocation;
 import io.protoweave.Patch;
 import io.protoweave.Prototypes;
 import java.lang.invoke.MethodHandles;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The body of an unmarked class runs outside it when a layer calls it, and must not notice. */
 class MovedBodyIT {
@@ -103,6 +109,34 @@ class MovedBodyIT {
       assertThat(catchThrowable(new Vault()::fail).getStackTrace()[0].toString())
           .startsWith(Vault.class.getName())
           .endsWith(".fail(MovedBodyIT.java:" + plain.getLineNumber() + ")");
+    }
+  }
+
+  @Test
+  void codeThatCopesWithAnAbsentLibraryStillDoes(@TempDir Path folder) throws Exception {
+    String source =
+        """
+        public class Optional implements java.util.concurrent.Callable<Object> {
+          private Metrics metrics;
+          private static class Hidden { private Hidden() {} }
+          private void report(Metrics to) {}
+          public Object call() throws Exception {
+            String seen = metrics == null ? "none " : metrics.toString();
+            report(metrics);
+            try { Metrics.start(); } catch (NoClassDefFoundError e) { seen += "fallback "; }
+            return seen + Hidden.class.newInstance().getClass().getName();
+          }
+        }
+        class Metrics { static void start() {} }
+        """;
+    Path classes = Javac.compile(folder.resolve("classes"), source);
+    Files.delete(classes.resolve("Metrics.class"));
+    try (URLClassLoader loader = Javac.loader(classes)) {
+      Callable<?> object =
+          (Callable<?>) loader.loadClass("Optional").getConstructor().newInstance();
+      try (Patch patch = Prototypes.mixin(object, "call", call -> call.proceed() + "!")) {
+        assertThat(object.call()).isEqualTo("none fallback Optional$Hidden!");
+      }
     }
   }
 }

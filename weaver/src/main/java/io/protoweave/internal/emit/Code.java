@@ -80,11 +80,16 @@ final class Code {
     return inputs;
   }
 
+  static boolean hasReceiver(AbstractInsnNode instruction) {
+    int opcode = instruction.getOpcode();
+    return opcode != GETSTATIC && opcode != PUTSTATIC && opcode != INVOKESTATIC;
+  }
+
   /** Returns what a field or method instruction takes from the stack. */
   static List<Type> operands(AbstractInsnNode instruction) {
     int opcode = instruction.getOpcode();
     List<Type> operands = new ArrayList<>();
-    if (opcode != GETSTATIC && opcode != PUTSTATIC && opcode != INVOKESTATIC) {
+    if (hasReceiver(instruction)) {
       operands.add(Types.OBJECT);
     }
     if (instruction instanceof MethodInsnNode call) {

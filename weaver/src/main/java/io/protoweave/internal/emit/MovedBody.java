@@ -11,6 +11,7 @@ import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.ACONST_NULL;
 import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.CHECKCAST;
 import static org.objectweb.asm.Opcodes.DUP;
 import static org.objectweb.asm.Opcodes.DUP_X2;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
@@ -177,7 +178,15 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
     }
 
     private void replace(AbstractInsnNode instruction, Type result, List<Type> operands) {
-      method.instructions.set(instruction, relay(relays, instruction, result, operands));
+      Type passed = result;
+      if (NestmateCall.isAbsent(hierarchy.pool(), result)) {
+        // Linking would load a result's class; a cast leaves that to the first value that is not
+        // null.
+        method.instructions.insert(
+            instruction, new TypeInsnNode(CHECKCAST, result.getInternalName()));
+        passed = Types.OBJECT;
+      }
+      method.instructions.set(instruction, relay(relays, instruction, passed, operands));
     }
 
     /** A member that cannot be found is relayed, which is right for any member. */
@@ -199,7 +208,8 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
       }
       MethodInfo target = hierarchy.method(owner, member.name() + member.descriptor());
       return target == null
-          || NestmateCall.asksForCaller(owner)
+          || owner.equals("java/lang/invoke/MethodHandles")
+          || NestmateCall.asksForCaller(member)
           || isRestricted(target.access(), target.owner());
     }
 

@@ -3,8 +3,6 @@ package io.protoweave.internal.emit;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ANEWARRAY;
 import static org.objectweb.asm.Opcodes.ASTORE;
-import static org.objectweb.asm.Opcodes.GETSTATIC;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.NOP;
 import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.POP2;
@@ -129,8 +127,7 @@ final class UseRewriter {
     boolean inTwin = selfLocal != NO_TWIN;
     boolean initialises = method.name.charAt(0) == '<' && owner.equals(use.owner());
     int opcode = instruction.getOpcode();
-    boolean isStatic = opcode == GETSTATIC || opcode == PUTSTATIC || opcode == INVOKESTATIC;
-    Op shadow = isStatic ? Op.STATIC_SHADOW : Op.SHADOW;
+    Op shadow = Code.hasReceiver(instruction) ? Op.SHADOW : Op.STATIC_SHADOW;
     switch (use.role()) {
       case SELF -> {
         if (inTwin) {

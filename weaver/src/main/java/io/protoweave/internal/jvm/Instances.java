@@ -3,13 +3,17 @@ package io.protoweave.internal.jvm;
 import static java.lang.invoke.MethodType.methodType;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
+import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Unchecked;
+import java.io.IOException;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 
 /** Makes objects without running their constructors. */
 public final class Instances {
@@ -43,6 +47,9 @@ public final class Instances {
       return original;
     }
     try {
+      if (!(original instanceof Cloneable) && Types.isJdk(Types.nameOf(original.getClass()))) {
+        return copyOfJdk(original);
+      }
       return original instanceof Cloneable
           ? (Object)
               Members.method(Object.class, INVOKEVIRTUAL, "clone", "()Ljava/lang/Object;")
@@ -51,6 +58,26 @@ public final class Instances {
     } catch (Throwable e) {
       throw Unchecked.rethrow(e);
     }
+  }
+
+  /** A container's fields are not its content: a copy of them would share its array. */
+  @SuppressWarnings("unchecked")
+  private static Object copyOfJdk(Object original)
+      throws ReflectiveOperationException, IOException {
+    if (!(original instanceof Map
+        || original instanceof Collection
+        || original instanceof Appendable)) {
+      return copyFields(original);
+    }
+    Object copy = original.getClass().getConstructor().newInstance();
+    if (original instanceof Map<?, ?> map) {
+      ((Map<Object, Object>) copy).putAll(map);
+    } else if (original instanceof Collection<?> items) {
+      ((Collection<Object>) copy).addAll(items);
+    } else {
+      ((Appendable) copy).append(original.toString());
+    }
+    return copy;
   }
 
   public static Object copyFields(Object original) {

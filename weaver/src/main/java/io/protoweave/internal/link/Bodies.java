@@ -68,6 +68,7 @@ final class Bodies {
   private static MethodHandle moved(
       ClassStacks owner, MethodInfo method, WovenClass record, Map<ClassStacks, ClassNode> parsed) {
     Class<?> host = owner.type();
+
     Moved moved = MOVED.get(host).get(method.key());
     int revision = record.revision();
     if (moved != null && moved.revision() == revision) {

@@ -31,7 +31,7 @@ final class HookLinker {
   private static final Lookup LOOKUP = MethodHandles.lookup();
   private static final MethodHandle IS_INSTANCE = Members.own(LOOKUP, "isInstance");
   private static final MethodHandle IS_INSTANCE_WEAKLY = Members.own(LOOKUP, "isInstanceWeakly");
-  private static final MethodHandle IS_PRESENT = Members.own(LOOKUP, "isPresent");
+  private static final MethodHandle IS_ABSENT = Members.own(LOOKUP, "isAbsent");
   private static final MethodHandle LAYERS = Members.own(Jvm.in(Slots.class), "layers");
 
   private static final MethodHandle SHAPE = Members.own(Jvm.in(Slots.class), "shape");
@@ -87,11 +87,11 @@ final class HookLinker {
       }
     }
     if (hook.servesObjects()) {
-      MethodHandle byShape =
-          Site.byShape(Handles.stackType(slot), owner.type(), this::forShape).dynamicInvoker();
+      MethodHandle without = Handles.ignoreFirst(Handles.ignoreFirst(target));
       MethodHandle either =
-          MethodHandles.guardWithTest(
-              IS_PRESENT, byShape, Handles.ignoreFirst(Handles.ignoreFirst(target)));
+          Site.byShape(Handles.stackType(slot), owner.type(), this::forShape)
+              .unless(IS_ABSENT, without)
+              .dynamicInvoker();
       either = MethodHandles.filterArguments(either, 0, SHAPE, LAYERS);
       MethodType fromSlots = either.type().dropParameterTypes(0, 1);
       either = Handles.pick(either, fromSlots, Handles.positions(0, fromSlots.parameterCount(), 0));
@@ -137,7 +137,7 @@ final class HookLinker {
     return alive != null && alive.isInstance(receiver);
   }
 
-  static boolean isPresent(@Nullable Object shape) {
-    return shape != null;
+  static boolean isAbsent(@Nullable Object shape) {
+    return shape == null;
   }
 }

@@ -16,9 +16,11 @@ import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
+import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.NestmateCall;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Unchecked;
 import java.lang.invoke.CallSite;
@@ -65,12 +67,36 @@ final class Relays {
     Relays relays = requireNonNull(OF_HOLDER.get(holder).get());
     try {
       return relays.link(relays.instructions.get(index)).asFixedArity();
+    } catch (WeaveException e) {
+      throw Unchecked.rethrow(asTheJvmWould(e));
     } catch (Throwable e) {
       throw Unchecked.rethrow(e);
     }
   }
 
+  /** Code may catch what the JVM throws for a missing class or member, and go another way. */
+  private static Throwable asTheJvmWould(WeaveException failure) {
+    Throwable cause = failure.getCause();
+    String message = failure.getMessage();
+    if (cause instanceof NoSuchMethodException) {
+      return new NoSuchMethodError(message);
+    }
+    if (cause instanceof NoSuchFieldException) {
+      return new NoSuchFieldError(message);
+    }
+    return cause instanceof IllegalAccessException
+        ? new IllegalAccessError(message)
+        : new NoClassDefFoundError(message);
+  }
+
   private MethodHandle link(AbstractInsnNode instruction) throws Throwable {
+    Class<?> type = host.lookupClass();
+    if (NestmateCall.isNeeded(ClassPool.of(type.getClassLoader()), instruction)) {
+      Class<?> nestmate =
+          Jvm.defineHidden(type, NestmateCall.bytes(Types.nameOf(type), instruction), List.of());
+      return Members.method(
+          nestmate, INVOKESTATIC, NestmateCall.METHOD, NestmateCall.descriptor(instruction));
+    }
     if (instruction instanceof FieldInsnNode field) {
       // Scala and old compilers write final fields outside constructors.
       Lookup lookup = field.owner.equals(Types.nameOf(host.lookupClass())) ? Jvm.trusted() : host;
@@ -80,8 +106,8 @@ final class Relays {
       return link(call);
     }
     if (instruction instanceof InvokeDynamicInsnNode site) {
-      Object type = constant(Type.getMethodType(site.desc));
-      return ((CallSite) requireNonNull(bootstrap(site.bsm, site.name, type, site.bsmArgs)))
+      Object siteType = constant(Type.getMethodType(site.desc));
+      return ((CallSite) requireNonNull(bootstrap(site.bsm, site.name, siteType, site.bsmArgs)))
           .dynamicInvoker();
     }
     return MethodHandles.constant(Object.class, constant(((LdcInsnNode) instruction).cst));
@@ -91,13 +117,15 @@ final class Relays {
     if (call.owner.equals("java/lang/invoke/MethodHandles") && call.name.equals("lookup")) {
       return MethodHandles.constant(Lookup.class, host);
     }
-    if (NestmateCall.asksForCaller(call.owner) && call.getOpcode() != INVOKESPECIAL) {
-      Class<?> type = host.lookupClass();
-      Class<?> caller =
-          Jvm.defineHidden(type, NestmateCall.bytes(Types.nameOf(type), call), List.of());
-      return Members.method(caller, INVOKESTATIC, call.name, NestmateCall.descriptor(call));
-    }
-    return Members.resolve(host, load(call.owner), call.getOpcode(), call.name, call.desc);
+    // Old compilers and Kotlin clone an array as Object.clone(), which is protected only on paper.
+    boolean mayBeOnArray =
+        call.getOpcode() == INVOKEVIRTUAL && call.owner.equals(Types.OBJECT_NAME);
+    return Members.resolve(
+        mayBeOnArray ? Jvm.trusted() : host,
+        load(call.owner),
+        call.getOpcode(),
+        call.name,
+        call.desc);
   }
 
   private @Nullable Object bootstrap(

@@ -159,6 +159,17 @@ public final class MixinCalls {
       return Slots.state(Store.slotsOf(self), self, MixinState.of(layer.type()));
     }
     // The state of static methods belongs to the layer.
-    return layer.staticInstance(early -> Binding.construct(layer, null, early));
+    Object known = layer.instance();
+    if (known != null) {
+      return known;
+    }
+    // As for an object's state, the target's lock comes first where the constructor may need it.
+    LayerType type = layer.type();
+    synchronized (
+        requireNonNull(type.plan().mixin()).constructorUsesTarget()
+            ? type.stacks().type()
+            : layer) {
+      return layer.staticInstance(early -> Binding.construct(layer, null, early));
+    }
   }
 }

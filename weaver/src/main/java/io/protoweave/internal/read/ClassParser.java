@@ -35,7 +35,7 @@ public final class ClassParser {
     return node;
   }
 
-  static ClassInfo parse(byte[] bytes) {
+  public static ClassInfo parse(byte[] bytes) {
     ClassNode node = new ClassNode();
     new ClassReader(bytes).accept(node, ClassReader.SKIP_FRAMES);
     return describe(node);

@@ -61,7 +61,7 @@ public final class Layer {
     return interceptor;
   }
 
-  /** Returns the mixin instance of an object's layer. */
+  /** Returns the mixin instance of an object's layer, or that of static methods once it is made. */
   public @Nullable Object instance() {
     return instance;
   }
@@ -75,22 +75,16 @@ public final class Layer {
    *
    * @param maker hands the instance over early, for calls that its constructor makes
    */
-  public Object staticInstance(Function<Consumer<Object>, Object> maker) {
-    Object known = instance;
-    if (known != null) {
-      return known;
-    }
-    synchronized (this) {
-      known = instance != null ? instance : unfinished;
-      if (known == null) {
-        try {
-          known = maker.apply(early -> unfinished = early);
-          instance = known;
-        } finally {
-          unfinished = null;
-        }
+  public synchronized Object staticInstance(Function<Consumer<Object>, Object> maker) {
+    Object known = instance != null ? instance : unfinished;
+    if (known == null) {
+      try {
+        known = maker.apply(early -> unfinished = early);
+        instance = known;
+      } finally {
+        unfinished = null;
       }
-      return known;
     }
+    return known;
   }
 }

@@ -28,7 +28,7 @@ public final class Site extends MutableCallSite {
   private final Class<?> owner;
   private final Key key;
   private final Function<Anchor, MethodHandle> linker;
-  private final MethodHandle relink;
+  private MethodHandle relink;
   private final Map<Anchor, MethodHandle> targets = new ConcurrentHashMap<>(2);
   private final List<Entry> entries = new ArrayList<>();
 
@@ -79,6 +79,13 @@ public final class Site extends MutableCallSite {
   public static Site byLayer(
       MethodType type, Class<?> owner, Function<LayerType, MethodHandle> linker) {
     return new Site(type, owner, Key.LAYER, null, anchor -> linker.apply((LayerType) anchor));
+  }
+
+  /** Gives a new site a way for arguments that have no anchor, tried after the linked targets. */
+  public Site unless(MethodHandle test, MethodHandle target) {
+    relink = MethodHandles.guardWithTest(test, target, relink);
+    setTarget(relink);
+    return this;
   }
 
   @Nullable MethodHandle testFor(Anchor anchor) {

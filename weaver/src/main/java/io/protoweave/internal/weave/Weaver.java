@@ -194,8 +194,8 @@ public final class Weaver {
       Weaving weaving = new Weaving(pool, record, bytes);
       byte[] woven = weaving.again();
       if (!record.bodiesCopied
-          && !record.wanted.hooks().isEmpty()
-          && record.remember(bytes, weaving.wanted().superCalls())) {
+          && !weaving.wanted().hooks().isEmpty()
+          && record.remember(bytes, weaving.wanted())) {
         onNewBodies.run();
       }
       return announce(name, woven);

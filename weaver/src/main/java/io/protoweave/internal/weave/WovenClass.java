@@ -2,8 +2,11 @@ package io.protoweave.internal.weave;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.plan.NewMembers;
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.MethodInfo;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -38,8 +41,10 @@ public final class WovenClass {
 
   volatile boolean initsFromStart;
 
+  /** What moved bodies are made from: the bytes that the class was last woven from. */
   private byte @Nullable [] input;
-  private Set<String> inputSuperCalls = Set.of();
+
+  private Change inputChange = Change.CODE;
   private int revision;
 
   public boolean bodiesCopied() {
@@ -50,8 +55,9 @@ public final class WovenClass {
     return twins.contains(method.key());
   }
 
-  public boolean hasHook(String key) {
-    return wanted.hooks().contains(key);
+  /** Whether a method's body must be moved out of the class before a layer can call it. */
+  public synchronized boolean hasHook(String key) {
+    return inputChange.hooks().contains(key);
   }
 
   /** Grows whenever a body that was moved out of the class may have become stale. */
@@ -63,13 +69,31 @@ public final class WovenClass {
     return input;
   }
 
-  /** Returns whether bodies differ from those of an earlier transformation. */
-  synchronized boolean remember(byte[] bytes, Set<String> relinked) {
+  /**
+   * Takes the bytes of a retransformation or a hot swap, and returns whether bodies have changed.
+   * The JVM checks them only afterwards, so those that it is sure to reject are ignored.
+   */
+  synchronized boolean remember(byte[] bytes, Change change) {
+    byte[] old = input;
+    boolean sameBytes = Arrays.equals(old, bytes);
+    if (old != null && !sameBytes && !schema(old).equals(schema(bytes))) {
+      return false;
+    }
     boolean changed =
-        input != null && !(Arrays.equals(input, bytes) && inputSuperCalls.equals(relinked));
+        old != null && !(sameBytes && inputChange.superCalls().equals(change.superCalls()));
     input = bytes;
-    inputSuperCalls = relinked;
+    inputChange = change;
     revision += changed ? 1 : 0;
     return changed;
+  }
+
+  /** Returns what a redefinition must leave as it is. */
+  private static Set<String> schema(byte[] bytes) {
+    ClassInfo info = ClassParser.parse(bytes);
+    Set<String> schema = new HashSet<>(info.supertypes());
+    info.fields()
+        .forEach(field -> schema.add((char) field.access() + field.name() + field.descriptor()));
+    info.methods().forEach(method -> schema.add((char) method.access() + method.key()));
+    return schema;
   }
 }
