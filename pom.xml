@@ -24,7 +24,6 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
     <agent.jar>${project.basedir}/../agent/target/protoweave-agent.jar</agent.jar>
-    <strict>true</strict>
     <asm.version>9.11.1</asm.version>
     <byte-buddy.version>1.18.17</byte-buddy.version>
     <jmh.version>1.37</jmh.version>
@@ -177,7 +176,7 @@
           <execution>
             <id>default-compile</id>
             <configuration>
-              <failOnWarning>${strict}</failOnWarning>
+              <failOnWarning>true</failOnWarning>
               <compilerArgs>
                 <arg>-Xlint:all,-processing,-try,-classfile</arg>
                 <!-- Each indy concatenation spins classes on first use, which an agent pays for at start-up. -->

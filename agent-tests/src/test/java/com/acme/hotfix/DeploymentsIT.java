@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.apache.catalina.startup.Tomcat;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -93,9 +94,7 @@ class DeploymentsIT {
     Path server = folder.resolve("server");
     String classPath =
         Project.classPath(
-            server,
-            Zips.jarOf(org.apache.catalina.startup.Tomcat.class),
-            Zips.jarOf(jakarta.annotation.Resource.class));
+            server, Zips.jarOf(Tomcat.class), Zips.jarOf(jakarta.annotation.Resource.class));
     Javac.compile(server, List.of("-cp", classPath), Service.DRIVER, main);
     Files.createDirectories(folder.resolve("base/webapps"));
     try (Service shop =

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.FileTime;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
@@ -96,8 +97,7 @@ class FolderIT {
     Path data = Files.createDirectory(patches.resolve(version));
     if (amount > 0) {
       Files.setLastModifiedTime(
-          Cli.pack(data.resolve("fix.jar"), classes, Shops.adding(amount)),
-          java.nio.file.attribute.FileTime.fromMillis(0));
+          Cli.pack(data.resolve("fix.jar"), classes, Shops.adding(amount)), FileTime.fromMillis(0));
     }
     Files.move(
         Files.createSymbolicLink(patches.resolve("..data_tmp"), Path.of(version)),

@@ -18,6 +18,9 @@ import java.util.Random;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.tree.ClassNode;
 
 /** Seeded, damaged input gets a clear refusal, in a small heap and without a hang. */
 class MutatedInputIT {
@@ -97,11 +100,11 @@ class MutatedInputIT {
   void aPatchThatExtendsItselfIsRefused(@TempDir Path folder) throws IOException {
     Path classes = Javac.compile(folder.resolve("app"), Shops.SHOP);
     Map<String, byte[]> entries = Zips.read(Cli.pack(folder.resolve("good.jar"), classes, PATCH));
-    org.objectweb.asm.tree.ClassNode node = new org.objectweb.asm.tree.ClassNode();
-    new org.objectweb.asm.ClassReader(entries.get("Fix.class")).accept(node, 0);
+    ClassNode node = new ClassNode();
+    new ClassReader(entries.get("Fix.class")).accept(node, 0);
     node.interfaces.add(node.superName);
     node.superName = node.name;
-    org.objectweb.asm.ClassWriter writer = new org.objectweb.asm.ClassWriter(0);
+    ClassWriter writer = new ClassWriter(0);
     node.accept(writer);
     entries.put("Fix.class", writer.toByteArray());
     Cli.assertFailed(

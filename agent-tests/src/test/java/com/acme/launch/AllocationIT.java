@@ -3,6 +3,7 @@ package com.acme.launch;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Project;
+import com.sun.management.ThreadMXBean;
 import io.protoweave.After;
 import io.protoweave.Before;
 import io.protoweave.Mixin;
@@ -10,6 +11,7 @@ import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import io.protoweave.Result;
 import io.protoweave.Shadow;
+import java.lang.management.ManagementFactory;
 import org.junit.jupiter.api.Test;
 
 /** Typed calls allocate nothing by construction, so this holds without the optimising compiler. */
@@ -62,8 +64,7 @@ class AllocationIT {
     Shop shop = new Shop();
     Prototypes.reopen(Shop.class, Typed.class, Counting.class);
     Prototypes.mixin(shop, Typed.class, Counting.class);
-    com.sun.management.ThreadMXBean threads =
-        (com.sun.management.ThreadMXBean) java.lang.management.ManagementFactory.getThreadMXBean();
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     long fewest = Long.MAX_VALUE;
     for (int round = 0; round < 10; round++) {
       long before = threads.getCurrentThreadAllocatedBytes();

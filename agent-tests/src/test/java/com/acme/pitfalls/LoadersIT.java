@@ -18,6 +18,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
+import org.apache.catalina.Context;
+import org.apache.catalina.startup.Tomcat;
+import org.apache.tomcat.util.scan.StandardJarScanner;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -120,14 +123,13 @@ class LoadersIT {
   void aTomcatWebApplicationWithItsOwnApiJar() throws Exception {
     Map<String, byte[]> war = Zips.ofFolder("WEB-INF/classes/", classes());
     war.put("WEB-INF/lib/api.jar", Files.readAllBytes(Project.API));
-    org.apache.catalina.startup.Tomcat tomcat = new org.apache.catalina.startup.Tomcat();
+    Tomcat tomcat = new Tomcat();
     tomcat.setBaseDir(
         Files.createDirectories(folder.resolve("base/webapps")).getParent().toString());
     tomcat.setAddDefaultWebXmlToWebapp(false);
-    org.apache.catalina.Context context =
+    Context context =
         tomcat.addWebapp("/app", Zips.write(folder.resolve("app.war"), war).toString());
-    ((org.apache.tomcat.util.scan.StandardJarScanner) context.getJarScanner())
-        .setScanClassPath(false);
+    ((StandardJarScanner) context.getJarScanner()).setScanClassPath(false);
     tomcat.start();
     try {
       ClassLoader loader = context.getLoader().getClassLoader();

@@ -18,6 +18,7 @@ import io.protoweave.Result;
 import io.protoweave.Shadow;
 import io.protoweave.agent.Agent;
 import java.io.IOException;
+import java.lang.instrument.ClassDefinition;
 import java.lang.instrument.Instrumentation;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
@@ -27,6 +28,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntSupplier;
+import net.bytebuddy.agent.ByteBuddyAgent;
 import org.jacoco.core.analysis.Analyzer;
 import org.jacoco.core.analysis.CoverageBuilder;
 import org.jacoco.core.tools.ExecFileLoader;
@@ -262,18 +264,16 @@ class OtherAgentsIT {
           Files.readAllBytes(
               Javac.compile(folder.resolve("classes"), text).resolve("Swapped.class")));
     }
-    Instrumentation debugger = net.bytebuddy.agent.ByteBuddyAgent.install();
+    Instrumentation debugger = ByteBuddyAgent.install();
     try (URLClassLoader loader = Javac.loader(folder.resolve("classes"))) {
       Class<?> type = loader.loadClass("Swapped");
       IntSupplier object = (IntSupplier) type.getConstructor().newInstance();
       try (Patch patch = Prototypes.reopen(type, "getAsInt", call -> 10 * (int) call.proceed())) {
         assertThatThrownBy(
-                () ->
-                    debugger.redefineClasses(
-                        new java.lang.instrument.ClassDefinition(type, versions.get(0))))
+                () -> debugger.redefineClasses(new ClassDefinition(type, versions.get(0))))
             .isInstanceOf(UnsupportedOperationException.class);
         assertThat(object.getAsInt()).isEqualTo(10);
-        debugger.redefineClasses(new java.lang.instrument.ClassDefinition(type, versions.get(1)));
+        debugger.redefineClasses(new ClassDefinition(type, versions.get(1)));
         assertThat(object.getAsInt()).isEqualTo(20);
       }
     }

@@ -11,6 +11,7 @@ import java.lang.invoke.MethodHandles;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -21,7 +22,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The body of an unmarked class runs outside it when a layer calls it, and must not notice. */
 class MovedBodyIT {
-  static class Parent extends java.util.AbstractList<String> {
+  static class Parent extends AbstractList<String> {
     @Override
     public String get(int index) {
       return "parent";

@@ -245,4 +245,11 @@ class StateIT {
       assertThat(Threads.race(1, holder)).containsExactly(7);
     }
   }
+
+  @Test
+  void theStateOfAnUnmarkedObjectIsCollectedWithoutAnotherCall() {
+    try (Patch patch = Prototypes.reopen(Unmarked.class, Holding.class)) {
+      assertThat(Garbage.isCollected(new WeakReference<>(new Unmarked().get()))).isTrue();
+    }
+  }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.protoweave.agent.internal.cli.Main;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -28,7 +29,7 @@ public final class Cli {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     int exit =
-        io.protoweave.agent.internal.cli.Main.run(
+        Main.run(
             Stream.of(arguments).map(String::valueOf).toArray(String[]::new),
             new PrintWriter(out, true),
             new PrintWriter(err, true));

@@ -7,17 +7,11 @@ import java.util.concurrent.locks.LockSupport;
 public final class Garbage {
   private Garbage() {}
 
-  /** Whether the referent is collected; {@code between} lets weak tables notice what has died. */
-  public static boolean isCollected(Reference<?> reference, Runnable between) {
-    for (int round = 0; round < 20 && reference.get() != null; round++) {
+  public static boolean isCollected(Reference<?> reference) {
+    for (int round = 0; round < 40 && !reference.refersTo(null); round++) {
       System.gc();
-      between.run();
       LockSupport.parkNanos(5_000_000);
     }
-    return reference.get() == null;
-  }
-
-  public static boolean isCollected(Reference<?> reference) {
-    return isCollected(reference, () -> {});
+    return reference.refersTo(null);
   }
 }

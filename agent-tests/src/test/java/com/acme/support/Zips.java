@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.stream.Stream;
+import java.util.zip.CRC32;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipInputStream;
 import java.util.zip.ZipOutputStream;
@@ -46,7 +47,7 @@ public final class Zips {
       for (Map.Entry<String, byte[]> each : entries.entrySet()) {
         ZipEntry entry = new ZipEntry(each.getKey());
         if (each.getKey().endsWith(".jar")) {
-          java.util.zip.CRC32 sum = new java.util.zip.CRC32();
+          CRC32 sum = new CRC32();
           sum.update(each.getValue());
           entry.setMethod(ZipEntry.STORED);
           entry.setSize(each.getValue().length);

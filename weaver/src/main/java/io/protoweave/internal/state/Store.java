@@ -25,7 +25,7 @@ public final class Store {
   private static final MethodHandle STATE = Members.own(Jvm.in(Slots.class), "state");
   private static final MethodHandle EMBEDDED_STATE =
       Members.own(MethodHandles.lookup(), "embeddedState");
-  private static final WeakIdentityMap<Object, @Nullable Object[]> TABLE = new WeakIdentityMap<>();
+
   private static final ClassValue<Store> STORES =
       new ClassValue<>() {
         @Override
@@ -36,6 +36,12 @@ public final class Store {
 
   private final @Nullable VarHandle field;
   private final @Nullable VarHandle saved;
+
+  /** Its thread starts when the first unmarked object is looked up. */
+  private static final class Table {
+    static final WeakIdentityMap<Object, @Nullable Object[]> ALL =
+        new WeakIdentityMap<Object, @Nullable Object[]>().sweptAfterEachCollection();
+  }
 
   private Store(Class<?> type) {
     field = find(type, Plumbing.SLOTS_FIELD, Object[].class);
@@ -124,14 +130,14 @@ public final class Store {
     if (field != null) {
       return owned((Object[]) field.getVolatile(owner), owner);
     }
-    @Nullable Object[] slots = TABLE.get(owner);
+    @Nullable Object[] slots = Table.ALL.get(owner);
     return slots == null ? Slots.EMPTY : slots;
   }
 
   boolean replace(Object owner, @Nullable Object[] expected, @Nullable Object[] next) {
     @Nullable Object @Nullable [] present = expected == Slots.EMPTY ? null : expected;
     if (field == null) {
-      return TABLE.compareAndSet(owner, present, next);
+      return Table.ALL.compareAndSet(owner, present, next);
     }
     next[Slots.OWNER] = owner;
     return field.compareAndSet(owner, present, next);

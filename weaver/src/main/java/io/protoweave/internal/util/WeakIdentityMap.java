@@ -1,5 +1,6 @@
 package io.protoweave.internal.util;
 
+import java.lang.ref.Cleaner;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
@@ -50,6 +51,20 @@ public final class WeakIdentityMap<K, V> {
       }
     }
     return keys;
+  }
+
+  /**
+   * Has the values of dead keys dropped after each collection from now on. Otherwise they go when
+   * the map is next used. The map then lives for good.
+   */
+  public WeakIdentityMap<K, V> sweptAfterEachCollection() {
+    sweep(Cleaner.create());
+    return this;
+  }
+
+  private void sweep(Cleaner cleaner) {
+    purge();
+    cleaner.register(new Object(), () -> sweep(cleaner));
   }
 
   private void purge() {

@@ -8,6 +8,7 @@ import com.sun.tools.attach.VirtualMachineDescriptor;
 import io.protoweave.agent.internal.wire.Mailbox;
 import io.protoweave.agent.internal.wire.Message;
 import java.io.IOException;
+import java.net.URISyntaxException;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.TreeMap;
@@ -61,7 +62,7 @@ final class Target {
           Path.of(Target.class.getProtectionDomain().getCodeSource().getLocation().toURI())
               .toString(),
           option);
-    } catch (AgentLoadException | AgentInitializationException | java.net.URISyntaxException e) {
+    } catch (AgentLoadException | AgentInitializationException | URISyntaxException e) {
       throw new Unreachable(
           "The JVM " + process.pid() + " did not load the agent: " + e.getMessage(),
           "It must run Java 17 or later, with -XX:+EnableDynamicAgentLoading and the module java.instrument, and be able to read this jar.");

@@ -1,6 +1,7 @@
 package io.protoweave.agent.internal.cli;
 
 import java.io.IOException;
+import java.math.BigInteger;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -55,7 +56,7 @@ record TargetProcess(
       Path temporary = process.resolve("root/tmp");
       String inner = status.getOrDefault("NSpid", "" + pid).replaceFirst(".*\\s", "");
       boolean catchesSignal =
-          new java.math.BigInteger(status.getOrDefault("SigCgt", "0"), 16).testBit(SIGQUIT - 1);
+          new BigInteger(status.getOrDefault("SigCgt", "0"), 16).testBit(SIGQUIT - 1);
       if (!Files.exists(temporary.resolve(".java_pid" + inner))) {
         checkCanBeSignalled(pid, catchesSignal, read(process.resolve("cmdline")));
       }

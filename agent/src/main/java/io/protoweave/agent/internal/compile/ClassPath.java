@@ -12,11 +12,13 @@ import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.nio.file.ProviderNotFoundException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,7 +56,7 @@ public final class ClassPath extends ClassLoader implements Closeable {
         FileSystem zip = FileSystems.newFileSystem(entry, Map.of("releaseVersion", "runtime"));
         opened.add(0, zip);
         root = zip.getPath("/");
-      } catch (java.util.zip.ZipException | java.nio.file.ProviderNotFoundException e) {
+      } catch (ZipException | ProviderNotFoundException e) {
         throw new WeaveException(
             "The class path entry " + entry + " is neither a folder nor a whole jar.", e);
       }

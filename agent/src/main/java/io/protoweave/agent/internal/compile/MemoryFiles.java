@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
+import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -70,8 +71,7 @@ final class MemoryFiles extends ForwardingJavaFileManager<JavaFileManager> {
 
     ClassFile(String name, byte[] bytes) {
       super(
-          URI.create(
-              "memory:/" + java.net.URLEncoder.encode(name, StandardCharsets.UTF_8) + ".class"),
+          URI.create("memory:/" + URLEncoder.encode(name, StandardCharsets.UTF_8) + ".class"),
           Kind.CLASS);
       this.name = name;
       this.bytes = bytes;
