@@ -38,7 +38,7 @@ final class Foundation {
   private static final Map<String, String> CLASSES =
       Map.of(
           "java/lang/",
-          "Object|Class|ClassLoader|ClassValue|Module|ModuleLayer|Package|NamedPackage|String\\w*|AbstractStringBuilder|CharSequence|Iterable|Thread|ThreadLocal|System|Math|Enum|Record|Throwable"
+          "Object|Class|ClassLoader|ClassValue|Module|ModuleLayer|Package|NamedPackage|String\\w*|AbstractStringBuilder|CharSequence|Iterable|Thread|ThreadLocal|System|(Strict)?Math|Enum|Record|Throwable"
               + "|Boolean|Byte|Character\\w*|Short|Integer|Long|Float|Double|Number|WeakPairMap|CompoundEnumeration|ProtoweaveBridge",
           "java/util/",
           "Objects|Arrays|Collections?|Immutable\\w+|Abstract\\w+|Array(List|Deque)|(Linked|Weak|Identity)?Hash(Map|Set)|Tree(Map|Set)|List|Set|Map|KeyValueHolder|Iterator"
