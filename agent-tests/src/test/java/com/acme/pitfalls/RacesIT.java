@@ -1,5 +1,6 @@
 package com.acme.pitfalls;
 
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Javac;
@@ -12,6 +13,7 @@ import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import java.io.IOException;
 import java.net.URLClassLoader;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -76,6 +78,50 @@ class RacesIT {
               return faults;
             });
     assertThat(wrong).containsOnly(0);
+    for (URLClassLoader loader : loaders) {
+      loader.close();
+    }
+  }
+
+  @Test
+  void closingOneLoaderDoesNotBreakAnotherOnTheSameJar() throws Exception {
+    Path jar = family();
+    assertThat(
+            Threads.race(
+                6,
+                () -> {
+                  int sum = 0;
+                  for (int round = 0; round < 40; round++) {
+                    try (URLClassLoader other = Javac.loader(jar)) {
+                      // This enters the JDK's shared copy of the jar among what the loader closes.
+                      other.getResourceAsStream("C0.class");
+                    }
+                    sum += loadAndCall(jar);
+                  }
+                  return sum;
+                }))
+        .containsOnly(6 * 40);
+  }
+
+  @Test
+  void aJarThatIsReplacedBetweenTwoLoadersIsReadAnew() throws Exception {
+    Path jar = folder.resolve("app.jar");
+    List<URLClassLoader> loaders = new ArrayList<>();
+    for (int version = 1; version <= 2; version++) {
+      Path classes =
+          Javac.compile(
+              folder.resolve("v" + version),
+              "public class Base %s { public int getAsInt() { return 1; } }"
+                  .formatted(version == 1 ? "" : "implements io.protoweave.Proto"),
+              "public class Sub extends Base implements java.util.function.IntSupplier { @io.protoweave.After(\"getAsInt\") int two() { return 2; } }");
+      Files.move(
+          Zips.write(folder.resolve("next.jar"), Zips.ofFolder("", classes)),
+          jar,
+          REPLACE_EXISTING);
+      loaders.add(0, Javac.loader(jar));
+      Object sub = loaders.get(0).loadClass("Sub").getConstructor().newInstance();
+      assertThat(((IntSupplier) sub).getAsInt()).isEqualTo(version);
+    }
     for (URLClassLoader loader : loaders) {
       loader.close();
     }

@@ -4,8 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.util.WeakIdentityMap;
-import java.io.IOException;
-import java.io.InputStream;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -139,7 +137,7 @@ public final class ClassPool {
   public byte @Nullable [] bytes(String name) {
     byte[] bytes = shown.get(name);
     if (bytes == null) {
-      bytes = resource(name, false);
+      bytes = resource(name);
     }
     for (ClassPool pool = parent; bytes == null && pool != null; pool = pool.parent) {
       bytes = pool.shown.get(name);
@@ -147,26 +145,14 @@ public final class ClassPool {
     return bytes;
   }
 
-  /** Asks no parent, which is also much quicker: the JDK's loaders search every module. */
   private byte @Nullable [] ownResource(String name) {
-    return resource(name, true);
+    ClassLoader source = loader.get();
+    return source == null ? null : Resources.readOwn(source, name + ".class");
   }
 
-  /** A loader that fails has no such file. Its exception would be lost in a transformer. */
-  private byte @Nullable [] resource(String name, boolean own) {
+  private byte @Nullable [] resource(String name) {
     ClassLoader source = loader.get();
-    if (source == null) {
-      return null;
-    }
-    String path = name + ".class";
-    try (InputStream in =
-        own
-            ? source.getUnnamedModule().getResourceAsStream(path)
-            : source.getResourceAsStream(path)) {
-      return in == null ? null : in.readAllBytes();
-    } catch (IOException | RuntimeException e) {
-      return null;
-    }
+    return source == null ? null : Resources.read(source, name + ".class");
   }
 
   public Kind kind(String name) {
