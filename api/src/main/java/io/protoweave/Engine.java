@@ -29,25 +29,42 @@ final class Engine {
     }
   }
 
-  /** The one hot operation has a constant handle, through which the JIT can see. */
+  /** As {@link #call}, for an operation that always has a result. */
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+  static <R> R get(String operation, @Nullable Object... args) {
+    return (R) requireNonNull(call(operation, args));
+  }
+
+  /** A hot operation has a constant handle, through which the JIT can see. */
   static @Nullable Object send(Object target, String method, @Nullable Object[] args) {
     require("send");
     try {
       return (Object) Send.HANDLE.invokeExact(target, method, args);
-    } catch (RuntimeException e) {
-      throw ofThisCopy(e);
+    } catch (Throwable e) {
+      throw Engine.<RuntimeException>unchecked(e);
+    }
+  }
+
+  static Object derive(Object prototype) {
+    require("derive");
+    try {
+      return (Object) Derive.HANDLE.invokeExact(prototype);
     } catch (Throwable e) {
       throw Engine.<RuntimeException>unchecked(e);
     }
   }
 
   private static final class Send {
-    static final MethodHandle HANDLE = (MethodHandle) requireNonNull(call("sender"));
+    static final MethodHandle HANDLE = get("sender");
+  }
+
+  private static final class Derive {
+    static final MethodHandle HANDLE = get("deriver");
   }
 
   @SuppressWarnings("unchecked")
   private static <T extends Throwable> RuntimeException unchecked(Throwable failure) throws T {
-    throw (T) failure;
+    throw (T) (failure instanceof RuntimeException e ? ofThisCopy(e) : failure);
   }
 
   private static BiFunction<String, Object, Object> require(String operation) {
@@ -60,7 +77,7 @@ final class Engine {
   }
 
   static Patch patch(String operation, @Nullable Object... args) {
-    Runnable undo = (Runnable) requireNonNull(call(operation, args));
+    Runnable undo = get(operation, args);
     return undo::run;
   }
 

@@ -1,7 +1,5 @@
 package io.protoweave;
 
-import static java.util.Objects.requireNonNull;
-
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -63,7 +61,19 @@ public final class Prototypes {
    * methods that it has at that moment. The refusal lists the methods that it lacks.
    */
   public static <I> I as(Object target, Class<I> view) {
-    Object result = requireNonNull(Engine.call("as", target, view));
-    return view.cast(result);
+    return Engine.get("as", target, view);
+  }
+
+  /**
+   * Makes an object of the prototype's class without running a constructor. Each mutable field
+   * reads through to the prototype, live, until the object writes it; writes never reach the
+   * prototype. Final fields are copied. The prototype's own layers apply to it too, and its state
+   * starts afresh.
+   *
+   * @see Delegation
+   */
+  @SuppressWarnings("unchecked")
+  public static <T extends Delegating> T derive(T prototype) {
+    return (T) Engine.derive(prototype);
   }
 }

@@ -22,4 +22,7 @@ public @interface With {
 
   /** The names of the methods and advice methods to take. Empty means all. */
   String[] only() default {};
+
+  /** Which mixin a method comes from where several have it, and which get another name. */
+  Take[] take() default {};
 }

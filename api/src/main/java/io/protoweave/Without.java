@@ -1,0 +1,24 @@
+package io.protoweave;
+
+import java.lang.annotation.Documented;
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+
+/**
+ * Keeps {@link Plugin}s from a class, by name. The built-in ones are {@code attributes}, {@code
+ * advice} and {@code dispatch}, which then ignore their annotations in it. {@code *} stands for
+ * all. Subclasses choose for themselves.
+ *
+ * <pre>{@code
+ * @Without({"audit", "advice"}) class Scratch extends Record { ... }
+ * }</pre>
+ */
+@Documented
+@Retention(RetentionPolicy.RUNTIME)
+@Target(ElementType.TYPE)
+public @interface Without {
+  /** The plugins' names. */
+  String[] value();
+}
