@@ -66,6 +66,10 @@
                   <shadedPattern>io.protoweave.internal.shaded.attach</shadedPattern>
                 </relocation>
                 <relocation>
+                  <pattern>org.objenesis</pattern>
+                  <shadedPattern>io.protoweave.internal.shaded.objenesis</shadedPattern>
+                </relocation>
+                <relocation>
                   <pattern>picocli</pattern>
                   <shadedPattern>io.protoweave.internal.shaded.picocli</shadedPattern>
                 </relocation>

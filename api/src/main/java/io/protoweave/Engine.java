@@ -63,7 +63,7 @@ final class Engine {
   }
 
   @SuppressWarnings("unchecked")
-  private static <T extends Throwable> RuntimeException unchecked(Throwable failure) throws T {
+  static <T extends Throwable> RuntimeException unchecked(Throwable failure) throws T {
     throw (T) (failure instanceof RuntimeException e ? ofThisCopy(e) : failure);
   }
 

@@ -30,7 +30,7 @@ public final class Instances {
    * may proceed with others, or return another object of the class.
    */
   public static Patch intercept(Class<?> type, Interceptor layer) {
-    return Engine.patch("Instances.intercept", type, layer, Interceptor.class);
+    return Engine.patch("Instances.intercept", type, CreationCall.layerOf(layer));
   }
 
   /** Returns the one object of a class, made now with no arguments if there is none. */

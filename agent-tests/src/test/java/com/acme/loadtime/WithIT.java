@@ -365,4 +365,28 @@ class WithIT {
   void aMixinsCallOfItsInterfacesDefaultRunsOnTheTarget() {
     assertThat(Prototypes.<Boolean>send(new Famous(), "report")).isTrue();
   }
+
+  static class Secretive {
+    private String secret() {
+      return "secret";
+    }
+  }
+
+  static class ForOneClass extends Mixin<ItsOwnTarget> {
+    public String name() {
+      return "mixin";
+    }
+  }
+
+  @With(ForOneClass.class)
+  static class ItsOwnTarget extends Secretive implements Proto {
+    String name() {
+      return _super() + " beneath";
+    }
+  }
+
+  @Test
+  void aMixinMayNameTheVeryClassThatListsIt() {
+    assertThat(new ItsOwnTarget().name()).isEqualTo("mixin beneath");
+  }
 }

@@ -13,8 +13,8 @@ class ArchitectureTest {
   /** Each package may use only those before it. */
   private static final List<String> ORDER =
       List.of(
-          "util", "read", "plan", "emit", "weave", "jvm", "state", "stack", "mixin", "link",
-          "patch", "bundle", "engine");
+          "util", "read", "plan", "emit", "weave", "jvm", "copy", "overlay", "state", "stack",
+          "mixin", "field", "link", "patch", "model", "plugin", "bundle", "engine");
 
   private static final JavaClasses WEAVER =
       new ClassFileImporter()

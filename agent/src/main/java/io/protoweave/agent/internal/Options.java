@@ -2,6 +2,7 @@ package io.protoweave.agent.internal;
 
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.FileNames;
+import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Suggestions;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -72,21 +73,13 @@ record Options(Scope scope, boolean verbose, @Nullable Path dump, @Nullable Path
       String trimmed = item.strip();
       String prefix = trimmed.endsWith(".*") ? trimmed.substring(0, trimmed.length() - 2) : trimmed;
       for (String part : prefix.split("\\.", -1)) {
-        if (!isIdentifier(part)) {
+        if (!Types.isIdentifier(part)) {
           throw refusal(name + " takes packages such as com.acme, but got \"" + item + "\".");
         }
       }
       packages.add(prefix.replace('.', '/'));
     }
     return packages;
-  }
-
-  private static boolean isIdentifier(String text) {
-    boolean valid = !text.isEmpty();
-    for (int i = 0; valid && i < text.length(); i = text.offsetByCodePoints(i, 1)) {
-      valid = Character.isJavaIdentifierPart(text.codePointAt(i));
-    }
-    return valid;
   }
 
   private static boolean flag(String name, @Nullable String value) {

@@ -23,12 +23,14 @@ import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.FieldNode;
 import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.LabelNode;
@@ -221,5 +223,27 @@ final class Code {
       owner.methods.add(initialiser);
     }
     return initialiser;
+  }
+
+  /** Puts a copy of an instruction before each return. */
+  static void beforeReturns(MethodNode method, AbstractInsnNode added) {
+    for (AbstractInsnNode instruction : method.instructions.toArray()) {
+      if (isReturn(instruction)) {
+        method.instructions.insertBefore(instruction, added.clone(Map.of()));
+      }
+    }
+  }
+
+  /** Adds a method, in place of one that javac or another agent has given the class for it. */
+  static MethodNode put(ClassNode owner, MethodNode method) {
+    owner.methods.remove(find(owner, method.name, method.desc));
+    owner.methods.add(method);
+    return method;
+  }
+
+  static void addField(ClassNode owner, int access, String name, Type type) {
+    owner.fields.add(
+        new FieldNode(
+            access | ACC_PRIVATE | ACC_SYNTHETIC, name, type.getDescriptor(), null, null));
   }
 }

@@ -28,11 +28,11 @@ import org.objectweb.asm.tree.VarInsnNode;
 public final class ConstructorHooks {
   private ConstructorHooks() {}
 
-  public static void add(ClassNode owner) {
+  public static void add(ClassNode owner, boolean isSingleton) {
     Map<MethodNode, MethodInsnNode> chaining = new LinkedHashMap<>();
     Set<String> chainedTo = new HashSet<>();
     for (MethodNode method : owner.methods) {
-      MethodInsnNode first = method.name.equals("<init>") ? initialisingCall(method) : null;
+      MethodInsnNode first = initialisingCall(method);
       if (first != null) {
         chaining.put(method, first);
         if (first.owner.equals(owner.name)) {
@@ -44,8 +44,13 @@ public final class ConstructorHooks {
       MethodNode constructor = entry.getKey();
       checkKeepsThis(owner, constructor);
       if (entry.getValue().owner.equals(owner.name)) {
-        constructor.instructions.insertBefore(
-            entry.getValue(), SiteSpec.of(Op.CHAIN).instruction(Type.VOID_TYPE, List.of()));
+        constructor.instructions.insertBefore(entry.getValue(), Op.CHAIN.signal());
+      } else if (isSingleton) {
+        constructor.instructions.insert(
+            entry.getValue(),
+            Code.of(
+                new VarInsnNode(ALOAD, 0),
+                SiteSpec.of(Op.CONSTRUCTING).instruction(Type.VOID_TYPE, List.of(Types.OBJECT))));
       }
       hookReturns(constructor, chainedTo.contains(constructor.desc));
     }
@@ -67,8 +72,12 @@ public final class ConstructorHooks {
 
   /**
    * Returns the {@code super(..)} or {@code this(..)}: the call that no {@code new} is waiting for.
+   * A method has none.
    */
-  private static @Nullable MethodInsnNode initialisingCall(MethodNode constructor) {
+  static @Nullable MethodInsnNode initialisingCall(MethodNode constructor) {
+    if (!constructor.name.equals("<init>")) {
+      return null;
+    }
     int waiting = 0;
     for (AbstractInsnNode instruction : constructor.instructions) {
       if (instruction.getOpcode() == NEW) {

@@ -76,9 +76,7 @@ public final class Hooks {
 
   /** Has a loading class call the agent before any of its code runs. */
   public static void announceArrival(ClassNode owner) {
-    Code.initialiser(owner)
-        .instructions
-        .insert(SiteSpec.of(Op.ARRIVED).instruction(Type.VOID_TYPE, List.of()));
+    Code.initialiser(owner).instructions.insert(Op.ARRIVED.signal());
   }
 
   static InsnList callStack(ClassNode owner, MethodNode method) {

@@ -31,7 +31,6 @@ import java.util.Set;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
-import org.objectweb.asm.tree.FieldNode;
 import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
@@ -73,16 +72,21 @@ public final class MemberEmitter {
       addBridge(bridge);
     }
     if (members.holdsState()) {
-      addField(ACC_TRANSIENT, Plumbing.SLOTS_FIELD, Types.OBJECTS);
+      Code.addField(node, ACC_TRANSIENT, Plumbing.SLOTS_FIELD, Types.OBJECTS);
     }
     if (members.savesState()) {
-      addField(ACC_VOLATILE, Plumbing.SAVED_FIELD, Types.OBJECT);
+      Code.addField(node, ACC_VOLATILE, Plumbing.SAVED_FIELD, Types.OBJECT);
     }
     if (!members.inheritedFinals().isEmpty()) {
-      Code.initialiser(node)
-          .instructions
-          .insert(SiteSpec.of(Op.ACTIVATE).instruction(Type.VOID_TYPE, List.of()));
+      Code.initialiser(node).instructions.insert(Op.ACTIVATE.signal());
     }
+    if (plan.declaresDefaults()) {
+      Code.initialiser(node).instructions.insert(Op.DEFAULTS.signal());
+    }
+    if (plan.isAnnounced()) {
+      Code.beforeReturns(Code.initialiser(node), Op.INITIALISED.signal());
+    }
+    FieldEmitter.addMembers(node, plan);
   }
 
   /**
@@ -137,7 +141,7 @@ public final class MemberEmitter {
       // Redeclared as protected, a method would be closed to the package that it comes from.
       int visibility = top.is(ACC_PROTECTED) ? ACC_PUBLIC : top.access() & VISIBILITY;
       int access = fromMixin != null ? ACC_PUBLIC : visibility | ACC_SYNTHETIC | ACC_BRIDGE;
-      method = put(headers.like(slot, access | (slot.isStatic() ? ACC_STATIC : 0)));
+      method = Code.put(node, headers.like(slot, access | (slot.isStatic() ? ACC_STATIC : 0)));
     }
     Code.replaceBody(node.name, method, Hooks.callStack(node, method));
   }
@@ -145,7 +149,8 @@ public final class MemberEmitter {
   private void addForwarder(Slot slot) {
     MethodInfo top = slot.top();
     MethodNode method =
-        put(headers.like(slot, (top.access() & VISIBILITY) | ACC_SYNTHETIC | ACC_BRIDGE));
+        Code.put(
+            node, headers.like(slot, (top.access() & VISIBILITY) | ACC_SYNTHETIC | ACC_BRIDGE));
     InsnList code = Code.load(Code.inputs(node.name, method), 0);
     code.add(new MethodInsnNode(INVOKESPECIAL, node.superName, top.name(), top.descriptor()));
     code.add(new InsnNode(top.returnType().getOpcode(IRETURN)));
@@ -161,7 +166,8 @@ public final class MemberEmitter {
     MethodNode method =
         existing != null
             ? existing
-            : put(
+            : Code.put(
+                node,
                 new MethodNode(
                     ACC_PUBLIC | ACC_SYNTHETIC | ACC_BRIDGE,
                     target.name(),
@@ -185,18 +191,5 @@ public final class MemberEmitter {
     if (!from.equals(to)) {
       code.add(new TypeInsnNode(CHECKCAST, to.getInternalName()));
     }
-  }
-
-  /** Adds a method, in place of the bridge that javac may have given the class for it. */
-  private MethodNode put(MethodNode method) {
-    node.methods.remove(Code.find(node, method.name, method.desc));
-    node.methods.add(method);
-    return method;
-  }
-
-  private void addField(int access, String name, Type type) {
-    node.fields.add(
-        new FieldNode(
-            access | ACC_PRIVATE | ACC_SYNTHETIC, name, type.getDescriptor(), null, null));
   }
 }

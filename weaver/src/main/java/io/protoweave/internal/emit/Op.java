@@ -1,5 +1,9 @@
 package io.protoweave.internal.emit;
 
+import java.util.List;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+
 /** What a call site in woven code does. */
 public enum Op {
   /** {@code ()boolean}: whether calls of the method must go through its stack. */
@@ -22,6 +26,16 @@ public enum Op {
   ACTIVATE,
   /** {@code ()}: applies the patches that have been waiting for the class. */
   ARRIVED,
+  /** {@code ()}: says that a class with {@code @Default} methods is about to have objects. */
+  DEFAULTS,
+  /** {@code ()}: runs the {@code @ClassHook} methods that hear of the class. */
+  INITIALISED,
+  /** {@code (self)}: refuses a singleton's second object. */
+  CONSTRUCTING,
+  /** A read or write of a managed field. */
+  MANAGED,
+  /** {@code (object)}: what serialisation writes in its place. */
+  FLATTEN,
   /** {@code (copy)}: gives a clone its own state. */
   CLONED,
 
@@ -47,5 +61,10 @@ public enum Op {
   /** An instruction of a moved body that needs the rights of the class that it came from. */
   RELAY,
   /** {@code (target, view, args)}: a method of a view. */
-  VIEW
+  VIEW;
+
+  /** Returns a call site that takes and gives nothing. */
+  AbstractInsnNode signal() {
+    return SiteSpec.of(this).instruction(Type.VOID_TYPE, List.of());
+  }
 }

@@ -11,10 +11,24 @@ public final class Plumbing {
   /** A parameter of this type, always null, sets a copied method apart while it keeps its name. */
   public static final Type COPY_MARK = Type.getObjectType(BRIDGE);
 
-  public static final String SLOTS_FIELD = "$protoweave$slots";
+  /** What the name of each added field starts with. */
+  public static final String PREFIX = "$protoweave$";
+
+  public static final String SLOTS_FIELD = PREFIX + "slots";
+  public static final String PROTOTYPE_FIELD = PREFIX + "prototype";
+  public static final String LOCALIZED_FIELD = PREFIX + "localized";
+
+  /** With a field's name: whether that field reads through to the prototype. */
+  public static final String INHERITS = PREFIX + "inherits$";
+
+  /** With an attribute's name: whether it has been set. Part of the serialised form. */
+  public static final String GIVEN = PREFIX + "given$";
+
+  /** With an attribute's name: the static method that holds its initialiser. */
+  public static final String INITIALISER = PREFIX + "initialiser$";
 
   /** Part of the serialised form of marked classes. */
-  public static final String SAVED_FIELD = "$protoweave$saved";
+  public static final String SAVED_FIELD = PREFIX + "saved";
 
   /** Part of the name of each generated class. */
   public static final String GENERATED = HookRules.GENERATED;

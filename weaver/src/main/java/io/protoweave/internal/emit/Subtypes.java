@@ -2,6 +2,7 @@ package io.protoweave.internal.emit;
 
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.NOP;
 
@@ -48,6 +49,33 @@ public final class Subtypes {
       }
     }
     return view.bytes();
+  }
+
+  /**
+   * Writes a class whose one method hands its arguments to the {@code Function} that it is made
+   * with.
+   */
+  public static byte[] function(String contract, Slot method) {
+    Generated function = new Generated(contract + Plumbing.GENERATED, Types.OBJECT_NAME, contract);
+    function.constructor(List.of(Types.OBJECT));
+    Set<String> written = new HashSet<>();
+    for (MethodInfo declaration : method.declarations()) {
+      if (written.add(declaration.descriptor())) {
+        GeneratorAdapter code =
+            function.method(ACC_PUBLIC, method.name(), declaration.descriptor());
+        function.loadField(code, 0, Types.OBJECT);
+        code.loadArgArray();
+        code.visitMethodInsn(
+            INVOKEINTERFACE,
+            "java/util/function/Function",
+            "apply",
+            Types.descriptor(Types.OBJECT, List.of(Types.OBJECT)),
+            true);
+        code.unbox(declaration.returnType());
+        code.returnValue();
+      }
+    }
+    return function.bytes();
   }
 
   /** Writes a subclass of an abstract mixin, whose abstract methods go to the target. */

@@ -2,9 +2,9 @@ package io.protoweave.internal.engine;
 
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.BridgeClass;
 import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.field.Deriver;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.link.Linker;
@@ -15,7 +15,9 @@ import io.protoweave.internal.mixin.MixinClass;
 import io.protoweave.internal.patch.ClassPatch;
 import io.protoweave.internal.patch.Ingredient;
 import io.protoweave.internal.patch.ObjectPatch;
+import io.protoweave.internal.plan.Contributions;
 import io.protoweave.internal.plan.HookRules;
+import io.protoweave.internal.plugin.Plugins;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.state.PlainState;
@@ -51,6 +53,7 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
    * @param restart takes the options of each later start
    */
   public static void start(Consumer<String> restart) throws ReflectiveOperationException {
+    Contributions.install(new Plugins());
     Class<?> bridge = Jvm.in(Object.class).defineClass(BridgeClass.bytes());
     try {
       Jvm.trusted()
@@ -79,39 +82,30 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
 
   @Override
   public @Nullable Object apply(String operation, Object arguments) {
-    @Nullable Object[] args = (Object[]) arguments;
     try {
-      return perform(operation, args);
+      return perform(new Call(operation, (Object[]) arguments));
     } catch (Throwable e) {
       throw Unchecked.rethrow(e);
     }
   }
 
-  private @Nullable Object perform(String operation, @Nullable Object[] args) throws Throwable {
-    return switch (operation) {
-      case "link" ->
-          Linker.link((Lookup) at(args, 0), (MethodType) at(args, 2), (String) at(args, 3));
-      case "handle" ->
-          Linker.handle((Lookup) at(args, 0), (String) at(args, 1), (String) at(args, 2));
-      case "bind" -> Binding.claim(at(args, 0));
-      case "_state" -> state(at(args, 0), (Class<?>) given(args[1], operation, "type"));
+  private @Nullable Object perform(Call call) throws Throwable {
+    return switch (call.operation()) {
+      case "link" -> Linker.link((Lookup) call.at(0), (MethodType) call.at(2), (String) call.at(3));
+      case "handle" -> Linker.handle((Lookup) call.at(0), (String) call.at(1), (String) call.at(2));
+      case "bind" -> Binding.claim(call.at(0));
+      case "_state" -> state(call.at(0), call.type(1));
       case "sender" -> Members.own(MethodHandles.lookup(), "send");
-      case "as" ->
-          Views.as(
-              given(args[0], operation, "target"), (Class<?>) given(args[1], operation, "view"));
-      case "reopen" ->
-          reopen((Class<?>) given(args[0], operation, "type"), ingredients(operation, args));
-      case "mixin" -> mixin(given(args[0], operation, "object"), ingredients(operation, args));
-      case "apply" -> applyEach(mixins(operation, args[0]));
+      case "deriver" -> Deriver.DERIVE;
+      case "as" -> Views.as(call.given(0, "target"), (Class<?>) call.given(1, "view"));
+      case "reopen" -> reopen(call.type(0), ingredients(call));
+      case "mixin" -> mixin(call.given(0, "object"), ingredients(call));
+      case "apply" -> applyEach(mixins(call, 0));
       case "restart" -> {
-        restart.accept((String) at(args, 0));
+        restart.accept((String) call.at(0));
         yield null;
       }
-      default ->
-          throw new WeaveException(
-              "This agent does not know the operation "
-                  + operation
-                  + ".\n  Use an agent that is at least as new as the api jar.");
+      default -> ModelOperations.perform(call);
     };
   }
 
@@ -119,7 +113,7 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
       @Nullable Object target, @Nullable String method, @Nullable Object @Nullable [] args)
       throws Throwable {
     return Sender.send(
-        given(target, "send", "target"), (String) given(method, "send", "method"), args);
+        Call.given(target, "send", "target"), (String) Call.given(method, "send", "method"), args);
   }
 
   private static Object state(Object receiver, Class<?> type) throws Throwable {
@@ -185,40 +179,23 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
     }
   }
 
-  private static List<Ingredient> ingredients(String operation, @Nullable Object[] args) {
-    if (args.length == 2) {
-      return mixins(operation, args[1]);
+  private static List<Ingredient> ingredients(Call call) {
+    if (call.args().length == 2) {
+      return mixins(call, 1);
     }
     return List.of(
         new Ingredient(
-            (Class<?>) at(args, 3),
-            (String) given(args[1], operation, "method"),
-            given(args[2], operation, "body")));
+            (Class<?>) call.at(3), (String) call.given(1, "method"), call.given(2, "body")));
   }
 
-  private static List<Ingredient> mixins(String operation, @Nullable Object classes) {
-    List<Ingredient> mixins = new ArrayList<>();
-    for (Class<?> mixin : (Class<?>[]) given(classes, operation, "mixins")) {
-      mixins.add(Ingredient.mixin((Class<?>) given(mixin, operation, "mixin")));
-    }
+  private static List<Ingredient> mixins(Call call, int index) {
+    List<Ingredient> mixins = call.mixins(index);
     if (mixins.isEmpty()) {
       throw Problems.error(
           "No mixin is given, so nothing would change.",
-          "Prototypes." + operation,
+          "Prototypes." + call.operation(),
           "List at least one mixin class.");
     }
     return mixins;
-  }
-
-  private static Object at(@Nullable Object[] args, int index) {
-    return requireNonNull(args[index]);
-  }
-
-  private static Object given(@Nullable Object value, String operation, String parameter) {
-    if (value == null) {
-      throw Problems.error(
-          "The " + parameter + " is null.", "the call of " + operation, "Pass a value.");
-    }
-    return value;
   }
 }

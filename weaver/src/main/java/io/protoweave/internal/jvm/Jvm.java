@@ -79,9 +79,21 @@ public final class Jvm {
 
   /** Whether reflection from the class path could reach a class's non-public members. */
   public static boolean isOpen(Class<?> type) {
+    return !isJdk(type) || type.getModule().isOpen(type.getPackageName(), Jvm.class.getModule());
+  }
+
+  public static boolean isJdk(Class<?> type) {
     ClassLoader loader = type.getClassLoader();
-    boolean inJdk = loader == null || loader.equals(ClassLoader.getPlatformClassLoader());
-    return !inJdk || type.getModule().isOpen(type.getPackageName(), Jvm.class.getModule());
+    return loader == null || loader.equals(ClassLoader.getPlatformClassLoader());
+  }
+
+  /** Runs a class's static initialiser, unless it has run. */
+  public static void initialise(Class<?> type) {
+    try {
+      in(type).ensureInitialized(type);
+    } catch (IllegalAccessException e) {
+      throw Members.missing(type, e);
+    }
   }
 
   /** Whether {@code holder} can refer to {@code held} without keeping a loader alive for longer. */

@@ -7,6 +7,7 @@ import io.protoweave.internal.emit.InvocationClass;
 import io.protoweave.internal.jvm.Failures;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.jvm.Values;
 import io.protoweave.internal.plan.Advice;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.Api;

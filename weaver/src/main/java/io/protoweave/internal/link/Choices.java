@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
 import io.protoweave.internal.jvm.Failures;
 import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.jvm.Values;
 import io.protoweave.internal.plan.Overloads;
 import io.protoweave.internal.plan.Selection;
 import io.protoweave.internal.plan.Slot;

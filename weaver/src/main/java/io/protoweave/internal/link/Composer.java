@@ -32,7 +32,8 @@ final class Composer {
     List<Step.Wrap> wraps = leadingAdvice(steps);
     Step step = steps.get(wraps.size());
     if (!methodOf(step).has(Api.DISPATCH)) {
-      return advised(wraps, method(step, slot));
+      MethodHandle folded = Folding.stack(position, slot, steps);
+      return folded != null ? folded : advised(wraps, method(step, slot));
     }
     List<Step.Wrap> shared = wraps.stream().filter(Dispatcher::mayLieOnOverloads).toList();
     wraps.removeIf(Dispatcher::mayLieOnOverloads);
@@ -63,7 +64,8 @@ final class Composer {
       return Handles.ignoreFirst(MixinCalls.entry(type, method).bindTo(type.sole()));
     }
     MethodHandle lowest =
-        source.isLowest()
+        // A derived object can gain a lower layer from its prototype.
+        source.isLowest() && !type.stacks().isDelegating()
             ? MixinCalls.entryOfLowest(type, method, OwnLayers.getter(source.depth(), "instance"))
             : null;
     return lowest != null

@@ -3,6 +3,7 @@ package io.protoweave.internal.link;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.jvm.Values;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Types;

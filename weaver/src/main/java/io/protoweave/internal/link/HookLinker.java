@@ -31,7 +31,7 @@ final class HookLinker {
   private static final Lookup LOOKUP = MethodHandles.lookup();
   private static final MethodHandle IS_INSTANCE = Members.own(LOOKUP, "isInstance");
   private static final MethodHandle IS_INSTANCE_WEAKLY = Members.own(LOOKUP, "isInstanceWeakly");
-  private static final MethodHandle IS_ABSENT = Members.own(LOOKUP, "isAbsent");
+  static final MethodHandle IS_ABSENT = Members.own(LOOKUP, "isAbsent");
   private static final MethodHandle LAYERS = Members.own(Jvm.in(Slots.class), "layers");
 
   private static final MethodHandle SHAPE = Members.own(Jvm.in(Slots.class), "shape");
@@ -95,9 +95,25 @@ final class HookLinker {
       either = MethodHandles.filterArguments(either, 0, SHAPE, LAYERS);
       MethodType fromSlots = either.type().dropParameterTypes(0, 1);
       either = Handles.pick(either, fromSlots, Handles.positions(0, fromSlots.parameterCount(), 0));
-      target = MethodHandles.foldArguments(either, Store.reader(owner.type()));
+      target = MethodHandles.foldArguments(either, slotsReader());
     }
     return target;
+  }
+
+  /**
+   * Only where a class that is not {@code Delegating} has heirs that are does the receiver decide.
+   */
+  private MethodHandle slotsReader() {
+    if (!hook.servesPrototypes()) {
+      return Store.reader(owner.type());
+    }
+    return owner.isDelegating() && !owner.type().isInterface()
+        ? Inheritance.reader(owner.type())
+        : Site.byClass(
+                Store.reader(owner.type()).type(),
+                owner.type(),
+                stacks -> Inheritance.reader(stacks.type()))
+            .dynamicInvoker();
   }
 
   /**

@@ -10,6 +10,7 @@ import io.protoweave.internal.stack.Layer;
 import io.protoweave.internal.stack.LayerType;
 import io.protoweave.internal.stack.Site;
 import io.protoweave.internal.stack.Step;
+import io.protoweave.internal.state.Singletons;
 import io.protoweave.internal.util.Unchecked;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodHandle;
@@ -37,7 +38,10 @@ public final class Inits {
         () -> {
           List<Layer> topFirst = new ArrayList<>(stacks.patches());
           topFirst.addAll(stacks.loadTime());
-          MethodHandle all = MethodHandles.empty(methodType(void.class, Object.class));
+          MethodHandle all =
+              stacks.plan().isSingleton()
+                  ? Singletons.CLAIM.bindTo(stacks.type())
+                  : MethodHandles.empty(methodType(void.class, Object.class));
           for (Layer layer : topFirst) {
             List<MethodInfo> inits = layer.type().plan().inits();
             for (int i = inits.size() - 1; i >= 0; i--) {

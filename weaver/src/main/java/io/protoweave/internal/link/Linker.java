@@ -1,15 +1,24 @@
 package io.protoweave.internal.link;
 
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+
 import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.SiteSpec;
+import io.protoweave.internal.field.Copies;
+import io.protoweave.internal.field.Defaults;
+import io.protoweave.internal.field.Layout;
 import io.protoweave.internal.jvm.Failures;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Site;
 import io.protoweave.internal.state.PlainState;
+import io.protoweave.internal.state.Singletons;
 import io.protoweave.internal.state.StateKey;
 import io.protoweave.internal.state.Store;
 import java.lang.invoke.CallSite;
@@ -83,6 +92,14 @@ public final class Linker {
         Jvm.weaver().arrivals().initialises(caller);
         yield constant(MethodHandles.empty(type), type);
       }
+      case DEFAULTS -> {
+        Defaults.expect(caller);
+        yield constant(MethodHandles.empty(type), type);
+      }
+      case INITIALISED -> constant(ClassHooks.INITIALISED.bindTo(caller), type);
+      case CONSTRUCTING -> constant(Singletons.CHECK, type);
+      case MANAGED -> constant(managed(caller, spec), type);
+      case FLATTEN -> constant(Members.own(Jvm.in(Copies.class), "forWriting"), type);
       case CLONED -> constant(Bodies.CLONED, type);
       case RELAY -> constant(Relays.link(caller, spec.opcode()), type);
       case VIEW -> constant(Views.method(caller, spec, type), type);
@@ -97,6 +114,12 @@ public final class Linker {
           MIXIN_SUPER ->
           constant(MixinSites.link(caller, spec, type), type);
     };
+  }
+
+  private static MethodHandle managed(Class<?> caller, SiteSpec spec) {
+    Class<?> owner = Members.load(spec.member().owner(), caller.getClassLoader());
+    FieldInfo field = ClassPool.of(owner).get(spec.member().owner()).field(spec.member().name());
+    return Layout.access(owner, requireNonNull(field), spec.opcode() == PUTFIELD);
   }
 
   private static CallSite state(Class<?> caller, SiteSpec spec, MethodType type) {

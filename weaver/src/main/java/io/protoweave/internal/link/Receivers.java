@@ -16,7 +16,6 @@ import io.protoweave.internal.stack.Position;
 import io.protoweave.internal.stack.Shape;
 import io.protoweave.internal.stack.Site;
 import io.protoweave.internal.state.Slots;
-import io.protoweave.internal.state.Store;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -26,7 +25,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Calls that go to the top of whatever stack the receiver has at that moment. */
-final class Receivers {
+public final class Receivers {
   private static final MethodHandle OR_NONE = Members.own(MethodHandles.lookup(), "orNone");
 
   private Receivers() {}
@@ -34,7 +33,7 @@ final class Receivers {
   /** Returns {@code (self)OwnLayers} for objects of exactly one class. */
   static MethodHandle ownLayers(ClassStacks stacks) {
     return MethodHandles.filterReturnValue(
-        Store.reader(stacks.type()), OR_NONE.bindTo(stacks.noOwnLayers()));
+        Inheritance.reader(stacks.type()), OR_NONE.bindTo(stacks.noOwnLayers()));
   }
 
   static Object orNone(OwnLayers none, @Nullable Object[] slots) {
@@ -86,7 +85,7 @@ final class Receivers {
   /**
    * Returns the methods of a name that callers may choose from, the JDK's non-public ones aside.
    */
-  static List<Slot> callable(Position top, String name) {
+  public static List<Slot> callable(Position top, String name) {
     List<Slot> callable = new ArrayList<>();
     for (Slot slot : top.table().namedOrConcealed(name)) {
       Class<?> declarer = Members.supertype(top.stacks().type(), slot.top().owner());

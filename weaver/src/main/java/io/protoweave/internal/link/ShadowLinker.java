@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
 import io.protoweave.internal.emit.SiteSpec;
+import io.protoweave.internal.field.Layout;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.plan.MixinInfo;
@@ -29,7 +30,7 @@ final class ShadowLinker {
       FieldInfo field = requireNonNull(Shadows.field(mixin, table, member.name()));
       Class<?> declarer = requireNonNull(Members.supertype(target.type(), field.owner()));
       MethodHandle access =
-          Members.field(declarer, field, spec.opcode() == PUTFIELD || spec.opcode() == PUTSTATIC);
+          Layout.access(declarer, field, spec.opcode() == PUTFIELD || spec.opcode() == PUTSTATIC);
       return field.is(ACC_STATIC) ? Handles.ignoreFirst(access) : access;
     }
     MethodInfo shadow = requireNonNull(mixin.pool().get(member.owner()).method(spec.methodKey()));

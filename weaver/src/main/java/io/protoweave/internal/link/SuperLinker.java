@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.ANEWARRAY;
 import io.protoweave.internal.emit.SiteSpec;
 import io.protoweave.internal.jvm.Failures;
 import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.jvm.Values;
 import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.plan.Overloads;
 import io.protoweave.internal.plan.Selection;

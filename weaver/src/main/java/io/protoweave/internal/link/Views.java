@@ -10,6 +10,7 @@ import io.protoweave.internal.emit.SiteSpec;
 import io.protoweave.internal.emit.Subtypes;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.jvm.Values;
 import io.protoweave.internal.plan.Overloads;
 import io.protoweave.internal.plan.Selection;
 import io.protoweave.internal.plan.Slot;
@@ -18,7 +19,6 @@ import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.ClassStacks;
-import io.protoweave.internal.stack.OwnLayers;
 import io.protoweave.internal.stack.Position;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -26,7 +26,6 @@ import java.lang.invoke.MethodType;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
@@ -50,31 +49,40 @@ public final class Views {
       return target;
     }
     String subject = target.getClass().getName() + " cannot be seen as " + contract.getTypeName();
-    if (!contract.isInterface()
-        || contract.isSealed()
-        || !(Jvm.isOpen(contract) || isExported(contract))) {
+    if (!canImplement(contract)) {
       throw Problems.error(
           subject + ", which is not an interface that any class may implement.",
           "Prototypes.as",
           "Use an interface that is not sealed.");
     }
-    Position top = Position.top(OwnLayers.of(target).shape());
-    StringJoiner missing = new StringJoiner(", ");
-    for (Slot method : methodsOf(contract)) {
-      if (!method.implemented() && select(top, method) == null) {
-        missing.add(Types.spell(method.type().getReturnType()) + " " + method.spell());
-      }
-    }
-    if (missing.length() > 0) {
+    List<String> missing = lacking(Position.top(Inheritance.layersOf(target).shape()), contract);
+    if (!missing.isEmpty()) {
       throw Problems.error(
-          subject + ". It lacks " + missing + ".",
+          subject + ". It lacks " + String.join(", ", missing) + ".",
           "Prototypes.as",
           "Add them to its class, or with a mixin.");
     }
     return (Object) CONSTRUCTORS.get(contract).invokeExact(target);
   }
 
-  private static boolean isExported(Class<?> contract) {
+  /** Spells the methods of an interface that nothing at or beneath a position can stand for. */
+  public static List<String> lacking(Position top, Class<?> contract) {
+    List<String> missing = new ArrayList<>();
+    for (Slot method : methodsOf(contract)) {
+      if (!method.implemented() && select(top, method) == null) {
+        missing.add(Types.spell(method.type().getReturnType()) + " " + method.spell());
+      }
+    }
+    return missing;
+  }
+
+  static boolean canImplement(Class<?> contract) {
+    return contract.isInterface()
+        && !contract.isSealed()
+        && (Jvm.isOpen(contract) || isExported(contract));
+  }
+
+  static boolean isExported(Class<?> contract) {
     return Modifier.isPublic(contract.getModifiers())
         && contract.getModule().isExported(contract.getPackageName());
   }
@@ -154,7 +162,7 @@ public final class Views {
   }
 
   /** The interface's methods, and {@code toString}. */
-  private static List<Slot> methodsOf(Class<?> contract) {
+  static List<Slot> methodsOf(Class<?> contract) {
     List<Slot> methods = new ArrayList<>();
     for (Slot slot : ClassStacks.of(contract).plan().table().all()) {
       boolean onlyInObject =

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 
+import io.protoweave.internal.copy.Shallow;
 import io.protoweave.internal.jvm.Failures;
-import io.protoweave.internal.jvm.Instances;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Api;
@@ -88,7 +88,7 @@ public final class Binding {
 
   /** Returns a shallow copy of an instance, for the clone of its target. */
   static Object copy(Layer layer, Object instance, Object clone) {
-    Object copy = Instances.copyFields(instance);
+    Object copy = Shallow.fields(instance);
     return stored(layer, clone).attach(copy, copy);
   }
 
@@ -158,7 +158,7 @@ public final class Binding {
     WeakReference<Object> known = view;
     Object found = known == null ? null : known.get();
     if (found == null) {
-      found = new Binding(layer, self, true).attach(Instances.copyFields(fields()), fields());
+      found = new Binding(layer, self, true).attach(Shallow.fields(fields()), fields());
       view = new WeakReference<>(found);
     }
     return found;

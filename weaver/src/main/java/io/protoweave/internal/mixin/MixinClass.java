@@ -10,7 +10,7 @@ import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.Subtypes;
-import io.protoweave.internal.jvm.Instances;
+import io.protoweave.internal.jvm.Allocator;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.ClassPlan;
@@ -87,8 +87,8 @@ public final class MixinClass {
   /** Runs its static initialiser now, so that a failure there refuses the patch. */
   public void initialise() {
     try {
-      Jvm.in(type).ensureInitialized(type);
-    } catch (IllegalAccessException | LinkageError e) {
+      Jvm.initialise(type);
+    } catch (LinkageError e) {
       FAILED.putIfAbsent(type, true);
       Throwable cause = e.getCause() == null ? e : e.getCause();
       throw new WeaveException(
@@ -153,7 +153,7 @@ public final class MixinClass {
   Object shared() {
     Object instance = shared;
     if (instance == null) {
-      instance = Instances.allocate(constructor().type().returnType());
+      instance = Allocator.allocate(constructor().type().returnType());
       shared = instance;
     }
     return instance;

@@ -1,5 +1,6 @@
 package io.protoweave.internal.patch;
 
+import io.protoweave.internal.link.ClassHooks;
 import io.protoweave.internal.link.Installation;
 import io.protoweave.internal.mixin.MixinState;
 import io.protoweave.internal.plan.LayerPlanner;
@@ -10,6 +11,7 @@ import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Layer;
 import io.protoweave.internal.stack.LayerType;
 import io.protoweave.internal.stack.Position;
+import io.protoweave.internal.util.Log;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +42,19 @@ public final class ClassPatch implements Runnable {
   public static ClassPatch apply(List<Part> parts, String origin) {
     ClassPatch patch = prepare(parts, origin, Layer.nextRanks(), List.of());
     patch.rehearse();
-    swap(List.of(patch), List.of());
+    List<Layer> layers = patch.layers;
+    switchOver(List.of(patch), List.of());
+    int told = 0;
+    try {
+      for (; told < layers.size(); told++) {
+        tell(layers.get(told), "INCLUDED");
+      }
+    } finally {
+      if (told < layers.size()) {
+        switchOver(List.of(), List.of(patch));
+        layers.subList(0, told).forEach(layer -> tellOrLog(layer, "REMOVED"));
+      }
+    }
     return patch;
   }
 
@@ -107,8 +121,31 @@ public final class ClassPatch implements Runnable {
     installation.add(type, problems);
   }
 
-  /** Puts prepared patches on and takes applied ones off, at one instant. */
+  /**
+   * Puts prepared patches on and takes applied ones off, at one instant. That stands, whatever
+   * their class hooks do.
+   */
   public static void swap(List<ClassPatch> on, List<ClassPatch> off) {
+    List<Layer> added = new ArrayList<>();
+    on.forEach(patch -> added.addAll(patch.layers));
+    switchOver(on, off).forEach(layer -> tellOrLog(layer, "REMOVED"));
+    added.forEach(layer -> tellOrLog(layer, "INCLUDED"));
+  }
+
+  private static void tell(Layer layer, String event) {
+    ClassHooks.run(layer.type(), event, layer.type().stacks().type());
+  }
+
+  private static void tellOrLog(Layer layer, String event) {
+    try {
+      tell(layer, event);
+    } catch (Throwable e) {
+      Log.print("The " + event + " hook of " + layer.type().code().getName() + " failed: " + e);
+    }
+  }
+
+  /** Returns the layers that it has taken off. */
+  private static List<Layer> switchOver(List<ClassPatch> on, List<ClassPatch> off) {
     List<Layer> added = new ArrayList<>();
     List<Layer> removed = new ArrayList<>();
     synchronized (SWITCHING) {
@@ -131,6 +168,7 @@ public final class ClassPatch implements Runnable {
         MixinState.of(layer.type()).retire();
       }
     }
+    return removed;
   }
 
   /** Undoes it. */

@@ -1,7 +1,12 @@
 package io.protoweave.internal.patch;
 
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+
+import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.Contributions;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.LayerType;
 import io.protoweave.internal.stack.Position;
@@ -10,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Predicate;
 
 /**
  * One method's stack, for people to read.
@@ -32,19 +38,35 @@ public record Inspection(String method, List<Entry> steps) {
 
   /** Returns the methods that a class declares, and those that it inherits or gains with layers. */
   public static List<Inspection> of(Class<?> type) {
-    ClassStacks stacks = ClassStacks.of(type);
-    Position top = Position.top(stacks);
+    return of(
+        Position.top(ClassStacks.of(type)), slot -> slot.declaredBy(Types.nameOf(type)) != null);
+  }
+
+  /** Returns the methods that have layers, and of the others those that are wanted. */
+  public static List<Inspection> of(Position top, Predicate<Slot> wanted) {
     List<Inspection> all = new ArrayList<>();
     for (Slot slot : top.table().all()) {
       List<Step> steps = top.steps(slot);
       boolean layered =
           steps.stream().anyMatch(step -> !(step instanceof Step.Body body) || isMarker(body));
-      if (layered || slot.declaredBy(stacks.plan().info().name()) != null) {
+      if (layered || wanted.test(slot)) {
         all.add(new Inspection(slot.spell(), steps.stream().map(Inspection::entry).toList()));
       }
     }
     all.sort(Comparator.comparing(Inspection::method));
     return all;
+  }
+
+  /** Returns the bodies that a method was compiled with. */
+  public static Inspection ofCompiled(Slot slot) {
+    return new Inspection(
+        slot.spell(),
+        slot.declarations().stream()
+            .filter(method -> !method.is(ACC_ABSTRACT))
+            .map(
+                method ->
+                    new Entry("body", method.place(), Types.spell(method.owner()), "the class"))
+            .toList());
   }
 
   private static boolean isMarker(Step.Body body) {
@@ -71,13 +93,22 @@ public record Inspection(String method, List<Entry> steps) {
   }
 
   private static Entry entry(String kind, String code, LayerType type) {
-    Object origin = type.sole().origin();
-    String atLoad = type.code().isInterface() ? "a marker interface" : "the class";
-    atLoad = type.plan().mixin() != null ? "@With" : atLoad;
     return new Entry(
-        kind,
-        code.replaceAll(RENAMED, ""),
-        type.stacks().type().getName(),
-        origin == null ? atLoad : origin.toString());
+        kind, code.replaceAll(RENAMED, ""), type.stacks().type().getName(), originOf(type));
+  }
+
+  private static String originOf(LayerType type) {
+    Object origin =
+        type.isOnObjects() ? "a layer of the object or its prototype" : type.sole().origin();
+    if (origin != null) {
+      return origin.toString();
+    }
+    if (type.plan().mixin() == null) {
+      return type.code().isInterface() ? "a marker interface" : "the class";
+    }
+    ClassPlan host = type.stacks().plan();
+    String plugin =
+        Contributions.of(host.table().pool(), host.info()).get(Types.nameOf(type.code()));
+    return plugin == null ? "@With" : "the plugin " + plugin;
   }
 }

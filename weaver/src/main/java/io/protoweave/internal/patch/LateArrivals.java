@@ -7,6 +7,7 @@ import io.protoweave.internal.plan.ClassPlan;
 import io.protoweave.internal.plan.HookRules;
 import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.Problems;
@@ -74,6 +75,14 @@ public final class LateArrivals {
     }
     for (LayerPlan layer : plan.layers()) {
       layer.interfaces().forEach(name -> lacking.add("the interface " + Types.spell(name)));
+    }
+    AttributeInfo.declaredBy(plan.info())
+        .forEach(attribute -> lacking.add("the attribute " + attribute.name()));
+    if (stacks.isDelegating()) {
+      lacking.add("prototypes");
+    }
+    if (plan.isAnnounced()) {
+      lacking.add("class hooks");
     }
     if (plan.hasInits()) {
       installation.addConstructors(stacks, problems);

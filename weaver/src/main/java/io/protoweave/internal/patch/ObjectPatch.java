@@ -1,10 +1,13 @@
 package io.protoweave.internal.patch;
 
+import io.protoweave.internal.link.Inheritance;
 import io.protoweave.internal.link.Inits;
 import io.protoweave.internal.mixin.MixinCalls;
+import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Layer;
 import io.protoweave.internal.stack.LayerType;
 import io.protoweave.internal.stack.OwnLayers;
+import io.protoweave.internal.state.Store;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,7 +30,7 @@ public final class ObjectPatch implements Runnable {
    * @throws WeaveException if any is refused; then none is applied
    */
   public static ObjectPatch apply(Object target, List<Ingredient> ingredients) {
-    Template template = Template.acquire(OwnLayers.of(target).shape(), ingredients);
+    Template template = Template.acquire(Inheritance.layersOf(target).shape(), ingredients);
     ObjectPatch patch = new ObjectPatch(target, template);
     boolean applied = false;
     try {
@@ -41,7 +44,7 @@ public final class ObjectPatch implements Runnable {
         layers.add(layer);
         patch.ranks.add(layer.rank());
       }
-      OwnLayers.commit(target, layers, List.of());
+      OwnLayers.commit(target, layers, any -> false);
       for (Layer layer : layers) {
         Inits.run(layer, target);
       }
@@ -54,6 +57,13 @@ public final class ObjectPatch implements Runnable {
     }
   }
 
+  /** Refuses mixins that a new object of a class could not take. */
+  public static void check(Class<?> type, List<Ingredient> ingredients) {
+    if (!ingredients.isEmpty()) {
+      Template.acquire(ClassStacks.of(type).noOwnLayers().shape(), ingredients).release();
+    }
+  }
+
   /** Undoes it. */
   @Override
   public synchronized void run() {
@@ -62,7 +72,11 @@ public final class ObjectPatch implements Runnable {
     template = null;
     if (used != null) {
       if (alive != null) {
-        OwnLayers.commit(alive, List.of(), ranks);
+        List<Layer> layers =
+            OwnLayers.in(Store.slotsOf(alive), ClassStacks.of(alive.getClass())).layers();
+        layers.removeIf(layer -> !ranks.contains(layer.rank()));
+        OwnLayers.commit(alive, List.of(), layers::contains);
+        layers.forEach(Inheritance::release);
       }
       used.release();
     }

@@ -14,6 +14,7 @@ import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /** Checks advice, and finds the methods to which it applies. */
@@ -60,7 +61,7 @@ final class AdviceRules {
     boolean onObject = scope == LayerPlanner.Scope.OBJECT;
     String place = "the interceptor on \"" + pattern + "\"";
     List<Advice> matched = new ArrayList<>();
-    List<Slot> named = named(pattern);
+    List<Slot> named = named(pattern, null);
     for (Slot slot : named) {
       if (!(onObject && slot.isStatic())) {
         matched.add(new Advice(Advice.Position.AROUND, null, 0, slot));
@@ -87,7 +88,7 @@ final class AdviceRules {
     }
     List<Slot> taken = new ArrayList<>();
     for (String pattern : patterns) {
-      List<Slot> named = named(pattern);
+      List<Slot> named = named(pattern, method);
       boolean fitted = false;
       for (Slot slot : named) {
         boolean fits = fits(method, position, slot);
@@ -117,7 +118,9 @@ final class AdviceRules {
       }
       boolean waitsForSubclass =
           scope == LayerPlanner.Scope.LOAD_TIME && !advice.slot().implemented();
-      if (waitsForSubclass
+      if (isGuardedFrom(advice.slot(), advice.method())) {
+        SlotRules.isUnguarded(advice.slot(), place, problems);
+      } else if (waitsForSubclass
           || ((advice.slot().implemented() || !overloaded)
               && SlotRules.canTakeLayerAbove(target, advice.slot(), place, problems))) {
         kept.add(advice);
@@ -126,7 +129,13 @@ final class AdviceRules {
     return kept;
   }
 
-  private List<Slot> named(String pattern) {
+  /** A guard lets in the advice of the class that set it. */
+  private static boolean isGuardedFrom(Slot slot, @Nullable MethodInfo advice) {
+    return slot.top().has(Api.GUARDED)
+        && (advice == null || !advice.owner().equals(slot.top().owner()));
+  }
+
+  private List<Slot> named(String pattern, @Nullable MethodInfo advice) {
     if (!pattern.contains("*")) {
       boolean reachesAncestors =
           scope != LayerPlanner.Scope.LOAD_TIME && target.named(pattern).isEmpty();
@@ -148,6 +157,7 @@ final class AdviceRules {
           && own.isWritten()
           && !own.is(ACC_PRIVATE | ACC_STATIC | ACC_ABSTRACT | ACC_NATIVE)
           && slot.declarations().stream().noneMatch(MethodInfo::isCallback)
+          && !isGuardedFrom(slot, advice)
           && matches(pattern, slot.name())) {
         found.add(slot);
       }

@@ -5,17 +5,59 @@ import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The shapes that {@code @Init} and {@code @Dispatch} methods must have. */
+/** The shapes that annotated methods must have. */
 final class CallbackRules {
   private CallbackRules() {}
 
-  static void check(MethodInfo method, Problems problems) {
+  static void check(ClassPool pool, MethodInfo method, Problems problems) {
+    checkInitAndDispatch(method, problems);
+    if (method.has(Api.CLASS_HOOK)) {
+      checkClassHook(pool, method, problems);
+    }
+    if (method.has(Api.FOLD)) {
+      Combining.ofFold(pool, method).check(pool, method.returnType(), method.place(), problems);
+    }
+    if (method.has(Api.FOLD) && method.has(Api.DISPATCH)) {
+      problems.add(
+          "A @Dispatch method cannot be a @Fold too.",
+          method.place(),
+          "Put @Fold on its overloads.");
+    }
+    if (method.has(Api.DEFAULT) && pool.kind(method.owner()) == Kind.MIXIN) {
+      problems.add(
+          "@Default belongs in a marked class, not in a mixin.",
+          method.place(),
+          "Use Attributes.setDefault.");
+    }
+  }
+
+  private static void checkClassHook(ClassPool pool, MethodInfo method, Problems problems) {
+    String event = method.annotations().text(Api.CLASS_HOOK, "value", "");
+    boolean inMixin = pool.kind(method.owner()) == Kind.MIXIN;
+    if (!method.is(ACC_STATIC) || !method.descriptor().equals("(Ljava/lang/Class;)V")) {
+      problems.add(
+          "A @ClassHook must be static and void, and take the class.",
+          method.place(),
+          "Write static void " + method.name() + "(Class<?> type).");
+    } else if (!inMixin
+        && (event.equals("REMOVED")
+            || (event.equals("INCLUDED") && !pool.get(method.owner()).isInterface()))) {
+      problems.add(
+          "This type is never " + event + ", so its @ClassHook would not run.",
+          method.place(),
+          "Move it into a mixin, or use SUBCLASSED.");
+    }
+  }
+
+  private static void checkInitAndDispatch(MethodInfo method, Problems problems) {
     if (method.has(Api.INIT)
         && (!method.parameters().isEmpty()
             || method.is(ACC_STATIC | ACC_ABSTRACT | ACC_NATIVE)

@@ -50,13 +50,44 @@ public record ClassPlan(
     return all;
   }
 
+  public boolean isSingleton() {
+    return marked
+        && !info.isInterface()
+        && new Hierarchy(table.pool()).isSubtype(info.name(), Api.SINGLETON);
+  }
+
+  /** Whether a {@code @ClassHook} must hear when this class has been initialised. */
+  public boolean isAnnounced() {
+    boolean announced = false;
+    for (LayerPlan layer : layers) {
+      announced |= !layer.classHooks("INCLUDED").isEmpty();
+    }
+    for (ClassPlan above = marked ? markedParent() : null;
+        above != null;
+        above = above.markedParent()) {
+      for (LayerPlan layer : above.allLayers()) {
+        announced |= !layer.classHooks("SUBCLASSED").isEmpty();
+      }
+    }
+    return announced;
+  }
+
+  public boolean declaresDefaults() {
+    boolean declares = false;
+    for (MethodInfo method : info.methods()) {
+      declares |= method.has(Api.DEFAULT);
+    }
+    return declares;
+  }
+
+  /** Whether anything must run at the end of its constructors. */
   public boolean hasInits() {
     for (LayerPlan layer : allLayers()) {
       if (!layer.inits().isEmpty()) {
         return true;
       }
     }
-    return false;
+    return isSingleton();
   }
 
   /** Returns the methods whose calls must go through their stack from the start. */
@@ -73,7 +104,10 @@ public record ClassPlan(
   private boolean isLayered(Slot slot) {
     MethodInfo declared = slot.declaredBy(info.name());
     boolean hasBody = declared != null && !declared.is(ACC_ABSTRACT);
-    boolean layered = declared != null && hasBody && declared.has(Api.DISPATCH);
+    boolean layered =
+        declared != null
+            && hasBody
+            && (declared.has(Api.DISPATCH) || slot.declarationWith(Api.FOLD) != null);
     for (LayerPlan layer : allLayers()) {
       // A marker's method that competes with no other is left to the JVM's own selection.
       boolean provides =

@@ -9,6 +9,7 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Expansion;
 import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
@@ -109,6 +110,9 @@ final class ClassPlanner {
               ? layer.withAdvice(advice(requireNonNull(layer.source()), table))
               : planner.finish(layer, table));
       checkInterfaces(layer);
+      if (Expansion.optsOut(info, "advice")) {
+        layers.set(i, layers.get(i).withAdvice(List.of()));
+      }
     }
     AddedMemberRules.check(table, additions, problems);
     LayerPlan own = declared(info, List.of(), advice(info, table));
@@ -124,11 +128,20 @@ final class ClassPlanner {
           MethodInfo declared = slot.declaredBy(marker.name());
           if (declared != null && declared.isSame(method)) {
             methods.add(new LayerPlan.Provided(slot, method));
+            checkGuard(slot, method);
           }
         }
       }
     }
     return declared(marker, methods, List.of());
+  }
+
+  /** A marker lies above the methods that the class inherits. */
+  private void checkGuard(Slot slot, MethodInfo ofMarker) {
+    ClassInfo declarer = pool.get(slot.top().owner());
+    if (!declarer.isInterface() && !declarer.name().equals(info.name())) {
+      SlotRules.isUnguarded(slot, ofMarker.place(), problems);
+    }
   }
 
   private LayerPlan declared(
@@ -204,8 +217,10 @@ final class ClassPlanner {
   }
 
   private void checkDeclarations() {
+    ManagedFields.checkDelegating(pool, info, problems);
+    AttributeRules.check(pool, info, problems);
     for (MethodInfo method : written(info)) {
-      CallbackRules.check(method, problems);
+      CallbackRules.check(pool, method, problems);
       if (method.has(Api.SHADOW)
           || method.has(Api.ADDS)
           || (method.has(Api.STATIC) && !method.is(ACC_STATIC))) {

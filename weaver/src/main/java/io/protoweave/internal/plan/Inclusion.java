@@ -13,8 +13,10 @@ import io.protoweave.internal.util.Suggestions;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 
@@ -23,14 +25,34 @@ import java.util.TreeSet;
  *
  * @param onConflict the name of a {@code Conflict} constant
  * @param only the names to take; empty for all
+ * @param names for the methods that a {@code @Take} concerns, the name under which each is taken;
+ *     empty where it is dropped
  */
-public record Inclusion(String name, String onConflict, List<String> only) {
+public record Inclusion(
+    String name, String onConflict, List<String> only, Map<String, String> names) {
   static Inclusion whole(String name) {
-    return new Inclusion(name, "STACK", List.of());
+    return new Inclusion(name, "STACK", List.of(), Map.of());
   }
 
   boolean takes(MethodInfo method) {
     return only.isEmpty() || only.contains(method.name());
+  }
+
+  /** Returns the name under which a public method is taken; empty if it is not. */
+  String nameOf(MethodInfo method) {
+    return names.getOrDefault(method.name(), takes(method) ? method.name() : "");
+  }
+
+  private static Map<String, String> names(List<Pick> picks, String mixin) {
+    Map<String, String> names = new HashMap<>();
+    for (Pick pick : picks) {
+      if (pick.from().equals(mixin)) {
+        names.put(pick.method(), pick.as().isEmpty() ? pick.method() : pick.as());
+      } else if (pick.as().isEmpty()) {
+        names.putIfAbsent(pick.method(), "");
+      }
+    }
+    return names;
   }
 
   /** Returns a mixin, on top of those that it brings itself; bottom first. */
@@ -45,6 +67,9 @@ public record Inclusion(String name, String onConflict, List<String> only) {
     Set<String> carried =
         new HashSet<>(new Hierarchy(pool).ancestry(requireNonNull(info.superName())));
     List<Inclusion> all = new ArrayList<>();
+    for (String mixin : Contributions.of(pool, info).keySet()) {
+      addMixin(pool, whole(mixin), new ArrayDeque<>(), all, problems);
+    }
     addSupertypes(pool, info, carried, all, problems);
     return all;
   }
@@ -62,16 +87,13 @@ public record Inclusion(String name, String onConflict, List<String> only) {
 
   private static void addWith(
       ClassPool pool, ClassInfo info, Deque<String> path, List<Inclusion> all, Problems problems) {
-    List<String> policy = info.annotations().element(Api.WITH, "onConflict");
+    String policy = info.annotations().text(Api.WITH, "onConflict", "STACK");
+    Pick.check(pool, info, problems);
     List<String> only = info.annotations().element(Api.WITH, "only");
     Set<String> offered = new TreeSet<>();
     for (String name : info.annotations().element(Api.WITH, "value")) {
       addMixin(
-          pool,
-          new Inclusion(name, policy.isEmpty() ? "STACK" : policy.get(0), only),
-          path,
-          all,
-          problems);
+          pool, new Inclusion(name, policy, only, names(Pick.in(info), name)), path, all, problems);
       MixinInfo mixin = MixinInfo.of(pool, name);
       for (Slot slot : mixin.methods()) {
         offered.add(slot.name());

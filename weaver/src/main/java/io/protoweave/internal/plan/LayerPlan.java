@@ -1,7 +1,9 @@
 package io.protoweave.internal.plan;
 
+import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.Hierarchy;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
@@ -42,7 +44,8 @@ public record LayerPlan(
   public @Nullable Slot slotOf(MethodInfo method) {
     String form = Types.form(method.parameters());
     for (Provided provided : methods) {
-      if (provided.slot().name().equals(method.name()) && provided.slot().forms().contains(form)) {
+      if (provided.method().name().equals(method.name())
+          && provided.slot().forms().contains(form)) {
         return provided.slot();
       }
     }
@@ -80,5 +83,22 @@ public record LayerPlan(
   LayerPlan withAdvice(List<Advice> matched) {
     return new LayerPlan(
         source, mixin, pool, methods, List.copyOf(matched), inits, additions, interfaces);
+  }
+
+  /** Returns its {@code @ClassHook} methods for one event, those of a mixin's ancestors first. */
+  public List<MethodInfo> classHooks(String event) {
+    List<MethodInfo> hooks = new ArrayList<>();
+    List<ClassInfo> holders =
+        source == null
+            ? List.of()
+            : mixin == null ? List.of(source) : new Hierarchy(pool).classChain(source.name());
+    for (int i = holders.size() - 1; i >= 0; i--) {
+      for (MethodInfo method : holders.get(i).methods()) {
+        if (method.annotations().element(Api.CLASS_HOOK, "value").contains(event)) {
+          hooks.add(method);
+        }
+      }
+    }
+    return hooks;
   }
 }

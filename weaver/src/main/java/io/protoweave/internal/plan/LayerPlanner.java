@@ -77,8 +77,9 @@ public final class LayerPlanner {
           "Apply it to a subtype of " + Types.spell(mixin.target()) + ", or change its T.");
     }
     for (Slot method : mixin.methods()) {
-      if (method.implemented() && inclusion.takes(method.top())) {
-        plan(method);
+      String name = inclusion.nameOf(method.top());
+      if (method.implemented() && !name.isEmpty()) {
+        plan(method.renamed(name), method.top());
       }
     }
     List<String> interfaces = planInterfaces();
@@ -118,8 +119,7 @@ public final class LayerPlanner {
     return finished;
   }
 
-  private void plan(Slot method) {
-    MethodInfo written = method.top();
+  private void plan(Slot method, MethodInfo written) {
     Slot existing = target.find(method);
     if (existing == null && scope == Scope.OBJECT) {
       existing = withTypeArguments(method);
@@ -162,7 +162,9 @@ public final class LayerPlanner {
         return false;
       }
     }
-    if (written.has(Api.ADDS) || MethodTable.first(mixin.contracts(), method) != null) {
+    if (written.has(Api.ADDS)
+        || inclusion.names().containsValue(method.name())
+        || MethodTable.first(mixin.contracts(), method) != null) {
       return true;
     }
     problems.add(
@@ -182,6 +184,9 @@ public final class LayerPlanner {
             written.place(),
             "Rename one, leave it out with only, or choose STACK or KEEP.");
       }
+      return false;
+    }
+    if (!SlotRules.isUnguarded(existing, written.place(), problems)) {
       return false;
     }
     Type mine = method.type().getReturnType();
@@ -210,11 +215,17 @@ public final class LayerPlanner {
   private boolean mayReturn(Slot method, Type theirs) {
     Hierarchy hierarchy = new Hierarchy(mixin.pool());
     Type mine = method.type().getReturnType();
-    Slot inT = ClassPlan.of(target.pool(), mixin.target().getInternalName()).table().find(method);
+    String named = mixin.target().getInternalName();
+    // A class whose own plan this is part of has none yet.
+    MethodTable ofT =
+        named.equals(target.owner().name())
+            ? MethodTable.compiled(target.pool(), named)
+            : ClassPlan.of(target.pool(), named).table();
+    Slot inT = ofT.find(method);
     Type known = inT == null ? Types.OBJECT : inT.top().returnType();
-    ClassInfo named =
+    ClassInfo result =
         known.getSort() == Type.OBJECT ? mixin.pool().find(known.getInternalName()) : null;
-    boolean canName = named != null && named.is(ACC_PUBLIC);
+    boolean canName = result != null && result.is(ACC_PUBLIC);
     return hierarchy.mayConvert(mine, theirs) && (!canName || hierarchy.isSubtype(mine, known));
   }
 

@@ -40,7 +40,7 @@ public final class MethodTable {
   }
 
   /** Builds the table of a class as it was compiled. */
-  static MethodTable compiled(ClassPool pool, String name) {
+  public static MethodTable compiled(ClassPool pool, String name) {
     List<ClassInfo> order = searchOrder(new Hierarchy(pool), name);
     MethodTable written = build(pool, order, List.of());
     List<MethodInfo> overrides = new ArrayList<>();

@@ -78,6 +78,7 @@ public record MixinInfo(
     String supertype = target.getInternalName();
     boolean isBelow =
         !target.equals(Types.OBJECT)
+            && !supertype.equals(table.owner().name())
             && new Hierarchy(table.pool()).isSubtype(table.owner().name(), supertype);
     return isBelow ? table.seenAs(supertype) : table;
   }

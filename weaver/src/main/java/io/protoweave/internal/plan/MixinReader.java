@@ -98,7 +98,12 @@ final class MixinReader {
 
   private void sortFields(ClassInfo type) {
     for (FieldInfo field : type.fields()) {
-      if (!field.annotations().has(Api.SHADOW)) {
+      if (field.annotations().has(Api.ATTRIBUTE)) {
+        problems.add(
+            "@Attribute belongs in a marked class, not in a mixin.",
+            field.place(),
+            "Move the field into the class, or write its accessors here with @Adds.");
+      } else if (!field.annotations().has(Api.SHADOW)) {
         if (!field.is(ACC_STATIC)) {
           stateFields.add(field);
         }
@@ -127,13 +132,16 @@ final class MixinReader {
           callbacks.add(method);
         }
       } else if (!method.is(ACC_PUBLIC)
-          && (method.has(Api.ADDS) || method.has(Api.STATIC) || method.has(Api.DISPATCH))) {
+          && (method.has(Api.ADDS)
+              || method.has(Api.STATIC)
+              || method.has(Api.DISPATCH)
+              || method.has(Api.FOLD))) {
         problems.add(
             method.spell() + " is not public, so it is a helper and its annotation does nothing.",
             method.place(),
             "Make it public.");
       }
-      CallbackRules.check(method, problems);
+      CallbackRules.check(pool, method, problems);
     }
   }
 
@@ -142,7 +150,7 @@ final class MixinReader {
     for (Slot slot : table.all()) {
       MethodInfo method = slot.top();
       boolean written = pool.kind(method.owner()) == Kind.MIXIN;
-      boolean exempt = method.has(Api.SHADOW);
+      boolean exempt = method.has(Api.SHADOW) || method.has(Api.CLASS_HOOK);
       for (MethodInfo declaration : slot.declarations()) {
         exempt |= declaration.isCallback();
       }

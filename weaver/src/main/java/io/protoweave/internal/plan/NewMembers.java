@@ -138,6 +138,10 @@ public record NewMembers(
     return new Hierarchy(plan.table().pool()).isSubtype(plan.info().name(), method.owner());
   }
 
+  public static boolean isSerializable(ClassPool pool, String name) {
+    return isA(pool, name, SERIALIZABLE);
+  }
+
   /** Subtyping that counts the interfaces that mixins bring. */
   private static boolean isA(ClassPool pool, String name, String contract) {
     Hierarchy hierarchy = new Hierarchy(pool);

@@ -84,6 +84,20 @@ public record Slot(
     return new Slot(name, isStatic, type, allForms, List.copyOf(all), nowImplemented, pool);
   }
 
+  /** Returns a mixin's method under the name that the target gets it by. */
+  Slot renamed(String newName) {
+    return newName.equals(name)
+        ? this
+        : new Slot(
+            newName,
+            isStatic,
+            type,
+            forms,
+            List.of(top().as(newName, top().annotations())),
+            implemented,
+            pool);
+  }
+
   public MethodInfo top() {
     return declarations.get(0);
   }
@@ -102,12 +116,16 @@ public record Slot(
   }
 
   public boolean isDispatcher() {
+    return declarationWith(Api.DISPATCH) != null;
+  }
+
+  public @Nullable MethodInfo declarationWith(String annotation) {
     for (MethodInfo declaration : declarations) {
-      if (declaration.has(Api.DISPATCH)) {
-        return true;
+      if (declaration.has(annotation)) {
+        return declaration;
       }
     }
-    return false;
+    return null;
   }
 
   public String spell() {

@@ -2,6 +2,7 @@ package io.protoweave.internal.plan;
 
 import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 
+import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.Hierarchy;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
@@ -35,6 +36,16 @@ final class SlotRules {
       return isNotInheritedStatic(target, slot, place, problems);
     }
     return false;
+  }
+
+  static boolean isUnguarded(Slot slot, String place, Problems problems) {
+    if (slot.top().has(Api.GUARDED)) {
+      problems.add(
+          slot.qualified() + " is @Guarded, so it takes no layer.",
+          place,
+          "Override it in a subclass, or put the layer on a method that calls it.");
+    }
+    return !slot.top().has(Api.GUARDED);
   }
 
   static boolean isNotInheritedStatic(

@@ -59,7 +59,7 @@ public final class SuperRules {
       return;
     }
     boolean isArray = call.spelling() == SuperCall.Spelling.ARRAY;
-    List<Slot> overloads = beneath.named(call.name());
+    List<Slot> overloads = beneath.named(own.name());
     Selection selection =
         Overloads.forSuper(overloads, own, call.arguments(), isArray, layer.pool());
     if (selection.slots().isEmpty() || selection.mode() == Selection.Mode.TIE) {

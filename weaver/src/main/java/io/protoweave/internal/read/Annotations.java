@@ -38,6 +38,10 @@ public record Annotations(Map<String, Map<String, List<String>>> values) {
     for (Object item : value instanceof List<?> list ? list : List.of(value)) {
       if (item instanceof Type type) {
         texts.add(type.getInternalName());
+      } else if (item instanceof AnnotationNode take) {
+        for (String element : List.of("from", "method", "as")) {
+          texts.add(of(List.of(take)).text(take.desc, element, ""));
+        }
       } else {
         texts.add(item instanceof String[] enumConstant ? enumConstant[1] : item.toString());
       }
@@ -50,9 +54,22 @@ public record Annotations(Map<String, Map<String, List<String>>> values) {
   }
 
   /**
-   * Returns an element as text: classes by internal name, enums by constant. Empty if not given.
+   * Returns an element as text: classes by internal name, enums by constant, a {@code @Take} as
+   * three texts. Empty if not given.
    */
   public List<String> element(String descriptor, String name) {
     return values.getOrDefault(descriptor, Map.of()).getOrDefault(name, List.of());
+  }
+
+  /** Returns an element that has one value. */
+  public String text(String descriptor, String name, String otherwise) {
+    List<String> texts = element(descriptor, name);
+    return texts.isEmpty() ? otherwise : texts.get(0);
+  }
+
+  Annotations without(List<String> descriptors) {
+    Map<String, Map<String, List<String>>> kept = new HashMap<>(values);
+    kept.keySet().removeAll(descriptors);
+    return new Annotations(Map.copyOf(kept));
   }
 }

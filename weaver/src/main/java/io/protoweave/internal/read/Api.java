@@ -7,6 +7,9 @@ public final class Api {
   public static final String INVOCATION = "io/protoweave/Invocation";
   public static final String WEAVE_EXCEPTION = "io/protoweave/WeaveException";
 
+  public static final String AGENT_CHECK = "io/protoweave/AgentCheck";
+  public static final String DELEGATING = "io/protoweave/Delegating";
+  public static final String SINGLETON = "io/protoweave/Singleton";
   public static final String WITH = "Lio/protoweave/With;";
   public static final String BEFORE = "Lio/protoweave/Before;";
   public static final String AFTER = "Lio/protoweave/After;";
@@ -19,6 +22,12 @@ public final class Api {
   public static final String ADDS = "Lio/protoweave/Adds;";
   public static final String DISPATCH = "Lio/protoweave/Dispatch;";
 
+  public static final String ATTRIBUTE = "Lio/protoweave/Attribute;";
+  public static final String DEFAULT = "Lio/protoweave/Default;";
+  public static final String FOLD = "Lio/protoweave/Fold;";
+  public static final String GUARDED = "Lio/protoweave/Guarded;";
+  public static final String CLASS_HOOK = "Lio/protoweave/ClassHook;";
+  public static final String WITHOUT = "Lio/protoweave/Without;";
   public static final String INTRINSIC = "Ljdk/internal/vm/annotation/IntrinsicCandidate;";
   public static final String CALLER_SENSITIVE = "Ljdk/internal/reflect/CallerSensitive;";
 

@@ -72,4 +72,22 @@ public record ClassInfo(
   public String place() {
     return Types.spell(name) + (source == null ? "" : " (" + source + ")");
   }
+
+  ClassInfo withMembers(List<FieldInfo> newFields, List<MethodInfo> newMethods) {
+    return new ClassInfo(
+        name,
+        version,
+        access,
+        signature,
+        superName,
+        interfaces,
+        source,
+        annotations,
+        List.copyOf(newFields),
+        List.copyOf(newMethods),
+        enclosing,
+        nested,
+        superCalls,
+        lambdaOrigins);
+  }
 }

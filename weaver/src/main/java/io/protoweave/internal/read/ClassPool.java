@@ -65,7 +65,7 @@ public final class ClassPool {
       // A loader may take its own classes first, and still ask its parent first for resources.
       byte[] own = ownResource(name);
       if (own != null) {
-        classes.putIfAbsent(name, ClassParser.parse(own));
+        classes.putIfAbsent(name, describe(own));
       }
     }
     if (find(name) == null) {
@@ -115,10 +115,26 @@ public final class ClassPool {
     } else {
       byte[] bytes = bytes(name);
       if (bytes != null) {
-        classes.putIfAbsent(name, ClassParser.parse(bytes));
+        classes.putIfAbsent(name, describe(bytes));
       }
     }
     return classes.get(name);
+  }
+
+  private ClassInfo describe(byte[] bytes) {
+    return Expansion.of(this, ClassParser.parse(bytes));
+  }
+
+  /** Returns the pool of the loader that defines a class, or most likely will. */
+  public ClassPool home(String name) {
+    ClassPool home = this;
+    while (!home.shown.containsKey(name)
+        && home.parent != null
+        && home.parent.loader.get() != BOOT.loader.get()
+        && home.parent.find(name) != null) {
+      home = home.parent;
+    }
+    return home;
   }
 
   public ClassInfo get(String name) {
@@ -225,8 +241,11 @@ public final class ClassPool {
     if (Types.isJdk(name) || name.charAt(0) == '[') {
       return Kind.PLAIN;
     }
-    if (name.equals(Api.PROTO) || name.equals(Api.MIXIN)) {
-      return name.equals(Api.PROTO) ? Kind.MARKED : Kind.MIXIN;
+    if (name.equals(Api.PROTO) || name.equals(Api.DELEGATING) || name.equals(Api.SINGLETON)) {
+      return Kind.MARKED;
+    }
+    if (name.equals(Api.MIXIN)) {
+      return Kind.MIXIN;
     }
     Kind known = kinds.get(name);
     byte[] bytes = known == null && !shown.containsKey(name) ? ownResource(name) : null;

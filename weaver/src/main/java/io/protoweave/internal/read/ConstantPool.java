@@ -1,5 +1,6 @@
 package io.protoweave.internal.read;
 
+import static org.objectweb.asm.Opcodes.V11;
 import static org.objectweb.asm.Opcodes.V17;
 
 import java.nio.charset.StandardCharsets;
@@ -14,6 +15,7 @@ import org.objectweb.asm.ClassReader;
 public final class ConstantPool {
   private static final int UTF8 = 1;
   private static final int CLASS = 7;
+  private static final int FIELD = 9;
 
   private ConstantPool() {}
 
@@ -45,6 +47,30 @@ public final class ConstantPool {
     }
     names.removeIf(name -> name.startsWith("["));
     return names;
+  }
+
+  /**
+   * Returns the other classes whose private fields this one may use. Before Java 11 there are none,
+   * since javac went through methods of the field's class.
+   */
+  public static Set<String> nestmatesWithUsedFields(ClassReader reader) {
+    if (reader.readUnsignedShort(6) < V11) {
+      return Set.of();
+    }
+    String name = reader.getClassName();
+    Set<String> owners = new HashSet<>();
+    char[] buffer = new char[reader.getMaxStringLength()];
+    for (int i = 1; i < reader.getItemCount(); i++) {
+      int offset = reader.getItem(i);
+      String owner =
+          offset > 0 && reader.readByte(offset - 1) == FIELD
+              ? reader.readClass(offset, buffer)
+              : name;
+      if (!owner.equals(name) && Types.mayBeNestmates(owner, name)) {
+        owners.add(owner);
+      }
+    }
+    return owners;
   }
 
   private static boolean startsWith(ClassReader reader, int offset, String prefix) {

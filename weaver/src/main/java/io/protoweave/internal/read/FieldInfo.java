@@ -28,4 +28,12 @@ public record FieldInfo(
   public String place() {
     return Types.spell(owner) + "." + name;
   }
+
+  public MemberRef ref() {
+    return new MemberRef(owner, name, descriptor);
+  }
+
+  FieldInfo with(Annotations others) {
+    return new FieldInfo(owner, access, name, descriptor, signature, constant, others);
+  }
 }

@@ -1,6 +1,7 @@
 package io.protoweave.internal.read;
 
 import static org.objectweb.asm.Opcodes.ACC_BRIDGE;
+import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
@@ -13,8 +14,8 @@ import org.objectweb.asm.Type;
  *
  * @param resultParameter the position of the parameter that is marked {@code @Result}, or -1
  * @param line its first source line, or 0 if unknown
- * @param accessed for javac's {@code access$000} methods, the member that they reach; for other
- *     generated methods, the method of the same name that they call
+ * @param accessed for javac's {@code access$000} methods and for accessors, the member that they
+ *     reach; for other generated methods, the method of the same name that they call
  */
 public record MethodInfo(
     String owner,
@@ -85,5 +86,39 @@ public record MethodInfo(
   public String place(int atLine) {
     String file = source == null ? "" : " (" + source + (atLine > 0 ? ":" + atLine : "") + ")";
     return Types.spell(owner) + "." + spell() + file;
+  }
+
+  /** Whether it is an attribute's accessor, whose body the agent writes. */
+  public boolean isAccessor() {
+    return accessed != null && isWritten();
+  }
+
+  /** Returns the same declaration with another name or other annotations. */
+  public MethodInfo as(String newName, Annotations others) {
+    return new MethodInfo(
+        owner,
+        access,
+        newName,
+        descriptor,
+        signature,
+        others,
+        resultParameter,
+        source,
+        line,
+        accessed);
+  }
+
+  MethodInfo accessing(FieldInfo field) {
+    return new MethodInfo(
+        owner,
+        access & ~ACC_NATIVE,
+        name,
+        descriptor,
+        signature,
+        annotations,
+        resultParameter,
+        source,
+        line,
+        field.ref());
   }
 }

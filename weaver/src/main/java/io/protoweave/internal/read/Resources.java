@@ -27,7 +27,7 @@ public final class Resources {
   }
 
   /** Asks no parent, which is also much quicker: the JDK's loaders search every module. */
-  static byte @Nullable [] readOwn(ClassLoader loader, String path) {
+  public static byte @Nullable [] readOwn(ClassLoader loader, String path) {
     try {
       byte[] bytes = loader instanceof URLClassLoader own ? fromJar(own.findResource(path)) : null;
       return bytes != null ? bytes : drain(loader.getUnnamedModule().getResourceAsStream(path));

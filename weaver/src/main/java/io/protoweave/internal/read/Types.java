@@ -104,4 +104,20 @@ public final class Types {
   private static int index(Type primitive) {
     return primitive.getSort() - Type.BOOLEAN;
   }
+
+  /** Whether two classes may be written inside one top-level class, going by their names. */
+  public static boolean mayBeNestmates(String first, String second) {
+    int end = first.indexOf('$', first.lastIndexOf('/') + 1);
+    end = end < 0 ? first.length() : end;
+    return second.regionMatches(0, first, 0, end)
+        && (second.length() == end || second.charAt(end) == '$');
+  }
+
+  public static boolean isIdentifier(String text) {
+    boolean valid = !text.isEmpty();
+    for (int i = 0; valid && i < text.length(); i = text.offsetByCodePoints(i, 1)) {
+      valid = Character.isJavaIdentifierPart(text.codePointAt(i));
+    }
+    return valid;
+  }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.ClassPlan;
 import io.protoweave.internal.plan.LayerPlan;
+import io.protoweave.internal.plan.ManagedFields;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Types;
@@ -30,6 +31,7 @@ public final class ClassStacks extends Anchor {
 
   private final Class<?> type;
   private final ClassPlan plan;
+  private final boolean delegating;
   private final List<ClassStacks> lineage;
   private final List<Layer> loadTime;
   private final OwnLayers noOwnLayers;
@@ -44,6 +46,7 @@ public final class ClassStacks extends Anchor {
   private ClassStacks(Class<?> type) {
     this.type = type;
     plan = ClassPlan.of(ClassPool.of(type), Types.nameOf(type));
+    delegating = ManagedFields.isDelegating(plan.table().pool(), plan.info().name());
     lineage = lineage(this);
     register(this);
     List<Layer> layers = new ArrayList<>();
@@ -104,6 +107,10 @@ public final class ClassStacks extends Anchor {
     return plan;
   }
 
+  public boolean isDelegating() {
+    return delegating;
+  }
+
   /** Returns the class and its supertypes, in the order in which a call searches them. */
   public List<ClassStacks> lineage() {
     return lineage;
@@ -125,7 +132,7 @@ public final class ClassStacks extends Anchor {
   }
 
   /** Returns where the class's objects keep their own layers, or null if none has ever had one. */
-  @Nullable Store storeIfLayered() {
+  public @Nullable Store storeIfLayered() {
     return store;
   }
 
@@ -167,6 +174,14 @@ public final class ClassStacks extends Anchor {
       for (Anchor dependent : dependents.keys()) {
         dependent.unlink();
       }
+    }
+  }
+
+  /** Changes something else that the sites of this class are linked against, at one instant. */
+  public void change(Runnable edit) {
+    synchronized (LOCK) {
+      relink();
+      edit.run();
     }
   }
 

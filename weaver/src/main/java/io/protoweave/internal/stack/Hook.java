@@ -20,6 +20,7 @@ public final class Hook extends Anchor {
   private final MutableCallSite guard = new MutableCallSite(OFF);
   private final WeakIdentityMap<ClassStacks, AtomicInteger> classes = new WeakIdentityMap<>();
   private final AtomicInteger objects = new AtomicInteger();
+  private final AtomicInteger prototypes = new AtomicInteger();
 
   Hook(ClassStacks owner) {
     this.owner = owner;
@@ -44,7 +45,12 @@ public final class Hook extends Anchor {
   }
 
   public boolean servesObjects() {
-    return objects.get() > 0;
+    return objects.get() > 0 || servesPrototypes();
+  }
+
+  /** Whether it serves the layers of {@code Delegating} objects, which derived objects have too. */
+  public boolean servesPrototypes() {
+    return prototypes.get() > 0;
   }
 
   /**
@@ -54,8 +60,9 @@ public final class Hook extends Anchor {
   public void use(LayerType user, boolean starts) {
     synchronized (LOCK) {
       ClassStacks host = user.stacks();
+      AtomicInteger ofObjects = host.isDelegating() ? prototypes : objects;
       AtomicInteger count =
-          user.isOnObjects() ? objects : classes.putIfAbsent(host, new AtomicInteger());
+          user.isOnObjects() ? ofObjects : classes.putIfAbsent(host, new AtomicInteger());
       if (starts ? count.incrementAndGet() > 1 : count.decrementAndGet() > 0) {
         return;
       }

@@ -1,5 +1,6 @@
 package io.protoweave.internal.stack;
 
+import io.protoweave.internal.state.StateKey;
 import java.util.Comparator;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -17,7 +18,10 @@ public final class Layer {
   public static final int MOST_IN_A_PATCH = 1 << 16;
 
   static final Comparator<Layer> NEWEST_FIRST =
-      (first, second) -> Long.compare(second.rank, first.rank);
+      (first, second) ->
+          first.distance != second.distance
+              ? Integer.compare(first.distance, second.distance)
+              : Long.compare(second.rank, first.rank);
 
   private static final AtomicLong LAST_RANK = new AtomicLong(ADVICE);
 
@@ -27,6 +31,10 @@ public final class Layer {
   private volatile @Nullable Object origin;
   private volatile @Nullable Object instance;
   private @Nullable Object unfinished;
+  private volatile @Nullable StateKey heirs;
+
+  /** For a layer that an object takes from a prototype, how far up the chain that is. */
+  private int distance;
 
   public Layer(LayerType type, long rank, @Nullable Object interceptor) {
     this.type = type;
@@ -55,6 +63,25 @@ public final class Layer {
 
   public void setOrigin(Object patch) {
     origin = patch;
+  }
+
+  public boolean isInherited() {
+    return distance > 0;
+  }
+
+  public void setDistance(int steps) {
+    distance = steps;
+  }
+
+  /** Returns the key of this layer's counterparts in derived objects. */
+  public synchronized StateKey heirs(Function<Layer, StateKey> maker) {
+    StateKey key = heirs != null ? heirs : maker.apply(this);
+    heirs = key;
+    return key;
+  }
+
+  public @Nullable StateKey heirsIfAny() {
+    return heirs;
   }
 
   public @Nullable Object interceptor() {

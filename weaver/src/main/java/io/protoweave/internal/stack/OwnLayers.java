@@ -11,9 +11,13 @@ import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** An object's own layers, newest first. The list is replaced whole, and so at one instant. */
+/**
+ * An object's own layers, newest first, then those of its prototypes. The list is replaced whole,
+ * and so at one instant.
+ */
 public final class OwnLayers {
   private final @Nullable Layer layer;
   private final @Nullable OwnLayers below;
@@ -31,27 +35,22 @@ public final class OwnLayers {
         layer == null ? null : Objects.requireNonNullElseGet(layer.interceptor(), layer::instance);
   }
 
-  public static OwnLayers of(Object target) {
-    ClassStacks stacks = ClassStacks.of(target.getClass());
-    Store store = stacks.storeIfLayered();
-    return store != null && Slots.layers(store.read(target)) instanceof OwnLayers own
-        ? own
-        : stacks.noOwnLayers();
+  /** Returns those in the slots of an object of some class. */
+  public static OwnLayers in(@Nullable Object[] slots, ClassStacks stacks) {
+    return Slots.layers(slots) instanceof OwnLayers own ? own : stacks.noOwnLayers();
   }
 
-  /** Puts layers on an object and takes off those of the given ranks. */
-  public static void commit(Object target, List<Layer> added, List<Long> removed) {
+  /** Takes some layers off an object, and puts others on. */
+  public static void commit(Object target, List<Layer> added, Predicate<Layer> removed) {
     ClassStacks stacks = ClassStacks.of(target.getClass());
     stacks.expectOwnLayers();
     OwnLayers none = stacks.noOwnLayers();
     Store.changeLayers(
         target,
         present -> {
-          List<Layer> layers = new ArrayList<>(added);
-          for (OwnLayers at = (OwnLayers) present; at != null && at.layer != null; at = at.below) {
-            layers.add(at.layer);
-          }
-          layers.removeIf(layer -> removed.contains(layer.rank()));
+          List<Layer> layers = (present == null ? none : (OwnLayers) present).layers();
+          layers.removeIf(removed);
+          layers.addAll(added);
           layers.sort(Layer.NEWEST_FIRST.reversed());
           OwnLayers next = none;
           for (Layer layer : layers) {
@@ -89,7 +88,44 @@ public final class OwnLayers {
   /** Returns the layers that are older than {@code upper}, which may have been taken off. */
   public OwnLayers beneath(Layer upper) {
     OwnLayers at = this;
-    while (at.layer != null && at.layer.rank() >= upper.rank()) {
+    while (at.layer != null && Layer.NEWEST_FIRST.compare(at.layer, upper) <= 0) {
+      at = requireNonNull(at.below);
+    }
+    return at;
+  }
+
+  public boolean isEmpty() {
+    return layer == null;
+  }
+
+  public List<Layer> layers() {
+    List<Layer> layers = new ArrayList<>();
+    for (OwnLayers at = this; at.layer != null; at = requireNonNull(at.below)) {
+      layers.add(at.layer);
+    }
+    return layers;
+  }
+
+  /** Returns those that come from prototypes. */
+  public OwnLayers inherited() {
+    OwnLayers at = this;
+    while (at.layer != null && !at.layer.isInherited()) {
+      at = requireNonNull(at.below);
+    }
+    return at;
+  }
+
+  /**
+   * Returns what follows the counterparts of a prototype's own layers; null if they are not next.
+   */
+  public @Nullable OwnLayers past(OwnLayers prototype) {
+    OwnLayers at = this;
+    for (OwnLayers source = prototype;
+        source.layer != null && !source.layer.isInherited();
+        source = requireNonNull(source.below)) {
+      if (at.layer == null || at.layer.rank() != source.layer.rank()) {
+        return null;
+      }
       at = requireNonNull(at.below);
     }
     return at;

@@ -1,12 +1,13 @@
 package io.protoweave.internal.state;
 
 import static java.lang.invoke.MethodType.methodType;
+import static java.util.Objects.requireNonNull;
 
-import io.protoweave.internal.jvm.Instances;
+import io.protoweave.internal.copy.Shallow;
+import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Problems;
-import io.protoweave.internal.util.Unchecked;
 import java.io.Serializable;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -54,13 +55,13 @@ public final class PlainState extends StateKey {
         "Use a concrete class with such a constructor. Inside another class, make it static.");
   }
 
+  public Object create() {
+    return requireNonNull(Calls.call(constructor));
+  }
+
   @Override
   protected Object create(Object owner, @Nullable Object saved, Consumer<Object> early) {
-    try {
-      return saved != null && type.isInstance(saved) ? saved : (Object) constructor.invokeExact();
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
-    }
+    return saved != null && type.isInstance(saved) ? saved : create();
   }
 
   @Override
@@ -70,7 +71,7 @@ public final class PlainState extends StateKey {
 
   @Override
   protected Object copy(Object state, Object clone) {
-    return Instances.shallowCopy(state);
+    return Shallow.copy(state);
   }
 
   @Override

@@ -1,7 +1,7 @@
 package io.protoweave.internal.state;
 
+import io.protoweave.internal.copy.Shallow;
 import io.protoweave.internal.jvm.Failures;
-import io.protoweave.internal.jvm.Instances;
 import java.io.Serializable;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
@@ -66,7 +66,7 @@ final class SavedState implements Serializable {
     if (field != null && field.getVolatile(clone) instanceof Object[] stream) {
       Object[] copy = stream.clone();
       for (int i = 2; i < copy.length; i += 2) {
-        copy[i] = copy[i] == null ? null : Instances.shallowCopy(copy[i]);
+        copy[i] = copy[i] == null ? null : Shallow.copy(copy[i]);
       }
       field.setVolatile(clone, (Object) copy);
     }

@@ -35,7 +35,7 @@ public final class Slots {
     return state != null ? state : Creation.once(owner, key);
   }
 
-  static @Nullable Object get(@Nullable Object[] slots, Object key) {
+  public static @Nullable Object get(@Nullable Object[] slots, Object key) {
     for (int i = FIRST_KEY; i < slots.length; i += 2) {
       if (slots[i] == key) {
         return slots[i + 1];

@@ -3,6 +3,7 @@ package io.protoweave.internal.state;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.internal.util.WeakIdentityMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -46,12 +47,14 @@ public abstract class StateKey {
   /** Returns the class of the state, for messages. */
   protected abstract Class<?> type();
 
-  /** Takes this state off its objects. It then lives as long as the key does. */
-  public final void retire() {
+  /** Takes this state off its objects, and returns them. It then lives as long as the key does. */
+  public final List<Object> retire() {
     retired = new WeakIdentityMap<>();
-    for (Object owner : requireNonNull(owners).keys()) {
+    List<Object> all = requireNonNull(owners).keys();
+    for (Object owner : all) {
       Store.of(owner).change(owner, pairs -> dropRetired(owner, pairs));
     }
+    return all;
   }
 
   /** Notes that an object has this state, unless it has been retired meanwhile. */

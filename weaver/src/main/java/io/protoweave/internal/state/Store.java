@@ -2,8 +2,8 @@ package io.protoweave.internal.state;
 
 import static org.objectweb.asm.Opcodes.GETFIELD;
 
+import io.protoweave.internal.copy.Shallow;
 import io.protoweave.internal.emit.Plumbing;
-import io.protoweave.internal.jvm.Instances;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.NewMembers;
@@ -14,6 +14,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -126,6 +127,16 @@ public final class Store {
     }
   }
 
+  /** Pairs each piece of a marked object's state with that of its fresh clone. */
+  public static void forEachState(
+      Object original, Object clone, BiConsumer<Object, Object> action) {
+    if (isEmbeddedIn(clone)) {
+      Map<Object, Object> originals = Slots.pairs(slotsOf(original));
+      Slots.pairs(slotsOf(clone))
+          .forEach((key, copy) -> action.accept(originals.getOrDefault(key, copy), copy));
+    }
+  }
+
   public @Nullable Object[] read(Object owner) {
     if (field != null) {
       return owned((Object[]) field.getVolatile(owner), owner);
@@ -175,7 +186,7 @@ public final class Store {
       if (pair.getKey() instanceof StateKey key && key.retired() == null) {
         copies.put(key, key.copy(pair.getValue(), clone));
       } else if (pair.getKey() instanceof String name) {
-        copies.put(name, Instances.shallowCopy(pair.getValue()));
+        copies.put(name, Shallow.copy(pair.getValue()));
       }
     }
     replace(clone, shared, Slots.of(Slots.EMPTY, copies));

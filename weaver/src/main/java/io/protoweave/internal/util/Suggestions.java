@@ -24,6 +24,12 @@ public final class Suggestions {
     return best;
   }
 
+  /** Returns a sentence that offers the closest of {@code known}, or nothing. */
+  public static String offer(String name, Collection<String> known) {
+    String nearest = nearest(name, known);
+    return nearest == null ? "" : "Did you mean " + nearest + "? ";
+  }
+
   private static int distance(String from, String to) {
     int[] row = new int[to.length() + 1];
     Arrays.setAll(row, column -> column);

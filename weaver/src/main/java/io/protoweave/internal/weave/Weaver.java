@@ -5,8 +5,11 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.Poison;
 import io.protoweave.internal.plan.HookRules;
+import io.protoweave.internal.plan.ManagedFields;
 import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.AttributeInfo;
+import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.ConstantPool;
@@ -15,7 +18,9 @@ import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Log;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -29,7 +34,16 @@ import org.objectweb.asm.tree.ClassNode;
  */
 public final class Weaver {
   private static final Set<String> NEED_A_MARKER =
-      Set.of(Api.BEFORE, Api.AFTER, Api.AROUND, Api.INIT, Api.DISPATCH);
+      Set.of(
+          Api.BEFORE,
+          Api.AFTER,
+          Api.AROUND,
+          Api.INIT,
+          Api.DISPATCH,
+          Api.ATTRIBUTE,
+          Api.DEFAULT,
+          Api.FOLD,
+          Api.CLASS_HOOK);
 
   private final Predicate<String> scope;
   private final WeaveListener listener;
@@ -70,6 +84,12 @@ public final class Weaver {
   public boolean sawLoading(Class<?> type) {
     WovenClass record = existingRecord(type);
     return record != null && record.loadedWithAgent;
+  }
+
+  /** Whether the class is marked, and has gained its members. */
+  public boolean gaveMembers(Class<?> type) {
+    WovenClass record = existingRecord(type);
+    return record != null && record.bodiesCopied && record.poison == null;
   }
 
   private static @Nullable WovenClass existingRecord(Class<?> type) {
@@ -146,8 +166,11 @@ public final class Weaver {
     Set<String> apiNames = ConstantPool.apiNames(reader);
     Kind kind = pool.kind(reader, apiNames);
     boolean awaited = arrivals.arrives(pool, name);
-    if (kind == Kind.PLAIN && !awaited && !usesApi(pool, name, apiNames)) {
-      warnOfUnmarkedAdvice(name, reader, apiNames);
+    if (kind == Kind.PLAIN) {
+      warnOfUnmarked(name, reader, apiNames);
+    }
+    boolean needsNothing = kind == Kind.PLAIN && !usesApi(pool, reader, apiNames);
+    if (needsNothing && !awaited) {
       return null;
     }
     pool.show(name, bytes);
@@ -160,7 +183,7 @@ public final class Weaver {
       String cause = e instanceof WeaveException ? e.getMessage() : e.toString();
       String message = "Cannot weave " + Types.spell(name) + ": " + cause;
       Log.print(message);
-      if (kind == Kind.PLAIN && awaited && !usesApi(pool, name, apiNames)) {
+      if (needsNothing) {
         // A patch that cannot go on leaves its target as it was.
         record.awaited = false;
         return null;
@@ -231,24 +254,39 @@ public final class Weaver {
     return requireNonNull(records.get(name));
   }
 
-  private static boolean usesApi(ClassPool pool, String name, Set<String> apiNames) {
-    return apiNames.contains(Api.SUPER)
-        || apiNames.contains(Api.STATE)
-        || pool.isNestedInKnown(name, Kind.MIXIN);
+  private static boolean usesApi(ClassPool pool, ClassReader reader, Set<String> apiNames) {
+    try {
+      return apiNames.contains(Api.SUPER)
+          || apiNames.contains(Api.STATE)
+          || pool.isNestedInKnown(reader.getClassName(), Kind.MIXIN)
+          || ManagedFields.areUsedBy(pool, reader);
+    } catch (RuntimeException unreadableNestmate) {
+      // Weaving meets the same fault, and reports it.
+      return true;
+    }
   }
 
-  private static void warnOfUnmarkedAdvice(String name, ClassReader reader, Set<String> apiNames) {
+  private static void warnOfUnmarked(String name, ClassReader reader, Set<String> apiNames) {
     if (apiNames.isEmpty() || Collections.disjoint(apiNames, NEED_A_MARKER)) {
       return;
     }
-    for (MethodInfo method : ClassParser.describe(ClassParser.tree(reader)).methods()) {
-      if (method.isWritten() && (method.isCallback() || method.has(Api.DISPATCH))) {
-        Log.print(
-            method.place()
-                + " is annotated, but does nothing: "
-                + Types.spell(name)
-                + " is not marked. Let it implement Proto.");
+    ClassInfo info = ClassParser.describe(ClassParser.tree(reader));
+    List<String> places = new ArrayList<>();
+    for (AttributeInfo attribute : AttributeInfo.declaredBy(info)) {
+      places.add(attribute.field().place());
+    }
+    for (MethodInfo method : info.methods()) {
+      if (method.isWritten()
+          && !Collections.disjoint(method.annotations().values().keySet(), NEED_A_MARKER)) {
+        places.add(method.place());
       }
+    }
+    for (String place : places) {
+      Log.print(
+          place
+              + " is annotated, but does nothing: "
+              + Types.spell(name)
+              + " is not marked. Let it implement Proto.");
     }
   }
 }

@@ -3,10 +3,13 @@ package io.protoweave.internal.weave;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 
+import io.protoweave.internal.emit.AccessorEmitter;
 import io.protoweave.internal.emit.ClassOutput;
 import io.protoweave.internal.emit.CodeRewriter;
 import io.protoweave.internal.emit.ConstructorHooks;
+import io.protoweave.internal.emit.FieldEmitter;
 import io.protoweave.internal.emit.Hooks;
+import io.protoweave.internal.emit.Initialisers;
 import io.protoweave.internal.emit.MemberEmitter;
 import io.protoweave.internal.emit.MovedBody;
 import io.protoweave.internal.emit.Plumbing;
@@ -27,6 +30,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.MethodTooLargeException;
+import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldNode;
 
@@ -111,6 +115,12 @@ final class Weaving {
       Hooks.announceArrival(node);
       changed = true;
     }
+    Set<AbstractInsnNode> initialisers = Set.of();
+    if (plan != null) {
+      AccessorEmitter.add(node, plan.info());
+      initialisers = Initialisers.extract(node, plan.info());
+    }
+    changed |= FieldEmitter.rewrite(pool, node, initialisers);
     rewriteCode(node);
     Hooks.relinkSuperCalls(node, wanted.superCalls());
     changed |= !wanted.superCalls().isEmpty();
@@ -172,7 +182,8 @@ final class Weaving {
       changed = true;
     }
     if (wanted.constructors() || record.initsFromStart) {
-      ConstructorHooks.add(node);
+      ConstructorHooks.add(
+          node, pool.kind(node.name) == Kind.MARKED && ClassPlan.of(pool, node.name).isSingleton());
       changed = true;
     }
   }

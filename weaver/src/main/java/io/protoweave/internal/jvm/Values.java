@@ -1,9 +1,7 @@
-package io.protoweave.internal.link;
+package io.protoweave.internal.jvm;
 
 import static java.lang.invoke.MethodType.methodType;
 
-import io.protoweave.internal.jvm.Failures;
-import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -14,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /** Java's conversions for values that arrive boxed. */
-final class Values {
+public final class Values {
   private static final MethodHandle CONVERT = Members.own(MethodHandles.lookup(), "convert");
 
   /** Each widens to those after it. */
@@ -29,7 +27,7 @@ final class Values {
   private Values() {}
 
   /** Whether a value can be passed for a parameter, by unboxing and widening if need be. */
-  static boolean fits(@Nullable Object value, Class<?> type) {
+  public static boolean fits(@Nullable Object value, Class<?> type) {
     if (!type.isPrimitive()) {
       return value == null || type.isInstance(value);
     }
@@ -50,7 +48,7 @@ final class Values {
     return index;
   }
 
-  static boolean fit(@Nullable Object[] values, Class<?>[] types) {
+  public static boolean fit(@Nullable Object[] values, Class<?>[] types) {
     boolean fit = values.length == types.length;
     for (int i = 0; fit && i < values.length; i++) {
       fit = fits(values[i], types[i]);
@@ -58,7 +56,7 @@ final class Values {
     return fit;
   }
 
-  static String spell(@Nullable Object[] values) {
+  public static String spell(@Nullable Object[] values) {
     StringJoiner types = new StringJoiner(", ", "(", ")");
     for (Object value : values) {
       types.add(spell(value));
@@ -74,7 +72,7 @@ final class Values {
    * Gives a handle another result type. A result that does not convert is an error that names its
    * {@code source}.
    */
-  static MethodHandle returning(
+  public static MethodHandle returning(
       MethodHandle target, Class<?> wanted, Class<?> context, String source) {
     Class<?> actual = target.type().returnType();
     MethodType type = target.type().changeReturnType(wanted);
@@ -99,6 +97,13 @@ final class Values {
     return boxed.isInstance(value) ? value : mismatch.widen(value);
   }
 
+  /** Returns a value that {@link #fits} a primitive type in that type's box. */
+  public static Object widen(@Nullable Object value, Class<?> primitive) {
+    Object cell = Array.newInstance(primitive, 1);
+    Array.set(cell, 0, value);
+    return Array.get(cell, 0);
+  }
+
   record Mismatch(Class<?> wanted, Class<?> context, String source) {
     @Nullable Object widen(@Nullable Object value) {
       Class<?> primitive = methodType(wanted).unwrap().returnType();
@@ -119,9 +124,7 @@ final class Values {
                 + expected
                 + " there, or take a type that the value fits.");
       }
-      Object cell = Array.newInstance(primitive, 1);
-      Array.set(cell, 0, value);
-      return Array.get(cell, 0);
+      return Values.widen(value, primitive);
     }
   }
 }

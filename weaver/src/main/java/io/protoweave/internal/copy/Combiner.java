@@ -1,0 +1,61 @@
+package io.protoweave.internal.copy;
+
+import io.protoweave.internal.jvm.Calls;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.plan.Combining;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.MethodInfo;
+import java.lang.invoke.MethodHandle;
+import java.lang.reflect.Array;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+
+/** Does what a {@link Combining} says. A null is passed over, and neither value is changed. */
+public record Combiner(String kind, Class<?> type, @Nullable MethodHandle reducer) {
+  /** {@code holder} is the loaded {@link Combining#holder}. */
+  public static Combiner of(Combining rule, Class<?> holder, Type type) {
+    MethodInfo reducer = rule.reducer(ClassPool.of(holder), type);
+    return new Combiner(
+        rule.kind(),
+        Members.load(type, holder.getClassLoader()),
+        reducer == null ? null : Members.exact(holder, reducer));
+  }
+
+  public @Nullable Object combine(@Nullable Object earlier, @Nullable Object later) {
+    if (earlier == null || later == null) {
+      return later == null ? earlier : later;
+    }
+    if (reducer != null) {
+      return Calls.call(reducer, earlier, later);
+    }
+    if (kind.equals(Combining.LAST)) {
+      return later;
+    }
+    if (type == String.class) {
+      return earlier.toString() + later;
+    }
+    if (earlier instanceof Map<?, ?> first) {
+      Map<Object, Object> merged = new LinkedHashMap<>(first);
+      merged.putAll((Map<?, ?>) later);
+      return merged;
+    }
+    if (earlier instanceof Collection<?> first) {
+      Collection<Object> joined =
+          type.isAssignableFrom(ArrayList.class)
+              ? new ArrayList<>(first)
+              : new LinkedHashSet<>(first);
+      joined.addAll((Collection<?>) later);
+      return joined;
+    }
+    int length = Array.getLength(earlier);
+    Object joined = Array.newInstance(type.getComponentType(), length + Array.getLength(later));
+    System.arraycopy(earlier, 0, joined, 0, length);
+    System.arraycopy(later, 0, joined, length, Array.getLength(later));
+    return joined;
+  }
+}

@@ -1,0 +1,77 @@
+package io.protoweave.internal.copy;
+
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.RawField;
+import io.protoweave.internal.read.Problems;
+import java.util.AbstractMap;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Mends copied hash tables, whose copied keys may have other hash codes than the originals. */
+final class Rehashing {
+  private Rehashing() {}
+
+  static void mend(List<Object> containers) {
+    for (Object container : containers) {
+      if (Jvm.isJdk(container.getClass())
+          || container instanceof HashMap
+          || container instanceof ConcurrentHashMap) {
+        mend(container);
+      }
+    }
+    for (Object container : containers) {
+      if (!isSound(container)) {
+        throw Problems.error(
+            "A copy of a "
+                + container.getClass().getName()
+                + " would not find its keys, whose copies have other hash codes.",
+            "a deep copy",
+            "Give the keys equals and hashCode, or use one of the JDK's collections.");
+      }
+    }
+  }
+
+  /** A wrapper or a view is left to the table inside it. */
+  @SuppressWarnings("unchecked")
+  private static void mend(Object container) {
+    boolean isMutable =
+        container instanceof HashMap
+            || container instanceof ConcurrentHashMap
+            || container instanceof java.util.Hashtable
+            || container instanceof IdentityHashMap;
+    boolean isImmutable =
+        container.getClass().getName().matches("java\\.util\\.ImmutableCollections\\$(Map|Set)N");
+    if (!(isMutable || isImmutable) || isSound(container)) {
+      return;
+    }
+    if (container instanceof Set<?> set) {
+      RawField.copyAll(Set.of(set.toArray()), container);
+      return;
+    }
+    Map<Object, Object> map = (Map<Object, Object>) container;
+    List<Map.Entry<Object, Object>> entries = new ArrayList<>();
+    map.forEach((key, value) -> entries.add(new AbstractMap.SimpleEntry<>(key, value)));
+    if (isImmutable) {
+      RawField.copyAll(Map.ofEntries(entries.toArray(new Map.Entry<?, ?>[0])), container);
+    } else {
+      map.clear();
+      entries.forEach(entry -> map.put(entry.getKey(), entry.getValue()));
+    }
+  }
+
+  private static boolean isSound(Object container) {
+    Set<?> keys = container instanceof Map<?, ?> map ? map.keySet() : (Set<?>) container;
+    for (Object key : keys) {
+      // The entries of an entry set are made as they are read.
+      if (!Sharing.isShared(key) && !(key instanceof Map.Entry) && !keys.contains(key)) {
+        return false;
+      }
+    }
+    return true;
+  }
+}

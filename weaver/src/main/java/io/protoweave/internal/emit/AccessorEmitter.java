@@ -1,0 +1,90 @@
+package io.protoweave.internal.emit;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.GETFIELD;
+import static org.objectweb.asm.Opcodes.IRETURN;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+
+import io.protoweave.internal.read.AttributeInfo;
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.MemberRef;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Types;
+import java.util.List;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Writes the accessors of a class's attributes, as plain uses of their fields. */
+public final class AccessorEmitter {
+  private static final String JSON_IGNORE = "Lcom/fasterxml/jackson/annotation/JsonIgnore;";
+
+  private AccessorEmitter() {}
+
+  public static void add(ClassNode node, ClassInfo info) {
+    for (MethodInfo accessor : info.methods()) {
+      if (accessor.isAccessor()) {
+        MethodNode method = Code.find(node, accessor.name(), accessor.descriptor());
+        if (method == null) {
+          method =
+              new MethodNode(
+                  accessor.access(),
+                  accessor.name(),
+                  accessor.descriptor(),
+                  accessor.signature(),
+                  null);
+          node.methods.add(method);
+        }
+        Code.replaceBody(node.name, method, body(accessor, Code.inputs(node.name, method)));
+      }
+    }
+    for (AttributeInfo attribute : AttributeInfo.declaredBy(info)) {
+      if (attribute.isHidden()) {
+        hide(node, info, attribute);
+      }
+    }
+  }
+
+  private static InsnList body(MethodInfo accessor, List<Type> inputs) {
+    MemberRef field = requireNonNull(accessor.accessed());
+    boolean sets = inputs.size() > 1;
+    InsnList code = Code.load(inputs, 0);
+    code.add(
+        new FieldInsnNode(
+            sets ? PUTFIELD : GETFIELD, field.owner(), field.name(), field.descriptor()));
+    if (sets && !Types.isVoid(accessor.returnType())) {
+      code.add(new VarInsnNode(ALOAD, 0));
+    }
+    code.add(new InsnNode(accessor.returnType().getOpcode(IRETURN)));
+    return code;
+  }
+
+  /**
+   * Gson and Jackson pass over a synthetic field, which serialisation keeps. Reflection passes over
+   * an annotation whose class is absent.
+   */
+  private static void hide(ClassNode node, ClassInfo info, AttributeInfo attribute) {
+    for (FieldNode field : node.fields) {
+      field.access |= field.name.equals(attribute.name()) ? ACC_SYNTHETIC : 0;
+    }
+    for (MethodInfo accessor : info.methods()) {
+      MethodNode method =
+          attribute.isGetter(accessor)
+              ? Code.find(node, accessor.name(), accessor.descriptor())
+              : null;
+      if (method != null) {
+        if (method.visibleAnnotations != null) {
+          method.visibleAnnotations.removeIf(annotation -> annotation.desc.equals(JSON_IGNORE));
+        }
+        method.visitAnnotation(JSON_IGNORE, true);
+      }
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package io.protoweave.internal.emit;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ARETURN;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+
+import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.ManagedFields;
+import io.protoweave.internal.plan.NewMembers;
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.FieldInfo;
+import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Types;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Turns the uses of {@link ManagedFields} into call sites, and adds what those need. */
+public final class FieldEmitter {
+  private static final String WRITE_REPLACE = "writeReplace";
+  private static final String RETURNS_OBJECT = "()Ljava/lang/Object;";
+
+  private FieldEmitter() {}
+
+  /** Rewrites each use but the {@code plain} ones. Returns whether there was any. */
+  public static boolean rewrite(ClassPool pool, ClassNode node, Set<AbstractInsnNode> plain) {
+    Map<String, List<FieldInfo>> managed = new HashMap<>();
+    boolean changed = false;
+    for (MethodNode method : node.methods) {
+      // Until this call, the object under construction can be passed to nothing (JVMS 4.10.1.9).
+      AbstractInsnNode unbuiltUntil = ConstructorHooks.initialisingCall(method);
+      for (AbstractInsnNode instruction : method.instructions.toArray()) {
+        unbuiltUntil = instruction.equals(unbuiltUntil) ? null : unbuiltUntil;
+        if (instruction instanceof FieldInsnNode use
+            && !plain.contains(use)
+            && !(unbuiltUntil != null && use.getOpcode() == PUTFIELD && use.owner.equals(node.name))
+            && Types.mayBeNestmates(use.owner, node.name)
+            && isManaged(pool, use, managed)) {
+          SiteSpec site = SiteSpec.of(Op.MANAGED, use.getOpcode(), Code.ref(use));
+          method.instructions.set(use, site.instruction(Code.result(use), Code.operands(use)));
+          changed = true;
+        }
+      }
+    }
+    return changed;
+  }
+
+  private static boolean isManaged(
+      ClassPool pool, FieldInsnNode use, Map<String, List<FieldInfo>> known) {
+    if (!known.containsKey(use.owner)) {
+      known.put(use.owner, ManagedFields.of(pool, use.owner));
+    }
+    for (FieldInfo field : requireNonNull(known.get(use.owner))) {
+      if (field.name().equals(use.name)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Gives a loading class the fields that say where each value lies. */
+  public static void addMembers(ClassNode node, ClassPlan plan) {
+    ClassPool pool = plan.table().pool();
+    if (plan.info().isInterface()) {
+      return;
+    }
+    boolean delegating = ManagedFields.isDelegating(pool, node.name);
+    if (delegating && !ManagedFields.isDelegating(pool, node.superName)) {
+      Code.addField(node, ACC_TRANSIENT, Plumbing.PROTOTYPE_FIELD, Types.OBJECT);
+      Code.addField(node, ACC_TRANSIENT, Plumbing.LOCALIZED_FIELD, Type.BOOLEAN_TYPE);
+    }
+    for (FieldInfo field : ManagedFields.of(pool, node.name)) {
+      if (delegating) {
+        Code.addField(node, ACC_TRANSIENT, Plumbing.INHERITS + field.name(), Type.BOOLEAN_TYPE);
+      }
+      if (field.annotations().has(Api.ATTRIBUTE)) {
+        Code.addField(
+            node, field.access() & ACC_TRANSIENT, Plumbing.GIVEN + field.name(), Type.BOOLEAN_TYPE);
+      }
+    }
+    if (ManagedFields.anyIn(pool, node.name) && NewMembers.isSerializable(pool, node.name)) {
+      flattenWhenWritten(node, new Hierarchy(pool).classChain(node.name));
+    }
+  }
+
+  /** Serialisation reads fields directly, so it is handed a copy that holds all of its values. */
+  private static void flattenWhenWritten(ClassNode node, List<ClassInfo> chain) {
+    MethodInfo written = null;
+    for (ClassInfo type : chain) {
+      written = written != null ? written : type.method(WRITE_REPLACE + RETURNS_OBJECT);
+    }
+    MethodNode method = Code.find(node, WRITE_REPLACE, RETURNS_OBJECT);
+    if (written == null || !written.owner().equals(node.name)) {
+      boolean inherited = written != null && !written.is(ACC_PRIVATE | ACC_STATIC);
+      if (written != null && inherited && written.is(ACC_FINAL | ACC_ABSTRACT)) {
+        return;
+      }
+      int access = written != null && inherited ? written.access() : ACC_PRIVATE;
+      method =
+          Code.put(
+              node,
+              new MethodNode(access | ACC_SYNTHETIC, WRITE_REPLACE, RETURNS_OBJECT, null, null));
+      InsnList code = Code.of(new VarInsnNode(ALOAD, 0));
+      if (inherited) {
+        code.add(new MethodInsnNode(INVOKESPECIAL, node.superName, WRITE_REPLACE, RETURNS_OBJECT));
+      }
+      code.add(new InsnNode(ARETURN));
+      Code.replaceBody(node.name, method, code);
+    }
+    Code.beforeReturns(
+        requireNonNull(method),
+        SiteSpec.of(Op.FLATTEN).instruction(Types.OBJECT, List.of(Types.OBJECT)));
+  }
+}

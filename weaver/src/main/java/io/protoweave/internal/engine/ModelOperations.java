@@ -1,0 +1,180 @@
+package io.protoweave.internal.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.copy.Sharing;
+import io.protoweave.internal.field.AttributeField;
+import io.protoweave.internal.field.Copies;
+import io.protoweave.internal.field.Localization;
+import io.protoweave.internal.field.Ownership;
+import io.protoweave.internal.link.Constructors;
+import io.protoweave.internal.mixin.MixinClass;
+import io.protoweave.internal.model.AttributeAccess;
+import io.protoweave.internal.model.BoundMethods;
+import io.protoweave.internal.model.ClassState;
+import io.protoweave.internal.model.CreationLayers;
+import io.protoweave.internal.model.Creator;
+import io.protoweave.internal.model.Extender;
+import io.protoweave.internal.model.Facts;
+import io.protoweave.internal.model.Inquiry;
+import io.protoweave.internal.model.Promises;
+import io.protoweave.internal.model.SearchPath;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.state.Singletons;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Answers the entry points of the object model. An operation is named as its method in the api. */
+final class ModelOperations {
+  private ModelOperations() {}
+
+  static @Nullable Object perform(Call call) {
+    return switch (call.operation().substring(0, call.operation().indexOf('.') + 1)) {
+      case "Delegation." -> delegation(call, call.given(0, "object"));
+      case "Attributes." -> attributes(call, call.operation());
+      case "Instances.", "Creation." -> instances(call, call.operation());
+      case "Methods." -> methods(call);
+      case "Classes." -> classes(call);
+      case "Introspection." -> introspection(call, call.operation());
+      default -> throw call.unknown();
+    };
+  }
+
+  private static @Nullable Object delegation(Call call, Object object) {
+    return switch (call.operation()) {
+      case "Delegation.prototypeOf" -> Ownership.prototypeOf(object);
+      case "Delegation.isOwn" -> Ownership.isOwn(object, call.name(1));
+      case "Delegation.drop" -> nothing(() -> Ownership.drop(object, call.name(1)));
+      case "Delegation.localize" -> Localization.localize(object);
+      default -> throw call.unknown();
+    };
+  }
+
+  private static @Nullable Object attributes(Call call, String operation) {
+    return switch (operation) {
+      case "Attributes.of" -> AttributeAccess.typesOf(call.type(0));
+      case "Attributes.get" ->
+          AttributeAccess.get(call.given(0, "object"), call.name(1), operation);
+      case "Attributes.set" ->
+          nothing(
+              () ->
+                  AttributeAccess.set(
+                      call.given(0, "object"), call.name(1), call.args()[2], operation));
+      case "Attributes.state" -> AttributeAccess.state(call.given(0, "object"), operation);
+      case "Attributes.defaultOf" -> attribute(call).defaultOf(call.type(0), operation);
+      case "Attributes.setDefault" ->
+          attribute(call).setDefault(call.type(0), call.args()[2], operation);
+      default -> throw call.unknown();
+    };
+  }
+
+  private static AttributeField attribute(Call call) {
+    return AttributeAccess.layoutOf(call.type(0)).attribute(call.name(1), call.operation());
+  }
+
+  @SuppressWarnings("unchecked")
+  private static Object instances(Call call, String operation) {
+    return switch (operation) {
+      case "Creation.create" ->
+          new Creator(
+                  call.type(0),
+                  (Map<?, ?>) call.at(2),
+                  (Map<?, ?>) call.at(3),
+                  (Boolean) call.at(4),
+                  call.mixins(5))
+              .create((Object[]) call.args()[1]);
+      case "Instances.intercept" ->
+          CreationLayers.add(
+              call.type(0), (BiFunction<Object, Object, Object>) call.given(1, "layer"));
+      case "Instances.singleton" ->
+          Singletons.of(call.type(0), () -> Constructors.call(call.type(0), new Object[0]));
+      case "Instances.copy" -> Copies.shallow(copyable(call));
+      case "Instances.deepCopy" -> requireNonNull(Copies.deep(copyable(call)));
+      case "Instances.extend", "Instances.deepExtend" -> {
+        @Nullable Object[] sources =
+            Objects.requireNonNullElse((Object[]) call.args()[1], new Object[0]);
+        Extender.extend(
+            call.given(0, "target"), sources, operation.equals("Instances.deepExtend"), operation);
+        yield call.at(0);
+      }
+      default -> throw call.unknown();
+    };
+  }
+
+  /** To hand back the object itself, where it can change, would be a copy in name only. */
+  private static Object copyable(Call call) {
+    Object object = call.given(0, "object");
+    if (Sharing.isUnique(object.getClass())) {
+      throw Problems.error(
+          "A "
+              + object.getClass().getName()
+              + " is a singleton or a resource, so it cannot be copied.",
+          call.operation(),
+          "Copy the data that it holds.");
+    }
+    return object;
+  }
+
+  private static Object methods(Call call) {
+    return switch (call.operation()) {
+      case "Methods.proxy" -> {
+        List<String> names = new ArrayList<>();
+        for (String name : (String[]) call.given(2, "method")) {
+          names.add((String) Call.given(name, call.operation(), "method"));
+        }
+        yield BoundMethods.bind(
+            call.type(0), call.given(1, "target"), names, (Object[]) call.args()[3]);
+      }
+      case "Methods.async" ->
+          Promises.call(
+              call.given(0, "target"),
+              call.name(1),
+              (Object[]) call.args()[2],
+              (Boolean) call.at(3));
+      default -> throw call.unknown();
+    };
+  }
+
+  private static @Nullable Object classes(Call call) {
+    return switch (call.operation()) {
+      case "Classes.state" -> ClassState.of(call.type(0), call.type(1));
+      case "Classes.load" -> SearchPath.of(call.type(0)).load(call.name(1));
+      case "Classes.loadMixin" -> {
+        Class<?> mixin = SearchPath.of(call.type(0)).load(call.name(1));
+        MixinClass.of(mixin);
+        yield mixin;
+      }
+      case "Classes.addSearchPath" ->
+          nothing(() -> SearchPath.of(call.type(0)).add((Path) call.given(1, "path")));
+      case "Classes.lockSearchPaths" -> nothing(SearchPath.of(call.type(0))::lock);
+      default -> throw call.unknown();
+    };
+  }
+
+  private static @Nullable Object introspection(Call call, String operation) {
+    boolean isAsked = !Arrays.asList(call.args()).contains(null);
+    return switch (operation) {
+      case "Introspection.can" -> isAsked && Inquiry.can(call.at(0), call.name(1));
+      case "Introspection.does" -> isAsked && Inquiry.does(call.at(0), call.at(1));
+      case "Introspection.isa" -> isAsked && Inquiry.isa(call.at(0), call.at(1));
+      case "Introspection.fulfils" ->
+          isAsked && Inquiry.lacking(call.at(0), call.type(1), operation).isEmpty();
+      case "Introspection.require" ->
+          nothing(() -> Inquiry.require(call.given(0, "target"), call.type(1), operation));
+      case "Introspection.nameOf" -> Inquiry.nameOf(call.given(0, "object"));
+      case "Introspection.describe" -> Facts.of(call.given(0, "target"));
+      default -> throw call.unknown();
+    };
+  }
+
+  private static @Nullable Object nothing(Runnable action) {
+    action.run();
+    return null;
+  }
+}

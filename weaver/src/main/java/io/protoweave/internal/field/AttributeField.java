@@ -1,0 +1,149 @@
+package io.protoweave.internal.field;
+
+import static java.lang.invoke.MethodType.methodType;
+
+import io.protoweave.internal.jvm.Calls;
+import io.protoweave.internal.jvm.GenericTypes;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.jvm.Values;
+import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.AttributeInfo;
+import io.protoweave.internal.read.MethodInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.stack.ClassStacks;
+import java.lang.invoke.MethodHandle;
+import java.lang.reflect.Type;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** An attribute as the api reaches it: by name, with values that must be checked. */
+public final class AttributeField {
+  private final ManagedField field;
+  private final OwnValue own;
+  private final AttributeInfo info;
+  private final Class<?> declarer;
+  private volatile @Nullable MethodHandle getter;
+  private volatile @Nullable MethodHandle setter;
+
+  AttributeField(ManagedField field, OwnValue own) {
+    this.field = field;
+    this.own = own;
+    info = own.info();
+    declarer = field.raw().field().getDeclaringClass();
+  }
+
+  public AttributeInfo info() {
+    return info;
+  }
+
+  public Type type() {
+    return field.raw().field().getGenericType();
+  }
+
+  Defaults defaults() {
+    return own.defaults();
+  }
+
+  /**
+   * Returns a value as the field's type has it.
+   *
+   * @throws WeaveException if it is of another type
+   */
+  public @Nullable Object convert(@Nullable Object value, String operation) {
+    Class<?> primitive = methodType(field.raw().field().getType()).unwrap().returnType();
+    if (value != null && primitive.isPrimitive() && Values.fits(value, primitive)) {
+      return Values.widen(value, primitive);
+    }
+    String misfit = GenericTypes.misfit(value, type());
+    if (misfit != null) {
+      String expected = GenericTypes.spell(type());
+      throw Problems.error(
+          info.field().place() + " takes " + expected + ", but got " + misfit + ".",
+          operation,
+          "Give a value of type " + expected + ".");
+    }
+    return value;
+  }
+
+  /** Refuses a use from outside the class that its options forbid. */
+  public AttributeField reached(boolean writes, String operation) {
+    if (info.isPrivate()) {
+      throw Problems.error(
+          info.field().place() + " is private.", operation, "Use it from inside its class.");
+    }
+    if (writes && info.isReadOnly()) {
+      throw Problems.error(
+          info.field().place() + " is read-only.",
+          operation,
+          "Give its value when the object is created.");
+    }
+    return this;
+  }
+
+  /** Reads the field, as its class's code would. */
+  public @Nullable Object read(Object object) {
+    return Calls.call(field.reader(), object);
+  }
+
+  /** Writes a converted value to the field, as its class's code would. */
+  public void write(Object object, @Nullable Object value) {
+    Calls.call(field.writer(), object, value);
+  }
+
+  public @Nullable Object callGetter(Object object) {
+    MethodHandle found = getter;
+    if (found == null) {
+      found = accessor(info::isGetter, field.reader());
+      getter = found;
+    }
+    return Calls.call(found, object);
+  }
+
+  /** Passes a converted value to the setter, or to the field if there is none. */
+  public void callSetter(Object object, @Nullable Object value) {
+    MethodHandle found = setter;
+    if (found == null) {
+      found = accessor(info::isSetter, field.writer());
+      setter = found;
+    }
+    Calls.call(found, object, value);
+  }
+
+  private MethodHandle accessor(Predicate<MethodInfo> isIt, MethodHandle otherwise) {
+    for (Slot slot : ClassStacks.of(declarer).plan().table().all()) {
+      if (isIt.test(slot.top())) {
+        return Members.virtual(declarer, slot.top());
+      }
+    }
+    return otherwise;
+  }
+
+  /** Returns what puts the object's field back as it is now. */
+  public Runnable snapshot(Object object) {
+    return field.snapshot(object);
+  }
+
+  public @Nullable Object onCreation(Class<?> type, @Nullable Object value) {
+    return defaults().onCreation(type, value);
+  }
+
+  public @Nullable Object defaultOf(Class<?> type, String operation) {
+    checkHasDefault(operation);
+    return defaults().of(type);
+  }
+
+  /** Returns the undo. */
+  public Runnable setDefault(Class<?> type, @Nullable Object value, String operation) {
+    checkHasDefault(operation);
+    return defaults().set(type, Copies.deep(convert(value, operation)));
+  }
+
+  private void checkHasDefault(String operation) {
+    if (info.isLazy()) {
+      throw Problems.error(
+          info.field().place() + " is made for each object by its builder, so it has no default.",
+          operation,
+          "Call the builder, or put a layer on it.");
+    }
+  }
+}

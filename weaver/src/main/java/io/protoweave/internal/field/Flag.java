@@ -1,0 +1,49 @@
+package io.protoweave.internal.field;
+
+import io.protoweave.internal.jvm.Calls;
+import io.protoweave.internal.jvm.RawField;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.lang.reflect.Modifier;
+
+/**
+ * A boolean beside a field, that says whether the field holds the value. It is written after the
+ * value and read before it, so even a racing reader sees the old value or the new. One for each
+ * field keeps writes to different fields apart.
+ *
+ * @param test {@code (Object)boolean}
+ * @param setter {@code (Object, boolean)void}
+ */
+record Flag(RawField raw, MethodHandle test, MethodHandle setter) {
+  static Flag beside(RawField field, String prefix) {
+    RawField raw =
+        RawField.named(field.field().getDeclaringClass(), prefix + field.field().getName());
+    boolean isVolatile = Modifier.isVolatile(field.field().getModifiers());
+    return new Flag(
+        raw,
+        raw.access(
+            isVolatile ? VarHandle.AccessMode.GET_VOLATILE : VarHandle.AccessMode.GET_ACQUIRE),
+        raw.access(
+            isVolatile ? VarHandle.AccessMode.SET_VOLATILE : VarHandle.AccessMode.SET_RELEASE));
+  }
+
+  boolean isSet(Object object) {
+    return Calls.test(test, object);
+  }
+
+  void set(Object object, boolean value) {
+    Calls.call(setter, object, value);
+  }
+
+  /**
+   * Returns a handle that runs {@code write}, and then gives the flag a value if it has the other.
+   */
+  MethodHandle after(MethodHandle write, boolean value) {
+    MethodHandle set = MethodHandles.insertArguments(setter, 1, value);
+    MethodHandle skip = MethodHandles.empty(set.type());
+    MethodHandle change = MethodHandles.guardWithTest(test, value ? skip : set, value ? set : skip);
+    return MethodHandles.foldArguments(
+        MethodHandles.dropArguments(change, 1, write.type().parameterType(1)), write);
+  }
+}

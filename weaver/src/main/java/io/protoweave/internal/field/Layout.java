@@ -1,0 +1,112 @@
+package io.protoweave.internal.field;
+
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.plan.ManagedFields;
+import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.read.FieldInfo;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.Suggestions;
+import java.lang.invoke.MethodHandle;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The managed fields of a class and its ancestors. A class that was not woven as it loaded has
+ * none.
+ */
+public final class Layout {
+  public static final String HOW_TO_GET_ATTRIBUTES =
+      "Put @Attribute on its fields, let it implement Proto, and load it under the agent.";
+
+  private static final ClassValue<Layout> ALL =
+      new ClassValue<>() {
+        @Override
+        protected Layout computeValue(Class<?> type) {
+          return new Layout(type);
+        }
+      };
+
+  private final Class<?> type;
+  private final List<ManagedField> fields = new ArrayList<>();
+  private final Map<String, AttributeField> attributes = new LinkedHashMap<>();
+  private @Nullable Chain chain;
+
+  private Layout(Class<?> type) {
+    this.type = type;
+    if (type.getSuperclass() != null) {
+      Layout parent = of(type.getSuperclass());
+      fields.addAll(parent.fields);
+      attributes.putAll(parent.attributes);
+      chain = parent.chain;
+    }
+    if (!type.isInterface() && Jvm.weaver().gaveMembers(type)) {
+      ClassPool pool = ClassPool.of(type);
+      if (chain == null && ManagedFields.isDelegating(pool, Types.nameOf(type))) {
+        chain = new Chain(type);
+      }
+      for (FieldInfo info : ManagedFields.of(pool, Types.nameOf(type))) {
+        ManagedField field = new ManagedField(type, info, chain);
+        fields.add(field);
+        if (field.attribute() != null) {
+          attributes.put(info.name(), new AttributeField(field, field.attribute()));
+        }
+      }
+    }
+  }
+
+  public static Layout of(Class<?> type) {
+    return ALL.get(type);
+  }
+
+  /** Returns a handle that reads or writes any field as its class's own code would. */
+  public static MethodHandle access(Class<?> declarer, FieldInfo field, boolean write) {
+    for (ManagedField managed : of(declarer).fields) {
+      if (managed.raw().field().getDeclaringClass() == declarer
+          && managed.name().equals(field.name())) {
+        return write ? managed.writer() : managed.reader();
+      }
+    }
+    return Members.field(declarer, field, write);
+  }
+
+  /** Returns them, the ancestors' first. */
+  List<ManagedField> fields() {
+    return fields;
+  }
+
+  /** Returns the way to an object's prototype, or null if the class is not {@code Delegating}. */
+  public @Nullable Chain chain() {
+    return chain;
+  }
+
+  public Map<String, AttributeField> attributes() {
+    return Collections.unmodifiableMap(attributes);
+  }
+
+  /**
+   * Finds an attribute.
+   *
+   * @throws WeaveException if there is none of that name
+   */
+  public AttributeField attribute(String name, String operation) {
+    AttributeField found = attributes.get(name);
+    if (found == null) {
+      throw Problems.error(
+          type.getName() + " has no attribute \"" + name + "\".",
+          operation,
+          attributes.isEmpty()
+              ? HOW_TO_GET_ATTRIBUTES
+              : Suggestions.offer(name, attributes.keySet())
+                  + "It has "
+                  + String.join(", ", attributes.keySet())
+                  + ".");
+    }
+    return found;
+  }
+}

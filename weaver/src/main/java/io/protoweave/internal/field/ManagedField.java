@@ -1,0 +1,158 @@
+package io.protoweave.internal.field;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.copy.Sharing;
+import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.jvm.Calls;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.jvm.RawField;
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.AttributeInfo;
+import io.protoweave.internal.read.FieldInfo;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import org.jspecify.annotations.Nullable;
+
+/** How one managed field is read and written. Its handles have references erased. */
+final class ManagedField {
+  private static final MethodHandle LOCAL = Members.own(Jvm.in(Localization.class), "read");
+
+  private final RawField raw;
+  private final @Nullable OwnValue attribute;
+  private final @Nullable Chain chain;
+  private final @Nullable Flag inherits;
+  private final MethodHandle ownReader;
+  private final MethodHandle reader;
+  private final MethodHandle writer;
+
+  ManagedField(Class<?> declarer, FieldInfo info, @Nullable Chain chain) {
+    this.chain = chain;
+    raw = RawField.named(declarer, info.name());
+    attribute =
+        info.annotations().has(Api.ATTRIBUTE) ? new OwnValue(raw, new AttributeInfo(info)) : null;
+    inherits = chain == null ? null : Flag.beside(raw, Plumbing.INHERITS);
+    ownReader = attribute == null ? raw.getter() : attribute.reader();
+    MethodHandle ownWriter = attribute == null ? raw.setter() : attribute.writer();
+    writer = inherits == null ? ownWriter : inherits.after(ownWriter, false);
+    reader =
+        chain == null
+            ? ownReader
+            : readThrough(chain, !Sharing.isAlwaysShared(raw.field().getType()));
+  }
+
+  /** The first step stands outside the loop, which the JIT would not compile as tightly. */
+  private MethodHandle readThrough(Chain way, boolean mayBeLocal) {
+    MethodHandle test = requireNonNull(inherits).test();
+    MethodHandle local = LOCAL.bindTo(this).asType(ownReader.type());
+    MethodHandle passes = test;
+    MethodHandle last = ownReader;
+    if (mayBeLocal) {
+      passes =
+          MethodHandles.guardWithTest(
+              way.localized.getter(), MethodHandles.empty(test.type()), test);
+      last = MethodHandles.guardWithTest(test, local, ownReader);
+    }
+    MethodHandle far = MethodHandles.filterReturnValue(walk(way, passes), last);
+    MethodHandle up =
+        MethodHandles.filterReturnValue(
+            way.toPrototype(), MethodHandles.guardWithTest(test, far, ownReader));
+    return MethodHandles.guardWithTest(
+        test,
+        mayBeLocal ? MethodHandles.guardWithTest(way.localized.getter(), local, up) : up,
+        ownReader);
+  }
+
+  /** Returns an {@code (Object)Object} that goes up the chain for as long as a test holds. */
+  private static MethodHandle walk(Chain way, MethodHandle test) {
+    return MethodHandles.whileLoop(
+        MethodHandles.identity(Object.class),
+        test,
+        MethodHandles.dropArguments(way.toPrototype(), 1, Object.class));
+  }
+
+  /** Returns a {@code (child, prototype)void} that makes the field read through. */
+  MethodHandle inheritor() {
+    Flag flag = requireNonNull(inherits);
+    // Reflection, which cannot read through, then sees the value of this moment.
+    MethodHandle present =
+        MethodHandles.guardWithTest(
+            flag.test(),
+            MethodHandles.filterReturnValue(walk(requireNonNull(chain), flag.test()), raw.getter()),
+            raw.getter());
+    return MethodHandles.foldArguments(
+        MethodHandles.filterArguments(raw.setter(), 1, present),
+        MethodHandles.insertArguments(flag.raw().setter(), 1, true));
+  }
+
+  String name() {
+    return raw.field().getName();
+  }
+
+  RawField raw() {
+    return raw;
+  }
+
+  @Nullable OwnValue attribute() {
+    return attribute;
+  }
+
+  MethodHandle reader() {
+    return reader;
+  }
+
+  MethodHandle writer() {
+    return writer;
+  }
+
+  Chain chain() {
+    return requireNonNull(chain);
+  }
+
+  boolean isInherited(Object object) {
+    return inherits != null && inherits.isSet(object);
+  }
+
+  void inherit(Object object) {
+    requireNonNull(inherits).set(object, true);
+  }
+
+  @Nullable Object readOwn(Object object) {
+    return Calls.call(ownReader, object);
+  }
+
+  /** Whether the object reads another value than its field holds. */
+  boolean liesElsewhere(Object object) {
+    return isInherited(object) || (attribute != null && attribute.mayReadDefault(object));
+  }
+
+  /** Has a raw copy of an object hold the value that the original reads. */
+  void flatten(Object original, Object copy) {
+    if (liesElsewhere(original)) {
+      raw.set(copy, Calls.call(reader, original));
+      if (inherits != null) {
+        inherits.set(copy, false);
+      }
+      if (attribute != null) {
+        attribute.given().set(copy, true);
+      }
+    }
+  }
+
+  /** Returns what puts the field, and its flags, back as they are now. */
+  Runnable snapshot(Object object) {
+    Object value = raw.get(object);
+    boolean wasInherited = isInherited(object);
+    boolean wasGiven = attribute != null && attribute.given().isSet(object);
+    return () -> {
+      raw.set(object, value);
+      if (inherits != null) {
+        inherits.set(object, wasInherited);
+      }
+      if (attribute != null) {
+        attribute.given().set(object, wasGiven);
+      }
+    };
+  }
+}

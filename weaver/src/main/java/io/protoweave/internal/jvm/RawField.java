@@ -1,0 +1,91 @@
+package io.protoweave.internal.jvm;
+
+import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.Types;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.VarHandle;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An instance field as the JVM holds it, final or not, past any prototype or default.
+ *
+ * @param getter {@code (Object)T}, with references erased
+ * @param setter {@code (Object, T)void}
+ */
+public record RawField(Field field, MethodHandle getter, MethodHandle setter) {
+  private static final ClassValue<List<RawField>> ALL =
+      new ClassValue<>() {
+        @Override
+        protected List<RawField> computeValue(Class<?> type) {
+          List<RawField> all =
+              new ArrayList<>(type.getSuperclass() == null ? List.of() : get(type.getSuperclass()));
+          for (Field field : type.getDeclaredFields()) {
+            if (!Modifier.isStatic(field.getModifiers())) {
+              all.add(of(field));
+            }
+          }
+          return List.copyOf(all);
+        }
+      };
+
+  /** Returns those of a class and its ancestors, the ancestors' first. */
+  public static List<RawField> allOf(Class<?> type) {
+    return ALL.get(type);
+  }
+
+  public static RawField named(Class<?> declarer, String name) {
+    for (RawField raw : allOf(declarer)) {
+      if (raw.field.getDeclaringClass() == declarer && raw.field.getName().equals(name)) {
+        return raw;
+      }
+    }
+    throw Members.missing(declarer, new NoSuchFieldException(name));
+  }
+
+  private static RawField of(Field field) {
+    Class<?> owner = field.getDeclaringClass();
+    try {
+      return new RawField(
+          field,
+          Members.erase(Jvm.trusted().findGetter(owner, field.getName(), field.getType())),
+          Members.erase(Jvm.trusted().findSetter(owner, field.getName(), field.getType())));
+    } catch (ReflectiveOperationException e) {
+      throw Members.missing(owner, e);
+    }
+  }
+
+  /** Whether the agent has added it, or it ties a mixin to its target. */
+  public boolean isPlumbing() {
+    return field.getName().startsWith(Plumbing.PREFIX)
+        || Api.owns(Types.nameOf(field.getDeclaringClass()));
+  }
+
+  /** Returns a handle that reads or writes it with some ordering, with references erased. */
+  public MethodHandle access(VarHandle.AccessMode mode) {
+    try {
+      return Members.erase(Jvm.trusted().unreflectVarHandle(field).toMethodHandle(mode));
+    } catch (IllegalAccessException e) {
+      throw Members.missing(field.getDeclaringClass(), e);
+    }
+  }
+
+  public @Nullable Object get(Object object) {
+    return Calls.call(getter, object);
+  }
+
+  public void set(Object object, @Nullable Object value) {
+    Calls.call(setter, object, value);
+  }
+
+  /** Copies every field of an object into another of its class. */
+  public static void copyAll(Object from, Object to) {
+    for (RawField field : allOf(from.getClass())) {
+      field.set(to, field.get(from));
+    }
+  }
+}

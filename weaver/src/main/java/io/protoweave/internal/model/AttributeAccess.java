@@ -1,0 +1,76 @@
+package io.protoweave.internal.model;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.field.AttributeField;
+import io.protoweave.internal.field.Copies;
+import io.protoweave.internal.field.Layout;
+import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.read.AttributeInfo;
+import io.protoweave.internal.read.Problems;
+import java.lang.reflect.Type;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Attributes by name. */
+public final class AttributeAccess {
+  private AttributeAccess() {}
+
+  public static Map<String, Type> typesOf(Class<?> type) {
+    Map<String, Type> types = new LinkedHashMap<>();
+    layoutOf(type).attributes().forEach((name, attribute) -> types.put(name, attribute.type()));
+    return Collections.unmodifiableMap(types);
+  }
+
+  /** A class that could not be woven says why as it is initialised. */
+  public static Layout layoutOf(Class<?> type) {
+    if (Jvm.weaver().sawLoading(type) && !Jvm.weaver().gaveMembers(type)) {
+      Jvm.initialise(type);
+    }
+    return Layout.of(type);
+  }
+
+  public static @Nullable Object get(Object object, String name, String operation) {
+    return Layout.of(object.getClass())
+        .attribute(name, operation)
+        .reached(false, operation)
+        .callGetter(object);
+  }
+
+  public static void set(Object object, String name, @Nullable Object value, String operation) {
+    AttributeField attribute =
+        Layout.of(object.getClass()).attribute(name, operation).reached(true, operation);
+    attribute.callSetter(object, attribute.convert(value, operation));
+  }
+
+  /** The values are copied together, so that those that share an object still do. */
+  public static Object state(Object object, String operation) {
+    return requireNonNull(Copies.deep(read(object, attribute -> !attribute.isHidden(), operation)));
+  }
+
+  static Map<Object, @Nullable Object> read(
+      Object object, Predicate<AttributeInfo> counts, String operation) {
+    Map<Object, @Nullable Object> values = new LinkedHashMap<>();
+    attributesOf(object.getClass(), operation)
+        .forEach(
+            (name, attribute) -> {
+              if (counts.test(attribute.info())) {
+                values.put(name, attribute.read(object));
+              }
+            });
+    return values;
+  }
+
+  /** To do nothing for a class without any would hide a forgotten annotation. */
+  static Map<String, AttributeField> attributesOf(Class<?> type, String operation) {
+    Map<String, AttributeField> attributes = layoutOf(type).attributes();
+    if (attributes.isEmpty()) {
+      throw Problems.error(
+          type.getName() + " has no attributes.", operation, Layout.HOW_TO_GET_ATTRIBUTES);
+    }
+    return attributes;
+  }
+}

@@ -1,0 +1,67 @@
+package io.protoweave.internal.model;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.jvm.Failures;
+import io.protoweave.internal.link.Functions;
+import io.protoweave.internal.link.Sender;
+import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.util.Unchecked;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Methods with their target, and first arguments, as functions. */
+public final class BoundMethods {
+  private BoundMethods() {}
+
+  public static Object bind(
+      Class<?> contract,
+      Object target,
+      List<String> names,
+      @Nullable Object @Nullable [] firstArgs) {
+    if (names.isEmpty()) {
+      throw Problems.error("No method is named.", "Methods.pipeline", "Name at least one.");
+    }
+    names.forEach(name -> Sender.check(target, name, "Methods.proxy"));
+    List<@Nullable Object> first = listOf(firstArgs);
+    String source =
+        (target instanceof Class<?> type ? type : target.getClass()).getName()
+            + "."
+            + names.get(names.size() - 1);
+    return Functions.of(
+        contract,
+        source,
+        args -> {
+          List<@Nullable Object> all = new ArrayList<>(first);
+          Collections.addAll(all, args);
+          Object result = send(target, names.get(0), all);
+          for (String name : names.subList(1, names.size())) {
+            result = send(target, name, Collections.singletonList(result));
+          }
+          return result;
+        });
+  }
+
+  /**
+   * Reads varargs as {@code send} does: a lone null, or an array of a narrower type, is one
+   * argument.
+   */
+  static List<@Nullable Object> listOf(@Nullable Object @Nullable [] args) {
+    return new ArrayList<>(
+        args != null && args.getClass() == Object[].class
+            ? Arrays.asList(args)
+            : Collections.singletonList(args));
+  }
+
+  static @Nullable Object send(Object target, String name, List<@Nullable Object> args) {
+    try {
+      return Sender.send(target, name, args.toArray());
+    } catch (WeaveException e) {
+      throw Failures.translate(target instanceof Class<?> type ? type : target.getClass(), e);
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+}

@@ -1,0 +1,67 @@
+package io.protoweave.internal.model;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.field.AttributeField;
+import io.protoweave.internal.field.Copies;
+import io.protoweave.internal.field.Layout;
+import io.protoweave.internal.link.Constructors;
+import io.protoweave.internal.patch.Ingredient;
+import io.protoweave.internal.patch.ObjectPatch;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One creation of an object.
+ *
+ * @param state the attributes to restore
+ * @param values the attributes to set
+ */
+public record Creator(
+    Class<?> type, Map<?, ?> state, Map<?, ?> values, boolean strict, List<Ingredient> mixins) {
+  private static final String OPERATION = "Creation.create";
+
+  /** Checks all that it can before any of the user's code runs. */
+  public Object create(@Nullable Object @Nullable [] args) {
+    Map<AttributeField, @Nullable Object> restored =
+        convert(state.isEmpty() ? state : (Map<?, ?>) requireNonNull(Copies.deep(state)));
+    Map<AttributeField, @Nullable Object> given = convert(values);
+    ObjectPatch.check(type, mixins);
+    return CreationLayers.run(
+        type,
+        args,
+        arguments -> {
+          Object object = Constructors.call(type, arguments);
+          restored.forEach((attribute, value) -> attribute.write(object, value));
+          given.forEach(
+              (attribute, value) ->
+                  attribute.callSetter(object, attribute.onCreation(type, value)));
+          if (!mixins.isEmpty()) {
+            ObjectPatch.apply(object, mixins);
+          }
+          return object;
+        });
+  }
+
+  /** Returns the values in the order in which their attributes are declared, whatever the map's. */
+  private Map<AttributeField, @Nullable Object> convert(Map<?, ?> byName) {
+    Map<AttributeField, @Nullable Object> converted = new LinkedHashMap<>();
+    if (byName.isEmpty()) {
+      return converted;
+    }
+    AttributeAccess.attributesOf(type, OPERATION)
+        .forEach(
+            (name, attribute) -> {
+              if (byName.containsKey(name)) {
+                converted.put(attribute, attribute.convert(byName.get(name), OPERATION));
+              }
+            });
+    for (Object key : strict ? byName.keySet() : Set.of()) {
+      Layout.of(type).attribute(String.valueOf(key), OPERATION);
+    }
+    return converted;
+  }
+}

@@ -1,0 +1,151 @@
+package io.protoweave.internal.model;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.copy.Likeness;
+import io.protoweave.internal.copy.Sharing;
+import io.protoweave.internal.field.AttributeField;
+import io.protoweave.internal.field.Copies;
+import io.protoweave.internal.field.Layout;
+import java.util.ArrayDeque;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Puts the values of several sources into a map, or into an object's attributes. */
+public final class Extender {
+  private final String operation;
+  private final Deque<Merge> open = new ArrayDeque<>();
+  private final IdentityHashMap<Object, Set<Object>> met = new IdentityHashMap<>();
+
+  /** A source that is yet to go into a target. Both are copies. */
+  private record Merge(Object target, Object source) {}
+
+  private Extender(String operation) {
+    this.operation = operation;
+  }
+
+  /** All the new values are worked out on copies, and only then written. */
+  public static void extend(
+      Object target, @Nullable Object[] sources, boolean deep, String operation) {
+    Extender extender = new Extender(operation);
+    Map<Object, @Nullable Object> next = new LinkedHashMap<>();
+    for (Object source : sources) {
+      if (source != null && deep) {
+        extender.mergeInto(next, target, requireNonNull(Copies.deep(source)));
+      } else if (source != null) {
+        next.putAll(extender.entriesOf(source));
+      }
+    }
+    extender.write(target, next);
+  }
+
+  private void mergeInto(Map<Object, @Nullable Object> next, Object target, Object source) {
+    entriesOf(source)
+        .forEach(
+            (key, value) -> {
+              Object old = next.containsKey(key) ? next.get(key) : valueOf(target, key);
+              next.put(
+                  key,
+                  merged(
+                      next.containsKey(key) || !merges(old, value) ? old : Copies.deep(old),
+                      value));
+            });
+    for (Merge merge = open.poll(); merge != null; merge = open.poll()) {
+      Object nested = merge.target;
+      Map<Object, @Nullable Object> values = entriesOf(merge.source);
+      values.replaceAll((key, value) -> merged(valueOf(nested, key), value));
+      write(nested, values);
+    }
+  }
+
+  private @Nullable Object merged(@Nullable Object old, @Nullable Object value) {
+    if (old == null || value == null || !merges(old, value)) {
+      return value;
+    }
+    Object target =
+        old instanceof Map<?, ?> map && !isKnownMutable(map) ? new LinkedHashMap<>(map) : old;
+    if (met.computeIfAbsent(old, any -> Collections.newSetFromMap(new IdentityHashMap<>()))
+        .add(value)) {
+      open.add(new Merge(target, value));
+    }
+    return target;
+  }
+
+  private static boolean isKnownMutable(Map<?, ?> map) {
+    return map instanceof Cloneable || map instanceof ConcurrentHashMap;
+  }
+
+  private static boolean merges(@Nullable Object old, @Nullable Object value) {
+    if (old == null || value == null || Sharing.isShared(value)) {
+      return old instanceof Map && value instanceof Map;
+    }
+    return old instanceof Map
+        ? value instanceof Map
+        : !Sharing.isShared(old)
+            && !Layout.of(old.getClass()).attributes().isEmpty()
+            && (value instanceof Map || value.getClass() == old.getClass());
+  }
+
+  private Map<Object, @Nullable Object> entriesOf(Object source) {
+    return source instanceof Map<?, ?> map
+        ? new LinkedHashMap<>(map)
+        : AttributeAccess.read(
+            source, attribute -> !attribute.isHidden() && !attribute.isPrivate(), operation);
+  }
+
+  private static @Nullable Object valueOf(Object target, Object key) {
+    if (target instanceof Map<?, ?> map) {
+      return map.get(key);
+    }
+    AttributeField attribute = Layout.of(target.getClass()).attributes().get(key);
+    return attribute == null ? null : attribute.read(target);
+  }
+
+  @SuppressWarnings("unchecked")
+  private void write(Object target, Map<Object, @Nullable Object> values) {
+    Deque<Runnable> undo = new ArrayDeque<>();
+    try {
+      if (target instanceof Map<?, ?> map) {
+        values.forEach((key, value) -> put((Map<Object, @Nullable Object>) map, key, value, undo));
+      } else {
+        set(target, values, undo);
+      }
+      undo.clear();
+    } finally {
+      undo.forEach(Runnable::run);
+    }
+  }
+
+  private static void put(
+      Map<Object, @Nullable Object> map, Object key, @Nullable Object value, Deque<Runnable> undo) {
+    boolean had = map.containsKey(key);
+    Object old = map.put(key, value);
+    undo.push(had ? () -> map.put(key, old) : () -> map.remove(key));
+  }
+
+  /**
+   * A read-only attribute may be given the value that it has, as another object of the class does.
+   */
+  private void set(Object target, Map<Object, @Nullable Object> values, Deque<Runnable> undo) {
+    Map<AttributeField, @Nullable Object> converted = new LinkedHashMap<>();
+    AttributeAccess.attributesOf(target.getClass(), operation)
+        .forEach(
+            (name, attribute) -> {
+              undo.push(attribute.snapshot(target));
+              if (values.containsKey(name)) {
+                Object value = attribute.convert(values.get(name), operation);
+                if (!attribute.info().isReadOnly()
+                    || !Likeness.alike(value, attribute.read(target))) {
+                  converted.put(attribute.reached(true, operation), value);
+                }
+              }
+            });
+    converted.forEach((attribute, value) -> attribute.callSetter(target, value));
+  }
+}

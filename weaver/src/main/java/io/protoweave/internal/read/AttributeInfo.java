@@ -1,0 +1,96 @@
+package io.protoweave.internal.read;
+
+import static org.objectweb.asm.Opcodes.ACC_NATIVE;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** A field with {@code @Attribute}, and the methods that belong to it. */
+public record AttributeInfo(FieldInfo field) {
+  /** Returns those that a class declares itself. */
+  public static List<AttributeInfo> declaredBy(ClassInfo type) {
+    List<AttributeInfo> all = new ArrayList<>();
+    for (FieldInfo field : type.fields()) {
+      if (field.annotations().has(Api.ATTRIBUTE)) {
+        all.add(new AttributeInfo(field));
+      }
+    }
+    return all;
+  }
+
+  /** Returns those of a class and its marked ancestors, the ancestors' first. */
+  public static List<AttributeInfo> of(ClassPool pool, String name) {
+    List<AttributeInfo> all = new ArrayList<>();
+    for (ClassInfo type : new Hierarchy(pool).classChain(name)) {
+      if (pool.kind(type.name()) == Kind.MARKED) {
+        all.addAll(0, declaredBy(type));
+      }
+    }
+    return all;
+  }
+
+  public String name() {
+    return field.name();
+  }
+
+  public boolean isReadOnly() {
+    return option("readOnly", "").equals("true");
+  }
+
+  public boolean isPrivate() {
+    return option("privateAccess", "").equals("true");
+  }
+
+  public boolean isHidden() {
+    return option("hidden", "").equals("true");
+  }
+
+  public boolean isLazy() {
+    return !option("builder", "").isEmpty();
+  }
+
+  public String option(String name, String otherwise) {
+    return field.annotations().text(Api.ATTRIBUTE, name, otherwise);
+  }
+
+  public String getterName() {
+    String prefix = option("getPrefix", "get");
+    return prefixed(prefix.equals("get") && field.descriptor().equals("Z") ? "is" : prefix);
+  }
+
+  public String setterName() {
+    return prefixed(option("setPrefix", "set"));
+  }
+
+  /** JavaBeans 8.8 leaves a name alone whose second letter is a capital. */
+  private String prefixed(String prefix) {
+    String name = name();
+    boolean stays =
+        prefix.isEmpty() || (name.length() > 1 && Character.isUpperCase(name.charAt(1)));
+    return prefix + (stays ? name : Character.toUpperCase(name.charAt(0)) + name.substring(1));
+  }
+
+  public boolean isGetter(MethodInfo method) {
+    return method.parameters().isEmpty()
+        && (isNamed(method, getterName()) || isNamed(method, prefixed(option("getPrefix", "get"))));
+  }
+
+  /** Whether it is named as the setter, and takes one value of whatever type. */
+  public boolean isNamedAsSetter(MethodInfo method) {
+    return method.parameters().size() == 1 && isNamed(method, setterName());
+  }
+
+  public boolean isSetter(MethodInfo method) {
+    return isNamedAsSetter(method) && method.parameters().get(0).equals(field.type());
+  }
+
+  /** Tools differ on {@code getxCoord} and {@code getXCoord}, so a declaration may have either. */
+  private static boolean isNamed(MethodInfo method, String name) {
+    return method.isWritten()
+        && !method.is(ACC_STATIC)
+        && ((method.is(ACC_NATIVE) || method.isAccessor())
+            ? method.name().equalsIgnoreCase(name)
+            : method.name().equals(name));
+  }
+}
