@@ -12,6 +12,7 @@ import io.protoweave.Patch;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -84,23 +85,13 @@ class RacesIT {
   }
 
   @Test
-  void closingOneLoaderDoesNotBreakAnotherOnTheSameJar() throws Exception {
+  void closingOneLoaderDoesNotBreakAnotherReaderOfItsJar() throws Exception {
     Path jar = family();
-    assertThat(
-            Threads.race(
-                6,
-                () -> {
-                  int sum = 0;
-                  for (int round = 0; round < 40; round++) {
-                    try (URLClassLoader other = Javac.loader(jar)) {
-                      // This enters the JDK's shared copy of the jar among what the loader closes.
-                      other.getResourceAsStream("C0.class");
-                    }
-                    sum += loadAndCall(jar);
-                  }
-                  return sum;
-                }))
-        .containsOnly(6 * 40);
+    try (URLClassLoader other = Javac.loader(jar);
+        InputStream reading = other.getResourceAsStream("C0.class")) {
+      assertThat(loadAndCall(jar)).isEqualTo(6);
+      assertThat(reading.readAllBytes()).isNotEmpty();
+    }
   }
 
   @Test

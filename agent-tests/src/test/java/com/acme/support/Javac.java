@@ -18,7 +18,8 @@ import javax.tools.ToolProvider;
 /** Compiles fixtures that cannot be part of the tests' own class path. */
 public final class Javac {
   private static final Pattern PACKAGE = Pattern.compile("package ([\\w.]+);");
-  private static final Pattern TYPE = Pattern.compile("(?:class|interface|record|enum) (\\w+)");
+  private static final Pattern TYPE =
+      Pattern.compile("(?<![.\\w])(?:class|interface|record|enum) (\\w+)");
 
   private Javac() {}
 

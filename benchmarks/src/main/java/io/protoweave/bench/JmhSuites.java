@@ -2,7 +2,10 @@ package io.protoweave.bench;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.bench.calls.Accessors;
 import io.protoweave.bench.calls.ByHand;
+import io.protoweave.bench.calls.Delegates;
+import io.protoweave.bench.calls.Deriving;
 import io.protoweave.bench.calls.LoadTime;
 import io.protoweave.bench.calls.MarkedClass;
 import io.protoweave.bench.calls.Megamorphic;
@@ -36,7 +39,10 @@ record JmhSuites(Path agent, Path folder, Pattern only, Results results) {
           ObjectLayers.class,
           Receivers.class,
           Megamorphic.class,
-          Neighbour.class);
+          Neighbour.class,
+          Delegates.class,
+          Deriving.class,
+          Accessors.class);
 
   void run() throws IOException, RunnerException {
     String ours = "-javaagent:" + agent;
