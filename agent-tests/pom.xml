@@ -162,9 +162,12 @@
           <argLine>"-javaagent:${agent.jar}" -XX:+UnlockDiagnosticVMOptions -XX:+BytecodeVerificationLocal</argLine>
           <failIfNoTests>true</failIfNoTests>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
-          <forkedProcessTimeoutInSeconds>600</forkedProcessTimeoutInSeconds>
+          <forkedProcessTimeoutInSeconds>1500</forkedProcessTimeoutInSeconds>
           <systemPropertyVariables>
             <project.root>${project.basedir}/..</project.root>
+            <project.version>${project.version}</project.version>
+            <maven.home>${maven.home}</maven.home>
+            <maven.repository>${settings.localRepository}</maven.repository>
           </systemPropertyVariables>
         </configuration>
         <executions>
@@ -262,6 +265,10 @@
                 </goals>
                 <configuration>
                   <jvm>${env.SECOND_JDK}/bin/java</jvm>
+                  <!-- It compares a second build with this one, which only the same JDK can match. -->
+                  <excludes>
+                    <exclude>**/AdoptionIT.java</exclude>
+                  </excludes>
                   <reportsDirectory>${project.build.directory}/second-jdk-reports</reportsDirectory>
                   <summaryFile>${project.build.directory}/second-jdk-reports/failsafe-summary.xml</summaryFile>
                 </configuration>

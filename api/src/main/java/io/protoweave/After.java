@@ -9,6 +9,10 @@ import java.lang.annotation.Target;
 /**
  * Runs this method when one of the named ones returns normally. It may take the {@link Result}
  * first, then any leading part of their parameters. A value that it returns replaces the result.
+ *
+ * <pre>{@code
+ * @After("price") int round(@Result int price) { return price / 5 * 5; }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

@@ -9,6 +9,13 @@ import java.lang.annotation.Target;
 /**
  * Runs this method in place of the named ones. It takes an {@link Invocation}, then any leading
  * part of their parameters, and returns their result.
+ *
+ * <pre>{@code
+ * @Around("get*") Object log(Invocation call) throws Throwable {
+ *   System.out.println(call.name());
+ *   return call.proceed();
+ * }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

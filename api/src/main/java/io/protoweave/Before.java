@@ -9,6 +9,10 @@ import java.lang.annotation.Target;
 /**
  * Runs this void method before the named ones. It takes any leading part of their parameters, and
  * applies to each overload that they fit.
+ *
+ * <pre>{@code
+ * @Before("sell") void check(int count) { Objects.checkIndex(count, 100); }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

@@ -1,6 +1,12 @@
 package io.protoweave;
 
-/** How an {@link Attribute}'s defaults, or the results of a {@link Fold}, become one value. */
+/**
+ * How an {@link Attribute}'s defaults, or the results of a {@link Fold}, become one value.
+ *
+ * <pre>{@code
+ * @Attribute(combine = Combine.CONCAT) private List<String> tags = List.of("base");
+ * }</pre>
+ */
 public enum Combine {
   /** The latest wins. */
   LAST,

@@ -12,6 +12,12 @@ import java.util.Optional;
  * What a class or an object has, by name alone, so that reading it loads no class. {@link
  * #toString} lays it out for people.
  *
+ * <pre>{@code
+ * for (Description.Step step : Introspection.describe(shop).methods().get("price(int)")) {
+ *   System.out.println(step.code() + ", by " + step.by());
+ * }
+ * }</pre>
+ *
  * @see Introspection#describe
  * @see Plugin
  */

@@ -11,6 +11,12 @@ import java.lang.annotation.Target;
  * parameters that the object has at that moment; among several, to the most specific for the
  * arguments' run-time types. With none, the marked method's body runs. A tie is a {@link
  * WeaveException}.
+ *
+ * <pre>{@code
+ * @Dispatch String label(Object... args) { return "no label"; }
+ * String label(String product) { return product; }
+ * String label(String product, int count) { return count + " x " + product; }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

@@ -2,7 +2,13 @@ package io.protoweave;
 
 import org.jspecify.annotations.Nullable;
 
-/** A call that {@link Around} advice or an {@link Interceptor} has taken over. */
+/**
+ * A call that {@link Around} advice or an {@link Interceptor} has taken over.
+ *
+ * <pre>{@code
+ * Prototypes.reopen(Shop.class, "price", call -> call.proceed(2 * (int) call.args()[0]));
+ * }</pre>
+ */
 public interface Invocation {
   /** Returns the object on which the call was made, or null for a static method. */
   @Nullable Object self();

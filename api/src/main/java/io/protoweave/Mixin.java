@@ -27,6 +27,7 @@ public abstract class Mixin<T> {
   @SuppressWarnings("UnusedVariable")
   private final @Nullable Object binding;
 
+  /** The agent makes the instances; one that is made with {@code new} has no target. */
   @SuppressWarnings({"NullAway", "this-escape"})
   protected Mixin() {
     self = null;

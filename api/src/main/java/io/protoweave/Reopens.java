@@ -6,7 +6,16 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Names the target of a mixin that cannot name it as {@code T}, such as a non-public class. */
+/**
+ * Names the target of a mixin that cannot name it as {@code T}, such as a non-public class.
+ *
+ * <pre>{@code
+ * @Reopens("com.acme.Shop$Till")
+ * class Fix extends Mixin<Object> {
+ *   public int total() { return this.<Integer>_super() + 1; }
+ * }
+ * }</pre>
+ */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.TYPE)

@@ -6,7 +6,13 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Marks the first parameter of {@link After} advice as the advised method's result. */
+/**
+ * Marks the first parameter of {@link After} advice as the advised method's result.
+ *
+ * <pre>{@code
+ * @After("name") String shout(@Result String name) { return name + "!"; }
+ * }</pre>
+ */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.PARAMETER)

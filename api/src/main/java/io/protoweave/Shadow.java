@@ -9,6 +9,13 @@ import java.lang.annotation.Target;
 /**
  * Makes a mixin's field or method stand for the target's member of that name, which may be private,
  * inherited or static.
+ *
+ * <pre>{@code
+ * abstract class Discount extends Mixin<Shop> {
+ *   @Shadow int rate;
+ *   @Shadow abstract int round(int price);
+ * }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

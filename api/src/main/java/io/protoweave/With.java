@@ -9,6 +9,10 @@ import java.lang.annotation.Target;
 /**
  * Weaves mixins into a class as it loads, beneath the class's own methods and above inherited ones.
  * On a marker interface or a mixin, they go wherever that goes, directly beneath it.
+ *
+ * <pre>{@code
+ * @With({Audited.class, Cached.class}) class Shop implements Proto { ... }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

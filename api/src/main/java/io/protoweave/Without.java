@@ -12,7 +12,7 @@ import java.lang.annotation.Target;
  * all. Subclasses choose for themselves.
  *
  * <pre>{@code
- * @Without({"audit", "advice"}) class Scratch extends Record { ... }
+ * @Without({"audit", "advice"}) class Scratch extends Document { ... }
  * }</pre>
  */
 @Documented

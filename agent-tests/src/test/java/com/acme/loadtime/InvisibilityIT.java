@@ -1,11 +1,13 @@
 package com.acme.loadtime;
 
 import static com.acme.support.Refusals.assertRefused;
+import static com.acme.support.Serial.roundTrip;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.acme.support.Java;
 import com.acme.support.Project;
+import com.acme.support.Serial;
 import com.acme.support.Trace;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.gson.Gson;
@@ -16,11 +18,6 @@ import io.protoweave.Patch;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import io.protoweave.With;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.ObjectInputStream;
-import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
 import java.io.Serializable;
 import java.lang.reflect.Field;
@@ -172,7 +169,7 @@ class InvisibilityIT {
   void aStreamNamesNoClassOfTheAgent() throws Exception {
     Doc doc = new Doc();
     doc.setTitle("a");
-    assertThat(new String(serialise(doc), StandardCharsets.ISO_8859_1))
+    assertThat(new String(Serial.write(doc), StandardCharsets.ISO_8859_1))
         .contains("protoweave-state/1")
         .doesNotContain("io.protoweave");
   }
@@ -182,8 +179,8 @@ class InvisibilityIT {
     Doc doc = new Doc();
     doc.setTitle("a");
     String stream =
-        new String(serialise(doc), StandardCharsets.ISO_8859_1).replace("state/1", "state/9");
-    Doc copy = deserialise(stream.getBytes(StandardCharsets.ISO_8859_1));
+        new String(Serial.write(doc), StandardCharsets.ISO_8859_1).replace("state/1", "state/9");
+    Doc copy = Serial.read(stream.getBytes(StandardCharsets.ISO_8859_1));
     assertRefused(copy::notes, "protoweave-state/1", "Doc");
   }
 
@@ -258,23 +255,6 @@ class InvisibilityIT {
       assertThat(frames[1].toString()).matches(".*PassOn.fail\\(InvisibilityIT.java:\\d+\\)");
       assertThat(frames[2].toString()).matches(".*Faulty.fail\\(InvisibilityIT.java:\\d+\\)");
     }
-  }
-
-  private static byte[] serialise(Object object) throws IOException {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
-      out.writeObject(object);
-    }
-    return bytes.toByteArray();
-  }
-
-  @SuppressWarnings("unchecked")
-  private static <T> T deserialise(byte[] bytes) throws Exception {
-    return (T) new ObjectInputStream(new ByteArrayInputStream(bytes)).readObject();
-  }
-
-  private static <T> T roundTrip(T object) throws Exception {
-    return deserialise(serialise(object));
   }
 
   @Test

@@ -1,8 +1,12 @@
 package io.protoweave.internal.emit;
 
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.H_INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.NOP;
 
+import io.protoweave.internal.plan.MethodTable;
+import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.MemberRef;
 import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
@@ -60,6 +64,12 @@ public record SiteSpec(Op op, int opcode, MemberRef member, String shape, boolea
         member.descriptor(),
         shape,
         inTwin ? "twin" : "");
+  }
+
+  /** Returns the method that the site names, which the rules have found to be there. */
+  public Slot slotIn(MethodTable table) {
+    List<Type> parameters = List.of(Type.getArgumentTypes(member.descriptor()));
+    return requireNonNull(table.find(member.name(), parameters, opcode == INVOKESTATIC));
   }
 
   public String methodKey() {

@@ -1,6 +1,7 @@
 package io.protoweave.internal.jvm;
 
 import static java.lang.invoke.MethodType.methodType;
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 
 import io.protoweave.internal.util.Unchecked;
@@ -30,11 +31,7 @@ public final class Allocator {
   }
 
   public static Object allocate(Class<?> type) {
-    try {
-      return (Object) of(type).invokeExact();
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
-    }
+    return requireNonNull(Calls.call(of(type)));
   }
 
   /** Its standard strategy would generate a class for each type, and call that by reflection. */

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
 import io.protoweave.internal.read.Types;
-import io.protoweave.internal.util.Unchecked;
 import io.protoweave.internal.weave.Change;
 import io.protoweave.internal.weave.Weaver;
 import java.lang.invoke.MethodHandle;
@@ -47,17 +46,13 @@ public final class Jvm {
 
   /** Returns the class that a loader has already loaded under an internal name, if any. */
   public static @Nullable Class<?> findLoaded(ClassLoader loader, String name) {
-    try {
-      return (Class<?>)
-          Members.method(
-                  ClassLoader.class,
-                  INVOKEVIRTUAL,
-                  "findLoadedClass",
-                  "(Ljava/lang/String;)Ljava/lang/Class;")
-              .invoke(loader, Types.spell(name));
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
-    }
+    MethodHandle find =
+        Members.method(
+            ClassLoader.class,
+            INVOKEVIRTUAL,
+            "findLoadedClass",
+            "(Ljava/lang/String;)Ljava/lang/Class;");
+    return (Class<?>) Calls.call(find, loader, Types.spell(name));
   }
 
   /** Puts a change into a loaded class; {@code afterwards} runs if it was not there yet. */

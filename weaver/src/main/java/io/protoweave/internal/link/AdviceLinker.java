@@ -4,6 +4,7 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 
 import io.protoweave.internal.emit.InvocationClass;
+import io.protoweave.internal.jvm.Arguments;
 import io.protoweave.internal.jvm.Failures;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
@@ -34,12 +35,12 @@ final class AdviceLinker {
     MethodHandle code = refusingNull(code(step.source(), advice.method()), step, next.type());
     MethodType type = next.type();
     // After and around advice get one value ahead of the stack's arguments.
-    int[] valueFirst = Handles.positions(Handles.PREFIX + 1, advice.leading(), 1, 2, 0);
+    int[] valueFirst = Arguments.positions(Handles.PREFIX + 1, advice.leading(), 1, 2, 0);
     return switch (advice.position()) {
       case BEFORE -> MethodHandles.foldArguments(next, leading(code, type, advice));
       case AROUND -> {
         MethodHandle around =
-            Handles.pick(code, type.insertParameterTypes(0, Object.class), valueFirst);
+            Arguments.pick(code, type.insertParameterTypes(0, Object.class), valueFirst);
         yield MethodHandles.foldArguments(asResult(around, step, type), invocation(step, next));
       }
       case AFTER -> {
@@ -49,9 +50,10 @@ final class AdviceLinker {
         MethodType withResult = type.insertParameterTypes(0, type.returnType());
         MethodHandle after =
             advice.takesResult()
-                ? Handles.pick(code, withResult, valueFirst)
+                ? Arguments.pick(code, withResult, valueFirst)
                 : MethodHandles.dropArguments(leading(code, type, advice), 0, type.returnType());
-        MethodHandle keep = Handles.pick(MethodHandles.identity(type.returnType()), withResult, 0);
+        MethodHandle keep =
+            Arguments.pick(MethodHandles.identity(type.returnType()), withResult, 0);
         boolean replaces = after.type().returnType() != void.class;
         yield MethodHandles.foldArguments(
             replaces ? asResult(after, step, type) : MethodHandles.foldArguments(keep, after),
@@ -115,7 +117,7 @@ final class AdviceLinker {
   }
 
   private static MethodHandle leading(MethodHandle code, MethodType type, Advice advice) {
-    return Handles.pick(code, type, Handles.positions(0, Handles.PREFIX + advice.leading()));
+    return Arguments.pick(code, type, Arguments.positions(0, Handles.PREFIX + advice.leading()));
   }
 
   private static MethodHandle asResult(MethodHandle advice, Step.Wrap step, MethodType stack) {

@@ -9,7 +9,6 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.objectweb.asm.Type;
 
@@ -50,24 +49,5 @@ final class Handles {
   /** Makes {@link #SPREAD} of a stack. */
   static MethodHandle spread(MethodHandle stack) {
     return stack.asSpreader(Object[].class, stack.type().parameterCount() - PREFIX).asType(SPREAD);
-  }
-
-  /** Calls {@code target} with the arguments of {@code type} at the given positions. */
-  static MethodHandle pick(MethodHandle target, MethodType type, int... positions) {
-    MethodType picked = methodType(target.type().returnType());
-    for (int position : positions) {
-      picked = picked.appendParameterTypes(type.parameterType(position));
-    }
-    return MethodHandles.permuteArguments(
-        target.asType(picked), type.changeReturnType(picked.returnType()), positions);
-  }
-
-  /** Returns {@code head}, followed by {@code count} positions from {@code first} on. */
-  static int[] positions(int first, int count, int... head) {
-    int[] all = Arrays.copyOf(head, head.length + count);
-    for (int i = 0; i < count; i++) {
-      all[head.length + i] = first + i;
-    }
-    return all;
   }
 }

@@ -2,9 +2,9 @@ package io.protoweave.internal.link;
 
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 
 import io.protoweave.internal.emit.SiteSpec;
+import io.protoweave.internal.jvm.Arguments;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.Slot;
@@ -24,7 +24,6 @@ import java.lang.invoke.MethodType;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.objectweb.asm.Type;
 
 /** Links the calls that enter a stack from a real method. */
 final class HookLinker {
@@ -48,7 +47,8 @@ final class HookLinker {
 
   static CallSite call(ClassStacks owner, SiteSpec spec, MethodType type) {
     Hook hook = owner.hook(spec.methodKey());
-    return Site.on(hook, type, new HookLinker(owner, hook, slotOf(owner, spec))::link);
+    return Site.on(
+        hook, type, new HookLinker(owner, hook, spec.slotIn(owner.plan().table()))::link);
   }
 
   static CallSite javaSuper(ClassStacks caller, SiteSpec spec, MethodType type) {
@@ -57,16 +57,7 @@ final class HookLinker {
             ? Members.supertype(caller.type(), spec.member().owner())
             : caller.type().getSuperclass();
     ClassStacks stacks = ClassStacks.of(requireNonNull(above));
-    return Site.on(caller, type, () -> fromTop(stacks, slotOf(stacks, spec)));
-  }
-
-  private static Slot slotOf(ClassStacks stacks, SiteSpec spec) {
-    List<Type> parameters = List.of(Type.getArgumentTypes(spec.member().descriptor()));
-    return requireNonNull(
-        stacks
-            .plan()
-            .table()
-            .find(spec.member().name(), parameters, spec.opcode() == INVOKESTATIC));
+    return Site.on(caller, type, () -> fromTop(stacks, spec.slotIn(stacks.plan().table())));
   }
 
   private MethodHandle link() {
@@ -94,7 +85,8 @@ final class HookLinker {
               .dynamicInvoker();
       either = MethodHandles.filterArguments(either, 0, SHAPE, LAYERS);
       MethodType fromSlots = either.type().dropParameterTypes(0, 1);
-      either = Handles.pick(either, fromSlots, Handles.positions(0, fromSlots.parameterCount(), 0));
+      either =
+          Arguments.pick(either, fromSlots, Arguments.positions(0, fromSlots.parameterCount(), 0));
       target = MethodHandles.foldArguments(either, slotsReader());
     }
     return target;

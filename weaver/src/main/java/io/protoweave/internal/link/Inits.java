@@ -2,6 +2,7 @@ package io.protoweave.internal.link;
 
 import static java.lang.invoke.MethodType.methodType;
 
+import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.mixin.MixinCalls;
 import io.protoweave.internal.read.MethodInfo;
@@ -11,7 +12,6 @@ import io.protoweave.internal.stack.LayerType;
 import io.protoweave.internal.stack.Site;
 import io.protoweave.internal.stack.Step;
 import io.protoweave.internal.state.Singletons;
-import io.protoweave.internal.util.Unchecked;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -60,17 +60,15 @@ public final class Inits {
   /** Runs those of an object's own layer. */
   public static void run(Layer layer, Object target) {
     LayerType type = layer.type();
-    try {
-      for (MethodInfo init : type.plan().inits()) {
-        type.memo(
-                init.owner() + init.key(),
-                MethodHandle.class,
-                () -> MixinCalls.entry(type, init),
-                any -> true)
-            .invoke((Object) layer, target);
-      }
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
+    for (MethodInfo init : type.plan().inits()) {
+      Calls.call(
+          type.memo(
+              init.owner() + init.key(),
+              MethodHandle.class,
+              () -> MixinCalls.entry(type, init),
+              any -> true),
+          layer,
+          target);
     }
   }
 

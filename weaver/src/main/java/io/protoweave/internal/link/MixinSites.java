@@ -3,10 +3,10 @@ package io.protoweave.internal.link;
 import static java.lang.invoke.MethodType.methodType;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 
 import io.protoweave.internal.emit.Op;
 import io.protoweave.internal.emit.SiteSpec;
+import io.protoweave.internal.jvm.Arguments;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.mixin.MixinCalls;
@@ -25,7 +25,6 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.Arrays;
-import java.util.List;
 import java.util.function.Function;
 import org.objectweb.asm.Type;
 
@@ -85,7 +84,7 @@ final class MixinSites {
         Site.byLayer(call.insertParameterTypes(1, Object.class), caller, sites::link)
             .dynamicInvoker();
     if (spec.inTwin()) {
-      return Handles.pick(site, type, Handles.positions(1, count, count + 2, 0, count + 1));
+      return Arguments.pick(site, type, Arguments.positions(1, count, count + 2, 0, count + 1));
     }
     site =
         MethodHandles.filterArguments(
@@ -94,7 +93,7 @@ final class MixinSites {
             MixinCalls.ask(base, MixinCalls.Question.LAYER),
             MixinCalls.ask(base, MixinCalls.Question.FIELDS),
             MixinCalls.ask(base, MixinCalls.Question.TARGET_OR_NULL));
-    return Handles.pick(site, type, Handles.positions(1, count, 0, 0, 0));
+    return Arguments.pick(site, type, Arguments.positions(1, count, 0, 0, 0));
   }
 
   private MethodHandle link(LayerType layer) {
@@ -120,8 +119,8 @@ final class MixinSites {
 
   private MethodHandle onCarrier(LayerType layer) {
     MethodHandle call = MixinCalls.onCarrier(layer, declared(), spec.opcode() != INVOKESPECIAL);
-    return Handles.pick(
-        call, call.type(), Handles.positions(2, call.type().parameterCount() - 2, 1, 0));
+    return Arguments.pick(
+        call, call.type(), Arguments.positions(2, call.type().parameterCount() - 2, 1, 0));
   }
 
   /** The mixin's own method stands in where the target has none: not taken, or taken off. */
@@ -146,16 +145,16 @@ final class MixinSites {
         top -> {
           MethodHandle entry = Receivers.entry(top, added);
           return entry == null
-              ? Handles.pick(own, stack, Handles.positions(1, count + 1, count + 2, count + 3))
+              ? Arguments.pick(own, stack, Arguments.positions(1, count + 1, count + 2, count + 3))
               : MethodHandles.dropArguments(entry, count + 2, Object.class, Object.class);
         };
     MethodHandle call =
         added.isStatic()
             ? Handles.bindNull(linker.apply(Position.top(layer.stacks())))
             : Receivers.byShape(stack, caller, shape -> linker.apply(Position.top(shape)));
-    int[] order = Arrays.copyOf(Handles.positions(2, count + 1), count + 3);
+    int[] order = Arrays.copyOf(Arguments.positions(2, count + 1), count + 3);
     order[count + 2] = 1;
-    return Handles.pick(call, own.type(), order);
+    return Arguments.pick(call, own.type(), order);
   }
 
   private MethodHandle superCall(LayerType layer) {
@@ -174,16 +173,14 @@ final class MixinSites {
             Site.byShape(type, layer.stacks().type(), shape -> linker.apply(Position.top(shape))));
     MethodHandle beneath =
         MethodHandles.filterArguments(BENEATH, 0, Receivers.ownLayers(layer.stacks()));
-    beneath = Handles.pick(beneath, beneath.type(), 1, 0);
+    beneath = Arguments.pick(beneath, beneath.type(), 1, 0);
     return MethodHandles.foldArguments(
         MethodHandles.dropArguments(byShape, 1, Object.class), beneath);
   }
 
   private Slot superSlot(LayerType layer) {
     if (spec.op() == Op.TYPED_SUPER) {
-      List<Type> parameters = List.of(Type.getArgumentTypes(spec.member().descriptor()));
-      return requireNonNull(
-          layer.table().find(spec.member().name(), parameters, spec.opcode() == INVOKESTATIC));
+      return spec.slotIn(layer.table());
     }
     MethodInfo method = declared();
     Slot provided = layer.plan().slotOf(method);

@@ -34,8 +34,7 @@ final class SuperLinker {
   static CallSite inMarkedType(Class<?> caller, SiteSpec spec, MethodType type) {
     ClassStacks holder =
         ClassStacks.of(Members.load(spec.member().owner(), caller.getClassLoader()));
-    List<Type> parameters = List.of(Type.getArgumentTypes(spec.member().descriptor()));
-    Slot own = requireNonNull(holder.plan().table().find(spec.member().name(), parameters, false));
+    Slot own = spec.slotIn(holder.plan().table());
     MethodType stack = type.insertParameterTypes(0, Object.class);
     Function<Position, MethodHandle> linker =
         position -> Handles.bindNull(unnamed(position, own, spec, stack, caller));

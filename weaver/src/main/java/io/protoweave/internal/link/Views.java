@@ -111,10 +111,7 @@ public final class Views {
   /** Returns {@code (target, view, args)}. */
   static MethodHandle method(Class<?> view, SiteSpec spec, MethodType type) {
     Class<?> contract = view.getInterfaces()[0];
-    List<Type> parameters = List.of(Type.getArgumentTypes(spec.member().descriptor()));
-    Slot method =
-        requireNonNull(
-            ClassStacks.of(contract).plan().table().find(spec.member().name(), parameters, false));
+    Slot method = spec.slotIn(ClassStacks.of(contract).plan().table());
     MethodType stack = type.insertParameterTypes(0, Object.class);
     return Receivers.byShape(
         stack, view, shape -> link(Position.top(shape), contract, method, stack));

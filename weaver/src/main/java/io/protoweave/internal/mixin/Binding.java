@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 
 import io.protoweave.internal.copy.Shallow;
+import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Failures;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
@@ -12,7 +13,6 @@ import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.Layer;
 import io.protoweave.internal.state.Store;
-import io.protoweave.internal.util.Unchecked;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.ref.Reference;
@@ -63,9 +63,7 @@ public final class Binding {
     Binding outer = UNDER_CONSTRUCTION.get();
     UNDER_CONSTRUCTION.set(binding);
     try {
-      return constructor.invoke();
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
+      return requireNonNull(Calls.call(constructor));
     } finally {
       UNDER_CONSTRUCTION.set(outer);
       Reference.reachabilityFence(target);
@@ -166,11 +164,7 @@ public final class Binding {
 
   private Object attach(Object instance, Object holdsFields) {
     fields = holdsFields;
-    try {
-      SETTERS.get(instance.getClass()).invokeExact(instance, (Object) this);
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
-    }
+    Calls.call(SETTERS.get(instance.getClass()), instance, this);
     return instance;
   }
 

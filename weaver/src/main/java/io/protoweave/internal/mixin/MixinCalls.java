@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
 import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.jvm.Arguments;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Api;
@@ -124,15 +125,14 @@ public final class MixinCalls {
             declarer, INVOKESPECIAL, method.name(), Plumbing.twinDescriptor(method.descriptor()));
     twin = MethodHandles.insertArguments(twin, count + 3, (Object) null);
     // (carrier, args, self, layer), from (carrier, layer, self, args)
-    int[] order = new int[count + 3];
-    Arrays.setAll(order, i -> i == 0 ? 0 : i + 2);
+    int[] order = Arrays.copyOf(Arguments.positions(3, count, 0), count + 3);
     order[count + 1] = 2;
     order[count + 2] = 1;
     MethodType type =
         twin.type()
             .dropParameterTypes(count + 1, count + 3)
             .insertParameterTypes(1, Object.class, Object.class);
-    return MethodHandles.permuteArguments(twin, type, order);
+    return Arguments.pick(twin, type, order);
   }
 
   /** Returns {@code (layer, self)Object}. */

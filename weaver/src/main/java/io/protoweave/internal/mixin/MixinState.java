@@ -2,12 +2,11 @@ package io.protoweave.internal.mixin;
 
 import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
 
-import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.jvm.RawField;
 import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.stack.Layer;
 import io.protoweave.internal.stack.LayerType;
 import io.protoweave.internal.state.StateKey;
-import io.protoweave.internal.util.Unchecked;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -59,7 +58,7 @@ public final class MixinState extends StateKey {
     for (FieldInfo field : savedFields()) {
       for (int i = 0; i + 1 < values.length; i += 2) {
         if (field.place().equals(values[i])) {
-          access(field, instance, values[i + 1]);
+          raw(field).set(instance, values[i + 1]);
         }
       }
     }
@@ -87,7 +86,7 @@ public final class MixinState extends StateKey {
     List<@Nullable Object> pairs = new ArrayList<>();
     for (FieldInfo field : savedFields()) {
       pairs.add(field.place());
-      pairs.add(access(field, state));
+      pairs.add(raw(field).get(state));
     }
     return pairs.toArray();
   }
@@ -108,13 +107,7 @@ public final class MixinState extends StateKey {
     return fields;
   }
 
-  /** Reads a field of the first argument, or writes the second to it. */
-  private @Nullable Object access(FieldInfo field, @Nullable Object... arguments) {
-    try {
-      return Members.field(mixin.declarer(field.owner()), field, arguments.length > 1)
-          .invokeWithArguments(arguments);
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
-    }
+  private RawField raw(FieldInfo field) {
+    return RawField.named(mixin.declarer(field.owner()), field.name());
   }
 }
