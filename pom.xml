@@ -14,6 +14,7 @@
     <module>api</module>
     <module>weaver</module>
     <module>agent</module>
+    <module>mixins</module>
     <module>demo-app</module>
     <module>agent-tests</module>
     <module>benchmarks</module>
@@ -46,6 +47,11 @@
       <dependency>
         <groupId>io.protoweave</groupId>
         <artifactId>protoweave-agent</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.protoweave</groupId>
+        <artifactId>protoweave-mixins</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -101,6 +107,21 @@
         <groupId>com.fasterxml.jackson.core</groupId>
         <artifactId>jackson-databind</artifactId>
         <version>2.23.0</version>
+      </dependency>
+      <dependency>
+        <groupId>com.fasterxml.jackson.datatype</groupId>
+        <artifactId>jackson-datatype-jsr310</artifactId>
+        <version>2.23.0</version>
+      </dependency>
+      <dependency>
+        <groupId>com.h2database</groupId>
+        <artifactId>h2-mvstore</artifactId>
+        <version>2.5.252</version>
+      </dependency>
+      <dependency>
+        <groupId>org.jsoup</groupId>
+        <artifactId>jsoup</artifactId>
+        <version>1.24.1</version>
       </dependency>
       <dependency>
         <groupId>com.google.code.gson</groupId>

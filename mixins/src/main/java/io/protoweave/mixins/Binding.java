@@ -1,0 +1,190 @@
+package io.protoweave.mixins;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.mixins.internal.html.Template;
+import io.protoweave.mixins.internal.store.Row;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jsoup.nodes.Element;
+import org.jsoup.nodes.Node;
+import org.jspecify.annotations.Nullable;
+
+/** One tie between a table and a host. The binder's lock guards it. */
+@SuppressWarnings("ReferenceEquality")
+final class Binding<M extends Model> implements Rows.Watcher {
+  private final Binder<M> binder;
+  private final Table<M> table;
+
+  /** The one record that it shows, or null for all. */
+  private final @Nullable Identity only;
+
+  private final Element host;
+  private final Template template;
+  private final NavigableMap<Long, Element> items = new TreeMap<>();
+  private final IdentityHashMap<Node, Long> ids = new IdentityHashMap<>();
+  private boolean stopped;
+
+  private Binding(
+      Binder<M> binder, Table<M> table, @Nullable Identity only, Element host, Template template) {
+    this.binder = binder;
+    this.table = table;
+    this.only = only;
+    this.host = requireNonNull(host, "host");
+    this.template = template;
+  }
+
+  static <M extends Model> void start(
+      Binder<M> binder, Table<M> table, @Nullable Identity only, Element host, String markup) {
+    Template template = new Template(requireNonNull(markup, "template"));
+    template.names().forEach(table.schema()::requireShowable);
+    Binding<M> binding = new Binding<>(binder, table, only, host, template);
+    synchronized (binder) {
+      // Watching comes first, so that no save falls between the reading and it.
+      table.rows().watchers.add(binding);
+      try {
+        binding.allChanged();
+      } catch (Throwable e) {
+        binding.end();
+        throw e;
+      }
+      stop(binder);
+      binder._state(Slot.class).binding = binding;
+    }
+  }
+
+  static void stop(Binder<?> binder) {
+    synchronized (binder) {
+      of(binder).ifPresent(Binding::end);
+      binder._state(Slot.class).binding = null;
+    }
+  }
+
+  @SuppressWarnings("unchecked")
+  static <M extends Model> Optional<Binding<M>> of(Binder<M> binder) {
+    return Optional.ofNullable((Binding<M>) binder._state(Slot.class).binding);
+  }
+
+  private void end() {
+    stopped = true;
+    table.rows().watchers.remove(this);
+    clear();
+  }
+
+  Optional<M> recordOf(Element element) {
+    synchronized (binder) {
+      for (Element up = element; up != null; up = up.parent()) {
+        Long id = ids.get(up);
+        if (id != null) {
+          return table.find(id);
+        }
+      }
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public void changed(long id) {
+    if (only != null && only.id() != id) {
+      return;
+    }
+    synchronized (binder) {
+      Element item = null;
+      try {
+        Row row = stopped ? null : table.rows().peek(id);
+        item = row == null ? null : render(row);
+      } finally {
+        place(id, stopped ? null : item);
+      }
+    }
+  }
+
+  @Override
+  public void allChanged() {
+    synchronized (binder) {
+      if (stopped) {
+        return;
+      }
+      List<Row> rows =
+          only != null
+              ? Stream.ofNullable(table.rows().get(only.id())).toList()
+              : table.rows().all();
+      Map<Long, Element> fresh = new TreeMap<>();
+      for (Row row : rows) {
+        Element item = render(row);
+        if (item != null) {
+          fresh.put(row.id(), item);
+        }
+      }
+      clear();
+      fresh.forEach(this::place);
+    }
+  }
+
+  private @Nullable Element render(Row row) {
+    if (only != null && !only.fits(row.origin())) {
+      return null;
+    }
+    M record = table.copyOf(row);
+    if (!binder.accepts(record)) {
+      return null;
+    }
+    Element item = template.fill(name -> table.schema().show(record, name));
+    binder.rendered(record, item);
+    return item;
+  }
+
+  private void place(long id, @Nullable Element item) {
+    Element old = item == null ? items.remove(id) : items.put(id, item);
+    ids.remove(old);
+    if (item != null) {
+      ids.put(item, id);
+      if (old != null && old.parent() == host) {
+        old.replaceWith(item);
+        return;
+      }
+      insert(id, item);
+    }
+    if (old != null) {
+      old.remove();
+    }
+  }
+
+  private void insert(long id, Element item) {
+    for (Element next : items.tailMap(id, false).values()) {
+      if (next.parent() == host) {
+        next.before(item);
+        return;
+      }
+    }
+    host.appendChild(item);
+  }
+
+  /** Removing children one by one takes time by the square of their number. */
+  private void clear() {
+    if (!items.isEmpty()) {
+      List<Node> others =
+          host.childNodes().stream().filter(child -> !ids.containsKey(child)).toList();
+      host.empty().appendChildren(others);
+      items.values().forEach(Element::remove);
+      items.clear();
+      ids.clear();
+    }
+  }
+
+  /** A binder's state. */
+  private static final class Slot implements Cloneable {
+    private volatile @Nullable Binding<?> binding;
+
+    /** A clone must not be able to end the original's binding. */
+    @Override
+    public Slot clone() {
+      return new Slot();
+    }
+  }
+}

@@ -1,0 +1,54 @@
+package io.protoweave.mixins;
+
+import io.protoweave.mixins.internal.store.Row;
+import java.io.Serializable;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** Which record an object is a copy of. It is serialised, so that a revived copy is no new one. */
+final class Identity implements Serializable {
+  static final long UNSAVED = 0;
+
+  private static final long serialVersionUID = 1;
+
+  private volatile long id = UNSAVED;
+  private volatile String origin = "";
+  private volatile @Nullable Instant createdAt;
+  private volatile @Nullable Instant updatedAt;
+
+  static Identity of(Model record) {
+    return record._state(Identity.class);
+  }
+
+  void become(Row row) {
+    origin = row.origin();
+    createdAt = row.createdAt();
+    updatedAt = row.updatedAt();
+    id = row.id();
+  }
+
+  long id() {
+    return id;
+  }
+
+  /** Whether it is unsaved, or its id was given in this store. */
+  boolean fits(String store) {
+    return id == UNSAVED || origin.equals(store);
+  }
+
+  long requireId(Model record) {
+    if (id == UNSAVED) {
+      throw new IllegalStateException(
+          "This " + record.getClass().getName() + " has no id, since it has not been saved.");
+    }
+    return id;
+  }
+
+  @Nullable Instant createdAt() {
+    return createdAt;
+  }
+
+  @Nullable Instant updatedAt() {
+    return updatedAt;
+  }
+}

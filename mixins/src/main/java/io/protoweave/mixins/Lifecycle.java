@@ -1,0 +1,87 @@
+package io.protoweave.mixins;
+
+import io.protoweave.Instances;
+import io.protoweave.mixins.internal.Steps;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The order in which a save or a destroy runs callbacks, writes, and tells binders. */
+final class Lifecycle {
+  private Lifecycle() {}
+
+  static void save(Model record) {
+    Table<?> table = Table.holding(record);
+    Rows rows = table.rows();
+    Identity identity = Identity.of(record);
+    boolean isNew;
+    // Two threads that save one new object must not make two records.
+    synchronized (identity) {
+      rows.requireSavable(identity);
+      before(record, "beforeSave", record::beforeSave);
+      isNew = identity.id() == Identity.UNSAVED;
+      if (isNew) {
+        before(record, "beforeCreate", record::beforeCreate);
+      } else {
+        before(record, "beforeUpdate", record::beforeUpdate);
+      }
+      Map<String, @Nullable Object> values = table.schema().read(record);
+      identity.become(rows.put(identity, values, record instanceof Timestamps));
+    }
+    List<Runnable> steps = new ArrayList<>(rows.notices(identity.id()));
+    if (isNew) {
+      after(steps, record, "afterCreate", record::afterCreate);
+    } else {
+      after(steps, record, "afterUpdate", record::afterUpdate);
+    }
+    after(steps, record, "afterSave", record::afterSave);
+    Steps.runAll(steps);
+  }
+
+  static void update(Model record, Map<String, ? extends @Nullable Object> values) {
+    Table<?> table = Table.holding(record);
+    values.keySet().forEach(table.schema()::typeOf);
+    table.rows().requireSavable(Identity.of(record));
+    Instances.extend(record, values).save();
+  }
+
+  static boolean destroy(Model record) {
+    Rows rows = Table.holding(record).rows();
+    Identity identity = Identity.of(record);
+    if (rows.behind(identity) == null) {
+      return false;
+    }
+    before(record, "beforeDestroy", record::beforeDestroy);
+    if (!rows.remove(identity)) {
+      return false;
+    }
+    List<Runnable> steps = new ArrayList<>(rows.notices(identity.id()));
+    after(steps, record, "afterDestroy", record::afterDestroy);
+    Steps.runAll(steps);
+    return true;
+  }
+
+  private static void before(Model record, String name, Runnable callback) {
+    callback.run();
+    if (fire(record, name).isDefaultPrevented()) {
+      throw new IllegalStateException(
+          "A listener of "
+              + name
+              + " prevented the change to "
+              + record.getClass().getName()
+              + ".");
+    }
+  }
+
+  private static void after(List<Runnable> steps, Model record, String name, Runnable callback) {
+    steps.add(callback);
+    steps.add(() -> fire(record, name));
+  }
+
+  private static Event fire(Model record, String name) {
+    List<Object> path = Listeners.bubblePath(record);
+    path.add(record.getClass());
+    return new Event(name, record, null).deliver(path);
+  }
+}

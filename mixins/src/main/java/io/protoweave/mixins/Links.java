@@ -1,0 +1,148 @@
+package io.protoweave.mixins;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A node's place in its tree. Children are a linked list, and no walk recurses. */
+final class Links implements Cloneable {
+  @Nullable String name;
+  private @Nullable Node node;
+  private @Nullable Links parent;
+  private @Nullable Links previous;
+  private @Nullable Links next;
+  private @Nullable Links first;
+  private @Nullable Links last;
+
+  static Links of(Node node) {
+    Links links = node._state(Links.class);
+    if (links.node == null) {
+      links.node = node;
+    }
+    return links;
+  }
+
+  Optional<Node> parent() {
+    return nodeOf(parent);
+  }
+
+  Optional<Node> previous() {
+    return nodeOf(previous);
+  }
+
+  Optional<Node> next() {
+    return nodeOf(next);
+  }
+
+  private static Optional<Node> nodeOf(@Nullable Links links) {
+    return Optional.ofNullable(links == null ? null : links.node);
+  }
+
+  List<Node> children() {
+    List<Node> children = new ArrayList<>();
+    for (Links child = first; child != null; child = child.next) {
+      children.add(requireNonNull(child.node));
+    }
+    return Collections.unmodifiableList(children);
+  }
+
+  List<Node> descendants() {
+    List<Node> descendants = new ArrayList<>();
+    for (Links each = first; each != null; each = following(each)) {
+      descendants.add(requireNonNull(each.node));
+    }
+    return Collections.unmodifiableList(descendants);
+  }
+
+  /** Takes one step of a depth-first walk of this subtree. */
+  private @Nullable Links following(Links current) {
+    if (current.first != null) {
+      return current.first;
+    }
+    for (Links up = current; up != this; up = requireNonNull(up.parent)) {
+      if (up.next != null) {
+        return up.next;
+      }
+    }
+    return null;
+  }
+
+  /**
+   * A subtree that holds a node is larger than the way up from it, so the climb can end when a walk
+   * of the subtree does. That keeps building a deep tree linear, from either end.
+   */
+  private boolean contains(Links other) {
+    Links up = other;
+    for (Links down = this; down != null && up != null; down = following(down)) {
+      if (up == this) {
+        return true;
+      }
+      up = up.parent;
+    }
+    return false;
+  }
+
+  void insert(Links child, @Nullable Links reference) {
+    if (reference != null) {
+      requireChild(reference, "The reference node");
+    }
+    if (child.contains(this)) {
+      throw new IllegalArgumentException(
+          "Putting " + child + " under " + this + " would make a cycle: it is or holds that node.");
+    }
+    if (child == reference) {
+      return;
+    }
+    if (child.parent != null) {
+      child.parent.remove(child);
+    }
+    child.parent = this;
+    join(reference == null ? last : reference.previous, child);
+    join(child, reference);
+  }
+
+  void remove(Links child) {
+    requireChild(child, "The node");
+    join(child.previous, child.next);
+    child.parent = null;
+    child.previous = null;
+    child.next = null;
+  }
+
+  private void join(@Nullable Links left, @Nullable Links right) {
+    if (left == null) {
+      first = right;
+    } else {
+      left.next = right;
+    }
+    if (right == null) {
+      last = left;
+    } else {
+      right.previous = left;
+    }
+  }
+
+  private void requireChild(Links child, String role) {
+    if (child.parent != this) {
+      throw new IllegalArgumentException(role + " " + child + " is not a child of " + this + ".");
+    }
+  }
+
+  /** Shared links would let a clone corrupt the original's tree. */
+  @Override
+  public Links clone() {
+    Links fresh = new Links();
+    fresh.name = name;
+    return fresh;
+  }
+
+  @Override
+  public String toString() {
+    return (node == null ? "Node" : node.getClass().getSimpleName())
+        + (name == null ? "" : " \"" + name + "\"");
+  }
+}

@@ -1,0 +1,93 @@
+package io.protoweave.mixins;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.Proto;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes an object part of a tree, of any depth. Nodes are told apart by identity. A refused change
+ * is an {@link IllegalArgumentException}, and changes nothing. A tree is not safe under threads. A
+ * clone is outside the tree, and has no children.
+ *
+ * <pre>{@code
+ * class Folder implements Node {}
+ *
+ * Folder home = new Folder();
+ * Folder music = new Folder();
+ * music.setNodeName("music");
+ * home.append(music);
+ * home.child("music");
+ * }</pre>
+ */
+public interface Node extends Proto {
+  /** Makes a node the last child, and takes it from its old parent. A cycle is refused. */
+  default void append(Node child) {
+    Links.of(this).insert(Links.of(requireNonNull(child, "child")), null);
+  }
+
+  /** As {@link #append}, but just before {@code reference}, which must be a child. */
+  default void insertBefore(Node child, Node reference) {
+    Links.of(this)
+        .insert(
+            Links.of(requireNonNull(child, "child")),
+            Links.of(requireNonNull(reference, "reference")));
+  }
+
+  /** Takes out a child, which keeps its own children. A node that is no child is refused. */
+  default void remove(Node child) {
+    Links.of(this).remove(Links.of(requireNonNull(child, "child")));
+  }
+
+  /** Appends this node to a parent; with null, takes it from the one that it has. */
+  default void setParent(@Nullable Node parent) {
+    if (parent != null) {
+      parent.append(this);
+    } else {
+      parent().ifPresent(old -> old.remove(this));
+    }
+  }
+
+  /** Returns its parent; a root has none. */
+  default Optional<Node> parent() {
+    return Links.of(this).parent();
+  }
+
+  /** Returns the child of its parent that comes just before it. */
+  default Optional<Node> previousSibling() {
+    return Links.of(this).previous();
+  }
+
+  /** Returns the child of its parent that comes just after it. */
+  default Optional<Node> nextSibling() {
+    return Links.of(this).next();
+  }
+
+  /** Returns its children as they are now, in an unmodifiable list. */
+  default List<Node> children() {
+    return Links.of(this).children();
+  }
+
+  /** Returns the first child whose {@link #nodeName} is this. */
+  default Optional<Node> child(String name) {
+    Optional<String> wanted = Optional.of(name);
+    return children().stream().filter(child -> child.nodeName().equals(wanted)).findFirst();
+  }
+
+  /** Returns all beneath it as they are now, depth first, each node before its children. */
+  default List<Node> descendants() {
+    return Links.of(this).descendants();
+  }
+
+  /** Returns the name by which {@link #child} finds it. A class may override this. */
+  default Optional<String> nodeName() {
+    return Optional.ofNullable(Links.of(this).name);
+  }
+
+  /** Gives it a name, or takes that away. Names need not be unique. */
+  default void setNodeName(@Nullable String name) {
+    Links.of(this).name = name;
+  }
+}

@@ -1,0 +1,186 @@
+package io.protoweave.mixins;
+
+import io.protoweave.mixins.internal.store.Row;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The stored records of one class. Writers take turns on this object's lock, and reach the file
+ * before the memory. Readers lock only the map, so they never wait for the disk.
+ */
+final class Rows {
+  /** Where changes go before they count. */
+  interface Backing {
+    void put(Row row);
+
+    void remove(long id);
+  }
+
+  /**
+   * Hears that records may have changed, with no lock held. Notices can overtake each other, so it
+   * reads what is there now.
+   */
+  interface Watcher {
+    void changed(long id);
+
+    void allChanged();
+  }
+
+  final List<Watcher> watchers = new CopyOnWriteArrayList<>();
+
+  private final Class<?> type;
+
+  /** Ids only grow, so the order of insertion is that of the ids. */
+  private final Map<Long, Row> byId = new LinkedHashMap<>();
+
+  private volatile @Nullable Backing backing;
+  private long lastId;
+
+  /** A table in memory is a store of its own, which ends with the JVM. */
+  private volatile String origin = Long.toHexString(ThreadLocalRandom.current().nextLong());
+
+  Rows(Class<?> type) {
+    this.type = type;
+  }
+
+  @Nullable Row get(long id) {
+    synchronized (byId) {
+      requireOpen();
+      return byId.get(id);
+    }
+  }
+
+  /** As {@link #get}, for a watcher, whose notice may arrive after the store has closed. */
+  @Nullable Row peek(long id) {
+    synchronized (byId) {
+      return byId.get(id);
+    }
+  }
+
+  @Nullable Row first() {
+    synchronized (byId) {
+      requireOpen();
+      return byId.isEmpty() ? null : byId.values().iterator().next();
+    }
+  }
+
+  List<Row> all() {
+    synchronized (byId) {
+      requireOpen();
+      return List.copyOf(byId.values());
+    }
+  }
+
+  int count() {
+    synchronized (byId) {
+      requireOpen();
+      return byId.size();
+    }
+  }
+
+  /** Returns the record that an object is a copy of, if it exists. */
+  @Nullable Row behind(Identity copy) {
+    synchronized (byId) {
+      requireOpen();
+      if (!copy.fits(origin)) {
+        throw new IllegalStateException(
+            "This "
+                + type.getName()
+                + " came from another store, where its id means another record. Find the record again, or create a new one.");
+      }
+      return byId.get(copy.id());
+    }
+  }
+
+  /** Returns what saving an object would replace. */
+  @Nullable Row requireSavable(Identity copy) {
+    long id = copy.id();
+    Row old = behind(copy);
+    if (old == null && id != Identity.UNSAVED) {
+      throw new IllegalStateException(
+          type.getName() + " " + id + " has been destroyed, so it cannot be saved.");
+    }
+    return old;
+  }
+
+  synchronized Row put(Identity copy, Map<String, @Nullable Object> values, boolean stamped) {
+    Row old = requireSavable(copy);
+    Instant now = stamped ? Instant.now() : null;
+    Row row =
+        old == null
+            ? new Row(origin, lastId + 1, now, now, values, Map.of())
+            : new Row(
+                origin,
+                old.id(),
+                old.createdAt(),
+                later(old.updatedAt(), now),
+                values,
+                old.unknown());
+    if (backing != null) {
+      backing.put(row);
+    }
+    lastId = Math.max(lastId, row.id());
+    synchronized (byId) {
+      byId.put(row.id(), row);
+    }
+    return row;
+  }
+
+  private static @Nullable Instant later(@Nullable Instant one, @Nullable Instant other) {
+    return one == null || (other != null && other.isAfter(one)) ? other : one;
+  }
+
+  synchronized boolean remove(Identity copy) {
+    long id = copy.id();
+    if (behind(copy) == null) {
+      return false;
+    }
+    if (backing != null) {
+      backing.remove(id);
+    }
+    synchronized (byId) {
+      byId.remove(id);
+    }
+    return true;
+  }
+
+  List<Runnable> notices(long id) {
+    return watchers.stream().<Runnable>map(watcher -> () -> watcher.changed(id)).toList();
+  }
+
+  boolean isAttached() {
+    return backing != null;
+  }
+
+  synchronized void attach(Backing file, String fileOrigin, List<Row> rows, long lastIdInFile) {
+    synchronized (byId) {
+      rows.forEach(row -> byId.put(row.id(), row));
+      lastId = lastIdInFile;
+      origin = fileOrigin;
+      backing = file;
+    }
+  }
+
+  synchronized void detach() {
+    synchronized (byId) {
+      byId.clear();
+      backing = null;
+    }
+  }
+
+  private void requireOpen() {
+    if (backing == null && Persistence.class.isAssignableFrom(type)) {
+      throw new IllegalStateException(
+          "No store is open for "
+              + type.getName()
+              + ". Call Store.open(file, "
+              + type.getSimpleName()
+              + ".class) first.");
+    }
+  }
+}

@@ -1,0 +1,10 @@
+package io.protoweave.mixins;
+
+/** A {@link Store}'s file cannot be opened or written, or a value cannot be kept in it. */
+public final class StoreException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  StoreException(String message, Throwable cause) {
+    super(message, cause);
+  }
+}

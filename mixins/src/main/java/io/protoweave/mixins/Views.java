@@ -1,0 +1,56 @@
+package io.protoweave.mixins;
+
+import java.util.List;
+import java.util.Set;
+import org.jsoup.nodes.Element;
+
+/** Finds and marks the elements of a {@link StateView}. It keeps jsoup out of {@link Machine}. */
+final class Views {
+  private static final String VIEW = "data-view";
+  private static final String CURRENT = "current";
+
+  private Views() {}
+
+  static void require(StateView machine, String state) {
+    of(machine, state);
+  }
+
+  static List<Element> of(StateView machine, String state) {
+    List<Element> found = having(machine.view(), VIEW, state);
+    if (found.isEmpty()) {
+      throw new IllegalArgumentException(
+          "The view has no element with " + VIEW + "=\"" + state + "\".");
+    }
+    return found;
+  }
+
+  static void show(StateView machine, String state, Set<String> states) {
+    for (Element element : machine.view().getElementsByAttribute(VIEW)) {
+      if (element.attr(VIEW).equals(state)) {
+        element.addClass(CURRENT);
+      } else if (states.contains(element.attr(VIEW))) {
+        element.removeClass(CURRENT);
+      }
+    }
+  }
+
+  static Element part(List<Element> scopes, String name, String where) {
+    List<Element> found =
+        scopes.stream()
+            .flatMap(scope -> having(scope, "data-name", name).stream())
+            .distinct()
+            .toList();
+    if (found.size() != 1) {
+      throw new IllegalArgumentException(
+          where + " has " + found.size() + " elements with data-name=\"" + name + "\", not one.");
+    }
+    return found.get(0);
+  }
+
+  /** jsoup's own search by value ignores case. */
+  private static List<Element> having(Element scope, String attribute, String value) {
+    return scope.getElementsByAttribute(attribute).stream()
+        .filter(element -> element.attr(attribute).equals(value))
+        .toList();
+  }
+}

@@ -1,0 +1,33 @@
+package io.protoweave.mixins.internal;
+
+import java.util.Iterator;
+import java.util.List;
+
+/** Runs what follows a change that cannot be taken back, where one failure must not hide it. */
+public final class Steps {
+  private Steps() {}
+
+  /** Runs every step. The first exception is thrown at the end, with the others suppressed. */
+  public static void runAll(List<Runnable> steps) {
+    Iterator<Runnable> rest = steps.iterator();
+    try {
+      while (rest.hasNext()) {
+        rest.next().run();
+      }
+    } catch (Throwable first) {
+      rest.forEachRemaining(step -> runAfter(first, step));
+      throw first;
+    }
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private static void runAfter(Throwable first, Runnable step) {
+    try {
+      step.run();
+    } catch (Throwable next) {
+      if (next != first) {
+        first.addSuppressed(next);
+      }
+    }
+  }
+}

@@ -1,0 +1,255 @@
+package io.protoweave.mixins.internal.store;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.stream.Collectors;
+import org.h2.mvstore.DataUtils;
+import org.h2.mvstore.MVStore;
+import org.h2.mvstore.MVStoreException;
+import org.jspecify.annotations.Nullable;
+
+/** An MVStore file in which each write is one commit, forced to disk. */
+public final class StoreFile {
+  /** Takes the records of a file that has passed its checks. A throw refuses the file. */
+  public interface Reader {
+    void read(String origin, String table, long id, String json) throws IOException;
+  }
+
+  private static final String LOCKED = "it is locked, since another store has it open.";
+  private static final String CLEAN = "clean";
+
+  /** Each commit leaves a chunk that is mostly dead soon after, so live pages are gathered. */
+  private static final int WRITES_PER_COMPACTION = 64;
+
+  private static final int COMPACT_BELOW_PERCENT = 50;
+  private static final int COMPACT_BYTES = 256 * 1024;
+
+  /** POSIX drops a process's lock when it closes any channel to the file, so H2 must not try. */
+  private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
+
+  private final Path path;
+  private final MVStore store;
+  private final Contents contents;
+  private final Map<String, Long> lastIdsAtOpen;
+
+  /** An interrupt closes the channel that its thread is using, so callers' threads never write. */
+  private final ExecutorService writer =
+      Executors.newSingleThreadExecutor(
+          work -> {
+            Thread thread = new Thread(work, "protoweave-store");
+            thread.setDaemon(true);
+            return thread;
+          });
+
+  private String origin = "";
+  private long writes;
+
+  private StoreFile(Path path, MVStore store, Set<String> tables) {
+    this.path = path;
+    this.store = store;
+    this.contents = new Contents(store);
+    this.lastIdsAtOpen =
+        tables.stream().collect(Collectors.toMap(table -> table, contents::lastId));
+  }
+
+  /** Opens for writing only after a read-only pass has found nothing wrong. */
+  public static StoreFile open(Path file, Set<String> tables, Reader reader) throws IOException {
+    Path path = locate(file);
+    if (!OPEN.add(path)) {
+      throw new IOException(LOCKED);
+    }
+    StoreFile opened = null;
+    try {
+      boolean isNew = !Files.exists(path) || Files.size(path) == 0;
+      opened = openForWriting(path, tables, isNew ? 0 : inspect(path, tables, reader));
+      return opened;
+    } catch (RuntimeException | AssertionError e) {
+      throw new IOException(explain(e), e);
+    } finally {
+      if (opened == null) {
+        OPEN.remove(path);
+      }
+    }
+  }
+
+  private static Path locate(Path file) throws IOException {
+    Path path = file.toAbsolutePath();
+    Path folder = path.getParent();
+    if (folder == null || Files.isDirectory(path)) {
+      throw new IOException("it is a folder. Name a file in it.");
+    }
+    if (Files.exists(path)) {
+      if (!Files.isReadable(path) || !Files.isWritable(path)) {
+        throw new IOException("this user may not both read and write it.");
+      }
+      return path.toRealPath();
+    }
+    try {
+      Path real =
+          (Files.isDirectory(folder) ? folder : Files.createDirectories(folder)).toRealPath();
+      return real.resolve(path.getFileName());
+    } catch (FileSystemException e) {
+      throw new IOException("its folder cannot be made (" + e + ").", e);
+    }
+  }
+
+  private static MVStore.Builder builder(Path path) {
+    // H2 must not commit by itself between a record and its checksum.
+    return new MVStore.Builder()
+        .fileName(path.toString())
+        .autoCommitDisabled()
+        .autoCommitBufferSize(0);
+  }
+
+  /** Returns the version that it has read; 0 for a file that has never had a commit. */
+  private static long inspect(Path path, Set<String> tables, Reader reader) throws IOException {
+    MVStore store = builder(path).readOnly().open();
+    try {
+      // Where its newest chunks are unreadable, H2 falls back on an older version without a word.
+      // A power cut can leave the header one commit ahead, but that commit was never answered.
+      Map<String, Object> header = store.getStoreHeader();
+      long version = store.getFileStore().lastChunkVersion();
+      long unanswered = header.containsKey(CLEAN) ? 0 : 1;
+      if (version + unanswered < DataUtils.readHexLong(header, "version", 0)) {
+        throw new IOException("it is damaged: its latest changes are missing. Restore a backup.");
+      }
+      if (version > 0) {
+        Contents contents = Contents.verified(store);
+        String origin = contents.origin();
+        for (String table : tables) {
+          for (Map.Entry<Long, String> record : contents.records(table).entrySet()) {
+            reader.read(origin, table, record.getKey(), record.getValue());
+          }
+        }
+      }
+      return version;
+    } finally {
+      store.closeImmediately();
+    }
+  }
+
+  private static StoreFile openForWriting(Path path, Set<String> tables, long inspected)
+      throws IOException {
+    MVStore store = builder(path).open();
+    try {
+      if (store.getFileStore().lastChunkVersion() != inspected) {
+        throw new IOException("another process changed it while it was being opened.");
+      }
+      // H2 keeps dead chunks for 45 seconds in case newer ones are not on disk. Here they are.
+      store.setRetentionTime(0);
+      StoreFile file = new StoreFile(path, store, tables);
+      file.contents.openAll();
+      if (inspected == 0) {
+        file.contents.initialise();
+        file.commit();
+        forceFolderOf(path);
+      }
+      file.origin = file.contents.origin();
+      return file;
+    } catch (IOException | RuntimeException e) {
+      store.closeImmediately();
+      throw e;
+    }
+  }
+
+  /** Windows can neither open a folder nor needs to. */
+  private static void forceFolderOf(Path path) throws IOException {
+    if (path.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+      try (FileChannel folder = FileChannel.open(path.resolveSibling("."))) {
+        folder.force(true);
+      }
+    }
+  }
+
+  private static String explain(Throwable failure) {
+    int code = failure instanceof MVStoreException h2 ? h2.getErrorCode() : 0;
+    if (code == DataUtils.ERROR_FILE_LOCKED) {
+      return LOCKED;
+    }
+    if (code == DataUtils.ERROR_UNSUPPORTED_FORMAT) {
+      return "this version of H2 does not know its format. " + failure.getMessage();
+    }
+    Throwable cause = failure.getCause();
+    if (cause instanceof IOException && !(cause instanceof EOFException)) {
+      return cause.toString();
+    }
+    return "it is damaged, or is no Protoweave store. " + failure.getMessage();
+  }
+
+  /** Returns what tells this store, and copies of its file, from all others. */
+  public String origin() {
+    return origin;
+  }
+
+  /** Returns the highest id that a table had had when the file was opened. */
+  public long lastId(String table) {
+    return lastIdsAtOpen.getOrDefault(table, 0L);
+  }
+
+  /** Puts a record, or removes it if {@code json} is null. After a failure, every write fails. */
+  public void write(String table, long id, @Nullable String json) throws IOException {
+    onWriter(
+        () -> {
+          if (++writes % WRITES_PER_COMPACTION == 0) {
+            store.compact(COMPACT_BELOW_PERCENT, COMPACT_BYTES);
+          }
+          contents.put(table, id, json);
+          commit();
+        });
+  }
+
+  private void commit() {
+    // H2 rewrites its header to clear this mark, and otherwise only now and then. A header that
+    // always names the newest version is what shows a file that was cut short after a crash.
+    store.getStoreHeader().put(CLEAN, 1);
+    store.commit();
+    store.sync();
+  }
+
+  public void close() throws IOException {
+    try {
+      onWriter(store::close);
+    } finally {
+      writer.shutdown();
+      OPEN.remove(path);
+    }
+  }
+
+  private void onWriter(Runnable work) throws IOException {
+    try {
+      CompletableFuture.runAsync(() -> runOrClose(work), writer).join();
+    } catch (CompletionException e) {
+      Throwable failure = e.getCause() == null ? e : e.getCause();
+      throw new IOException(
+          (failure.getCause() == null ? failure : failure.getCause())
+              + ". Close the store and open it again.",
+          failure);
+    }
+  }
+
+  /** A change that failed halfway must not go out with the next commit. */
+  private void runOrClose(Runnable work) {
+    try {
+      work.run();
+    } catch (Throwable e) {
+      store.closeImmediately();
+      throw e;
+    }
+  }
+
+  @Override
+  public String toString() {
+    return path.toString();
+  }
+}
