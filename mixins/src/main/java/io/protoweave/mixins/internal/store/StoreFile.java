@@ -27,7 +27,7 @@ public final class StoreFile {
   }
 
   private static final String LOCKED = "it is locked, since another store has it open.";
-  private static final String CLEAN = "clean";
+  
 
   /** Each commit leaves a chunk that is mostly dead soon after, so live pages are gathered. */
   private static final int WRITES_PER_COMPACTION = 64;
@@ -39,7 +39,8 @@ public final class StoreFile {
   private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
 
   private final Path path;
-  private final MVStore store;
+  private final DurableFile disk;
+ private final MVStore store;
   private final Contents contents;
   private final Map<String, Long> lastIdsAtOpen;
 
@@ -55,7 +56,8 @@ public final class StoreFile {
   private String origin = "";
   private long writes;
 
-  private StoreFile(Path path, MVStore store, Set<String> tables) {
+  private StoreFile(Path path, DurableFile disk, MVStore store, Set<String> tables) {
+ this.disk = disk;
     this.path = path;
     this.store = store;
     this.contents = new Contents(store);
@@ -104,24 +106,21 @@ public final class StoreFile {
     }
   }
 
-  private static MVStore.Builder builder(Path path) {
+  private static MVStore.Builder builder() {
     // H2 must not commit by itself between a record and its checksum.
     return new MVStore.Builder()
-        .fileName(path.toString())
+        
         .autoCommitDisabled()
         .autoCommitBufferSize(0);
   }
 
   /** Returns the version that it has read; 0 for a file that has never had a commit. */
   private static long inspect(Path path, Set<String> tables, Reader reader) throws IOException {
-    MVStore store = builder(path).readOnly().open();
+    MVStore store = builder().fileName(path.toString()).readOnly().open();
     try {
       // Where its newest chunks are unreadable, H2 falls back on an older version without a word.
-      // A power cut can leave the header one commit ahead, but that commit was never answered.
-      Map<String, Object> header = store.getStoreHeader();
       long version = store.getFileStore().lastChunkVersion();
-      long unanswered = header.containsKey(CLEAN) ? 0 : 1;
-      if (version + unanswered < DataUtils.readHexLong(header, "version", 0)) {
+      if (version < DataUtils.readHexLong(store.getStoreHeader(), "version", 0)) {
         throw new IOException("it is damaged: its latest changes are missing. Restore a backup.");
       }
       if (version > 0) {
@@ -141,14 +140,15 @@ public final class StoreFile {
 
   private static StoreFile openForWriting(Path path, Set<String> tables, long inspected)
       throws IOException {
-    MVStore store = builder(path).open();
+    DurableFile disk = DurableFile.openForWriting(path);
+ MVStore store = builder().adoptFileStore(disk).open();
     try {
-      if (store.getFileStore().lastChunkVersion() != inspected) {
+      if (disk.lastChunkVersion() != inspected) {
         throw new IOException("another process changed it while it was being opened.");
       }
       // H2 keeps dead chunks for 45 seconds in case newer ones are not on disk. Here they are.
       store.setRetentionTime(0);
-      StoreFile file = new StoreFile(path, store, tables);
+      StoreFile file = new StoreFile(path, disk, store, tables);
       file.contents.openAll();
       if (inspected == 0) {
         file.contents.initialise();
@@ -210,11 +210,8 @@ public final class StoreFile {
   }
 
   private void commit() {
-    // H2 rewrites its header to clear this mark, and otherwise only now and then. A header that
-    // always names the newest version is what shows a file that was cut short after a crash.
-    store.getStoreHeader().put(CLEAN, 1);
     store.commit();
-    store.sync();
+    disk.settle();
   }
 
   public void close() throws IOException {
