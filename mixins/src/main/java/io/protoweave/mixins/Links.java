@@ -9,21 +9,35 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A node's place in its tree. Children are a linked list, and no walk recurses. */
-final class Links implements Cloneable {
-  @Nullable String name;
-  private @Nullable Node node;
+final class Links {
+  /** A node's state. */
+  static final class Seat {
+    @Nullable String name;
+    private @Nullable Links links;
+  }
+
+  private final Node node;
   private @Nullable Links parent;
   private @Nullable Links previous;
   private @Nullable Links next;
   private @Nullable Links first;
   private @Nullable Links last;
 
+  private Links(Node node) {
+    this.node = node;
+  }
+
+  /**
+   * A shallow copy of a node has the original's links, through which it would corrupt that tree, so
+   * they are replaced here. A deep copy has a tree of its own, and keeps them.
+   */
+  @SuppressWarnings("ReferenceEquality")
   static Links of(Node node) {
-    Links links = node._state(Links.class);
-    if (links.node == null) {
-      links.node = node;
+    Seat seat = node._state(Seat.class);
+    if (seat.links == null || seat.links.node != node) {
+      seat.links = new Links(node);
     }
-    return links;
+    return seat.links;
   }
 
   Optional<Node> parent() {
@@ -45,7 +59,7 @@ final class Links implements Cloneable {
   List<Node> children() {
     List<Node> children = new ArrayList<>();
     for (Links child = first; child != null; child = child.next) {
-      children.add(requireNonNull(child.node));
+      children.add(child.node);
     }
     return Collections.unmodifiableList(children);
   }
@@ -53,7 +67,7 @@ final class Links implements Cloneable {
   List<Node> descendants() {
     List<Node> descendants = new ArrayList<>();
     for (Links each = first; each != null; each = following(each)) {
-      descendants.add(requireNonNull(each.node));
+      descendants.add(each.node);
     }
     return Collections.unmodifiableList(descendants);
   }
@@ -132,17 +146,9 @@ final class Links implements Cloneable {
     }
   }
 
-  /** Shared links would let a clone corrupt the original's tree. */
-  @Override
-  public Links clone() {
-    Links fresh = new Links();
-    fresh.name = name;
-    return fresh;
-  }
-
   @Override
   public String toString() {
-    return (node == null ? "Node" : node.getClass().getSimpleName())
-        + (name == null ? "" : " \"" + name + "\"");
+    return node.getClass().getSimpleName()
+        + node.nodeName().map(name -> " \"" + name + "\"").orElse("");
   }
 }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Keeps records of a class in its {@link Table}: in memory, or with {@link Persistence} in a file.
  * The class needs a constructor without parameters. Its {@link io.protoweave.Attribute}s are
- * stored, and its other fields are not.
+ * stored, hidden ones too, and its other fields are not.
  *
  * <p>A table is safe under threads. Each object is a detached copy, which changes the table only
  * when it is saved. A save replaces the whole record, so of two copies the last one saved wins.

@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Makes an object part of a tree, of any depth. Nodes are told apart by identity. A refused change
  * is an {@link IllegalArgumentException}, and changes nothing. A tree is not safe under threads. A
- * clone is outside the tree, and has no children.
+ * clone is outside the tree, and has no children; {@link io.protoweave.Instances#deepCopy} copies
+ * the whole tree.
  *
  * <pre>{@code
  * class Folder implements Node {}
@@ -83,11 +84,11 @@ public interface Node extends Proto {
 
   /** Returns the name by which {@link #child} finds it. A class may override this. */
   default Optional<String> nodeName() {
-    return Optional.ofNullable(Links.of(this).name);
+    return Optional.ofNullable(_state(Links.Seat.class).name);
   }
 
   /** Gives it a name, or takes that away. Names need not be unique. */
   default void setNodeName(@Nullable String name) {
-    Links.of(this).name = name;
+    _state(Links.Seat.class).name = name;
   }
 }

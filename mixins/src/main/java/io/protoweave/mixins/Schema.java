@@ -60,8 +60,13 @@ final class Schema {
     if (builtIn.contains(name)) {
       throw refusal("every record has " + name + "() already. Rename the attribute");
     }
-    if (options(name).hidden() && options(name).privateAccess()) {
-      throw refusal(name + " is both hidden and private, so it cannot be read. Drop one option");
+    Attribute options = options(name);
+    if (options.hidden() && options.privateAccess() && !options.builder().isEmpty()) {
+      throw refusal(name + " is hidden, private and lazy, so it cannot be read. Drop one option");
+    }
+    if (options.hidden() && !field(name).trySetAccessible()) {
+      throw refusal(
+          "its hidden " + name + " cannot be read. Open its package to io.protoweave.mixins");
     }
     if (holdsModel(typeOf(name))) {
       throw refusal(name + " holds another model. Hold an id, and use belongsTo or hasMany");
@@ -117,9 +122,28 @@ final class Schema {
   /** Returns a deep copy of all attributes. Hiding one keeps it from output, not from the table. */
   Map<String, @Nullable Object> read(Model record) {
     Map<String, @Nullable Object> values = Attributes.state(record);
+    if (!hidden.isEmpty()) {
+      values.putAll(Instances.deepCopy(readHidden(record)));
+    }
+    return values;
+  }
+
+  /**
+   * A getter might mask what it hides, so the fields are read. They are read from a copy, which
+   * holds itself what the record takes from a prototype or a changed default.
+   */
+  private Map<String, @Nullable Object> readHidden(Model record) {
+    hidden.stream()
+        .filter(name -> !options(name).builder().isEmpty())
+        .forEach(lazy -> Attributes.<@Nullable Object>get(record, lazy));
+    Model copy = Instances.copy(record);
+    Map<String, @Nullable Object> values = new HashMap<>();
     for (String name : hidden) {
-      Object value = Attributes.<@Nullable Object>get(record, name);
-      values.put(name, value == null ? null : Instances.deepCopy(value));
+      try {
+        values.put(name, field(name).get(copy));
+      } catch (IllegalAccessException e) {
+        throw new IllegalStateException(e);
+      }
     }
     return values;
   }

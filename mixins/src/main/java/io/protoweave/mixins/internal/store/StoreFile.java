@@ -27,7 +27,6 @@ public final class StoreFile {
   }
 
   private static final String LOCKED = "it is locked, since another store has it open.";
-  
 
   /** Each commit leaves a chunk that is mostly dead soon after, so live pages are gathered. */
   private static final int WRITES_PER_COMPACTION = 64;
@@ -40,7 +39,7 @@ public final class StoreFile {
 
   private final Path path;
   private final DurableFile disk;
- private final MVStore store;
+  private final MVStore store;
   private final Contents contents;
   private final Map<String, Long> lastIdsAtOpen;
 
@@ -57,7 +56,7 @@ public final class StoreFile {
   private long writes;
 
   private StoreFile(Path path, DurableFile disk, MVStore store, Set<String> tables) {
- this.disk = disk;
+    this.disk = disk;
     this.path = path;
     this.store = store;
     this.contents = new Contents(store);
@@ -108,10 +107,7 @@ public final class StoreFile {
 
   private static MVStore.Builder builder() {
     // H2 must not commit by itself between a record and its checksum.
-    return new MVStore.Builder()
-        
-        .autoCommitDisabled()
-        .autoCommitBufferSize(0);
+    return new MVStore.Builder().autoCommitDisabled().autoCommitBufferSize(0);
   }
 
   /** Returns the version that it has read; 0 for a file that has never had a commit. */
@@ -141,7 +137,7 @@ public final class StoreFile {
   private static StoreFile openForWriting(Path path, Set<String> tables, long inspected)
       throws IOException {
     DurableFile disk = DurableFile.openForWriting(path);
- MVStore store = builder().adoptFileStore(disk).open();
+    MVStore store = builder().adoptFileStore(disk).open();
     try {
       if (disk.lastChunkVersion() != inspected) {
         throw new IOException("another process changed it while it was being opened.");

@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  * equals} may be missing, or may look at a key alone. Which class holds a collection does not
  * count.
  */
-final class Likeness {
-  private Likeness() {}
+final class RoundTrip {
+  private RoundTrip() {}
 
   static boolean same(@Nullable Object one, @Nullable Object other) {
     if (one == null || other == null) {
@@ -61,7 +61,7 @@ final class Likeness {
   }
 
   private static boolean sameItems(Collection<?> items, Collection<?> back) {
-    if (items.size() != back.size()) {
+    if (items.size() != back.size() || (items instanceof Set<?>) != (back instanceof Set<?>)) {
       return false;
     }
     Iterator<?> inOrder = back.iterator();
