@@ -6,13 +6,13 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Shows a shop with a marker, advice and dispatch, then fixes its bug and takes the fix back. */
-public final class Tour {
+final class Tour {
   private final Shop north = new Shop(5);
   private final Shop south = new Shop(5);
 
   private Tour() {}
 
-  public static void main(String[] args) {
+  static void run() {
     Tour tour = new Tour();
     tour.markerAndAdvice();
     tour.dispatch();

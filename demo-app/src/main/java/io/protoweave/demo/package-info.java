@@ -1,4 +1,4 @@
-/** A short tour of Protoweave. Start reading at {@link io.protoweave.demo.Tour}. */
+/** A short tour of Protoweave. Start reading at {@code Tour}. */
 @NullMarked
 package io.protoweave.demo;
 
