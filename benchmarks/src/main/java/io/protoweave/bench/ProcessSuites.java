@@ -8,6 +8,7 @@ import io.protoweave.bench.programs.IdleAgent;
 import io.protoweave.bench.programs.LoadLibraries;
 import io.protoweave.bench.programs.MinimalAgent;
 import io.protoweave.bench.programs.ObjectSizes;
+import io.protoweave.bench.programs.Records;
 import io.protoweave.bench.programs.Waiting;
 import io.protoweave.bench.support.Copies;
 import io.protoweave.bench.support.Jvms;
@@ -76,6 +77,7 @@ record ProcessSuites(Path agent, Path folder, Pattern only, Results results) {
     if (only.matcher("Growth").find()) {
       growth(ours, Jvms.join(classes, copies(List.of(Growth.Shop.class), 10_000)));
     }
+    records(ours);
     Path fix = Files.writeString(folder.resolve("Fix.java"), FIX);
     compare(
         "Command",
@@ -117,6 +119,15 @@ record ProcessSuites(Path agent, Path folder, Pattern only, Results results) {
       sizes.put(size, printed(ours, "-cp", path, Growth.class.getName(), words[0], words[1]));
     }
     compare("Growth", 3, sizes);
+  }
+
+  private void records(String ours) {
+    Map<String, Supplier<Map<String, Double>>> counts = new TreeMap<>();
+    for (String count : List.of("10000", "100000")) {
+      counts.put(
+          count, printed(ours, "-cp", Jvms.CLASS_PATH, Records.class.getName(), folder, count));
+    }
+    compare("Records", 3, counts);
   }
 
   private Map<String, Double> applyToNewJvm(String classes, Path fix) {
