@@ -26,7 +26,7 @@ class ExamplesIT {
   @TestFactory
   Stream<DynamicTest> eachExampleDoesWhatItSays() throws IOException {
     List<Example> examples = new ArrayList<>();
-    for (String page : List.of("README.md", "docs/guide.md", "docs/objects.md")) {
+    for (String page : List.of("README.md", "docs/guide.md", "docs/objects.md", "docs/mixins.md")) {
       examples.addAll(Example.of(page));
     }
     Path classes = compile(examples);
@@ -40,6 +40,7 @@ class ExamplesIT {
   private Path compile(List<Example> examples) {
     return Javac.compile(
         folder.resolve("classes"),
+        List.of("-cp", System.getProperty("java.class.path")),
         examples.stream().flatMap(Example::sources).toArray(String[]::new));
   }
 

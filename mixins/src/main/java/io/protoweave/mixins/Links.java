@@ -29,12 +29,14 @@ final class Links {
 
   /**
    * A shallow copy of a node has the original's links, through which it would corrupt that tree, so
-   * they are replaced here. A deep copy has a tree of its own, and keeps them.
+   * they are replaced here. A deep copy has a tree of its own, and keeps them. A proxy shares its
+   * target's seat, and is no copy.
    */
   @SuppressWarnings("ReferenceEquality")
   static Links of(Node node) {
     Seat seat = node._state(Seat.class);
-    if (seat.links == null || seat.links.node != node) {
+    if (seat.links == null
+        || (seat.links.node != node && seat.links.node._state(Seat.class) != seat)) {
       seat.links = new Links(node);
     }
     return seat.links;
