@@ -17,8 +17,8 @@ public final class Attributes {
   private Attributes() {}
 
   /** Returns the names and declared types of all of a class's attributes, ancestors' first. */
-  public static Map<String, java.lang.reflect.Type> of(Class<?> type) {
-    return Engine.get("Attributes.of", type);
+  public static Map<String, java.lang.reflect.Type> typesOf(Class<?> type) {
+    return Engine.get("Attributes.typesOf", type);
   }
 
   /** Calls an attribute's getter. */
@@ -37,7 +37,12 @@ public final class Attributes {
    * rebuilds the object from it.
    */
   public static Map<String, @Nullable Object> state(Object object) {
-    return Engine.get("Attributes.state", object);
+    return Engine.get("Attributes.state", object, false);
+  }
+
+  /** As {@link #state}, with the hidden attributes too, for code that stores the object. */
+  public static Map<String, @Nullable Object> wholeState(Object object) {
+    return Engine.get("Attributes.state", object, true);
   }
 
   /** Returns a copy of what an object of the class reads where it has no value of its own. */

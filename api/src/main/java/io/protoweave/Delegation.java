@@ -38,7 +38,8 @@ public final class Delegation {
 
   /**
    * As {@link Prototypes#derive}, and the maps, lists, sets and {@code Delegating} values inside
-   * are copy-on-write too: nested writes stay in the result, and the rest follows the original.
+   * are copy-on-write too: nested writes stay in the result, and the rest follows the original. A
+   * container that is declared as a subtype of those is copied instead.
    */
   public static <T extends Delegating> T localize(T prototype) {
     return Engine.get("Delegation.localize", prototype);

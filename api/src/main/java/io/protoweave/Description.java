@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a class or an object has, by name alone, so that reading it loads no class. {@link
@@ -114,6 +115,16 @@ public final class Description {
     @Override
     public String toString() {
       return kind() + " " + code() + ", by " + by();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Step step && parts.equals(step.parts);
+    }
+
+    @Override
+    public int hashCode() {
+      return parts.hashCode();
     }
   }
 }

@@ -21,13 +21,14 @@ public final class Methods {
    * @throws WeaveException if the target has no method of that name
    */
   public static <F> F proxy(
-      Class<? super F> type, Object target, String method, @Nullable Object... firstArgs) {
-    return Engine.get("Methods.proxy", type, target, new String[] {method}, firstArgs);
+      Class<F> type, Object target, String method, @Nullable Object... firstArgs) {
+    return Engine.get(
+        "Methods.proxy", type, target, new String[] {method}, firstArgs, Methods.class);
   }
 
   /** As {@link #proxy}. The first method takes the arguments, and each next one the last result. */
-  public static <F> F pipeline(Class<? super F> type, Object target, String... methods) {
-    return Engine.get("Methods.proxy", type, target, methods, new Object[0]);
+  public static <F> F pipeline(Class<F> type, Object target, String... methods) {
+    return Engine.get("Methods.proxy", type, target, methods, new Object[0], Methods.class);
   }
 
   /**
@@ -38,7 +39,7 @@ public final class Methods {
    */
   public static <R extends @Nullable Object> CompletableFuture<R> async(
       Object target, String method, @Nullable Object... args) {
-    return Engine.get("Methods.async", target, method, args, false);
+    return Engine.get("Methods.async", target, method, args, false, Methods.class);
   }
 
   /**
@@ -47,6 +48,6 @@ public final class Methods {
    */
   public static <R extends @Nullable Object> CompletableFuture<R> asyncWithCallback(
       Object target, String method, @Nullable Object... args) {
-    return Engine.get("Methods.async", target, method, args, true);
+    return Engine.get("Methods.async", target, method, args, true, Methods.class);
   }
 }

@@ -4,7 +4,7 @@ import java.util.Optional;
 
 /**
  * Gives marked classes mixins as they load. Name an implementation in {@code
- * META-INF/services/io.protoweave.Plugin}.
+ * META-INF/services/io.protoweave.Plugin}, or in a module's {@code provides}.
  *
  * <p>It runs while a class is being defined, so it has a class loader of its own. The classes that
  * it uses are copies, whose static fields the application does not see. If it throws, the class

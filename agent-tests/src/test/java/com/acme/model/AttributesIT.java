@@ -211,9 +211,9 @@ class AttributesIT {
 
   @Test
   void theNamesAndTypesAreListedAncestorsFirst() {
-    assertThat(Attributes.of(Watched.class)).containsEntry("age", int.class).hasSize(10);
-    assertThat(Attributes.of(Watched.class).keySet()).startsWith("firstName", "age");
-    assertThat(Attributes.of(String.class)).isEmpty();
+    assertThat(Attributes.typesOf(Watched.class)).containsEntry("age", int.class).hasSize(10);
+    assertThat(Attributes.typesOf(Watched.class).keySet()).startsWith("firstName", "age");
+    assertThat(Attributes.typesOf(String.class)).isEmpty();
   }
 
   static class Report implements Proto, Serializable {
@@ -343,5 +343,68 @@ class AttributesIT {
       assertThat(child.size).isEqualTo(14);
       assertThat(Delegation.isOwn(child, "size")).isFalse();
     }
+  }
+
+  static class Box<T> implements Proto {
+    @Attribute private T item;
+    @Attribute private List<T> items;
+    @Attribute private int xPos;
+
+    @Attribute(hidden = true)
+    private String xKey = "secret";
+
+    void setXPos(Integer position) {
+      xPos = 2 * position;
+    }
+
+    public String getXKey() {
+      return xKey;
+    }
+  }
+
+  static class IntBox extends Box<Integer> {}
+
+  static class Leaking extends Labelled implements Proto {
+    @Attribute(hidden = true)
+    private String label;
+  }
+
+  @Test
+  void aSubclassesTypeArgumentsAreChecked() {
+    assertRefused(() -> Attributes.set(new IntBox(), "item", "text"), "Box.item takes Integer");
+    assertRefused(
+        () -> Attributes.set(new IntBox(), "items", List.of("text")),
+        "Box.items takes List<Integer>");
+  }
+
+  @Test
+  void aHandWrittenAccessorCountsInEitherSpellingAndNeverShowsAHiddenValue() throws Exception {
+    Box<?> box = Instances.of(IntBox.class).values(Map.of("xPos", 2)).create();
+    assertThat(box.xPos).isEqualTo(4);
+    assertThat(new ObjectMapper().writeValueAsString(box)).doesNotContain("secret");
+    assertThat(Attributes.wholeState(box)).containsEntry("xKey", "secret");
+    assertUnweavable(() -> new Leaking(), "Leaking.label is hidden", "getLabel()");
+  }
+
+  static class Greeter implements Delegating {
+    private String name = "all";
+
+    @Attribute(builder = "make")
+    private String greeting;
+
+    String make() {
+      return "hi " + name;
+    }
+  }
+
+  @Test
+  void aDerivedObjectBuildsItsOwnValueUnlessItsPrototypeWasGivenOne() {
+    Greeter base = new Greeter();
+    assertThat(base.greeting).isEqualTo("hi all");
+    Greeter child = Prototypes.derive(base);
+    child.name = "you";
+    assertThat(List.of(child.greeting, base.greeting)).containsExactly("hi you", "hi all");
+    base.greeting = "given";
+    assertThat(child.greeting).isEqualTo("given");
   }
 }

@@ -12,9 +12,12 @@ import io.protoweave.Patch;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import io.protoweave.With;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.text.DecimalFormat;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Calendar;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
@@ -36,6 +39,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -277,5 +281,65 @@ class CopyIT {
             () -> Instances.extend(map, Map.of("a", 2), Collections.singletonMap("b", null)))
         .isInstanceOf(NullPointerException.class);
     assertThat(map).isEqualTo(Map.of("a", 1));
+  }
+
+  @Test
+  void stateThatIsReachedBeforeItsOwnerIsCopiedOnce() {
+    Account first = new Account();
+    Account second = new Account();
+    first.node().next = second.node();
+    second.node().items.add(second);
+    Node reached = Instances.deepCopy(first).node().next;
+    assertThat(((Account) reached.items.get(0)).node()).isSameAs(reached);
+  }
+
+  @Test
+  void aCopyHasItsOwnBuffersFormatsAndFreeLocks() {
+    ReentrantLock lock = new ReentrantLock();
+    lock.lock();
+    assertThat(Instances.deepCopy(lock).isLocked()).isFalse();
+    lock.unlock();
+    ByteBuffer buffer = ByteBuffer.allocate(1);
+    Instances.deepCopy(buffer).put((byte) 1);
+    DecimalFormat format = new DecimalFormat("0");
+    Instances.deepCopy(format).applyPattern("000");
+    Calendar calendar = new Calendar.Builder().setDate(2000, 0, 1).build();
+    Instances.copy(calendar).set(Calendar.YEAR, 1);
+    assertThat(List.of(buffer.get(), format.format(1), calendar.get(Calendar.YEAR)))
+        .containsExactly((byte) 0, "1", 2000);
+  }
+
+  @Test
+  void aDeepExtensionNeitherDropsNorSpreadsSharedMaps() {
+    Map<String, Object> on = Map.of("on", 1);
+    Map<String, Object> target = new HashMap<>(Map.of("x", Map.of("a", Map.of(), "b", Map.of())));
+    Instances.deepExtend(target, Map.of("x", Map.of("a", on, "b", on)));
+    assertThat(target).isEqualTo(Map.of("x", Map.of("a", on, "b", on)));
+    Map<String, Object> shared = new HashMap<>(on);
+    assertThat(
+            Instances.deepExtend(
+                new HashMap<>(),
+                Map.of("read", shared, "write", shared),
+                Map.of("read", Map.of("on", 2))))
+        .isEqualTo(Map.of("read", Map.of("on", 2), "write", on));
+  }
+
+  static class Busy implements Proto {
+    @Attribute private int other;
+
+    @Attribute(check = "refuse")
+    private int named;
+
+    /** It stands for another thread that writes at this moment. */
+    boolean refuse(int value) {
+      return other++ < 0;
+    }
+  }
+
+  @Test
+  void aRefusedExtensionLeavesWritesToOtherAttributesAlone() {
+    Busy busy = new Busy();
+    assertRefused(() -> Instances.extend(busy, Map.of("named", 1)), "Busy.named");
+    assertThat(busy.other).isEqualTo(1);
   }
 }

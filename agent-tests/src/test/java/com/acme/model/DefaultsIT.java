@@ -5,6 +5,7 @@ import static com.acme.support.Refusals.assertUnweavable;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Serial;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.gson.Gson;
 import io.protoweave.Attribute;
 import io.protoweave.Attributes;
@@ -19,10 +20,15 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class DefaultsIT {
-  static class Widget implements Proto, Serializable, Cloneable {
+  static class Widget implements Proto, Serializable {
     private static final long serialVersionUID = 1L;
     @Attribute private String colour = "grey";
     @Attribute private int width;
@@ -50,10 +56,7 @@ class DefaultsIT {
       return earlier + later;
     }
 
-    @Override
-    public Widget clone() throws CloneNotSupportedException {
-      return (Widget) super.clone();
-    }
+    
   }
 
   static class Button extends Widget {
@@ -136,8 +139,7 @@ class DefaultsIT {
       writer.notes.add("written");
       assertThat(reader.notes).containsExactly("patched");
       assertThat(early.notes).containsExactly("first", "early");
-      Widget fresh = new Widget();
-      assertThat(fresh.clone().notes).isNotSameAs(fresh.notes);
+      assertThat(new Widget().notes).containsExactly("patched").isNotSameAs(new Widget().notes);
     }
     assertThat(reader.notes).containsExactly("first");
     assertThat(writer.notes).containsExactly("patched", "written");
@@ -228,5 +230,127 @@ class DefaultsIT {
         () -> Attributes.setDefault(Widget.class, "width", "wide"), "Widget.width takes int");
     assertThat(new Widget().width).isZero();
     assertUnweavable(() -> new Wrong(), "Did you mean colour?", "Write static int width()");
+  }
+
+  record Unit(String name) {
+    static final Unit KM = new Unit("km");
+  }
+
+  static class Marker {
+    int id;
+  }
+
+  static class Odd implements Proto {
+    static final List<String> SHARED = new ArrayList<>(List.of("constant"));
+    static boolean production = true;
+    @Attribute private Pattern pattern = Pattern.compile("old");
+    @Attribute private Supplier<String> maker = () -> "old";
+    @Attribute private List<Pattern> patterns = new ArrayList<>(List.of(Pattern.compile("old")));
+    @Attribute private Set<Marker> markers;
+    @Attribute private List<String> names = SHARED;
+    @Attribute private Unit unit;
+
+    @Attribute(combine = Combine.CONCAT)
+    private List<Integer> sizes =
+        production ? new ArrayList<>(List.of(production ? 1 : 0)) : List.of();
+
+    @Attribute(check = "positive")
+    private int age = 1;
+
+    @Attribute(check = "known")
+    private String city = "here";
+
+    @Attribute(readOnly = true)
+    private boolean locked;
+
+    @Attribute private String colour = "grey";
+
+    static boolean positive(int age) {
+      return age > 0;
+    }
+
+    boolean known(String city) {
+      return !city.isEmpty();
+    }
+  }
+
+  static class OddHeir extends Odd {
+    @Default("unit")
+    static Unit unit() {
+      return Unit.KM;
+    }
+
+    @Default("sizes")
+    static List<Integer> sizes() {
+      return List.of(2);
+    }
+
+    @Default("locked")
+    static boolean locked() {
+      return true;
+    }
+
+    @Default("colour")
+    static String colour() {
+      return "black";
+    }
+  }
+
+  @Test
+  void defaultsNeedNoEquals() {
+    Odd odd = new Odd();
+    Supplier<String> maker = () -> "new";
+    Set<Marker> markers = Stream.generate(Marker::new).limit(20).collect(Collectors.toSet());
+    try (Patch one = Attributes.setDefault(Odd.class, "pattern", Pattern.compile("new"));
+        Patch two = Attributes.setDefault(Odd.class, "maker", maker);
+        Patch three =
+            Attributes.setDefault(Odd.class, "patterns", List.of(Pattern.compile("new")));
+        Patch four = Attributes.setDefault(Odd.class, "markers", markers)) {
+      assertThat(List.of(odd.pattern, odd.maker.get(), odd.patterns))
+          .hasToString("[new, new, [new]]");
+      assertThat(odd.markers).hasSize(20);
+    }
+    assertThat(List.of(odd.pattern, odd.maker.get(), odd.patterns))
+        .hasToString("[old, old, [old]]");
+    assertThat(odd.markers).isNull();
+  }
+
+  @Test
+  void anObjectThatWasMadeUnderAPatchGetsTheInitialisersValueAfterIt() {
+    Widget widget;
+    try (Patch patch = Attributes.setDefault(Widget.class, "notes", List.of("patched"))) {
+      widget = new Widget();
+    }
+    assertThat(widget.notes).containsExactly("first").isNotSameAs(new Widget().notes);
+  }
+
+  @Test
+  void aConstantIsCopiedIfItIsAContainerAndSharedIfItCannotChange() {
+    new Odd().names.add("mine");
+    assertThat(new Odd().names).containsExactly("constant");
+    assertThat(((Odd) new OddHeir()).unit).isSameAs(Unit.KM);
+  }
+
+  @Test
+  void anInitialiserMayBranch() {
+    assertThat(Attributes.<List<Integer>>defaultOf(OddHeir.class, "sizes")).containsExactly(1, 2);
+  }
+
+  @Test
+  void aDefaultMustPassTheCheck() {
+    assertRefused(() -> Attributes.setDefault(Odd.class, "age", -1), "Odd.age is refused");
+    Odd odd = new Odd();
+    try (Patch patch = Attributes.setDefault(Odd.class, "city", "")) {
+      assertRefused(() -> Attributes.get(odd, "city"), "Odd.city is refused");
+    }
+    assertThat(List.of(odd.age, odd.city)).containsExactly(1, "here");
+  }
+
+  @Test
+  void jsonHasASubclassesDefaultAndGivesBackAValueThatEqualsTheInitialiser() throws Exception {
+    Odd read = new ObjectMapper().readValue("{\"locked\": false}", OddHeir.class);
+    assertThat(read.locked).isFalse();
+    assertThat(new Gson().toJson(new Button())).contains("\"width\":80");
+    assertThat(((Widget) new Gson().fromJson("{width: 0}", Button.class)).width).isZero();
   }
 }

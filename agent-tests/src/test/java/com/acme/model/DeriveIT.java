@@ -416,4 +416,22 @@ class DeriveIT {
       }
     }
   }
+
+  static class Numbered implements Delegating {
+    private int next;
+
+    Numbered(int next) {
+      this.next = next;
+    }
+
+    Numbered(Numbered parent) {
+      this(parent.next++);
+    }
+  }
+
+  @Test
+  void aWriteToAnotherObjectBeforeTheConstructorCallCounts() {
+    Numbered parent = derive(new Numbered(0));
+    assertThat(List.of(new Numbered(parent).next, new Numbered(parent).next)).containsExactly(0, 1);
+  }
 }

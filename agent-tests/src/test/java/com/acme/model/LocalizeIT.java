@@ -4,17 +4,21 @@ import static io.protoweave.Delegation.localize;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Serial;
+import com.acme.support.Threads;
 import io.protoweave.Delegating;
 import io.protoweave.Delegation;
 import io.protoweave.Instances;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class LocalizeIT {
@@ -223,5 +227,53 @@ class LocalizeIT {
         assertThat(copy.steps).as("seed %d", seed).containsExactlyElementsOf(expected);
       }
     }
+  }
+
+  static class Resource implements Delegating, AutoCloseable {
+    final byte[] key = {1};
+    private int size = 1;
+
+    @Override
+    public void close() {}
+  }
+
+  static class Pool implements Delegating {
+    final Set<Resource> all = new HashSet<>(Set.of(new Resource()));
+    final Map<String, Integer> counts = new ConcurrentHashMap<>();
+    private Resource spare = new Resource();
+  }
+
+  @Test
+  void theElementsOfASetAreLocalizedToo() {
+    Pool pool = new Pool();
+    Pool copy = localize(pool);
+    Resource element = copy.all.iterator().next();
+    element.size = 2;
+    assertThat(pool.all.iterator().next().size).isEqualTo(1);
+    assertThat(copy.all.add(element)).isFalse();
+    assertThat(copy.all.remove(element)).isTrue();
+    assertThat(List.of(copy.all.size(), pool.all.size())).containsExactly(0, 1);
+  }
+
+  @Test
+  void aValueThatWasOnlyReadStillFollowsItsReplacement() {
+    Pool pool = new Pool();
+    Pool copy = localize(pool);
+    assertThat(copy.spare.key).containsExactly(1);
+    pool.spare = new Resource();
+    pool.spare.size = 7;
+    assertThat(copy.spare.size).isEqualTo(7);
+  }
+
+  @Test
+  void compoundOperationsOfAMapLoseNoUpdate() throws Exception {
+    Pool copy = localize(new Pool());
+    Threads.race(
+        4,
+        () -> {
+          IntStream.range(0, 20_000).forEach(any -> copy.counts.merge("hits", 1, Integer::sum));
+          return null;
+        });
+    assertThat(copy.counts).isEqualTo(Map.of("hits", 80_000));
   }
 }

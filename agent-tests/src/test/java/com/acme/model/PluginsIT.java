@@ -212,4 +212,35 @@ class PluginsIT {
             "thing!",
             "finder!");
   }
+
+  @Test
+  void aNamedModuleProvidesAPlugin() {
+    Path module =
+        Javac.compile(
+            folder.resolve("module"),
+            List.of("-p", Project.API.toString()),
+            "module app { requires io.protoweave; provides io.protoweave.Plugin with app.Main; }",
+            """
+        package app;
+        import io.protoweave.*;
+        public class Main implements Plugin {
+          static class Named extends Mixin<Object> { public String toString() { return "named"; } }
+          static class Thing implements Delegating { @Attribute private int size = 3; }
+          public String name() { return "naming"; }
+          public void contribute(Description type, Context context) { context.add(Named.class); }
+          public static void main(String[] args) { Thing thing = Prototypes.derive(new Thing()); System.out.println(thing + " " + Attributes.state(thing)); }
+        }
+        """);
+    assertThat(
+            Java.run(
+                    Project.WITH_AGENT,
+                    "--limit-modules",
+                    "app,java.instrument",
+                    "-p",
+                    Project.classPath(module, Project.API),
+                    "-m",
+                    "app/app.Main")
+                .lines())
+        .containsExactly("named {size=3}");
+  }
 }

@@ -12,6 +12,10 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
@@ -26,6 +30,7 @@ public record Combiner(String kind, Class<?> type, @Nullable MethodHandle reduce
         reducer == null ? null : Members.exact(holder, reducer));
   }
 
+  @SuppressWarnings("unchecked")
   public @Nullable Object combine(@Nullable Object earlier, @Nullable Object later) {
     if (earlier == null || later == null) {
       return later == null ? earlier : later;
@@ -40,7 +45,10 @@ public record Combiner(String kind, Class<?> type, @Nullable MethodHandle reduce
       return earlier.toString() + later;
     }
     if (earlier instanceof Map<?, ?> first) {
-      Map<Object, Object> merged = new LinkedHashMap<>(first);
+      Map<Object, Object> merged =
+          first instanceof SortedMap<?, ?> sorted && type.isAssignableFrom(TreeMap.class)
+              ? new TreeMap<>((SortedMap<Object, ?>) sorted)
+              : new LinkedHashMap<>(first);
       merged.putAll((Map<?, ?>) later);
       return merged;
     }
@@ -49,6 +57,9 @@ public record Combiner(String kind, Class<?> type, @Nullable MethodHandle reduce
           type.isAssignableFrom(ArrayList.class)
               ? new ArrayList<>(first)
               : new LinkedHashSet<>(first);
+      if (first instanceof SortedSet<?> sorted && type.isAssignableFrom(TreeSet.class)) {
+        joined = new TreeSet<>((SortedSet<Object>) sorted);
+      }
       joined.addAll((Collection<?>) later);
       return joined;
     }

@@ -9,6 +9,7 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -41,13 +42,16 @@ public final class GraphCopy {
     }
   }
 
-  /** Takes a shell that was made elsewhere. */
-  public void adopt(Object original, Object shell) {
-    copies.put(original, shell);
-    if (shell != original) {
+  /**
+   * Takes a shell that was made elsewhere, unless the original has one. Returns that which counts.
+   */
+  public Object adopt(Object original, Object shell) {
+    Object earlier = copies.putIfAbsent(original, shell);
+    if (earlier == null && shell != original) {
       copies.put(shell, shell);
       open.add(shell);
     }
+    return earlier == null ? shell : earlier;
   }
 
   void finish() {
@@ -62,7 +66,12 @@ public final class GraphCopy {
     hashed.clear();
   }
 
+  @SuppressWarnings("unchecked")
   private void fill(Object shell) {
+    if (shell.getClass() == WeakHashMap.class) {
+      ((Map<Object, @Nullable Object>) shell).replaceAll((key, value) -> shellOf(value));
+      return;
+    }
     for (RawField field : RawField.allOf(shell.getClass())) {
       if (!field.field().getType().isPrimitive() && !field.isPlumbing()) {
         field.set(shell, shellOf(field.get(shell)));

@@ -9,10 +9,14 @@ import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.jvm.RawField;
 import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Map;
+import java.util.Optional;
 import java.util.WeakHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.UnaryOperator;
 
 /** Copies one object, and nothing that it refers to. */
@@ -38,10 +42,11 @@ public final class Shallow {
    */
   public static Object content(Object original, UnaryOperator<Object> shell) {
     Object copy = shell.apply(original);
-    if (!(copy instanceof Map || copy instanceof Collection || copy instanceof Appendable)) {
+    if (!hasAnInside(copy)) {
       return copy;
     }
     GraphCopy graph = new GraphCopy((each, any) -> fields(each));
+    graph.adopt(original, copy);
     if (copy instanceof Map<?, ?> map) {
       map.forEach((key, value) -> Arrays.asList(key, value).forEach(graph::share));
     } else if (copy instanceof Collection<?> items) {
@@ -52,9 +57,18 @@ public final class Shallow {
         graph.share(field.get(copy));
       }
     }
-    graph.adopt(original, copy);
     graph.finish();
     return copy;
+  }
+
+  private static boolean hasAnInside(Object object) {
+    boolean isBox =
+        object instanceof Optional
+            || object instanceof AtomicReference
+            || object instanceof Map.Entry;
+    return object instanceof Map
+        || object instanceof Collection
+        || (Jvm.isJdk(object.getClass()) && !object.getClass().isArray() && !isBox);
   }
 
   /** Copies an object's fields, or an array's elements. */
@@ -70,7 +84,17 @@ public final class Shallow {
       return new WeakHashMap<>((Map<?, ?>) original);
     }
     Object copy = Allocator.allocate(type);
-    RawField.copyAll(original, copy);
+    for (RawField field : RawField.allOf(type)) {
+      if (!isHoldOnLock(field.field())) {
+        field.set(copy, field.get(original));
+      }
+    }
     return copy;
+  }
+
+  /** The copy of a lock is free, and nothing waits for it. */
+  private static boolean isHoldOnLock(Field field) {
+    return field.getDeclaringClass().getPackageName().equals("java.util.concurrent.locks")
+        && !Modifier.isFinal(field.getModifiers());
   }
 }

@@ -7,18 +7,21 @@ import io.protoweave.internal.read.Api;
 import java.lang.ref.Reference;
 import java.lang.reflect.Array;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
 import java.util.Arrays;
-import java.util.BitSet;
-import java.util.Calendar;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Date;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Random;
 import java.util.StringJoiner;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.AbstractQueuedSynchronizer;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /** Which objects a copy shares with its original: those that cannot change, or be doubled. */
@@ -28,18 +31,17 @@ public final class Sharing {
    */
   private static final List<Class<?>> HOLDERS =
       List.of(
+          Cloneable.class,
           Collection.class,
           Map.class,
           Map.Entry.class,
           Collections.class,
           Arrays.class,
           Optional.class,
-          Date.class,
-          Calendar.class,
-          BitSet.class,
           StringBuilder.class,
           StringBuffer.class,
-          StringJoiner.class);
+          StringJoiner.class,
+          ReentrantLock.class);
 
   private static final List<Class<?>> RESOURCES =
       List.of(
@@ -48,9 +50,9 @@ public final class Sharing {
           Reference.class,
           AutoCloseable.class,
           Executor.class,
-          java.util.concurrent.Future.class,
+          Future.class,
           Throwable.class,
-          java.lang.reflect.Proxy.class);
+          Proxy.class);
 
   private static final ClassValue<Boolean> SHARED =
       new ClassValue<>() {
@@ -73,7 +75,10 @@ public final class Sharing {
   public static boolean isAlwaysShared(Class<?> type) {
     return type.isPrimitive()
         || type.isEnum()
-        || (!type.isArray() && Modifier.isFinal(type.getModifiers()) && SHARED.get(type));
+        || (Jvm.isJdk(type)
+            && !type.isArray()
+            && Modifier.isFinal(type.getModifiers())
+            && SHARED.get(type));
   }
 
   /** Whether an object is shared although it can change. */
@@ -87,17 +92,25 @@ public final class Sharing {
     if (type.isHidden() || Enum.class.isAssignableFrom(type) || isUnique(type)) {
       return true;
     }
-    if (!Jvm.isJdk(type)) {
-      // An object without fields has only its identity, as a sentinel does.
-      return RawField.allOf(type).isEmpty();
-    }
+    // One without fields is among these, as a sentinel must be.
+    return (Jvm.isJdk(type) && !holdsData(type))
+        || RawField.allOf(type).stream()
+            .allMatch(
+                raw ->
+                    Modifier.isFinal(raw.field().getModifiers())
+                        && isAlwaysShared(raw.field().getType()));
+  }
+
+  private static boolean holdsData(Class<?> type) {
     boolean holds =
-        type.getPackageName().equals(LongAdder.class.getPackageName())
-            || type.getPackageName().equals("java.util.concurrent.locks");
-    for (Class<?> at = type; at != null; at = at.getEnclosingClass()) {
+        type == Random.class
+            || type == AbstractQueuedSynchronizer.ConditionObject.class
+            || type.getName().startsWith("java.nio.Heap")
+            || type.getPackageName().equals(AtomicLong.class.getPackageName());
+    for (Class<?> at = type; at != null && at != Locale.class; at = at.getEnclosingClass()) {
       holds |= isAny(at, HOLDERS);
     }
-    return !holds || RawField.allOf(type).isEmpty();
+    return holds;
   }
 
   private static boolean isAny(Class<?> type, List<Class<?>> supertypes) {

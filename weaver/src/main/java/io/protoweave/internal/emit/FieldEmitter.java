@@ -9,8 +9,9 @@ import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ARETURN;
+import static org.objectweb.asm.Opcodes.DUP;
+import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
-import static org.objectweb.asm.Opcodes.PUTFIELD;
 
 import io.protoweave.internal.plan.ClassPlan;
 import io.protoweave.internal.plan.ManagedFields;
@@ -20,12 +21,14 @@ import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MemberRef;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.read.code.Flow;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
@@ -43,27 +46,63 @@ public final class FieldEmitter {
 
   private FieldEmitter() {}
 
-  /** Rewrites each use but the {@code plain} ones. Returns whether there was any. */
-  public static boolean rewrite(ClassPool pool, ClassNode node, Set<AbstractInsnNode> plain) {
+  /** Rewrites each use, and returns whether there was any. */
+  public static boolean rewrite(ClassPool pool, ClassNode node) {
     Map<String, List<FieldInfo>> managed = new HashMap<>();
     boolean changed = false;
     for (MethodNode method : node.methods) {
-      // Until this call, the object under construction can be passed to nothing (JVMS 4.10.1.9).
-      AbstractInsnNode unbuiltUntil = ConstructorHooks.initialisingCall(method);
-      for (AbstractInsnNode instruction : method.instructions.toArray()) {
-        unbuiltUntil = instruction.equals(unbuiltUntil) ? null : unbuiltUntil;
+      List<FieldInsnNode> uses = new ArrayList<>();
+      for (AbstractInsnNode instruction : method.instructions) {
         if (instruction instanceof FieldInsnNode use
-            && !plain.contains(use)
-            && !(unbuiltUntil != null && use.getOpcode() == PUTFIELD && use.owner.equals(node.name))
+            && !(use instanceof PlainRead)
             && Types.mayBeNestmates(use.owner, node.name)
             && isManaged(pool, use, managed)) {
-          SiteSpec site = SiteSpec.of(Op.MANAGED, use.getOpcode(), Code.ref(use));
-          method.instructions.set(use, site.instruction(Code.result(use), Code.operands(use)));
-          changed = true;
+          uses.add(use);
         }
       }
+      List<FieldInsnNode> early = earlyWrites(node, method, uses);
+      uses.removeAll(early);
+      for (FieldInsnNode use : uses) {
+        method.instructions.set(use, siteFor(use));
+      }
+      for (FieldInsnNode write : early) {
+        method.instructions.insert(
+            ConstructorHooks.initialisingCall(method), storeAgain(Code.ref(write), siteFor(write)));
+      }
+      changed |= !uses.isEmpty() || !early.isEmpty();
     }
     return changed;
+  }
+
+  /** Before {@code super(..)}, the object can be passed to nothing (JVMS 4.10.1.9). */
+  private static List<FieldInsnNode> earlyWrites(
+      ClassNode node, MethodNode method, List<FieldInsnNode> uses) {
+    AbstractInsnNode built = uses.isEmpty() ? null : ConstructorHooks.initialisingCall(method);
+    List<FieldInsnNode> early = new ArrayList<>();
+    for (FieldInsnNode use : built == null ? List.<FieldInsnNode>of() : uses) {
+      if (method.instructions.indexOf(use) < method.instructions.indexOf(built)
+          && Flow.isOnThis(node.name, method, use)) {
+        early.add(use);
+      }
+    }
+    return early;
+  }
+
+  private static AbstractInsnNode siteFor(FieldInsnNode use) {
+    return SiteSpec.of(Op.MANAGED, use.getOpcode(), Code.ref(use))
+        .instruction(Code.result(use), Code.operands(use));
+  }
+
+  /** Passes {@code this}, and what one of its fields holds, to a site. */
+  static InsnList storeAgain(MemberRef field, AbstractInsnNode site) {
+    return Code.of(new VarInsnNode(ALOAD, 0), new InsnNode(DUP), new PlainRead(field), site);
+  }
+
+  /** A read that stays as it is. */
+  private static final class PlainRead extends FieldInsnNode {
+    PlainRead(MemberRef field) {
+      super(GETFIELD, field.owner(), field.name(), field.descriptor());
+    }
   }
 
   private static boolean isManaged(
@@ -97,6 +136,7 @@ public final class FieldEmitter {
       if (field.annotations().has(Api.ATTRIBUTE)) {
         Code.addField(
             node, field.access() & ACC_TRANSIENT, Plumbing.GIVEN + field.name(), Type.BOOLEAN_TYPE);
+        Code.addField(node, ACC_TRANSIENT, Plumbing.ORIGIN + field.name(), Types.OBJECT);
       }
     }
     if (ManagedFields.anyIn(pool, node.name) && NewMembers.isSerializable(pool, node.name)) {

@@ -5,8 +5,10 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.BASTORE;
+import static org.objectweb.asm.Opcodes.GETSTATIC;
 import static org.objectweb.asm.Opcodes.ICONST_1;
 import static org.objectweb.asm.Opcodes.IRETURN;
+import static org.objectweb.asm.Opcodes.NOP;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
@@ -14,13 +16,18 @@ import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.read.Types;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FrameNode;
@@ -28,6 +35,7 @@ import org.objectweb.asm.tree.IincInsnNode;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.JumpInsnNode;
 import org.objectweb.asm.tree.LabelNode;
+import org.objectweb.asm.tree.LineNumberNode;
 import org.objectweb.asm.tree.LookupSwitchInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
@@ -41,8 +49,8 @@ import org.objectweb.asm.tree.analysis.Frame;
 
 /**
  * Finds attributes' initialisers, which javac has copied into the constructors. An initialiser is a
- * field's first assignment there, if it always runs, is the same in each constructor, and has
- * neither a branch nor a use of {@code this} or a parameter.
+ * field's first assignment there, if it always runs, is the same in each constructor, and uses
+ * neither {@code this} nor a variable.
  */
 public final class Initialisers {
   /** More than any one expression needs. */
@@ -50,8 +58,11 @@ public final class Initialisers {
 
   private Initialisers() {}
 
-  /** Copies each into a static method, and returns the instructions that store one. */
-  public static Set<AbstractInsnNode> extract(ClassNode node, ClassInfo info) {
+  /**
+   * Copies each into a static method, and makes a call site of its store. An attribute that has
+   * none gets that site after {@code super(..)}.
+   */
+  public static void extract(ClassNode node, ClassInfo info) {
     List<MethodNode> constructors = new ArrayList<>();
     for (MethodNode method : node.methods) {
       MethodInsnNode first = ConstructorHooks.initialisingCall(method);
@@ -59,11 +70,26 @@ public final class Initialisers {
         constructors.add(method);
       }
     }
-    Set<AbstractInsnNode> stores = new HashSet<>();
     for (AttributeInfo attribute : AttributeInfo.declaredBy(info)) {
-      stores.addAll(extract(node, constructors, attribute.field()));
+      FieldInfo field = attribute.field();
+      List<AbstractInsnNode> stores = extract(node, constructors, field);
+      for (int i = 0; i < constructors.size(); i++) {
+        MethodNode constructor = constructors.get(i);
+        boolean isConstant =
+            !stores.isEmpty() && stores.get(i).getPrevious().getOpcode() == GETSTATIC;
+        AbstractInsnNode start =
+            SiteSpec.of(Op.START, isConstant ? GETSTATIC : NOP, field.ref())
+                .instruction(Type.VOID_TYPE, List.of(Types.OBJECT, field.type()));
+        if (stores.isEmpty()) {
+
+          constructor.instructions.insert(
+              ConstructorHooks.initialisingCall(constructor),
+              FieldEmitter.storeAgain(field.ref(), start));
+        } else {
+          constructor.instructions.set(stores.get(i), start);
+        }
+      }
     }
-    return stores;
   }
 
   private static List<AbstractInsnNode> extract(
@@ -89,17 +115,12 @@ public final class Initialisers {
   private static @Nullable AbstractInsnNode firstStore(MethodNode constructor, FieldInfo field) {
     Set<LabelNode> passed = new HashSet<>();
     Set<LabelNode> targets = new HashSet<>();
-    for (AbstractInsnNode instruction : constructor.instructions) {
+    for (AbstractInsnNode instruction = ConstructorHooks.initialisingCall(constructor);
+        instruction != null;
+        instruction = instruction.getNext()) {
+      targets.addAll(targetsOf(instruction));
       if (instruction instanceof LabelNode label) {
         passed.add(label);
-      } else if (instruction instanceof JumpInsnNode jump) {
-        targets.add(jump.label);
-      } else if (instruction instanceof TableSwitchInsnNode cases) {
-        targets.addAll(cases.labels);
-        targets.add(cases.dflt);
-      } else if (instruction instanceof LookupSwitchInsnNode cases) {
-        targets.addAll(cases.labels);
-        targets.add(cases.dflt);
       } else if (Code.isReturn(instruction)) {
         return null;
       } else if (instruction.getOpcode() == PUTFIELD && Code.ref(instruction).equals(field.ref())) {
@@ -117,27 +138,65 @@ public final class Initialisers {
             "()" + field.descriptor(),
             null,
             null);
-    method.instructions.add(new InsnNode(field.type().getOpcode(IRETURN)));
-    method.maxStack = STACK;
-    for (AbstractInsnNode at = store.getPrevious(); at != null; at = at.getPrevious()) {
-      at = pastProbe(at);
-      if (at instanceof VarInsnNode variable) {
-        return variable.var == 0 && leavesOneValue(method) ? method : null;
-      }
-      if (at instanceof FrameNode
-          || at instanceof JumpInsnNode
-          || at instanceof IincInsnNode
-          || at.getOpcode() == PUTSTATIC) {
+    Deque<AbstractInsnNode> code = new ArrayDeque<>();
+    AbstractInsnNode at = pastProbe(store.getPrevious());
+    while (!(at instanceof VarInsnNode)) {
+      if (at instanceof IincInsnNode
+          || at.getOpcode() == PUTSTATIC
+          || (at instanceof FrameNode frame && frame.stack.isEmpty())) {
         return null;
       }
-      if (at.getOpcode() >= 0) {
-        method.instructions.insert(at.clone(Map.of()));
-      }
+      code.push(at);
+      at = pastProbe(at.getPrevious());
     }
-    return null;
+    if (((VarInsnNode) at).var != 0 || !copy(code, method)) {
+      return null;
+    }
+    method.instructions.add(new InsnNode(field.type().getOpcode(IRETURN)));
+    method.maxStack = STACK;
+    return leavesOneValue(method) ? method : null;
   }
 
-  /** JaCoCo writes {@code probes[n] = true} into an expression of several lines. */
+  /**
+   * The copy has no {@code this} beneath its values. Returns false if the code jumps out of itself.
+   */
+  private static boolean copy(Collection<AbstractInsnNode> code, MethodNode method) {
+    Map<LabelNode, LabelNode> labels = new HashMap<>();
+    for (AbstractInsnNode instruction : code) {
+      if (instruction instanceof LabelNode label) {
+        labels.put(label, new LabelNode());
+      }
+    }
+    for (AbstractInsnNode instruction : code) {
+      if (!labels.keySet().containsAll(targetsOf(instruction))) {
+        return false;
+      }
+      if (instruction instanceof FrameNode frame) {
+        method.instructions.add(
+            Frames.of(List.of(), frame.stack.subList(1, frame.stack.size()).toArray())
+                .clone(labels));
+      } else if (!(instruction instanceof LineNumberNode)) {
+        method.instructions.add(instruction.clone(labels));
+      }
+    }
+    return true;
+  }
+
+  private static List<LabelNode> targetsOf(AbstractInsnNode instruction) {
+    List<LabelNode> targets = new ArrayList<>();
+    if (instruction instanceof JumpInsnNode jump) {
+      targets.add(jump.label);
+    } else if (instruction instanceof TableSwitchInsnNode cases) {
+      targets.addAll(cases.labels);
+      targets.add(cases.dflt);
+    } else if (instruction instanceof LookupSwitchInsnNode cases) {
+      targets.addAll(cases.labels);
+      targets.add(cases.dflt);
+    }
+    return targets;
+  }
+
+  /** JaCoCo writes {@code probes[n] = true} into an expression that branches or spans lines. */
   private static AbstractInsnNode pastProbe(AbstractInsnNode last) {
     if (last.getOpcode() != BASTORE || last.getPrevious().getOpcode() != ICONST_1) {
       return last;

@@ -34,6 +34,10 @@ public enum Op {
   CONSTRUCTING,
   /** A read or write of a managed field. */
   MANAGED,
+  /**
+   * {@code (self, value)}: gives an attribute its default; for {@code GETSTATIC}, from a constant.
+   */
+  START,
   /** {@code (object)}: what serialisation writes in its place. */
   FLATTEN,
   /** {@code (copy)}: gives a clone its own state. */

@@ -24,6 +24,9 @@ public final class Plumbing {
   /** With an attribute's name: whether it has been set. Part of the serialised form. */
   public static final String GIVEN = PREFIX + "given$";
 
+  /** With an attribute's name: where its value came from, if it has not been given one. */
+  public static final String ORIGIN = PREFIX + "origin$";
+
   /** With an attribute's name: the static method that holds its initialiser. */
   public static final String INITIALISER = PREFIX + "initialiser$";
 

@@ -58,7 +58,7 @@ final class ModelOperations {
 
   private static @Nullable Object attributes(Call call, String operation) {
     return switch (operation) {
-      case "Attributes.of" -> AttributeAccess.typesOf(call.type(0));
+      case "Attributes.typesOf" -> AttributeAccess.typesOf(call.type(0));
       case "Attributes.get" ->
           AttributeAccess.get(call.given(0, "object"), call.name(1), operation);
       case "Attributes.set" ->
@@ -66,7 +66,8 @@ final class ModelOperations {
               () ->
                   AttributeAccess.set(
                       call.given(0, "object"), call.name(1), call.args()[2], operation));
-      case "Attributes.state" -> AttributeAccess.state(call.given(0, "object"), operation);
+      case "Attributes.state" ->
+          AttributeAccess.state(call.given(0, "object"), (Boolean) call.at(1), operation);
       case "Attributes.defaultOf" -> attribute(call).defaultOf(call.type(0), operation);
       case "Attributes.setDefault" ->
           attribute(call).setDefault(call.type(0), call.args()[2], operation);
@@ -128,12 +129,12 @@ final class ModelOperations {
         for (String name : (String[]) call.given(2, "method")) {
           names.add((String) Call.given(name, call.operation(), "method"));
         }
-        yield BoundMethods.bind(
-            call.type(0), call.given(1, "target"), names, (Object[]) call.args()[3]);
+        yield new BoundMethods(call.given(1, "target"), call.type(4))
+            .bind(call.type(0), names, (Object[]) call.args()[3]);
       }
       case "Methods.async" ->
           Promises.call(
-              call.given(0, "target"),
+              new BoundMethods(call.given(0, "target"), call.type(4)),
               call.name(1),
               (Object[]) call.args()[2],
               (Boolean) call.at(3));

@@ -36,8 +36,13 @@ public final class AttributeField {
     return info;
   }
 
-  public Type type() {
-    return field.raw().field().getGenericType();
+  /** Returns its type as a member of a class. */
+  public Type typeIn(Class<?> holder) {
+    return GenericTypes.asMemberOf(holder, field.raw().field().getGenericType());
+  }
+
+  OwnValue own() {
+    return own;
   }
 
   Defaults defaults() {
@@ -49,14 +54,15 @@ public final class AttributeField {
    *
    * @throws WeaveException if it is of another type
    */
-  public @Nullable Object convert(@Nullable Object value, String operation) {
-    Class<?> primitive = methodType(field.raw().field().getType()).unwrap().returnType();
+  public @Nullable Object convert(Class<?> holder, @Nullable Object value, String operation) {
+    Type type = typeIn(holder);
+    Class<?> primitive = methodType(GenericTypes.erasure(type)).unwrap().returnType();
     if (value != null && primitive.isPrimitive() && Values.fits(value, primitive)) {
       return Values.widen(value, primitive);
     }
-    String misfit = GenericTypes.misfit(value, type());
+    String misfit = GenericTypes.misfit(value, type);
     if (misfit != null) {
-      String expected = GenericTypes.spell(type());
+      String expected = GenericTypes.spell(type);
       throw Problems.error(
           info.field().place() + " takes " + expected + ", but got " + misfit + ".",
           operation,
@@ -123,8 +129,9 @@ public final class AttributeField {
     return field.snapshot(object);
   }
 
-  public @Nullable Object onCreation(Class<?> type, @Nullable Object value) {
-    return defaults().onCreation(type, value);
+  /** Returns what a new object gets for a value that it is created with. */
+  public @Nullable Object onCreation(Object object, @Nullable Object value) {
+    return defaults().onCreation(() -> read(object), value);
   }
 
   public @Nullable Object defaultOf(Class<?> type, String operation) {
@@ -135,7 +142,9 @@ public final class AttributeField {
   /** Returns the undo. */
   public Runnable setDefault(Class<?> type, @Nullable Object value, String operation) {
     checkHasDefault(operation);
-    return defaults().set(type, Copies.deep(convert(value, operation)));
+    Object converted = convert(type, value, operation);
+    own.checkDefault(converted);
+    return defaults().set(type, Copies.deep(converted));
   }
 
   private void checkHasDefault(String operation) {

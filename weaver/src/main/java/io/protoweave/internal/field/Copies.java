@@ -6,6 +6,8 @@ import io.protoweave.internal.copy.Sharing;
 import io.protoweave.internal.overlay.Overlay;
 import io.protoweave.internal.stack.Layer;
 import io.protoweave.internal.state.Store;
+import java.util.Collection;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,17 +29,25 @@ public final class Copies {
     return Sharing.isShared(original) ? original : new GraphCopy(Copies::shell).copy(original);
   }
 
+  /** Copies a container or an array, and returns anything else as it is. */
+  static @Nullable Object ofContainer(@Nullable Object value) {
+    return isContainer(value) ? deep(value) : value;
+  }
+
+  static boolean isContainer(@Nullable Object value) {
+    return value instanceof Collection
+        || value instanceof Map
+        || (value != null && value.getClass().isArray());
+  }
+
   private static Object shell(Object original, GraphCopy graph) {
     Object copy = flat(original);
     Store.cloned(copy);
-    Store.forEachState(
+    Store.pairState(
         original,
         copy,
-        (state, copied) -> {
-          if (!(state instanceof Notes) && !(state instanceof Layer)) {
-            graph.adopt(state, copied);
-          }
-        });
+        (state, copied) ->
+            state instanceof Notes || state instanceof Layer ? copied : graph.adopt(state, copied));
     return copy;
   }
 

@@ -3,8 +3,6 @@ package io.protoweave.internal.field;
 import static java.lang.invoke.MethodType.methodType;
 
 import io.protoweave.internal.copy.Combiner;
-import io.protoweave.internal.copy.Likeness;
-import io.protoweave.internal.copy.Sharing;
 import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Failures;
@@ -23,23 +21,21 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.lang.invoke.MutableCallSite;
-import java.lang.reflect.Array;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The defaults of one attribute. Each class from its declarer down may give one: by a patch, else
- * by a {@code @Default} method, else by the initialiser. Until any but the initialiser has, reads
- * go straight to the field, where the constructor has put that.
+ * by a {@code @Default} method, else by the initialiser. Any but the initialiser is an
+ * <em>override</em>.
  */
 public final class Defaults {
-  private static final MethodHandle RESOLVE = Members.own(MethodHandles.lookup(), "resolve");
-
   private static final ClassValue<Map<Defaults, Level>> LEVELS =
       new ClassValue<>() {
         @Override
@@ -57,11 +53,8 @@ public final class Defaults {
       new MutableCallSite(MethodHandles.constant(boolean.class, false));
   private final Once<Value> initial = new Once<>();
 
-  /** Whether some object has been handed its own copy of a mutable default. */
-  private volatile boolean copied;
-
-  /** A default, which no user's code holds. */
-  private static final class Value {
+  /** A default, which no user's code holds. It is known by its identity. */
+  static final class Value {
     final @Nullable Object value;
 
     Value(@Nullable Object value) {
@@ -73,12 +66,10 @@ public final class Defaults {
   private static final class Level {
     final List<Value> patches = new CopyOnWriteArrayList<>();
     final Once<Value> declared = new Once<>();
+    volatile @Nullable Sum sum;
   }
 
-  /**
-   * An object's copy of a default. Once it has been changed, it is the object's own, from nothing.
-   */
-  private record Held(@Nullable Value from, @Nullable Object copy) {}
+  private record Sum(Value above, Value own, Value both) {}
 
   Defaults(RawField raw, AttributeInfo info, Combining combining) {
     this.raw = raw;
@@ -102,35 +93,26 @@ public final class Defaults {
   }
 
   private void switchOn() {
-    if (!isOn()) {
+    if (!hasHadOverrides()) {
       overridden.setTarget(MethodHandles.constant(boolean.class, true));
       MutableCallSite.syncAll(new MutableCallSite[] {overridden});
     }
   }
 
-  private boolean isOn() {
+  boolean hasHadOverrides() {
     return Boolean.TRUE.equals(Calls.call(overridden.getTarget()));
   }
 
-  /** Returns a {@code ()boolean} that the JIT folds. */
-  MethodHandle everOverridden() {
-    return overridden.dynamicInvoker();
-  }
-
-  /** Returns the reader for objects that have not been given a value. */
-  MethodHandle reader() {
-    return Site.byClass(
-            raw.getter().type(),
-            declarer,
-            stacks ->
-                mayDiffer(stacks.type())
-                    ? MethodHandles.insertArguments(RESOLVE, 0, this, override(stacks.type()))
-                    : raw.getter())
-        .dynamicInvoker();
-  }
-
-  boolean mayDiffer(Class<?> type) {
-    return isOn() && (copied || override(type) != null);
+  /**
+   * Returns a handle that is {@code plain} until there has been an override, at no cost, and is
+   * from then on linked for each class of its first argument.
+   */
+  MethodHandle byClass(MethodHandle plain, Function<Class<?>, MethodHandle> linker) {
+    return MethodHandles.guardWithTest(
+        overridden.dynamicInvoker(),
+        Site.byClass(plain.type(), declarer, stacks -> linker.apply(stacks.type()))
+            .dynamicInvoker(),
+        plain);
   }
 
   /** Replaces a class's default with a value that nothing else holds, and returns the undo. */
@@ -147,13 +129,9 @@ public final class Defaults {
     return Copies.deep(Objects.requireNonNullElseGet(override(type), this::initial).value);
   }
 
-  /** Returns what an object gets that is created with this value. */
-  @Nullable Object onCreation(Class<?> type, @Nullable Object value) {
-    return accumulates ? combiner.combine(of(type), value) : value;
-  }
-
-  @Nullable Object zero() {
-    return Array.get(Array.newInstance(raw.field().getType(), 1), 0);
+  /** Returns what an object gets that is created with a value, from what it has until then. */
+  @Nullable Object onCreation(Supplier<@Nullable Object> present, @Nullable Object value) {
+    return accumulates ? combiner.combine(present.get(), value) : value;
   }
 
   private Level level(Class<?> type) {
@@ -161,87 +139,62 @@ public final class Defaults {
   }
 
   /** Returns a class's default, or null where that is just the initialiser. */
-  private @Nullable Value override(Class<?> type) {
-    Value own = level(type).patches.stream().findFirst().orElseGet(() -> declaredBy(type));
+  @Nullable Value override(Class<?> type) {
+    Level level = level(type);
+    Value own = level.patches.stream().findFirst().orElseGet(() -> declaredBy(type));
     if (type == declarer || (own != null && !accumulates)) {
       return own;
     }
     Value above = override(type.getSuperclass());
-    return own == null
-        ? above
-        : new Value(
-            combiner.combine(
-                Copies.deep((above == null ? initial() : above).value), Copies.deep(own.value)));
+    if (own == null) {
+      return above;
+    }
+    above = above == null ? initial() : above;
+    Sum sum = level.sum;
+    if (sum == null || sum.above != above || sum.own != own) {
+      sum =
+          new Sum(
+              above,
+              own,
+              new Value(combiner.combine(Copies.deep(above.value), Copies.deep(own.value))));
+      level.sum = sum;
+    }
+    return sum.both;
   }
 
   private @Nullable Value declaredBy(Class<?> type) {
     MethodInfo method = AttributeRules.defaultIn(ClassStacks.of(type).plan().info(), info.name());
     return method == null
         ? null
-        : evaluate(level(type).declared, () -> Members.exact(type, method));
+        : evaluate(
+            level(type).declared,
+            () ->
+                Calls.call(Members.exact(type, method).asType(methodType(raw.field().getType()))));
   }
 
-  private Value initial() {
-    return evaluate(
-        initial,
-        () -> {
-          MethodType type = methodType(raw.field().getType());
-          try {
-            return Jvm.in(declarer).findStatic(declarer, Plumbing.INITIALISER + info.name(), type);
-          } catch (ReflectiveOperationException hasNone) {
-            return MethodHandles.empty(type);
-          }
-        });
+  Value initial() {
+    return evaluate(initial, this::runInitialiser);
   }
 
-  private Value evaluate(Once<Value> once, Supplier<MethodHandle> method) {
+  @Nullable Object runInitialiser() {
+    MethodType type = methodType(raw.field().getType());
+    MethodHandle initialiser;
+    try {
+      initialiser = Jvm.in(declarer).findStatic(declarer, Plumbing.INITIALISER + info.name(), type);
+    } catch (ReflectiveOperationException hasNone) {
+      return raw.zero();
+    }
+    return Calls.call(initialiser);
+  }
+
+  private Value evaluate(Once<Value> once, Supplier<@Nullable Object> method) {
     return once.get(
-        () ->
-            new Value(
-                Calls.call(method.get().asType(methodType(raw.getter().type().returnType())))),
+        () -> new Value(method.get()),
         () ->
             Failures.of(
                 declarer,
                 "The default of "
                     + info.field().place()
                     + " asks for itself.\n  Compute it without that attribute."));
-  }
-
-  /** A field that differs from its initialiser has been changed in place, or set by reflection. */
-  @Nullable Object resolve(@Nullable Value now, Object object) {
-    Notes notes = copied ? Notes.ifAny(object) : null;
-    Held held = notes == null ? null : (Held) notes.get(this);
-    if (held != null && (held.from == now || held.from == null)) {
-      return held.copy;
-    }
-    Object own = raw.get(object);
-    if (held == null && (now == null || !Likeness.alike(own, initial().value))) {
-      return own;
-    }
-    return held == null && now != null && Sharing.isShared(now.value)
-        ? now.value
-        : hold(now, object);
-  }
-
-  private @Nullable Object hold(@Nullable Value now, Object object) {
-    if (!copied) {
-      ClassStacks.of(declarer).change(() -> copied = true);
-    }
-    Notes notes = Notes.of(object);
-    synchronized (notes) {
-      Held held = (Held) notes.get(this);
-      Value from = held == null ? null : held.from;
-      if (held != null && (from == null || !Likeness.alike(held.copy, from.value))) {
-        held = new Held(null, held.copy);
-      } else if (now == null) {
-        notes.put(this, null);
-        return raw.get(object);
-      } else {
-        boolean stays = held != null && Likeness.alike(held.copy, now.value);
-        held = new Held(now, held != null && stays ? held.copy : Copies.deep(now.value));
-      }
-      notes.put(this, held);
-      return held.copy;
-    }
   }
 }

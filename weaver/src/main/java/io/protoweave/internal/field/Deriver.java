@@ -10,12 +10,8 @@ import io.protoweave.internal.jvm.Failures;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.jvm.RawField;
-import io.protoweave.internal.plan.ManagedFields;
 import io.protoweave.internal.read.Api;
-import io.protoweave.internal.read.ClassPool;
-import io.protoweave.internal.read.ConstantPool;
 import io.protoweave.internal.read.Problems;
-import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Site;
 import java.lang.invoke.MethodHandle;
@@ -25,7 +21,6 @@ import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.objectweb.asm.ClassReader;
 
 /** Makes objects that read through to a prototype. Nothing is written to the prototype. */
 public final class Deriver {
@@ -101,22 +96,11 @@ public final class Deriver {
             at.getName() + " was not woven as it loaded",
             "Start with -javaagent, and check its include= and exclude=. A lambda, proxy or mock cannot be a prototype.");
       }
-      checkNest(type, at);
-    }
-  }
-
-  /** Code that was loaded before the agent would use the fields directly. */
-  private static void checkNest(Class<?> type, Class<?> declarer) {
-    for (Class<?> member : declarer.getNestMembers()) {
-      byte[] bytes =
-          Jvm.weaver().sawLoading(member) ? null : ClassPool.of(member).bytes(Types.nameOf(member));
-      if (bytes != null
-          && !ManagedFields.of(ClassPool.of(declarer), Types.nameOf(declarer)).isEmpty()
-          && ConstantPool.nestmatesWithUsedFields(new ClassReader(bytes))
-              .contains(Types.nameOf(declarer))) {
+      List<Class<?>> early = EarlyCode.using(at);
+      if (!early.isEmpty()) {
         throw refusal(
             type,
-            member.getName() + " uses its fields, and was loaded before the agent",
+            early.get(0).getName() + " uses its fields, and was loaded before the agent",
             "Start with -javaagent, or use methods instead of the fields there.");
       }
     }

@@ -3,12 +3,14 @@ package io.protoweave.internal.field;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.ManagedFields;
+import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Suggestions;
 import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -57,6 +59,9 @@ public final class Layout {
           attributes.put(info.name(), new AttributeField(field, field.attribute()));
         }
       }
+      if (!AttributeInfo.declaredBy(pool.get(Types.nameOf(type))).isEmpty()) {
+        EarlyCode.rewrite(type);
+      }
     }
   }
 
@@ -73,6 +78,17 @@ public final class Layout {
       }
     }
     return Members.field(declarer, field, write);
+  }
+
+  /**
+   * Returns the handle that stores an attribute's initialiser. A container that is a constant is
+   * copied, since all objects would share it.
+   */
+  public static MethodHandle starter(Class<?> declarer, String name, boolean isConstant) {
+    MethodHandle start = of(declarer).attribute(name, declarer.getName()).own().starter();
+    return isConstant && !start.type().parameterType(1).isPrimitive()
+        ? MethodHandles.filterArguments(start, 1, Members.own(Jvm.in(Copies.class), "ofContainer"))
+        : start;
   }
 
   /** Returns them, the ancestors' first. */

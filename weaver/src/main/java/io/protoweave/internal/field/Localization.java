@@ -2,15 +2,15 @@ package io.protoweave.internal.field;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.copy.Outline;
 import io.protoweave.internal.copy.Sharing;
 import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.GenericTypes;
-import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.jvm.RawField;
 import io.protoweave.internal.overlay.Follower;
 import io.protoweave.internal.overlay.Overlay;
 import io.protoweave.internal.overlay.Scope;
-import io.protoweave.internal.read.Api;
+import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.ref.WeakReference;
 import java.lang.reflect.Type;
@@ -20,7 +20,6 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Localization implements Scope {
   private final WeakIdentityMap<Object, WeakReference<Object>> views = new WeakIdentityMap<>();
+
+  private final WeakIdentityMap<Object, Outline> copies = new WeakIdentityMap<>();
 
   /** Derived objects whose final fields still hold the original's values. */
   private final Deque<Object> unfinished = new ArrayDeque<>();
@@ -85,7 +86,7 @@ public final class Localization implements Scope {
   }
 
   private @Nullable Object begin(@Nullable Object source, Type declared) {
-    if (source == null || Sharing.isShared(source)) {
+    if (source == null || !hasView(source)) {
       return source;
     }
     WeakReference<Object> known = views.get(source);
@@ -93,16 +94,27 @@ public final class Localization implements Scope {
     if (GenericTypes.erasure(declared).isInstance(view)) {
       return view;
     }
-    if (Members.supertype(source.getClass(), Api.DELEGATING) != null) {
+    if (Layout.of(source.getClass()).chain() != null) {
       return derive(source);
     }
     view = Overlay.over(source, declared, this);
-    if (view == null
-        && (source instanceof Collection || source instanceof Map || source.getClass().isArray())) {
+    if (view == null) {
       // No view is of its type. A copy does not follow the original, but writes stay in it.
-      view = Copies.deep(source);
+      view = requireNonNull(Copies.deep(source));
+      copies.putIfAbsent(view, Outline.of(view));
     }
-    return view == null ? source : remember(source, view);
+    return remember(source, view);
+  }
+
+  @Override
+  public boolean hasView(@Nullable Object value) {
+    if (Copies.isContainer(value)) {
+      return !Sharing.isShared(value);
+    }
+    return value != null
+        && !(value instanceof Enum)
+        && Layout.of(value.getClass()).chain() != null
+        && !ClassStacks.of(value.getClass()).plan().isSingleton();
   }
 
   private Object remember(Object source, Object view) {
@@ -141,7 +153,7 @@ public final class Localization implements Scope {
       if (isEdited(at)) {
         return true;
       }
-      for (Object part : at instanceof Overlay overlay ? overlay.followers() : Notes.of(at).all()) {
+      for (Object part : partsOf(at)) {
         Object inside = part instanceof Follower follower ? follower.ownView() : null;
         if (inside != null && met.add(inside)) {
           open.add(inside);
@@ -151,13 +163,20 @@ public final class Localization implements Scope {
     return false;
   }
 
-  /** A copy counts as edited, since it cannot tell. */
-  private static boolean isEdited(Object view) {
-    if (view instanceof Overlay overlay) {
-      return overlay.isEdited();
+  private static Collection<?> partsOf(Object view) {
+    Notes notes = Layout.of(view.getClass()).chain() == null ? null : Notes.ifAny(view);
+    return view instanceof Overlay overlay
+        ? overlay.followers()
+        : notes == null ? List.of() : notes.all();
+  }
+
+  private boolean isEdited(Object view) {
+    Outline asCopied = copies.get(view);
+    if (asCopied != null) {
+      return !asCopied.describes(view);
     }
-    Layout layout = Layout.of(view.getClass());
-    return layout.chain() == null
-        || layout.fields().stream().anyMatch(field -> !field.isInherited(view));
+    return view instanceof Overlay overlay
+        ? overlay.isEdited()
+        : Layout.of(view.getClass()).fields().stream().anyMatch(field -> !field.isInherited(view));
   }
 }

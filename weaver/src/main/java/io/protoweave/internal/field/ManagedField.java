@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 final class ManagedField {
   private static final MethodHandle LOCAL = Members.own(Jvm.in(Localization.class), "read");
 
+  private static final MethodHandle BUILDS_ITS_OWN =
+      Members.own(MethodHandles.lookup(), "buildsItsOwn");
+
   private final RawField raw;
   private final @Nullable OwnValue attribute;
   private final @Nullable Chain chain;
@@ -36,10 +39,28 @@ final class ManagedField {
     ownReader = attribute == null ? raw.getter() : attribute.reader();
     MethodHandle ownWriter = attribute == null ? raw.setter() : attribute.writer();
     writer = inherits == null ? ownWriter : inherits.after(ownWriter, false);
-    reader =
+    MethodHandle through =
         chain == null
             ? ownReader
             : readThrough(chain, !Sharing.isAlwaysShared(raw.field().getType()));
+    LazyValue lazy = attribute == null || chain == null ? null : attribute.lazy();
+    reader =
+        lazy == null
+            ? through
+            : MethodHandles.guardWithTest(
+                BUILDS_ITS_OWN.bindTo(this),
+                MethodHandles.insertArguments(LazyValue.BUILD, 0, lazy, true)
+                    .asType(through.type()),
+                through);
+  }
+
+  /** A derived object inherits a value that was given, but not one that a builder has made. */
+  boolean buildsItsOwn(Object object) {
+    Object owner = object;
+    while (isInherited(owner)) {
+      owner = requireNonNull(chain().prototypeOf(owner));
+    }
+    return owner != object && !requireNonNull(requireNonNull(attribute).lazy()).wasGiven(owner);
   }
 
   /** The first step stands outside the loop, which the JIT would not compile as tightly. */
@@ -144,6 +165,7 @@ final class ManagedField {
   Runnable snapshot(Object object) {
     Object value = raw.get(object);
     boolean wasInherited = isInherited(object);
+    Object origin = attribute == null ? null : attribute.origin().get(object);
     boolean wasGiven = attribute != null && attribute.given().isSet(object);
     return () -> {
       raw.set(object, value);
@@ -151,6 +173,7 @@ final class ManagedField {
         inherits.set(object, wasInherited);
       }
       if (attribute != null) {
+        attribute.origin().set(object, origin);
         attribute.given().set(object, wasGiven);
       }
     };

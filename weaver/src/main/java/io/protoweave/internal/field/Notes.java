@@ -10,7 +10,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What this package keeps about one object, off the fast paths. It lies among the object's state.
+ * What a localized object keeps: its scope, and a follower for each field. It lies among the
+ * object's state.
  */
 final class Notes implements Cloneable {
   private static final StateKey KEY = PlainState.of(Notes.class);

@@ -3,6 +3,7 @@ package io.protoweave.internal.field;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
+import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Failures;
@@ -14,36 +15,41 @@ import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
-import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** An attribute in one object, leaving prototypes aside: its check, and its builder or default. */
 final class OwnValue {
-  private static final MethodHandle BUILD = Members.own(MethodHandles.lookup(), "build");
-  private static final MethodHandle GIVE = Members.own(MethodHandles.lookup(), "giveLocked");
   private static final MethodHandle DEMAND = Members.own(MethodHandles.lookup(), "demand");
 
   private final RawField raw;
+  private final RawField origin;
   private final AttributeInfo info;
   private final Class<?> declarer;
-  private final AttributeRules rules;
   private final Flag given;
+  private final @Nullable MethodInfo checker;
+  private final MethodHandle check;
   private final Defaults defaults;
-  private final @Nullable MethodHandle builder;
-  private final WeakIdentityMap<Object, Boolean> building = new WeakIdentityMap<>();
+  private final DefaultValue byDefault;
+  private final @Nullable LazyValue lazy;
 
   OwnValue(RawField raw, AttributeInfo info) {
     this.raw = raw;
     this.info = info;
     declarer = raw.field().getDeclaringClass();
-    rules = new AttributeRules(ClassPool.of(declarer), info);
+    AttributeRules rules = new AttributeRules(ClassPool.of(declarer), info);
+    origin = RawField.named(declarer, Plumbing.ORIGIN + info.name());
     given = Flag.beside(raw, Plumbing.GIVEN);
+    checker = rules.checker();
+    check =
+        checker == null
+            ? MethodHandles.empty(raw.setter().type())
+            : checkOf(checker).asType(raw.setter().type());
     defaults = new Defaults(raw, info, rules.combining());
-    builder = rules.builder() == null ? null : callOf(requireNonNull(rules.builder()));
+    byDefault = new DefaultValue(raw, origin, defaults, check);
+    MethodInfo builder = rules.builder();
+    lazy = builder == null ? null : new LazyValue(raw, origin, given, callOf(builder), check);
   }
 
   /** Returns {@code (object, args)}. */
@@ -51,6 +57,32 @@ final class OwnValue {
     MethodHandle call =
         Members.virtual(requireNonNull(Members.supertype(declarer, method.owner())), method);
     return method.is(ACC_STATIC) ? MethodHandles.dropArguments(call, 0, Object.class) : call;
+  }
+
+  private MethodHandle checkOf(MethodInfo method) {
+    if (Types.isVoid(method.returnType())) {
+      return callOf(method);
+    }
+    WeaveException refusal =
+        Problems.error(
+            "The value for " + info.field().place() + " is refused, and the old one stays.",
+            method.place(),
+            "Give one for which " + method.spell() + " is true.");
+    return MethodHandles.filterReturnValue(
+        callOf(method), MethodHandles.insertArguments(DEMAND, 0, declarer, refusal.getMessage()));
+  }
+
+  static void demand(Class<?> context, String refusal, boolean passed) {
+    if (!passed) {
+      throw Failures.of(context, refusal);
+    }
+  }
+
+  /** A check that needs an object runs when each one takes the default. */
+  void checkDefault(@Nullable Object value) {
+    if (checker != null && checker.is(ACC_STATIC)) {
+      Calls.call(check, null, value);
+    }
   }
 
   AttributeInfo info() {
@@ -61,88 +93,41 @@ final class OwnValue {
     return given;
   }
 
+  RawField origin() {
+    return origin;
+  }
+
   Defaults defaults() {
     return defaults;
   }
 
+  @Nullable LazyValue lazy() {
+    return lazy;
+  }
+
   boolean mayReadDefault(Object object) {
-    return defaults.mayDiffer(object.getClass()) && !given.isSet(object);
+    return byDefault.mayDiffer(object.getClass()) && !given.isSet(object);
+  }
+
+  MethodHandle starter() {
+    return lazy == null ? byDefault.starter(given) : raw.setter();
   }
 
   MethodHandle reader() {
     MethodHandle own = raw.getter();
-    if (builder != null) {
-      return MethodHandles.guardWithTest(given.test(), own, BUILD.bindTo(this).asType(own.type()));
-    }
-    return MethodHandles.guardWithTest(
-        defaults.everOverridden(),
-        MethodHandles.guardWithTest(given.test(), own, defaults.reader()),
-        own);
+    return lazy == null
+        ? byDefault.reader(given)
+        : MethodHandles.guardWithTest(
+            given.test(),
+            own,
+            MethodHandles.insertArguments(LazyValue.BUILD, 0, lazy, false).asType(own.type()));
   }
 
   MethodHandle writer() {
-    MethodType type = raw.setter().type();
     MethodHandle write =
-        builder == null
+        lazy == null
             ? given.after(raw.setter(), true)
-            : MethodHandles.guardWithTest(
-                given.test(), raw.setter(), GIVE.bindTo(this).asType(type));
-    MethodInfo check = rules.checker();
-    if (check == null) {
-      return write;
-    }
-    MethodHandle test = callOf(check);
-    if (!Types.isVoid(check.returnType())) {
-      String refusal =
-          Problems.error(
-                  "The value for " + info.field().place() + " is refused, and the old one stays.",
-                  check.place(),
-                  "Give one for which " + check.spell() + " is true.")
-              .getMessage();
-      test =
-          MethodHandles.filterReturnValue(
-              test, MethodHandles.insertArguments(DEMAND, 0, declarer, refusal));
-    }
-    return MethodHandles.foldArguments(write, test.asType(type));
-  }
-
-  static void demand(Class<?> context, String refusal, boolean passed) {
-    if (!passed) {
-      throw Failures.of(context, refusal);
-    }
-  }
-
-  /** The object's lock keeps a builder from overwriting a value that is given meanwhile. */
-  void giveLocked(Object object, @Nullable Object value) {
-    synchronized (object) {
-      raw.set(object, value);
-      given.set(object, true);
-    }
-  }
-
-  @Nullable Object build(Object object) {
-    synchronized (object) {
-      // Reflection gives a value without setting the flag.
-      if (!given.isSet(object) && Objects.equals(defaults.zero(), raw.get(object))) {
-        Calls.call(writer(), object, runBuilder(object));
-      }
-      given.set(object, true);
-      return raw.get(object);
-    }
-  }
-
-  private @Nullable Object runBuilder(Object object) {
-    if (!building.compareAndSet(object, null, true)) {
-      throw Failures.of(
-          declarer,
-          "The builder of "
-              + info.field().place()
-              + " reads the very attribute that it is making.\n  Compute it from the other fields.");
-    }
-    try {
-      return Calls.call(requireNonNull(builder), object);
-    } finally {
-      building.remove(object);
-    }
+            : LazyValue.GIVE.bindTo(lazy).asType(raw.setter().type());
+    return checker == null ? write : MethodHandles.foldArguments(write, check);
   }
 }

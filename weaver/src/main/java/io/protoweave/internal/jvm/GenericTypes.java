@@ -6,9 +6,12 @@ import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
 import java.lang.reflect.TypeVariable;
 import java.lang.reflect.WildcardType;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a declared type, with its type arguments, says of a value. */
@@ -28,6 +31,54 @@ public final class GenericTypes {
     return type instanceof WildcardType wildcard
         ? erasure(wildcard.getUpperBounds()[0])
         : (Class<?>) type;
+  }
+
+  /** Fills in what a class says of its ancestors' type variables. */
+  public static Type asMemberOf(Class<?> holder, Type type) {
+    if (type instanceof ParameterizedType generic) {
+      List<Type> arguments =
+          Stream.of(generic.getActualTypeArguments())
+              .map(each -> asMemberOf(holder, each))
+              .toList();
+      return arguments.equals(List.of(generic.getActualTypeArguments()))
+          ? type
+          : new Filled(generic, arguments);
+    }
+    for (Class<?> at = holder;
+        type instanceof TypeVariable && at != null;
+        at = at.getSuperclass()) {
+      if (at.getGenericSuperclass() instanceof ParameterizedType parent) {
+        int index = Arrays.<Type>asList(erasure(parent).getTypeParameters()).indexOf(type);
+        if (index >= 0) {
+          return asMemberOf(holder, parent.getActualTypeArguments()[index]);
+        }
+      }
+    }
+    return type;
+  }
+
+  private record Filled(ParameterizedType declared, List<Type> arguments)
+      implements ParameterizedType {
+    @Override
+    public Type[] getActualTypeArguments() {
+      return arguments.toArray(new Type[0]);
+    }
+
+    @Override
+    public Type getRawType() {
+      return declared.getRawType();
+    }
+
+    @Override
+    public @Nullable Type getOwnerType() {
+      return declared.getOwnerType();
+    }
+
+    @Override
+    public String toString() {
+      return getRawType().getTypeName()
+          + arguments.stream().map(Type::getTypeName).collect(Collectors.joining(", ", "<", ">"));
+    }
   }
 
   /** Returns a type argument of one of the JDK's containers, or {@code Object} if it has none. */

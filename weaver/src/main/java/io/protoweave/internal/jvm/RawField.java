@@ -5,6 +5,7 @@ import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.VarHandle;
+import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
@@ -72,6 +73,13 @@ public record RawField(Field field, MethodHandle getter, MethodHandle setter) {
     } catch (IllegalAccessException e) {
       throw Members.missing(field.getDeclaringClass(), e);
     }
+  }
+
+  /** Returns what it holds before anything is written. */
+  public @Nullable Object zero() {
+    return field.getType().isPrimitive()
+        ? Array.get(Array.newInstance(field.getType(), 1), 0)
+        : null;
   }
 
   public @Nullable Object get(Object object) {

@@ -36,10 +36,13 @@ public final class Functions {
 
   /** {@code body} takes the arguments; {@code source} names it where its result does not fit. */
   public static Object of(
-      Class<?> contract, String source, Function<@Nullable Object[], @Nullable Object> body) {
+      Class<?> contract,
+      Class<?> context,
+      String source,
+      Function<@Nullable Object[], @Nullable Object> body) {
     Maker maker = MAKERS.get(contract);
     MethodHandle convert =
-        Values.returning(MethodHandles.identity(Object.class), maker.result, contract, source);
+        Values.returning(MethodHandles.identity(Object.class), maker.result, context, source);
     return requireNonNull(
         Calls.call(maker.constructor, body.andThen(result -> Calls.call(convert, result))));
   }

@@ -1,6 +1,7 @@
 package io.protoweave.internal.link;
 
 import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.GETSTATIC;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 
 import io.protoweave.WeaveException;
@@ -99,6 +100,8 @@ public final class Linker {
       case INITIALISED -> constant(ClassHooks.INITIALISED.bindTo(caller), type);
       case CONSTRUCTING -> constant(Singletons.CHECK, type);
       case MANAGED -> constant(managed(caller, spec), type);
+      case START ->
+          constant(Layout.starter(caller, spec.member().name(), spec.opcode() == GETSTATIC), type);
       case FLATTEN -> constant(Members.own(Jvm.in(Copies.class), "forWriting"), type);
       case CLONED -> constant(Bodies.CLONED, type);
       case RELAY -> constant(Relays.link(caller, spec.opcode()), type);

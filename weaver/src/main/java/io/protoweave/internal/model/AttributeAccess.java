@@ -21,7 +21,9 @@ public final class AttributeAccess {
 
   public static Map<String, Type> typesOf(Class<?> type) {
     Map<String, Type> types = new LinkedHashMap<>();
-    layoutOf(type).attributes().forEach((name, attribute) -> types.put(name, attribute.type()));
+    layoutOf(type)
+        .attributes()
+        .forEach((name, attribute) -> types.put(name, attribute.typeIn(type)));
     return Collections.unmodifiableMap(types);
   }
 
@@ -43,12 +45,13 @@ public final class AttributeAccess {
   public static void set(Object object, String name, @Nullable Object value, String operation) {
     AttributeField attribute =
         Layout.of(object.getClass()).attribute(name, operation).reached(true, operation);
-    attribute.callSetter(object, attribute.convert(value, operation));
+    attribute.callSetter(object, attribute.convert(object.getClass(), value, operation));
   }
 
   /** The values are copied together, so that those that share an object still do. */
-  public static Object state(Object object, String operation) {
-    return requireNonNull(Copies.deep(read(object, attribute -> !attribute.isHidden(), operation)));
+  public static Object state(Object object, boolean whole, String operation) {
+    return requireNonNull(
+        Copies.deep(read(object, attribute -> whole || !attribute.isHidden(), operation)));
   }
 
   static Map<Object, @Nullable Object> read(

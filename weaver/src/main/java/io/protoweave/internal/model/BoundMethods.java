@@ -12,15 +12,14 @@ import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Methods with their target, and first arguments, as functions. */
-public final class BoundMethods {
-  private BoundMethods() {}
-
-  public static Object bind(
-      Class<?> contract,
-      Object target,
-      List<String> names,
-      @Nullable Object @Nullable [] firstArgs) {
+/**
+ * The methods of one target, for calling later.
+ *
+ * @param api a class of the caller's copy of the api, whose errors it can catch
+ */
+public record BoundMethods(Object target, Class<?> api) {
+  public Object bind(
+      Class<?> contract, List<String> names, @Nullable Object @Nullable [] firstArgs) {
     if (names.isEmpty()) {
       throw Problems.error("No method is named.", "Methods.pipeline", "Name at least one.");
     }
@@ -32,13 +31,14 @@ public final class BoundMethods {
             + names.get(names.size() - 1);
     return Functions.of(
         contract,
+        api,
         source,
         args -> {
           List<@Nullable Object> all = new ArrayList<>(first);
           Collections.addAll(all, args);
-          Object result = send(target, names.get(0), all);
+          Object result = send(names.get(0), all);
           for (String name : names.subList(1, names.size())) {
-            result = send(target, name, Collections.singletonList(result));
+            result = send(name, Collections.singletonList(result));
           }
           return result;
         });
@@ -55,11 +55,11 @@ public final class BoundMethods {
             : Collections.singletonList(args));
   }
 
-  static @Nullable Object send(Object target, String name, List<@Nullable Object> args) {
+  @Nullable Object send(String name, List<@Nullable Object> args) {
     try {
       return Sender.send(target, name, args.toArray());
     } catch (WeaveException e) {
-      throw Failures.translate(target instanceof Class<?> type ? type : target.getClass(), e);
+      throw Failures.translate(api, e);
     } catch (Throwable e) {
       throw Unchecked.rethrow(e);
     }

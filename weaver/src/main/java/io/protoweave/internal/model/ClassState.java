@@ -1,26 +1,29 @@
 package io.protoweave.internal.model;
 
+import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.state.PlainState;
 import io.protoweave.internal.util.Once;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** State that belongs to one class. It lies in a {@link ClassValue}, and so dies with the class. */
+/** State that belongs to one class. */
 public final class ClassState {
-  private static final ClassValue<Map<Class<?>, Once<Object>>> ALL =
+  private static final ClassValue<Map<List<Class<?>>, Once<Object>>> ALL =
       new ClassValue<>() {
         @Override
-        protected Map<Class<?>, Once<Object>> computeValue(Class<?> type) {
+        protected Map<List<Class<?>>, Once<Object>> computeValue(Class<?> type) {
           return new ConcurrentHashMap<>();
         }
       };
 
   private ClassState() {}
 
+  /** It refers to both classes, so it lies with the one whose loader can go first. */
   public static Object of(Class<?> type, Class<?> state) {
-    return ALL.get(type)
-        .computeIfAbsent(state, any -> new Once<>())
+    return ALL.get(Jvm.outlives(state, type) ? type : state)
+        .computeIfAbsent(List.of(type, state), any -> new Once<>())
         .get(
             PlainState.of(state)::create,
             () ->

@@ -38,7 +38,7 @@ public record Creator(
           restored.forEach((attribute, value) -> attribute.write(object, value));
           given.forEach(
               (attribute, value) ->
-                  attribute.callSetter(object, attribute.onCreation(type, value)));
+                  attribute.callSetter(object, attribute.onCreation(object, value)));
           if (!mixins.isEmpty()) {
             ObjectPatch.apply(object, mixins);
           }
@@ -56,7 +56,7 @@ public record Creator(
         .forEach(
             (name, attribute) -> {
               if (byName.containsKey(name)) {
-                converted.put(attribute, attribute.convert(byName.get(name), OPERATION));
+                converted.put(attribute, attribute.convert(type, byName.get(name), OPERATION));
               }
             });
     for (Object key : strict ? byName.keySet() : Set.of()) {

@@ -2,18 +2,16 @@ package io.protoweave.internal.model;
 
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.internal.copy.Likeness;
+import io.protoweave.internal.copy.Outline;
 import io.protoweave.internal.copy.Sharing;
 import io.protoweave.internal.field.AttributeField;
 import io.protoweave.internal.field.Copies;
 import io.protoweave.internal.field.Layout;
 import java.util.ArrayDeque;
-import java.util.Collections;
 import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -21,9 +19,14 @@ import org.jspecify.annotations.Nullable;
 public final class Extender {
   private final String operation;
   private final Deque<Merge> open = new ArrayDeque<>();
-  private final IdentityHashMap<Object, Set<Object>> met = new IdentityHashMap<>();
 
-  /** A source that is yet to go into a target. Both are copies. */
+  /**
+   * For an old value and one that is merged into it, the result. It ends the walk round a cycle.
+   */
+  private final IdentityHashMap<Object, IdentityHashMap<Object, Object>> results =
+      new IdentityHashMap<>();
+
+  /** A source that is yet to go into a fresh copy. */
   private record Merge(Object target, Object source) {}
 
   private Extender(String operation) {
@@ -50,11 +53,7 @@ public final class Extender {
         .forEach(
             (key, value) -> {
               Object old = next.containsKey(key) ? next.get(key) : valueOf(target, key);
-              next.put(
-                  key,
-                  merged(
-                      next.containsKey(key) || !merges(old, value) ? old : Copies.deep(old),
-                      value));
+              next.put(key, merged(old, value));
             });
     for (Merge merge = open.poll(); merge != null; merge = open.poll()) {
       Object nested = merge.target;
@@ -68,13 +67,18 @@ public final class Extender {
     if (old == null || value == null || !merges(old, value)) {
       return value;
     }
-    Object target =
-        old instanceof Map<?, ?> map && !isKnownMutable(map) ? new LinkedHashMap<>(map) : old;
-    if (met.computeIfAbsent(old, any -> Collections.newSetFromMap(new IdentityHashMap<>()))
-        .add(value)) {
-      open.add(new Merge(target, value));
-    }
-    return target;
+    return results
+        .computeIfAbsent(old, any -> new IdentityHashMap<>())
+        .computeIfAbsent(
+            value,
+            any -> {
+              Object copy =
+                  old instanceof Map<?, ?> map && !isKnownMutable(map)
+                      ? new LinkedHashMap<>(map)
+                      : Copies.shallow(old);
+              open.add(new Merge(copy, value));
+              return copy;
+            });
   }
 
   private static boolean isKnownMutable(Map<?, ?> map) {
@@ -137,15 +141,19 @@ public final class Extender {
     AttributeAccess.attributesOf(target.getClass(), operation)
         .forEach(
             (name, attribute) -> {
-              undo.push(attribute.snapshot(target));
               if (values.containsKey(name)) {
-                Object value = attribute.convert(values.get(name), operation);
+                Object value = attribute.convert(target.getClass(), values.get(name), operation);
                 if (!attribute.info().isReadOnly()
-                    || !Likeness.alike(value, attribute.read(target))) {
+                    || !Outline.of(value).describes(attribute.read(target))) {
                   converted.put(attribute.reached(true, operation), value);
                 }
               }
             });
-    converted.forEach((attribute, value) -> attribute.callSetter(target, value));
+    converted.forEach(
+        (attribute, value) -> {
+          Runnable restore = attribute.snapshot(target);
+          attribute.callSetter(target, value);
+          undo.push(restore);
+        });
   }
 }

@@ -34,7 +34,10 @@ public final class Promises {
 
   @SuppressWarnings("FutureReturnValueIgnored")
   public static CompletableFuture<?> call(
-      Object target, String method, @Nullable Object @Nullable [] given, boolean withCallback) {
+      BoundMethods target,
+      String method,
+      @Nullable Object @Nullable [] given,
+      boolean withCallback) {
     Promises call = new Promises();
     List<@Nullable Object> args = BoundMethods.listOf(given);
     for (int i = 0; i < args.size(); i++) {
@@ -51,7 +54,7 @@ public final class Promises {
   }
 
   private void run(
-      Object target, String method, List<@Nullable Object> args, boolean withCallback) {
+      BoundMethods target, String method, List<@Nullable Object> args, boolean withCallback) {
     if (result.isDone()) {
       return;
     }
@@ -60,9 +63,14 @@ public final class Promises {
     if (withCallback) {
       args.add(callback);
     }
-    Object returned = BoundMethods.send(target, method, args);
-    if (returned instanceof CompletionStage<?> stage && !withCallback) {
-      stage.whenComplete(this::end);
+    Object returned = target.send(method, args);
+    if (returned instanceof CompletionStage<?> stage) {
+      stage.whenComplete(
+          (value, error) -> {
+            if (error != null || !withCallback) {
+              end(value, error);
+            }
+          });
     } else if (!withCallback) {
       end(returned, null);
     }

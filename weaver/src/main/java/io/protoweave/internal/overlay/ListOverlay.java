@@ -1,6 +1,5 @@
 package io.protoweave.internal.overlay;
 
-import io.protoweave.internal.copy.Sharing;
 import java.io.Serializable;
 import java.lang.reflect.Type;
 import java.util.AbstractList;
@@ -72,7 +71,7 @@ final class ListOverlay extends AbstractList<@Nullable Object> implements Overla
     if (cell.written) {
       return cell.value;
     }
-    if (cell.follower == null && !Sharing.isShared(cell.seen)) {
+    if (cell.follower == null && scope.hasView(cell.seen)) {
       cell.follower = new Follower(scope, elementType);
     }
     return cell.follower == null ? cell.seen : cell.follower.follow(cell.seen);
@@ -131,6 +130,13 @@ final class ListOverlay extends AbstractList<@Nullable Object> implements Overla
   }
 
   @Override
+  public boolean add(@Nullable Object element) {
+    synchronized (scope) {
+      return super.add(element);
+    }
+  }
+
+  @Override
   public @Nullable Object remove(int index) {
     synchronized (scope) {
       Object old = set(index, null);
@@ -151,8 +157,44 @@ final class ListOverlay extends AbstractList<@Nullable Object> implements Overla
 
   @Override
   public ListIterator<@Nullable Object> listIterator(int index) {
-    snapshot();
-    return super.listIterator(index);
+    return new Shown(snapshot()).listIterator(index);
+  }
+
+  /** What an iteration walks: the elements of one moment. Its edits go to the overlay too. */
+  private final class Shown extends AbstractList<@Nullable Object> {
+    private final List<@Nullable Object> elements;
+
+    Shown(List<?> elements) {
+      this.elements = new ArrayList<>(elements);
+    }
+
+    @Override
+    public int size() {
+      return elements.size();
+    }
+
+    @Override
+    public @Nullable Object get(int index) {
+      return elements.get(index);
+    }
+
+    @Override
+    public @Nullable Object set(int index, @Nullable Object element) {
+      ListOverlay.this.set(index, element);
+      return elements.set(index, element);
+    }
+
+    @Override
+    public void add(int index, @Nullable Object element) {
+      ListOverlay.this.add(index, element);
+      elements.add(index, element);
+    }
+
+    @Override
+    public @Nullable Object remove(int index) {
+      ListOverlay.this.remove(index);
+      return elements.remove(index);
+    }
   }
 
   @Override

@@ -1,9 +1,7 @@
 package io.protoweave.internal.overlay;
 
-import io.protoweave.internal.copy.Sharing;
 import java.io.Serializable;
 import java.lang.reflect.Type;
-import java.util.AbstractMap;
 import java.util.AbstractSet;
 import java.util.ArrayDeque;
 import java.util.Collection;
@@ -21,8 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A map's overlay. Its keys are compared, and ordered, as the original's are. */
 @SuppressWarnings("serial")
-final class MapOverlay extends AbstractMap<Object, @Nullable Object>
-    implements Overlay, Serializable {
+final class MapOverlay extends AtomicMap implements Overlay, Serializable {
   private static final Object ABSENT = new Object();
 
   private final Map<?, ?> base;
@@ -55,6 +52,11 @@ final class MapOverlay extends AbstractMap<Object, @Nullable Object>
     return model instanceof IdentityHashMap ? new IdentityHashMap<>() : new LinkedHashMap<>();
   }
 
+  @Override
+  Object lock() {
+    return scope;
+  }
+
   /** Returns this overlay and those beneath it, the lowest first. */
   private Deque<MapOverlay> pile() {
     Deque<MapOverlay> pile = new ArrayDeque<>();
@@ -78,7 +80,7 @@ final class MapOverlay extends AbstractMap<Object, @Nullable Object>
       if (edits.containsKey(key)) {
         return edits.get(key);
       }
-      if (!Sharing.isShared(beneath)) {
+      if (scope.hasView(beneath)) {
         followers.computeIfAbsent(key, any -> new Follower(scope, valueType));
       }
       Follower follower = followers.get(key);
@@ -144,7 +146,9 @@ final class MapOverlay extends AbstractMap<Object, @Nullable Object>
 
   @Override
   public @Nullable Object remove(Object key) {
-    return containsKey(key) ? put(key, ABSENT) : null;
+    synchronized (scope) {
+      return containsKey(key) ? put(key, ABSENT) : null;
+    }
   }
 
   @Override

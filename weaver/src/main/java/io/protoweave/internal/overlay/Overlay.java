@@ -18,7 +18,7 @@ public interface Overlay {
     } else if (base instanceof List<?> list) {
       overlay = new ListOverlay(list, GenericTypes.argument(declared, 0), scope);
     } else if (base instanceof Set<?> set) {
-      overlay = new SetOverlay(set, scope);
+      overlay = new SetOverlay(set, GenericTypes.argument(declared, 0), scope);
     }
     return GenericTypes.erasure(declared).isInstance(overlay) ? overlay : null;
   }

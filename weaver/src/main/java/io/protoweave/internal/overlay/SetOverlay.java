@@ -6,30 +6,31 @@ import java.util.AbstractSet;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** A set's overlay: the keys of a map's. Its elements are the original's own. */
+/** A set's overlay: the values of a map's, whose keys are the original's elements. */
 @SuppressWarnings("serial")
-final class SetOverlay extends AbstractSet<Object> implements Overlay, Serializable {
+final class SetOverlay extends AbstractSet<@Nullable Object> implements Overlay, Serializable {
   private final MapOverlay map;
+  private final Scope scope;
 
-  SetOverlay(Set<?> base, Scope scope) {
-    map =
+  SetOverlay(Set<?> base, java.lang.reflect.Type elementType, Scope scope) {
+    this.map =
         new MapOverlay(
-            base instanceof SetOverlay lower ? lower.map : new Keys(base),
+            base instanceof SetOverlay lower ? lower.map : new Elements(base),
             base,
-            Object.class,
+            elementType,
             scope);
+    this.scope = scope;
   }
 
   @Override
-  public Iterator<Object> iterator() {
-    return map.keySet().iterator();
+  public Iterator<@Nullable Object> iterator() {
+    return map.values().iterator();
   }
 
   @Override
@@ -37,29 +38,43 @@ final class SetOverlay extends AbstractSet<Object> implements Overlay, Serializa
     return map.size();
   }
 
+  /** A view may have another hash code than the element that it stands for, so it is searched. */
   @Override
   public boolean contains(Object element) {
-    return map.containsKey(element);
+    return scope.hasView(element) ? super.contains(element) : map.containsKey(element);
   }
 
   @Override
   public boolean add(Object element) {
-    return map.put(element, true) == null;
+    synchronized (scope) {
+      boolean isNew = !contains(element);
+      if (isNew) {
+        map.put(element, element);
+      }
+      return isNew;
+    }
   }
 
   @Override
   public boolean remove(Object element) {
-    return map.remove(element) != null;
+    synchronized (scope) {
+      if (scope.hasView(element)) {
+        return super.remove(element);
+      }
+      boolean had = map.containsKey(element);
+      map.remove(element);
+      return had;
+    }
   }
 
   @Override
   public Object snapshot() {
     Map<Object, @Nullable Object> all = map.snapshot();
-    Set<Object> set =
+    Set<@Nullable Object> set =
         all instanceof TreeMap<Object, ?> sorted
             ? new TreeSet<>(sorted.comparator())
             : new LinkedHashSet<>();
-    set.addAll(all.keySet());
+    set.addAll(all.values());
     return set;
   }
 
@@ -70,25 +85,25 @@ final class SetOverlay extends AbstractSet<Object> implements Overlay, Serializa
 
   @Override
   public Collection<Follower> followers() {
-    return List.of();
+    return map.followers();
   }
 
   private Object writeReplace() {
     return snapshot();
   }
 
-  /** A set as a map from each element to true. */
-  private static final class Keys extends AbstractMap<Object, Boolean> {
+  /** A set as a map from each element to itself. */
+  private static final class Elements extends AbstractMap<Object, Object> {
     private final Set<?> set;
 
-    Keys(Set<?> set) {
+    Elements(Set<?> set) {
       this.set = set;
     }
 
     @Override
-    public Set<Map.Entry<Object, Boolean>> entrySet() {
-      Set<Map.Entry<Object, Boolean>> entries = new LinkedHashSet<>();
-      set.forEach(element -> entries.add(new SimpleImmutableEntry<>(element, true)));
+    public Set<Map.Entry<Object, Object>> entrySet() {
+      Set<Map.Entry<Object, Object>> entries = new LinkedHashSet<>();
+      set.forEach(element -> entries.add(new SimpleImmutableEntry<>(element, element)));
       return entries;
     }
 
@@ -103,8 +118,8 @@ final class SetOverlay extends AbstractSet<Object> implements Overlay, Serializa
     }
 
     @Override
-    public @Nullable Boolean get(Object key) {
-      return set.contains(key) ? true : null;
+    public @Nullable Object get(Object key) {
+      return set.contains(key) ? key : null;
     }
   }
 }

@@ -26,6 +26,7 @@ public final class LateArrivals {
    * Adopts those among the loaded classes, reports what they cannot have, and returns their names.
    */
   public static List<String> adopt(List<Class<?>> loaded) {
+    Jvm.weaver().startLate();
     List<Class<?>> marked = new ArrayList<>();
     for (Class<?> type : loaded) {
       if (isEarly(type)) {

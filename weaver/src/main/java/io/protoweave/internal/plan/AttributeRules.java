@@ -128,8 +128,20 @@ public final class AttributeRules {
             "Give a prefix that a Java name can start with.");
       }
     }
+    boolean hasGetter = false;
     for (MethodInfo method : owner.methods()) {
       checkAccessor(method, type, problems);
+      hasGetter |= attribute.isGetter(method);
+    }
+    if (attribute.isHidden() && !hasGetter) {
+      problems.add(
+          field.place() + " is hidden, but Jackson would call the getter that the class inherits.",
+          owner.place(),
+          "Override it here, or write public native "
+              + type
+              + " "
+              + attribute.getterName()
+              + "().");
     }
   }
 

@@ -7,6 +7,7 @@ import io.protoweave.Description;
 import io.protoweave.Mixin;
 import io.protoweave.Plugin;
 import io.protoweave.internal.jvm.Calls;
+import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.model.Facts;
 import io.protoweave.internal.read.ClassInfo;
@@ -14,6 +15,7 @@ import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Log;
+import java.lang.module.ModuleDescriptor;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -23,6 +25,7 @@ import java.util.Optional;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.Set;
+import java.util.TreeSet;
 
 /**
  * One plugin's look at one class.
@@ -38,8 +41,14 @@ record PluginContext(String name, ClassInfo type, Map<String, String> mixins)
     List<Plugin> plugins = new ArrayList<>();
     Set<String> names = new HashSet<>(RESERVED);
     try {
-      ServiceLoader.load(Plugin.class, new PluginLoader(application)).forEach(plugins::add);
-    } catch (ServiceConfigurationError e) {
+      ClassLoader own = new PluginLoader(application);
+      Set<String> ofModules = providedByModules(application);
+      ServiceLoader.load(Plugin.class, own).forEach(plugins::add);
+      plugins.forEach(plugin -> ofModules.remove(plugin.getClass().getName()));
+      for (String name : ofModules) {
+        plugins.add(own.loadClass(name).asSubclass(Plugin.class).getConstructor().newInstance());
+      }
+    } catch (ServiceConfigurationError | ReflectiveOperationException e) {
       throw Problems.error(
           "A plugin cannot be loaded: "
               + e.getMessage()
@@ -57,6 +66,20 @@ record PluginContext(String name, ClassInfo type, Map<String, String> mixins)
     }
     plugins.sort(Comparator.comparingInt(Plugin::order).thenComparing(Plugin::name));
     return plugins;
+  }
+
+  /** {@link ServiceLoader} finds these only through the application's own loader. */
+  static Set<String> providedByModules(ClassLoader application) {
+    Set<String> names = new TreeSet<>();
+    for (Module module : ModuleLayer.boot().modules()) {
+      for (ModuleDescriptor.Provides provides : module.getDescriptor().provides()) {
+        if (provides.service().equals(Plugin.class.getName())
+            && Jvm.isSameOrParent(module.getClassLoader(), application)) {
+          names.addAll(provides.providers());
+        }
+      }
+    }
+    return names;
   }
 
   void ask(Plugin plugin, ClassPool pool) {

@@ -63,6 +63,8 @@ public final class Plugins implements Contributions.Source {
         && System.getProperty("jdk.module.path") == null) {
       return Resources.readOwn(loader, SERVICES) != null;
     }
-    return !(loader instanceof PluginLoader) && Resources.read(loader, SERVICES) != null;
+    return !(loader instanceof PluginLoader)
+        && (Resources.read(loader, SERVICES) != null
+            || !PluginContext.providedByModules(loader).isEmpty());
   }
 }

@@ -1,6 +1,5 @@
 package io.protoweave.internal.read;
 
-import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import java.util.ArrayList;
@@ -82,15 +81,12 @@ public record AttributeInfo(FieldInfo field) {
   }
 
   public boolean isSetter(MethodInfo method) {
-    return isNamedAsSetter(method) && method.parameters().get(0).equals(field.type());
+    return isNamedAsSetter(method)
+        && Types.unboxed(method.parameters().get(0)).equals(Types.unboxed(field.type()));
   }
 
   /** Tools differ on {@code getxCoord} and {@code getXCoord}, so a declaration may have either. */
   private static boolean isNamed(MethodInfo method, String name) {
-    return method.isWritten()
-        && !method.is(ACC_STATIC)
-        && ((method.is(ACC_NATIVE) || method.isAccessor())
-            ? method.name().equalsIgnoreCase(name)
-            : method.name().equals(name));
+    return method.isWritten() && !method.is(ACC_STATIC) && method.name().equalsIgnoreCase(name);
   }
 }

@@ -92,6 +92,7 @@ public final class Expansion {
     return attribute.isGetter(method)
         ? result.equals(attribute.field().type())
         : attribute.isSetter(method)
+            && method.parameters().get(0).equals(attribute.field().type())
             && !attribute.isReadOnly()
             && (Types.isVoid(result) || result.equals(Type.getObjectType(method.owner())));
   }

@@ -14,7 +14,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.function.BiConsumer;
+import java.util.function.BinaryOperator;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -127,13 +127,19 @@ public final class Store {
     }
   }
 
-  /** Pairs each piece of a marked object's state with that of its fresh clone. */
-  public static void forEachState(
-      Object original, Object clone, BiConsumer<Object, Object> action) {
-    if (isEmbeddedIn(clone)) {
+  /**
+   * Pairs each piece of a marked object's state with that of its fresh clone, which then has what
+   * {@code choice} returns.
+   */
+  public static void pairState(Object original, Object clone, BinaryOperator<Object> choice) {
+    if (isEmbeddedIn(clone) && slotsOf(clone) != Slots.EMPTY) {
       Map<Object, Object> originals = Slots.pairs(slotsOf(original));
-      Slots.pairs(slotsOf(clone))
-          .forEach((key, copy) -> action.accept(originals.getOrDefault(key, copy), copy));
+      of(clone)
+          .change(
+              clone,
+              pairs ->
+                  pairs.replaceAll(
+                      (key, copy) -> choice.apply(originals.getOrDefault(key, copy), copy)));
     }
   }
 

@@ -48,11 +48,21 @@ public final class Weaver {
   private final Predicate<String> scope;
   private final WeaveListener listener;
   private final Arrivals arrivals = new Arrivals();
+  private volatile boolean late;
 
   /** {@code scope} says, for an internal name, whether that class may be changed. */
   public Weaver(Predicate<String> scope, WeaveListener listener) {
     this.scope = scope;
     this.listener = listener;
+  }
+
+  /** Notes that classes of the application were loaded before the agent. */
+  public void startLate() {
+    late = true;
+  }
+
+  public boolean startedLate() {
+    return late;
   }
 
   public boolean covers(Class<?> type) {

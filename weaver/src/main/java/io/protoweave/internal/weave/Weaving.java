@@ -30,7 +30,6 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.MethodTooLargeException;
-import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldNode;
 
@@ -115,12 +114,12 @@ final class Weaving {
       Hooks.announceArrival(node);
       changed = true;
     }
-    Set<AbstractInsnNode> initialisers = Set.of();
+
     if (plan != null) {
       AccessorEmitter.add(node, plan.info());
-      initialisers = Initialisers.extract(node, plan.info());
+      Initialisers.extract(node, plan.info());
     }
-    changed |= FieldEmitter.rewrite(pool, node, initialisers);
+    changed |= FieldEmitter.rewrite(pool, node);
     rewriteCode(node);
     Hooks.relinkSuperCalls(node, wanted.superCalls());
     changed |= !wanted.superCalls().isEmpty();

@@ -18,6 +18,7 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.FrameNode;
 import org.objectweb.asm.tree.LineNumberNode;
 import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
 import org.objectweb.asm.tree.analysis.Analyzer;
 import org.objectweb.asm.tree.analysis.AnalyzerException;
 import org.objectweb.asm.tree.analysis.Frame;
@@ -47,6 +48,12 @@ public final class Flow {
     } catch (AnalyzerException e) {
       throw new IllegalArgumentException(owner + "." + method.name + " has invalid code", e);
     }
+  }
+
+  /** Whether an instruction's receiver is {@code this}. */
+  public static boolean isOnThis(String owner, MethodNode method, AbstractInsnNode instruction) {
+    return new Flow(owner, method).producer(instruction, 0) instanceof VarInsnNode variable
+        && variable.var == 0;
   }
 
   /** Returns the next real instruction, or null if another path joins before it. */

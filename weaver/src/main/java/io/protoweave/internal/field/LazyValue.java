@@ -1,0 +1,84 @@
+package io.protoweave.internal.field;
+
+import static java.lang.invoke.MethodType.methodType;
+
+import io.protoweave.internal.jvm.Calls;
+import io.protoweave.internal.jvm.Failures;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.jvm.RawField;
+import io.protoweave.internal.util.WeakIdentityMap;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** An attribute that has a builder. Its value changes only under its object's lock. */
+final class LazyValue {
+  static final MethodHandle BUILD = Members.own(MethodHandles.lookup(), "build");
+  static final MethodHandle GIVE = Members.own(MethodHandles.lookup(), "give");
+
+  /** The origin of a value that the builder has made, which derived objects do not inherit. */
+  private static final Object BUILT = new Object();
+
+  private final RawField raw;
+  private final RawField origin;
+  private final Flag given;
+  private final MethodHandle builder;
+  private final MethodHandle check;
+  private final WeakIdentityMap<Object, Boolean> building = new WeakIdentityMap<>();
+
+  LazyValue(RawField raw, RawField origin, Flag given, MethodHandle builder, MethodHandle check) {
+    this.raw = raw;
+    this.origin = origin;
+    this.given = given;
+    this.builder = builder.asType(methodType(raw.field().getType(), Object.class));
+    this.check = check;
+  }
+
+  void give(Object object, @Nullable Object value) {
+    synchronized (object) {
+      raw.set(object, value);
+      origin.set(object, null);
+      given.set(object, true);
+    }
+  }
+
+  /** Reflection gives a value without setting the flag. */
+  boolean wasGiven(Object object) {
+    return given.isSet(object)
+        ? origin.get(object) != BUILT
+        : !Objects.equals(raw.zero(), raw.get(object)) && origin.get(object) != BUILT;
+  }
+
+  /** {@code inherits} says that what the field holds is not the object's own. */
+  @Nullable Object build(boolean inherits, Object object) {
+    synchronized (object) {
+      if (origin.get(object) != BUILT && (inherits || !wasGiven(object))) {
+        Object value = runBuilder(object);
+        Calls.call(check, object, value);
+        origin.set(object, BUILT);
+        raw.set(object, value);
+      }
+      given.set(object, true);
+      return raw.get(object);
+    }
+  }
+
+  private @Nullable Object runBuilder(Object object) {
+    if (!building.compareAndSet(object, null, true)) {
+      Class<?> declarer = raw.field().getDeclaringClass();
+      throw Failures.of(
+          declarer,
+          "The builder of "
+              + declarer.getName()
+              + "."
+              + raw.field().getName()
+              + " reads the very attribute that it is making.\n  Compute it from the other fields.");
+    }
+    try {
+      return Calls.call(builder, object);
+    } finally {
+      building.remove(object);
+    }
+  }
+}
