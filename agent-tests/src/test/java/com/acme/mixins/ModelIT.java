@@ -345,4 +345,20 @@ class ModelIT {
       assertThat(notes.count()).isEqualTo(model.size());
     }
   }
+
+  static class Secretive implements Model {
+    @Attribute(hidden = true, privateAccess = true, builder = "makePin")
+    private String pin;
+
+    String makePin() {
+      return UUID.randomUUID().toString();
+    }
+  }
+
+  @Test
+  void aHiddenPrivateLazyAttributeIsStoredToo() {
+    Secretive record = new Secretive();
+    record.save();
+    assertThat(Table.of(Secretive.class).find(record.id()).orElseThrow().pin).isEqualTo(record.pin);
+  }
 }

@@ -1,5 +1,6 @@
 package com.acme.mixins;
 
+import static com.acme.support.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import io.protoweave.Attribute;
@@ -25,15 +26,6 @@ class ModelRefusalsIT {
     @Attribute private long id;
   }
 
-  static class Unreadable implements Model {
-    @Attribute(hidden = true, privateAccess = true, builder = "makePin")
-    private String pin;
-
-    String makePin() {
-      return "1234";
-    }
-  }
-
   static class Nesting implements Model {
     @Attribute private List<OwnId> parts = List.of();
   }
@@ -50,7 +42,6 @@ class ModelRefusalsIT {
     assertRefused(new NoConstructor(""), "constructor without parameters");
     assertRefused(new OwnId() {}, "named");
     assertRefused(new OwnId(), "id()");
-    assertRefused(new Unreadable(), "pin is hidden, private and lazy");
     assertRefused(new Nesting(), "parts holds another model");
   }
 }

@@ -1,5 +1,6 @@
 package io.protoweave.mixins;
 
+import io.protoweave.Attributes;
 import io.protoweave.Instances;
 import io.protoweave.mixins.internal.Steps;
 import java.util.ArrayList;
@@ -26,7 +27,7 @@ final class Lifecycle {
       } else {
         before(record, "beforeUpdate", record::beforeUpdate);
       }
-      Map<String, @Nullable Object> values = table.schema().read(record);
+      Map<String, @Nullable Object> values = Attributes.wholeState(record);
       identity.become(rows.put(identity, values, record instanceof Timestamps));
     }
     List<Runnable> steps = new ArrayList<>(rows.notices(identity.id()));

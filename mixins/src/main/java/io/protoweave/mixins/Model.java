@@ -1,5 +1,6 @@
 package io.protoweave.mixins;
 
+import io.protoweave.Attributes;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -78,7 +79,7 @@ public interface Model extends Events {
   /** Finds the record whose id this one holds in {@code attribute}, a {@code long} or null. */
   default <P extends Model> Optional<P> belongsTo(Class<P> parent, String attribute) {
     Table.holding(this).schema().requireKey(attribute);
-    Number id = (Number) Table.holding(this).schema().read(this).get(attribute);
+    Number id = (Number) Attributes.wholeState(this).get(attribute);
     return Table.of(parent).find(id == null ? Identity.UNSAVED : id.longValue());
   }
 

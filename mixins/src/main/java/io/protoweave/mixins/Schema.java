@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.Attribute;
 import io.protoweave.Attributes;
-import io.protoweave.Instances;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Field;
 import java.lang.reflect.GenericArrayType;
@@ -15,7 +14,6 @@ import java.lang.reflect.WildcardType;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -23,12 +21,12 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The attributes of a model class: which there are, and how they are read, matched and shown. */
+/** The attributes of a model class: which there are, and how they are matched and shown. */
 final class Schema {
   private final Class<?> type;
   private final Map<String, Type> types;
   private final Map<String, Field> fields = new HashMap<>();
-  private final List<String> hidden;
+
   private final Set<String> builtIn;
 
   Schema(Class<?> type) {
@@ -39,7 +37,7 @@ final class Schema {
         || type.isAnonymousClass()) {
       throw refusal("it must be a named, concrete class with a constructor without parameters");
     }
-    types = Attributes.of(type);
+    types = Attributes.typesOf(type);
     if (types.isEmpty()) {
       throw refusal("it has no @Attribute field, so nothing would be stored");
     }
@@ -53,20 +51,11 @@ final class Schema {
             ? Set.of("id", "createdAt", "updatedAt")
             : Set.of("id");
     types.keySet().forEach(this::check);
-    hidden = types.keySet().stream().filter(name -> options(name).hidden()).toList();
   }
 
   private void check(String name) {
     if (builtIn.contains(name)) {
       throw refusal("every record has " + name + "() already. Rename the attribute");
-    }
-    Attribute options = options(name);
-    if (options.hidden() && options.privateAccess() && !options.builder().isEmpty()) {
-      throw refusal(name + " is hidden, private and lazy, so it cannot be read. Drop one option");
-    }
-    if (options.hidden() && !field(name).trySetAccessible()) {
-      throw refusal(
-          "its hidden " + name + " cannot be read. Open its package to io.protoweave.mixins");
     }
     if (holdsModel(typeOf(name))) {
       throw refusal(name + " holds another model. Hold an id, and use belongsTo or hasMany");
@@ -117,35 +106,6 @@ final class Schema {
 
   private Class<?> boxedTypeOf(String name) {
     return MethodType.methodType(field(name).getType()).wrap().returnType();
-  }
-
-  /** Returns a deep copy of all attributes. Hiding one keeps it from output, not from the table. */
-  Map<String, @Nullable Object> read(Model record) {
-    Map<String, @Nullable Object> values = Attributes.state(record);
-    if (!hidden.isEmpty()) {
-      values.putAll(Instances.deepCopy(readHidden(record)));
-    }
-    return values;
-  }
-
-  /**
-   * A getter might mask what it hides, so the fields are read. They are read from a copy, which
-   * holds itself what the record takes from a prototype or a changed default.
-   */
-  private Map<String, @Nullable Object> readHidden(Model record) {
-    hidden.stream()
-        .filter(name -> !options(name).builder().isEmpty())
-        .forEach(lazy -> Attributes.<@Nullable Object>get(record, lazy));
-    Model copy = Instances.copy(record);
-    Map<String, @Nullable Object> values = new HashMap<>();
-    for (String name : hidden) {
-      try {
-        values.put(name, field(name).get(copy));
-      } catch (IllegalAccessException e) {
-        throw new IllegalStateException(e);
-      }
-    }
-    return values;
   }
 
   void requireKey(String name) {

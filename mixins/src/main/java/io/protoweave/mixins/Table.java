@@ -1,5 +1,6 @@
 package io.protoweave.mixins;
 
+import io.protoweave.Attributes;
 import io.protoweave.Classes;
 import io.protoweave.Instances;
 import io.protoweave.mixins.internal.store.Row;
@@ -102,7 +103,7 @@ public final class Table<M extends Model> {
 
   /** A row from a file lacks the attributes that are newer than it; a copy has their defaults. */
   private @Nullable Object valueOf(Row row, String attribute) {
-    return (row.values().containsKey(attribute) ? row.values() : schema.read(copyOf(row)))
+    return (row.values().containsKey(attribute) ? row.values() : Attributes.wholeState(copyOf(row)))
         .get(attribute);
   }
 
