@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Java;
 import com.acme.support.Project;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -96,5 +97,12 @@ class StartIT {
             "north alone fixed north 45, south 55",
             "the class fixed north 45, south 45",
             "the fix taken back north 55, south 55");
+  }
+
+  @Test
+  void javaToolOptionsStartIt() {
+    ProcessBuilder program = Project.program(Programs.Features.class, List.of(), new Path[0]);
+    program.environment().put("JAVA_TOOL_OPTIONS", "\"" + Project.WITH_AGENT + "\"");
+    assertThat(Java.run(program).lines()).isEqualTo(WOVEN);
   }
 }

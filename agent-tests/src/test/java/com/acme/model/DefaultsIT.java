@@ -55,8 +55,6 @@ class DefaultsIT {
     static int sum(int earlier, int later) {
       return earlier + later;
     }
-
-    
   }
 
   static class Button extends Widget {
