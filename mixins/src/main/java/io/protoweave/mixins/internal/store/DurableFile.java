@@ -2,16 +2,16 @@ package io.protoweave.mixins.internal.store;
 
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.Map;
 import org.h2.mvstore.SingleFileStore;
 
 /**
- * H2's file, with a way to make a commit certain. A commit and a sync are not enough: the header
- * that H2 2.5.252 writes with a chunk names the chunk before it, so recovery misses the last commit
- * whenever that went into reused space which H2 had not predicted.
+ * H2's file, opened as {@link StoreFile} needs it, and with a way to record each commit in the
+ * header. By itself H2 lets the header lag, and then a lost commit could not be noticed.
  */
 final class DurableFile extends SingleFileStore {
   private DurableFile() {
-    super(new HashMap<>());
+    super(new HashMap<>(Map.of("recoveryMode", 1)));
   }
 
   static DurableFile openForWriting(Path path) {

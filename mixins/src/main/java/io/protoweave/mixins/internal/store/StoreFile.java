@@ -106,8 +106,9 @@ public final class StoreFile {
   }
 
   private static MVStore.Builder builder() {
-    // H2 must not commit by itself between a record and its checksum.
-    return new MVStore.Builder().autoCommitDisabled().autoCommitBufferSize(0);
+    // H2 must not commit by itself between a record and its checksum. And it must search the whole
+    // file: after a crash in a write to reused space, its quick way settles for an older version.
+    return new MVStore.Builder().autoCommitDisabled().autoCommitBufferSize(0).recoveryMode();
   }
 
   /** Returns the version that it has read; 0 for a file that has never had a commit. */
