@@ -79,6 +79,12 @@
                   <pattern>picocli</pattern>
                   <shadedPattern>io.protoweave.internal.shaded.picocli</shadedPattern>
                 </relocation>
+                <relocation>
+                  <!-- It is theirs, and must not read as that of the whole jar. -->
+                  <pattern>^META-INF/LICENSE$</pattern>
+                  <shadedPattern>META-INF/LICENSE-APACHE</shadedPattern>
+                  <rawString>true</rawString>
+                </relocation>
               </relocations>
               <transformers>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">

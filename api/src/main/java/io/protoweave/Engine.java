@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class Engine {
   private static final String BRIDGE = "java.lang.ProtoweaveBridge";
   private static final String ADD_THE_FLAG =
-      "Add -javaagent:protoweave-agent.jar to the java command, or call"
+      "Add -javaagent:protoweave-agent.jar to the java command, before -jar or the main class; or call"
           + " io.protoweave.agent.Agent.attach() first.";
 
   private static volatile @Nullable BiFunction<String, Object, Object> agent;

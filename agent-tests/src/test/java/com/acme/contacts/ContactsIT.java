@@ -106,6 +106,7 @@ class ContactsIT {
     "name=A&email=a.b, email",
     "name=A%0AB&email=a@b, name",
     "name=A&email=a+b@c, email",
+    "name=%C2%A0%E2%80%8B&email=a@b, name",
     "'', name email"
   })
   void problemsStandBesideTheirFieldsAndNothingIsSaved(String form, String fields)

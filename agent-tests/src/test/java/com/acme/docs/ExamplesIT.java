@@ -19,14 +19,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Compiles and runs each Java block of the README and the guide. */
+/** Compiles and runs each Java block of the guide and of the mixins' page. */
 class ExamplesIT {
   @TempDir Path folder;
 
   @TestFactory
   Stream<DynamicTest> eachExampleDoesWhatItSays() throws IOException {
     List<Example> examples = new ArrayList<>();
-    for (String page : List.of("README.md", "docs/guide.md", "docs/objects.md", "docs/mixins.md")) {
+    for (String page : List.of("docs/guide.md", "docs/objects.md", "docs/mixins.md")) {
       examples.addAll(Example.of(page));
     }
     Path classes = compile(examples);

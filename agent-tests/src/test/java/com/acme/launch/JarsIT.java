@@ -42,7 +42,7 @@ class JarsIT {
     assertThat(entries.get("META-INF/NOTICE"))
         .asString()
         .contains("ASM", "Rafael Winterhalter", "Joe Walnes", "Remko Popma");
-    assertThat(entries.get("META-INF/LICENSE")).asString().contains("Apache License");
+    assertThat(entries.get("META-INF/LICENSE-APACHE")).asString().contains("Apache License");
     assertThat(entries.get("META-INF/LICENSE-ASM"))
         .asString()
         .contains("INRIA", "Redistributions in binary form");

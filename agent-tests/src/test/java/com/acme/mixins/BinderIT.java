@@ -247,4 +247,14 @@ class BinderIT {
     assertThat(shown())
         .isEqualTo(tasks.findAllBy("done", false).stream().map(task -> task.text).toList());
   }
+
+  @Test
+  void anAttributeThatIsOnByBeingThereIsLeftOutForFalse() {
+    all.bindAll(Task.class, host, "<input type=checkbox checked='${done}' value='${done}'>");
+    Task task = create("a");
+    assertThat(host.child(0).hasAttr("checked")).isFalse();
+    assertThat(host.child(0).attr("value")).isEqualTo("false");
+    task.update(Map.of("done", true));
+    assertThat(host.child(0).hasAttr("checked")).isTrue();
+  }
 }

@@ -190,5 +190,7 @@ class StateMachineIT {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> wizard.part("TITLE"))
         .withMessageContaining("0 elements");
+    withStates(wizard).transitionTo("b");
+    assertThat(wizard.part("total").text()).isEqualTo("2");
   }
 }

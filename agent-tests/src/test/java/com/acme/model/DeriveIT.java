@@ -19,6 +19,7 @@ import io.protoweave.Patch;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import io.protoweave.Shadow;
+import io.protoweave.Singleton;
 import java.io.Serializable;
 import java.lang.ref.WeakReference;
 import java.lang.reflect.Field;
@@ -363,6 +364,8 @@ class DeriveIT {
 
   static class OnPlain extends Plain implements Delegating {}
 
+  static class Lonely implements Delegating, Singleton {}
+
   enum Mode implements Delegating {
     ONLY
   }
@@ -371,7 +374,8 @@ class DeriveIT {
   void fieldsThatCouldNotReadThroughAreRefused() {
     assertUnweavable(() -> new Open(), "Open.exposed is not private", "private or final");
     assertUnweavable(() -> new OnPlain(), "Plain.hidden", "implement Delegating");
-    assertRefused(() -> derive(Mode.ONLY), "Mode", "no other object");
+    assertUnweavable(() -> derive(Mode.ONLY), "Mode", "no other object");
+    assertRefused(() -> derive(new Lonely()), "Lonely", "no other object");
   }
 
   @Test

@@ -1,6 +1,5 @@
 package io.protoweave.mixins;
 
-import java.util.List;
 import org.jsoup.nodes.Element;
 
 /**
@@ -26,12 +25,12 @@ public interface StateView extends StateMachine {
   Element view();
 
   /**
-   * Returns the element of the view that has this {@code data-name}.
+   * Returns the element that has this {@code data-name}: the current state's, or else the view's.
    *
    * @throws IllegalArgumentException unless there is exactly one
    */
   default Element part(String name) {
-    return Views.part(List.of(view()), name, "The view");
+    return Views.part(this, name);
   }
 
   /** As {@link #part(String)}, within one state's elements, whether it is current or not. */

@@ -34,6 +34,14 @@ final class Views {
     }
   }
 
+  static Element part(StateView machine, String name) {
+    List<Element> current =
+        machine.currentState().map(state -> of(machine, state)).orElse(List.of());
+    boolean isCurrent =
+        current.stream().anyMatch(scope -> !having(scope, "data-name", name).isEmpty());
+    return part(isCurrent ? current : List.of(machine.view()), name, "The view");
+  }
+
   static Element part(List<Element> scopes, String name, String where) {
     List<Element> found =
         scopes.stream()
@@ -42,7 +50,13 @@ final class Views {
             .toList();
     if (found.size() != 1) {
       throw new IllegalArgumentException(
-          where + " has " + found.size() + " elements with data-name=\"" + name + "\", not one.");
+          where
+              + " has "
+              + found.size()
+              + " elements with data-name=\""
+              + name
+              + "\", not one."
+              + (found.isEmpty() ? "" : " Rename one, or use part(state, name)."));
     }
     return found.get(0);
   }

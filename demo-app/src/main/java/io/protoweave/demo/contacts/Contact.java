@@ -11,6 +11,7 @@ import java.util.regex.Pattern;
 final class Contact implements Persistence, Timestamps {
   private static final int LONGEST_NAME = 500;
   private static final int LONGEST_EMAIL = 254;
+  private static final Pattern INVISIBLE = Pattern.compile("[\\s\\p{Z}\\p{Cf}]*");
   private static final Pattern EMAIL = Pattern.compile("(?U)[^@\\s\\p{Cc}]+@[^@\\s\\p{Cc}]+");
 
   @Attribute private String name = "";
@@ -27,7 +28,7 @@ final class Contact implements Persistence, Timestamps {
   /** Returns what is wrong with each attribute, in words for the person who typed it. */
   Map<String, String> problems() {
     Map<String, String> problems = new LinkedHashMap<>();
-    if (name.isBlank()) {
+    if (INVISIBLE.matcher(name).matches()) {
       problems.put("name", "Enter a name.");
     } else if (name.codePointCount(0, name.length()) > LONGEST_NAME) {
       problems.put("name", "Use at most " + LONGEST_NAME + " characters.");

@@ -1,11 +1,8 @@
 package io.protoweave.internal.bundle;
 
-import static java.util.Objects.requireNonNull;
-import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
-import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
-
 import io.protoweave.WeaveException;
 import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.Doubts;
 import io.protoweave.internal.plan.HookRules;
 import io.protoweave.internal.plan.Inclusion;
 import io.protoweave.internal.plan.LayerPlan;
@@ -14,12 +11,10 @@ import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.plan.MixinInfo;
 import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.plan.Slot;
-import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Hierarchy;
 import io.protoweave.internal.read.Kind;
-import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import java.nio.ByteBuffer;
@@ -76,7 +71,7 @@ public record BundleCheck(
     BundleCheck check =
         new BundleCheck(
             new ArrayList<>(), new ArrayList<>(), references.uses, references.packagePrivate);
-    check.plan(bundle, pool, references.called, problems);
+    check.plan(bundle, pool, problems);
     problems.throwIfAny();
     return check;
   }
@@ -140,7 +135,7 @@ public record BundleCheck(
             });
   }
 
-  private void plan(Bundle bundle, ClassPool pool, Set<String> called, Problems problems) {
+  private void plan(Bundle bundle, ClassPool pool, Problems problems) {
     Map<String, List<Slot>> additions = new HashMap<>();
     Set<String> changed = new LinkedHashSet<>();
     for (Map.Entry<String, String> part : bundle.targets().entrySet()) {
@@ -155,7 +150,7 @@ public record BundleCheck(
         additions
             .computeIfAbsent(part.getValue(), any -> new ArrayList<>())
             .addAll(layer.additions());
-        checkHelpers(requireNonNull(layer.source()), table, called, problems);
+        Doubts.ofLayer(layer, table, problems);
         for (Slot slot : layer.touched()) {
           changed.add(Types.spell(part.getValue()) + "." + slot.spell());
           checkHook(target, slot, problems);
@@ -175,28 +170,6 @@ public record BundleCheck(
           "A mixin's method overrides the target's only if it is public.");
     }
     methods.addAll(changed);
-  }
-
-  /** A signature copied from the target without {@code public} would be a fix that does nothing. */
-  private static void checkHelpers(
-      ClassInfo mixin, MethodTable target, Set<String> called, Problems problems) {
-    for (MethodInfo method : mixin.methods()) {
-      boolean isUnusedHelper =
-          method.isWritten()
-              && !method.is(ACC_PUBLIC | ACC_ABSTRACT)
-              && !method.isCallback()
-              && !method.has(Api.SHADOW)
-              && !called.contains(method.key());
-      if (isUnusedHelper
-          && target.named(method.name()).stream()
-              .anyMatch(slot -> slot.forms().contains(Types.form(method.parameters())))) {
-        problems.add(
-            method.spell()
-                + " has the signature of a method of the target, but nothing would call it.",
-            method.place(),
-            "A mixin's method overrides the target's only if it is public.");
-      }
-    }
   }
 
   private void checkHook(ClassPlan target, Slot slot, Problems problems) {

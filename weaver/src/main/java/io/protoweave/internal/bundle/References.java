@@ -21,7 +21,6 @@ import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -47,9 +46,6 @@ import org.objectweb.asm.tree.TypeInsnNode;
 final class References {
   final Map<String, Set<String>> uses = new TreeMap<>();
   final Set<String> packagePrivate = new TreeSet<>();
-
-  /** The keys of the patch's own methods that its code calls. */
-  final Set<String> called = new HashSet<>();
 
   private final ClassPool pool;
   private final Hierarchy hierarchy;
@@ -143,9 +139,7 @@ final class References {
   private void useMember(String owner, String name, String descriptor, boolean isStatic) {
     useClass(Type.getObjectType(owner));
     mention(Type.getType(descriptor));
-    if (classes.containsKey(owner)) {
-      called.add(name + descriptor);
-    }
+
     if (owner.charAt(0) == '['
         || owner.matches("java/lang/invoke/(Method|Var)Handle")
         || pool.find(owner) == null) {

@@ -134,6 +134,12 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
   }
 
   private static Runnable mixin(Object target, List<Ingredient> ingredients) {
+    if (target instanceof Class<?> type) {
+      throw Problems.error(
+          type.getName() + " is a class, and mixin takes one object.",
+          "Prototypes.mixin",
+          "Use Prototypes.reopen for a class.");
+    }
     checkTarget(target.getClass(), "mixin");
     return ObjectPatch.apply(target, ingredients);
   }

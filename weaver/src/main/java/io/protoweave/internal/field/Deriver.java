@@ -80,7 +80,7 @@ public final class Deriver {
   }
 
   private static void check(Class<?> type) {
-    if (Enum.class.isAssignableFrom(type) || ClassStacks.of(type).plan().isSingleton()) {
+    if (ClassStacks.of(type).plan().isSingleton()) {
       throw refusal(
           type, "there may be no other object like it", "Derive from an object that it holds.");
     }

@@ -112,7 +112,6 @@ public final class Localization implements Scope {
       return !Sharing.isShared(value);
     }
     return value != null
-        && !(value instanceof Enum)
         && Layout.of(value.getClass()).chain() != null
         && !ClassStacks.of(value.getClass()).plan().isSingleton();
   }

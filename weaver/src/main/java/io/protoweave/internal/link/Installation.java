@@ -3,6 +3,7 @@ package io.protoweave.internal.link;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.mixin.MixinClass;
 import io.protoweave.internal.plan.Advice;
+import io.protoweave.internal.plan.Doubts;
 import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.Problems;
@@ -11,6 +12,7 @@ import io.protoweave.internal.stack.LayerType;
 import io.protoweave.internal.stack.Location;
 import io.protoweave.internal.stack.Step;
 import io.protoweave.internal.weave.Change;
+import io.protoweave.internal.weave.Warnings;
 import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -45,6 +47,10 @@ public final class Installation {
   /** Adds all that a layer needs. */
   public void add(LayerType layer, Problems problems) {
     layers.add(layer);
+    Problems doubts = new Problems();
+    Doubts.ofLayer(layer.plan(), layer.stacks().plan().table(), doubts);
+    Doubts.ofAdvice(layer.plan(), doubts);
+    Warnings.give(layer.plan().pool(), doubts);
     for (Slot slot : layer.plan().touched()) {
       add(layer, slot, problems);
     }

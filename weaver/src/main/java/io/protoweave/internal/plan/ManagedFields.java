@@ -1,5 +1,6 @@
 package io.protoweave.internal.plan;
 
+import static org.objectweb.asm.Opcodes.ACC_ENUM;
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
@@ -71,6 +72,13 @@ public final class ManagedFields {
 
   static void checkDelegating(ClassPool pool, ClassInfo info, Problems problems) {
     if (!isDelegating(pool, info.name())) {
+      return;
+    }
+    if (info.is(ACC_ENUM)) {
+      problems.add(
+          "An enum cannot be Delegating, since there may be no other object like its constants.",
+          info.place(),
+          "Let a class that it holds be Delegating.");
       return;
     }
     for (ClassInfo type : new Hierarchy(pool).classChain(info.name())) {

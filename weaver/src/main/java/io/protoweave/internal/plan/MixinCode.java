@@ -18,13 +18,16 @@ import io.protoweave.internal.read.code.SuperCall;
 import io.protoweave.internal.read.code.UseFinder;
 import io.protoweave.internal.read.code.Uses;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.Handle;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
@@ -34,6 +37,7 @@ final class MixinCode {
   final List<SuperCall> superCalls = new ArrayList<>();
   final List<FieldInfo> writtenShadows = new ArrayList<>();
 
+  final Set<String> used = new HashSet<>();
   boolean constructs;
   boolean constructorUsesTarget;
 
@@ -54,6 +58,7 @@ final class MixinCode {
     ClassNode node = ClassParser.tree(new ClassReader(bytes));
     UseFinder finder = new UseFinder(pool, node, problems);
     for (MethodNode method : node.methods) {
+      noteUses(method);
       Uses uses = finder.find(method);
       if (method.name.equals("<init>") && pool.kind(name) == Kind.MIXIN) {
         readConstructor(node, uses);
@@ -72,6 +77,20 @@ final class MixinCode {
       // A nested class without a class file is checked when it loads.
       if (pool.find(nested) != null && pool.kind(nested) != Kind.MIXIN) {
         read(nested);
+      }
+    }
+  }
+
+  private void noteUses(MethodNode method) {
+    for (AbstractInsnNode instruction : method.instructions) {
+      if (instruction instanceof MethodInsnNode call && pool.kind(call.owner) == Kind.MIXIN) {
+        used.add(call.name + call.desc);
+      } else if (instruction.getOpcode() == PUTFIELD) {
+        used.add(((FieldInsnNode) instruction).name);
+      } else if (instruction instanceof InvokeDynamicInsnNode site) {
+        for (Object argument : site.bsmArgs) {
+          used.add(argument instanceof Handle handle ? handle.getName() + handle.getDesc() : "");
+        }
       }
     }
   }

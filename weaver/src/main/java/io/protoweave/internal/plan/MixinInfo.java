@@ -12,6 +12,7 @@ import io.protoweave.internal.read.Types;
 import io.protoweave.internal.read.code.SuperCall;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.objectweb.asm.Type;
 
 /**
@@ -22,6 +23,8 @@ import org.objectweb.asm.Type;
  * @param callbacks its advice and {@code @Init} methods, ancestors' first
  * @param contracts the methods of its interfaces
  * @param code it, its ancestors and the classes nested in them, which all need rewriting
+ * @param used the keys of the methods that this code calls, and the names of the fields that it
+ *     sets
  * @param hasState whether each target needs an instance: it has fields, or a constructor that acts
  */
 public record MixinInfo(
@@ -36,6 +39,7 @@ public record MixinInfo(
     List<String> interfaces,
     List<Slot> contracts,
     List<String> code,
+    Set<String> used,
     List<SuperCall> superCalls,
     List<FieldInfo> writtenShadows,
     boolean hasState,

@@ -74,6 +74,7 @@ final class MixinReader {
         List.copyOf(interfaces),
         contracts(interfaces),
         List.copyOf(code.classes),
+        Set.copyOf(code.used),
         List.copyOf(code.superCalls),
         List.copyOf(code.writtenShadows),
         code.constructs || code.constructorUsesTarget || !stateFields.isEmpty(),

@@ -2,6 +2,7 @@ package io.protoweave.internal.read;
 
 import io.protoweave.WeaveException;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 
 /** Collects all that is wrong with a class or patch, so that one error can list it. */
@@ -15,6 +16,10 @@ public final class Problems {
 
   public void add(String what, String where, String instead) {
     found.add(format(what, where, instead));
+  }
+
+  public List<String> all() {
+    return List.copyOf(found);
   }
 
   public void throwIfAny() {

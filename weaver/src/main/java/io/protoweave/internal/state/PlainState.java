@@ -8,6 +8,7 @@ import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
 import java.io.Serializable;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -46,6 +47,16 @@ public final class PlainState extends StateKey {
         Lookup lookup = Jvm.isOpen(type) ? Jvm.in(type) : MethodHandles.publicLookup();
         return Members.erase(lookup.findConstructor(type, methodType(void.class)));
       } catch (ReflectiveOperationException e) {
+        if (e.getCause() instanceof NoClassDefFoundError absent) {
+          throw Problems.error(
+              "_state cannot make a "
+                  + type.getTypeName()
+                  + ", which needs "
+                  + Types.spell(String.valueOf(absent.getMessage()))
+                  + ".",
+              "_state(" + type.getSimpleName() + ".class)",
+              "Put the library that has that class on the class path.");
+        }
         fault = "has no constructor without parameters";
       }
     }

@@ -8,19 +8,12 @@ import io.protoweave.internal.plan.HookRules;
 import io.protoweave.internal.plan.ManagedFields;
 import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.read.Api;
-import io.protoweave.internal.read.AttributeInfo;
-import io.protoweave.internal.read.ClassInfo;
-import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.ConstantPool;
 import io.protoweave.internal.read.Kind;
-import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Log;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -33,18 +26,6 @@ import org.objectweb.asm.tree.ClassNode;
  * Decides what each class needs. It runs inside a transformer, so it never loads a user's class.
  */
 public final class Weaver {
-  private static final Set<String> NEED_A_MARKER =
-      Set.of(
-          Api.BEFORE,
-          Api.AFTER,
-          Api.AROUND,
-          Api.INIT,
-          Api.DISPATCH,
-          Api.ATTRIBUTE,
-          Api.DEFAULT,
-          Api.FOLD,
-          Api.CLASS_HOOK);
-
   private final Predicate<String> scope;
   private final WeaveListener listener;
   private final Arrivals arrivals = new Arrivals();
@@ -177,7 +158,7 @@ public final class Weaver {
     Kind kind = pool.kind(reader, apiNames);
     boolean awaited = arrivals.arrives(pool, name);
     if (kind == Kind.PLAIN) {
-      warnOfUnmarked(name, reader, apiNames);
+      Warnings.ofUnmarked(name, reader, apiNames);
     }
     boolean needsNothing = kind == Kind.PLAIN && !usesApi(pool, reader, apiNames);
     if (needsNothing && !awaited) {
@@ -273,30 +254,6 @@ public final class Weaver {
     } catch (RuntimeException unreadableNestmate) {
       // Weaving meets the same fault, and reports it.
       return true;
-    }
-  }
-
-  private static void warnOfUnmarked(String name, ClassReader reader, Set<String> apiNames) {
-    if (apiNames.isEmpty() || Collections.disjoint(apiNames, NEED_A_MARKER)) {
-      return;
-    }
-    ClassInfo info = ClassParser.describe(ClassParser.tree(reader));
-    List<String> places = new ArrayList<>();
-    for (AttributeInfo attribute : AttributeInfo.declaredBy(info)) {
-      places.add(attribute.field().place());
-    }
-    for (MethodInfo method : info.methods()) {
-      if (method.isWritten()
-          && !Collections.disjoint(method.annotations().values().keySet(), NEED_A_MARKER)) {
-        places.add(method.place());
-      }
-    }
-    for (String place : places) {
-      Log.print(
-          place
-              + " is annotated, but does nothing: "
-              + Types.spell(name)
-              + " is not marked. Let it implement Proto.");
     }
   }
 }

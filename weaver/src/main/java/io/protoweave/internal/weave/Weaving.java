@@ -15,6 +15,7 @@ import io.protoweave.internal.emit.MovedBody;
 import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.emit.SerialVersion;
 import io.protoweave.internal.plan.ClassPlan;
+import io.protoweave.internal.plan.Doubts;
 import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.plan.Slot;
@@ -69,6 +70,9 @@ final class Weaving {
     }
     ClassPlan plan = kind == Kind.MARKED ? ClassPlan.of(pool, name) : null;
     if (plan != null && plan.marked()) {
+      Problems doubts = new Problems();
+      Doubts.ofClass(plan, doubts);
+      Warnings.give(pool, doubts);
       NewMembers members = NewMembers.of(plan);
       Set<String> redirected = new HashSet<>();
       for (Slot slot : plan.layered()) {

@@ -81,7 +81,10 @@ public final class PatchCompiler {
   private void throwErrors() {
     String text = errors().map(Object::toString).collect(Collectors.joining("\n"));
     if (!text.isEmpty()) {
-      throw new WeaveException("The patch does not compile:\n" + text);
+      throw new WeaveException(
+          "The patch does not compile:\n"
+              + text
+              + errors().map(Hints::after).distinct().collect(Collectors.joining()));
     }
   }
 }

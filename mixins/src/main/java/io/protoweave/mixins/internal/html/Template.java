@@ -112,17 +112,22 @@ public final class Template {
           if (node instanceof TextNode text && text.getWholeText().contains(OPEN)) {
             text.text(replace(text.getWholeText(), values));
           } else if (node instanceof Element element && element.attributesSize() > 0) {
-            element.attributes().forEach(attribute -> fill(attribute, values));
+            element.attributes().asList().forEach(attribute -> fill(element, attribute, values));
           }
         });
     return filled;
   }
 
-  private static void fill(Attribute attribute, Function<String, String> values) {
+  /** An attribute such as {@code checked} is on whenever it is there, whatever its value. */
+  private static void fill(Element element, Attribute attribute, Function<String, String> values) {
     if (attribute.getValue().contains(OPEN)) {
       String value = replace(attribute.getValue(), values);
       String key = attribute.getKey().toLowerCase(Locale.ROOT);
-      attribute.setValue(isScriptUrl(key, value) ? "about:invalid" : value);
+      if (Attribute.isBooleanAttribute(key) && (value.isEmpty() || value.equals("false"))) {
+        element.removeAttr(attribute.getKey());
+      } else {
+        element.attr(attribute.getKey(), isScriptUrl(key, value) ? "about:invalid" : value);
+      }
     }
   }
 
