@@ -37,13 +37,11 @@ record Flag(RawField raw, MethodHandle test, MethodHandle setter) {
   }
 
   /**
-   * Returns a handle that runs {@code write}, and then gives the flag a value if it has the other.
+   * Returns a handle that runs {@code write}, and then sets the flag. To test it first costs more.
    */
   MethodHandle after(MethodHandle write, boolean value) {
     MethodHandle set = MethodHandles.insertArguments(setter, 1, value);
-    MethodHandle skip = MethodHandles.empty(set.type());
-    MethodHandle change = MethodHandles.guardWithTest(test, value ? skip : set, value ? set : skip);
     return MethodHandles.foldArguments(
-        MethodHandles.dropArguments(change, 1, write.type().parameterType(1)), write);
+        MethodHandles.dropArguments(set, 1, write.type().parameterType(1)), write);
   }
 }
