@@ -227,4 +227,21 @@ class CommandLineIT {
     assertThat(Java.run(command).lines()).contains("Applied Fix:", "Replaced Fix:");
     assertThat(shop.call(Shops.PRICE)).isEqualTo("21");
   }
+
+  @Test
+  void aPatchsClassHooksRunAndOneThatThrowsIsLogged() throws IOException {
+    String hooks =
+        """
+        public String name() { return "hooked"; }
+        @ClassHook(ClassHook.On.INCLUDED) static void in(Class<?> type) { System.err.println("in " + type.getName()); }
+        @ClassHook(ClassHook.On.REMOVED) static void out(Class<?> type) { throw new IllegalStateException("out"); }
+        """;
+    try (Service shop = Shops.open(folder)) {
+      Cli.call("apply", shop.pid(), Javac.save(folder, Shops.fix(hooks))).lines();
+      assertThat(shop.log()).contains("in shop.Shop");
+      Cli.call("revert", shop.pid(), "Fix").lines();
+      assertThat(shop.log()).contains("The REMOVED hook of Fix failed");
+      assertThat(shop.call(Shops.NAME)).isEqualTo("shop");
+    }
+  }
 }

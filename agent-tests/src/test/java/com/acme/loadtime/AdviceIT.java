@@ -5,6 +5,7 @@ import static com.acme.support.Refusals.assertUnweavable;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.acme.support.Javac;
 import com.acme.support.Trace;
 import io.protoweave.After;
 import io.protoweave.Around;
@@ -17,12 +18,15 @@ import io.protoweave.Prototypes;
 import io.protoweave.Result;
 import io.protoweave.With;
 import java.io.IOException;
+import java.net.URLClassLoader;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class AdviceIT {
   static class Ordered implements Proto {
@@ -414,5 +418,19 @@ class AdviceIT {
   @Test
   void aNullForAPrimitiveParameterNamesTheAdvice() {
     assertRefused(() -> new User().take(null), "null cannot be used as int", "User.onTake(int)");
+  }
+
+  @Test
+  void anAdvisedProtectedMethodStaysOpenToThePackageThatItComesFrom(@TempDir Path folder)
+      throws Exception {
+    Path classes =
+        Javac.compile(
+            folder.resolve("classes"),
+            "package lib; public class Base { protected String name() { return \"base\"; } public static String of(app.Heir heir) { return heir.name(); } }",
+            "package app; public class Heir extends lib.Base implements io.protoweave.Proto { @io.protoweave.After(\"name\") String advise() { return \"advised\"; } public String toString() { return lib.Base.of(this); } }");
+    try (URLClassLoader loader = Javac.loader(classes)) {
+      assertThat(loader.loadClass("app.Heir").getConstructor().newInstance())
+          .hasToString("advised");
+    }
   }
 }

@@ -33,7 +33,9 @@ import static org.objectweb.asm.Opcodes.V1_8;
 import com.acme.support.Definer;
 import com.acme.support.Java;
 import com.acme.support.Project;
+import io.protoweave.Init;
 import io.protoweave.Invocation;
+import io.protoweave.Mixin;
 import io.protoweave.Patch;
 import io.protoweave.Prototypes;
 import java.io.IOException;
@@ -51,6 +53,9 @@ import org.objectweb.asm.Label;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.VarInsnNode;
 
 /** Class files that javac does not write today. */
 class ClassFilesIT {
@@ -206,5 +211,25 @@ class ClassFilesIT {
     ClassWriter writer = new ClassWriter(0);
     node.accept(writer);
     assertTakesLayers(load(writer.toByteArray()), 5);
+  }
+
+  static class Initialising extends Mixin<Object> {
+    @Init
+    void start() {}
+  }
+
+  @Test
+  void anInitMethodIsRefusedWhereAConstructorOverwritesThis() throws Exception {
+    ClassNode node = new ClassNode();
+    new ClassReader(supplier(V1_8, false, ClassFilesIT::readValue)).accept(node, 0);
+    InsnList code = node.methods.get(0).instructions;
+    code.insertBefore(code.getLast(), new InsnNode(Opcodes.ACONST_NULL));
+    code.insertBefore(code.getLast(), new VarInsnNode(Opcodes.ASTORE, 0));
+    ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
+    node.accept(writer);
+    IntSupplier object = load(writer.toByteArray());
+    assertRefused(
+        () -> Prototypes.reopen(object.getClass(), Initialising.class), "overwrites its own this");
+    assertTakesLayers(object, 0);
   }
 }

@@ -122,14 +122,17 @@ public final class ClassPatch implements Runnable {
   }
 
   /**
-   * Puts prepared patches on and takes applied ones off, at one instant. That stands, whatever
-   * their class hooks do.
+   * Puts prepared patches on and takes applied ones off, at one instant. Returns what runs their
+   * class hooks, which are users' code, and so must wait until the caller holds no lock.
    */
-  public static void swap(List<ClassPatch> on, List<ClassPatch> off) {
+  public static Runnable swap(List<ClassPatch> on, List<ClassPatch> off) {
     List<Layer> added = new ArrayList<>();
     on.forEach(patch -> added.addAll(patch.layers));
-    switchOver(on, off).forEach(layer -> tellOrLog(layer, "REMOVED"));
-    added.forEach(layer -> tellOrLog(layer, "INCLUDED"));
+    List<Layer> removed = switchOver(on, off);
+    return () -> {
+      removed.forEach(layer -> tellOrLog(layer, "REMOVED"));
+      added.forEach(layer -> tellOrLog(layer, "INCLUDED"));
+    };
   }
 
   private static void tell(Layer layer, String event) {
@@ -174,7 +177,7 @@ public final class ClassPatch implements Runnable {
   /** Undoes it. */
   @Override
   public void run() {
-    swap(List.of(), List.of(this));
+    swap(List.of(), List.of(this)).run();
   }
 
   /** Says who put it there. */

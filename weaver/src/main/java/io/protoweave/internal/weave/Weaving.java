@@ -19,6 +19,7 @@ import io.protoweave.internal.plan.Doubts;
 import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.plan.Slot;
+import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.ClassPool;
@@ -119,7 +120,7 @@ final class Weaving {
       changed = true;
     }
 
-    if (plan != null) {
+    if (plan != null && !AttributeInfo.declaredBy(plan.info()).isEmpty()) {
       AccessorEmitter.add(node, plan.info());
       Initialisers.extract(node, plan.info());
     }

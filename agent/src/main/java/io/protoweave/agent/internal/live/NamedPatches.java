@@ -18,8 +18,10 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -43,6 +45,7 @@ public final class NamedPatches {
 
   private final Set<NamedPatch> underWay = new HashSet<>();
   private final Map<String, Future<?>> expiries = new HashMap<>();
+  private final Queue<Runnable> classHooks = new ConcurrentLinkedQueue<>();
   private final Journal journal = new Journal();
   private final ScheduledThreadPoolExecutor timer =
       new ScheduledThreadPoolExecutor(1, NamedPatches::daemon);
@@ -122,6 +125,7 @@ public final class NamedPatches {
     } finally {
       await(() -> underWay.remove(patch));
     }
+    runClassHooks();
     if (!patch.layers().isEmpty()) {
       journal.applied(patch, replaced != null);
     } else if (order.folder() == null) {
@@ -155,9 +159,10 @@ public final class NamedPatches {
       NamedPatch patch, List<NamedPatch.Prepared> prepared) {
     String name = patch.order.name();
     NamedPatch replaced = current.put(name, patch);
-    ClassPatch.swap(
-        prepared.stream().map(NamedPatch.Prepared::layers).toList(),
-        replaced == null ? List.of() : replaced.layers());
+    classHooks.add(
+        ClassPatch.swap(
+            prepared.stream().map(NamedPatch.Prepared::layers).toList(),
+            replaced == null ? List.of() : replaced.layers()));
     prepared.forEach(patch::add);
     if (patch.order.folder() != null) {
       fromFolders.put(name, patch.order);
@@ -209,11 +214,13 @@ public final class NamedPatches {
       if (reverted.isEmpty()) {
         return List.of();
       }
-      ClassPatch.swap(
-          List.of(), reverted.stream().flatMap(patch -> patch.layers().stream()).toList());
+      classHooks.add(
+          ClassPatch.swap(
+              List.of(), reverted.stream().flatMap(patch -> patch.layers().stream()).toList()));
       reverted.forEach(patch -> cancelExpiry(patch.order.name()));
       await(() -> current.values().removeAll(reverted));
     }
+    runClassHooks();
     reverted.forEach(patch -> journal.reverted(patch, reason));
     return reverted.stream().map(patch -> patch.order.name()).toList();
   }
@@ -224,6 +231,12 @@ public final class NamedPatches {
 
   synchronized @Nullable NamedPatch find(String name) {
     return current.get(name);
+  }
+
+  private void runClassHooks() {
+    for (Runnable hooks = classHooks.poll(); hooks != null; hooks = classHooks.poll()) {
+      hooks.run();
+    }
   }
 
   private void cancelExpiry(String name) {
@@ -261,6 +274,7 @@ public final class NamedPatches {
       try {
         if (extend(
             patch, patch.prepare(loader, patch.check(classes, loader), List.of(), List.of()))) {
+          runClassHooks();
           journal.applied(patch, false);
         }
       } catch (RuntimeException | LinkageError e) {
@@ -280,7 +294,7 @@ public final class NamedPatches {
             && !prepared.targets().isEmpty()
             && prepared.targets().stream().noneMatch(patch::covers);
     if (wanted) {
-      ClassPatch.swap(List.of(prepared.layers()), List.of());
+      classHooks.add(ClassPatch.swap(List.of(prepared.layers()), List.of()));
       patch.add(prepared);
     }
     return wanted;
