@@ -34,8 +34,12 @@ class CommonsLangSuiteLong {
   private static final String NEEDS =
       "commons-lang3|commons-text|junit-.*|opentest4j|apiguardian-api|easymock|mockito-core|objenesis|byte-buddy|byte-buddy-agent|jmh-core|asm|asm-tree";
 
-  /** The tests that may differ, each with the reason. */
-  private static final Map<String, String> EXPLAINED = Map.of();
+  /**
+   * The tests that may differ, each with the one way in which it may. This one recurses 256 deep
+   * through layered methods, whose frames fill the stack unless the JIT has compiled them by then.
+   */
+  private static final Map<String, String> EXPLAINED =
+      Map.of("testDeeplyNestedReplacementThrowsIllegalStateException", "StackOverflowError");
 
   /** The arguments are the tests' jar, the file for the results, and the jar to layer, if any. */
   public static void main(String[] args) throws IOException {
@@ -100,8 +104,14 @@ class CommonsLangSuiteLong {
             System.out.println("  " + test + ": " + change.lines().findFirst().orElse("")));
     assertThat(passed).isGreaterThan(plain.size() / 2).isGreaterThan(10_000);
     assertThat(layered).hasSameSizeAs(plain);
-    assertThat(differences.keySet())
-        .allMatch(test -> EXPLAINED.keySet().stream().anyMatch(test::contains));
+    assertThat(differences.entrySet())
+        .allMatch(
+            test ->
+                EXPLAINED.entrySet().stream()
+                    .anyMatch(
+                        known ->
+                            test.getKey().contains(known.getKey())
+                                && test.getValue().contains(known.getValue())));
   }
 
   private static String status(Properties results, String test) {
