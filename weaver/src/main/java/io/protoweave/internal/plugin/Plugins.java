@@ -50,8 +50,7 @@ public final class Plugins implements Contributions.Source {
     Map<String, Found> known = pool.derived(Found.class);
     if (!known.containsKey(SERVICES)) {
       known.putIfAbsent(
-          SERVICES,
-          new Found(hasAny(pool.loader()) ? PluginContext.load(pool.loader()) : List.of()));
+          SERVICES, new Found(hasAny(pool.loader()) ? Discovery.load(pool.loader()) : List.of()));
     }
     return requireNonNull(known.get(SERVICES)).plugins;
   }
@@ -65,6 +64,6 @@ public final class Plugins implements Contributions.Source {
     }
     return !(loader instanceof PluginLoader)
         && (Resources.read(loader, SERVICES) != null
-            || !PluginContext.providedByModules(loader).isEmpty());
+            || !Discovery.providedByModules(loader).isEmpty());
   }
 }
