@@ -14,14 +14,15 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** Mends copied hash tables, whose copied keys may have other hash codes than the originals. */
 final class Rehashing {
+  private static final Set<String> IMMUTABLE_TABLES =
+      Set.of("java.util.ImmutableCollections$MapN", "java.util.ImmutableCollections$SetN");
+
   private Rehashing() {}
 
   static void mend(List<Object> containers) {
     for (Object container : containers) {
-      if (Jvm.isJdk(container.getClass())
-          || container instanceof HashMap
-          || container instanceof ConcurrentHashMap) {
-        mend(container);
+      if ((isMutableTable(container) || isImmutableTable(container)) && !isSound(container)) {
+        rehash(container);
       }
     }
     for (Object container : containers) {
@@ -37,18 +38,19 @@ final class Rehashing {
   }
 
   /** A wrapper or a view is left to the table inside it. */
+  private static boolean isMutableTable(Object container) {
+    return container instanceof HashMap
+        || container instanceof ConcurrentHashMap
+        || (Jvm.isJdk(container.getClass())
+            && (container instanceof java.util.Hashtable || container instanceof IdentityHashMap));
+  }
+
+  private static boolean isImmutableTable(Object container) {
+    return IMMUTABLE_TABLES.contains(container.getClass().getName());
+  }
+
   @SuppressWarnings("unchecked")
-  private static void mend(Object container) {
-    boolean isMutable =
-        container instanceof HashMap
-            || container instanceof ConcurrentHashMap
-            || container instanceof java.util.Hashtable
-            || container instanceof IdentityHashMap;
-    boolean isImmutable =
-        container.getClass().getName().matches("java\\.util\\.ImmutableCollections\\$(Map|Set)N");
-    if (!(isMutable || isImmutable) || isSound(container)) {
-      return;
-    }
+  private static void rehash(Object container) {
     if (container instanceof Set<?> set) {
       RawField.copyAll(Set.of(set.toArray()), container);
       return;
@@ -56,7 +58,7 @@ final class Rehashing {
     Map<Object, Object> map = (Map<Object, Object>) container;
     List<Map.Entry<Object, Object>> entries = new ArrayList<>();
     map.forEach((key, value) -> entries.add(new AbstractMap.SimpleEntry<>(key, value)));
-    if (isImmutable) {
+    if (isImmutableTable(container)) {
       RawField.copyAll(Map.ofEntries(entries.toArray(new Map.Entry<?, ?>[0])), container);
     } else {
       map.clear();

@@ -45,9 +45,8 @@ final class LazyValue {
 
   /** Reflection gives a value without setting the flag. */
   boolean wasGiven(Object object) {
-    return given.isSet(object)
-        ? origin.get(object) != BUILT
-        : !Objects.equals(raw.zero(), raw.get(object)) && origin.get(object) != BUILT;
+    return (given.isSet(object) || !Objects.equals(raw.zero(), raw.get(object)))
+        && origin.get(object) != BUILT;
   }
 
   /** {@code inherits} says that what the field holds is not the object's own. */

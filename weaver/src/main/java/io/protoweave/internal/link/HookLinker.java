@@ -93,7 +93,8 @@ final class HookLinker {
   }
 
   /**
-   * Only where a class that is not {@code Delegating} has heirs that are does the receiver decide.
+   * The receiver's class picks the reader, unless the owner is itself a {@code Delegating} class or
+   * no prototype has a layer here.
    */
   private MethodHandle slotsReader() {
     if (!hook.servesPrototypes()) {

@@ -85,8 +85,8 @@ public final class Extender {
     return map instanceof Cloneable || map instanceof ConcurrentHashMap;
   }
 
-  private static boolean merges(@Nullable Object old, @Nullable Object value) {
-    if (old == null || value == null || Sharing.isShared(value)) {
+  private static boolean merges(Object old, Object value) {
+    if (Sharing.isShared(value)) {
       return old instanceof Map && value instanceof Map;
     }
     return old instanceof Map
