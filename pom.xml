@@ -5,7 +5,7 @@
 
   <groupId>io.protoweave</groupId>
   <artifactId>protoweave-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Protoweave</name>
   <description>A Java agent that gives plain classes prototypes.</description>
