@@ -22,7 +22,10 @@ public final class Delegation {
     return Optional.ofNullable((T) Engine.call("Delegation.prototypeOf", object));
   }
 
-  /** Whether the object has a value of its own in a field. A final field always has. */
+  /**
+   * Whether the object has a value of its own in a field. A final field always has. An {@link
+   * Attribute} has none until it is set, or its copy of a mutable default is changed.
+   */
   public static boolean isOwn(Delegating object, String field) {
     return Engine.get("Delegation.isOwn", object, field);
   }

@@ -32,10 +32,15 @@ public final class Outline {
   private Outline() {}
 
   public static Outline of(@Nullable Object value) {
+    return of(value, Integer.MAX_VALUE);
+  }
+
+  /** Stops after {@code most} parts, so that a comparison need not walk all of a large graph. */
+  private static Outline of(@Nullable Object value, int most) {
     Outline outline = new Outline();
     IdentityHashMap<Object, Integer> met = new IdentityHashMap<>();
     List<@Nullable Object> open = new ArrayList<>(Collections.singletonList(value));
-    for (int i = 0; i < open.size(); i++) {
+    for (int i = 0; i < open.size() && i < most; i++) {
       Object part = open.get(i);
       if (part == null || Sharing.isShared(part)) {
         outline.parts.add(part);
@@ -80,7 +85,7 @@ public final class Outline {
 
   private boolean matches(
       @Nullable Object value, BiPredicate<@Nullable Object, @Nullable Object> same) {
-    List<@Nullable Object> others = of(value).parts;
+    List<@Nullable Object> others = of(value, parts.size() + 1).parts;
     return others.size() == parts.size()
         && IntStream.range(0, parts.size()).allMatch(i -> same.test(parts.get(i), others.get(i)));
   }

@@ -50,7 +50,8 @@ import org.objectweb.asm.tree.analysis.Frame;
 /**
  * Finds attributes' initialisers, which javac has copied into the constructors. An initialiser is a
  * field's first assignment there, if it always runs, is the same in each constructor, and uses
- * neither {@code this} nor a variable.
+ * neither {@code this} nor a variable, and if its {@linkplain StoreLines line} is not in a
+ * constructor's body.
  */
 public final class Initialisers {
   /** More than any one expression needs. */
@@ -75,21 +76,29 @@ public final class Initialisers {
       List<AbstractInsnNode> stores = extract(node, constructors, field);
       for (int i = 0; i < constructors.size(); i++) {
         MethodNode constructor = constructors.get(i);
-        boolean isConstant =
-            !stores.isEmpty() && stores.get(i).getPrevious().getOpcode() == GETSTATIC;
-        AbstractInsnNode start =
-            SiteSpec.of(Op.START, isConstant ? GETSTATIC : NOP, field.ref())
-                .instruction(Type.VOID_TYPE, List.of(Types.OBJECT, field.type()));
         if (stores.isEmpty()) {
-
           constructor.instructions.insert(
               ConstructorHooks.initialisingCall(constructor),
-              FieldEmitter.storeAgain(field.ref(), start));
+              FieldEmitter.storeAgain(field.ref(), site(Op.START, NOP, field)));
         } else {
-          constructor.instructions.set(stores.get(i), start);
+          start(node, constructor, stores.get(i), field);
         }
       }
     }
+  }
+
+  /** A value that may as well be a constructor's stays the default, but must pass the check. */
+  private static void start(
+      ClassNode node, MethodNode constructor, AbstractInsnNode store, FieldInfo field) {
+    boolean isConstant = store.getPrevious().getOpcode() == GETSTATIC;
+    boolean isChecked = StoreLines.of(node, constructor, store) == StoreLines.Place.EITHER;
+    constructor.instructions.set(
+        store, site(isChecked ? Op.CHECKED_START : Op.START, isConstant ? GETSTATIC : NOP, field));
+  }
+
+  private static AbstractInsnNode site(Op op, int opcode, FieldInfo field) {
+    return SiteSpec.of(op, opcode, field.ref())
+        .instruction(Type.VOID_TYPE, List.of(Types.OBJECT, field.type()));
   }
 
   private static List<AbstractInsnNode> extract(
@@ -98,7 +107,10 @@ public final class Initialisers {
     MethodNode found = null;
     for (MethodNode constructor : constructors) {
       AbstractInsnNode store = firstStore(constructor, field);
-      MethodNode value = store == null ? null : valueOf(store, field);
+      MethodNode value =
+          store == null || StoreLines.of(node, constructor, store) == StoreLines.Place.CONSTRUCTOR
+              ? null
+              : valueOf(store, field);
       if (value == null || (found != null && !Arrays.equals(bytes(found), bytes(value)))) {
         return List.of();
       }
@@ -197,7 +209,7 @@ public final class Initialisers {
   }
 
   /** JaCoCo writes {@code probes[n] = true} into an expression that branches or spans lines. */
-  private static AbstractInsnNode pastProbe(AbstractInsnNode last) {
+  static AbstractInsnNode pastProbe(AbstractInsnNode last) {
     if (last.getOpcode() != BASTORE || last.getPrevious().getOpcode() != ICONST_1) {
       return last;
     }

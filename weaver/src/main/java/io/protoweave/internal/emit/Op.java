@@ -38,6 +38,8 @@ public enum Op {
    * {@code (self, value)}: gives an attribute its default; for {@code GETSTATIC}, from a constant.
    */
   START,
+  /** As {@link #START}, for a value that must pass the attribute's check. */
+  CHECKED_START,
   /** {@code (object)}: what serialisation writes in its place. */
   FLATTEN,
   /** {@code (copy)}: gives a clone its own state. */

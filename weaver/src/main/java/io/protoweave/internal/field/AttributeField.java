@@ -124,6 +124,11 @@ public final class AttributeField {
     return otherwise;
   }
 
+  /** Leaves the object without a value of its own. */
+  public void reset(Object object) {
+    Ownership.reset(field, own, object);
+  }
+
   /** Returns what puts the object's field back as it is now. */
   public Runnable snapshot(Object object) {
     return field.snapshot(object);

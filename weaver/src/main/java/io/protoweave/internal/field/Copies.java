@@ -21,6 +21,7 @@ public final class Copies {
       return original;
     }
     Object copy = Shallow.content(original, Copies::flat);
+    Layout.unshareDefaults(copy);
     Store.cloned(copy);
     return copy;
   }
@@ -57,7 +58,12 @@ public final class Copies {
         object != null
             && Layout.of(object.getClass()).fields().stream()
                 .anyMatch(field -> field.liesElsewhere(object));
-    return object != null && differs ? flat(object) : object;
+    if (object == null || !differs) {
+      return object;
+    }
+    Object copy = flat(object);
+    Layout.of(copy.getClass()).fields().forEach(field -> field.keepOverride(copy));
+    return copy;
   }
 
   private static Object flat(Object original) {

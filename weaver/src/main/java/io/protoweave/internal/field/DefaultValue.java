@@ -1,7 +1,5 @@
 package io.protoweave.internal.field;
 
-import static java.util.Objects.requireNonNull;
-
 import io.protoweave.internal.copy.Outline;
 import io.protoweave.internal.copy.Sharing;
 import io.protoweave.internal.jvm.Arguments;
@@ -12,18 +10,32 @@ import io.protoweave.internal.stack.ClassStacks;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.lang.ref.WeakReference;
 import java.util.Objects;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * An attribute in an object that has not been given a value. The constructor puts the default of
- * that moment in the field, and notes it in a second one, the <em>origin</em>. Where the two
+ * that moment in the field, and records it in a second field, the <em>origin</em>. Where the two
  * differ, reflection has set the field. Reads never write the field itself, so they cannot lose a
  * write.
+ *
+ * <p>The origin is simply the initialiser's value until the object takes an override or is copied.
+ * From then on it is a {@link Taken}.
  */
 final class DefaultValue {
   private static final MethodHandle START = Members.own(MethodHandles.lookup(), "startUnder");
   private static final MethodHandle RESOLVE = Members.own(MethodHandles.lookup(), "resolve");
+
+  /**
+   * Stands for whatever the field holds. A deep copy replaces the field's value after the origin
+   * has been written, so the origin of a copy cannot name that value.
+   */
+  private static final Object IN_FIELD = new Object();
+
+  /** Says that the object holds no value of the initialiser, which must run when one is needed. */
+  private static final Object NOT_RUN = new Object();
 
   private final RawField raw;
   private final RawField origin;
@@ -31,24 +43,40 @@ final class DefaultValue {
   private final Defaults defaults;
   private final MethodHandle check;
 
-  /** Whether any object has had a {@link Held}, and so may differ from its field after an undo. */
+  /** Whether any object has taken an override, and so may differ from its field after an undo. */
   private volatile boolean diverged;
 
   /**
-   * The origin of an object that has met an override. Otherwise that is the initialiser's value.
+   * The default that an object has taken.
    *
-   * @param stored what the constructor put in the field
-   * @param initialised whether that is the initialiser's value
+   * @param stored what was put in the field
+   * @param initial the object's value of the initialiser, to which an undo returns
    * @param from the override that {@code value} is a copy of; null for the initialiser
-   * @param outline that of {@code value} at first; null once it has been changed, and is the
-   *     object's own
+   * @param unchanged tells whether {@code value} still equals that default; null once it is known
+   *     to have been changed, which makes it the object's own
+   * @param clonedFor the clone for which {@code value} was made, if it was made for one
    */
-  private record Held(
+  private record Taken(
       @Nullable Object stored,
-      boolean initialised,
+      @Nullable Object initial,
       Defaults.@Nullable Value from,
       @Nullable Object value,
-      @Nullable Outline outline) {}
+      @Nullable Predicate<@Nullable Object> unchanged,
+      @Nullable WeakReference<Object> clonedFor) {
+
+    @Nullable Object valueWith(@Nullable Object field) {
+      return value == IN_FIELD ? field : value;
+    }
+
+    boolean isUnchanged(@Nullable Object field) {
+      return unchanged != null && unchanged.test(valueWith(field));
+    }
+
+    /** Returns the initialiser's value if another object may hold it too. */
+    @Nullable Object sharedInitial() {
+      return initial != IN_FIELD && Sharing.isShared(initial) ? initial : NOT_RUN;
+    }
+  }
 
   /** {@code check} is an {@code (object, value)void}. */
   DefaultValue(RawField raw, RawField origin, Defaults defaults, MethodHandle check) {
@@ -72,13 +100,11 @@ final class DefaultValue {
               : MethodHandles.guardWithTest(
                   given.test(),
                   plain,
-                  MethodHandles.dropArguments(
-                      MethodHandles.insertArguments(START, 0, this, now),
-                      1,
-                      plain.type().parameterType(1)));
+                  MethodHandles.insertArguments(START, 0, this, now).asType(plain.type()));
         });
   }
 
+  /** Returns the {@code (object)T} that reads the field, or the default in force in its place. */
   MethodHandle reader(Flag given) {
     MethodHandle own = raw.getter();
     return defaults.byClass(
@@ -87,6 +113,7 @@ final class DefaultValue {
           if (!mayDiffer(type)) {
             return own;
           }
+          // (field, origin, object)Object, and then (object, object, object)Object.
           MethodHandle resolve =
               MethodHandles.insertArguments(RESOLVE, 0, this, defaults.override(type));
           resolve =
@@ -100,46 +127,140 @@ final class DefaultValue {
         });
   }
 
+  /** Whether an object of the class may read another value than its field holds. */
   boolean mayDiffer(Class<?> type) {
     return defaults.hasHadOverrides() && (diverged || defaults.override(type) != null);
   }
 
-  void startUnder(Defaults.Value now, Object object) {
+  /** The initialiser's value is kept, so that the undo leaves what the constructor made. */
+  void startUnder(Defaults.Value now, Object object, @Nullable Object initial) {
     Object value = copyFor(now, object);
     raw.set(object, value);
-    origin.set(object, new Held(value, false, now, value, Outline.of(value)));
+    origin.set(object, new Taken(value, initial, now, value, Outline.of(value)::describes, null));
+  }
+
+  /** Gives an object the default in force, as its constructor does. */
+  void restart(Object object) {
+    Defaults.Value now = defaults.override(object.getClass());
+    if (now == null) {
+      Object value = defaults.newInitial();
+      raw.set(object, value);
+      origin.set(object, value);
+    } else {
+      startUnder(now, object, NOT_RUN);
+    }
   }
 
   @Nullable Object resolve(
-      Defaults.@Nullable Value now, @Nullable Object own, @Nullable Object source, Object object) {
-    Held held = source instanceof Held known ? known : null;
-    Object stored = held != null ? held.stored : source != null ? source : raw.zero();
-    if (raw.field().getType().isPrimitive() ? !Objects.equals(own, stored) : own != stored) {
-      return own;
+      Defaults.@Nullable Value now,
+      @Nullable Object field,
+      @Nullable Object source,
+      Object object) {
+    if (isOverwritten(field, source)) {
+      return field;
     }
-    if (held == null ? now == null : held.from == now || held.outline == null) {
-      return held == null ? own : held.value;
+    if (source instanceof Taken taken
+        ? taken.from == now || taken.unchanged == null
+        : now == null) {
+      return source instanceof Taken taken ? taken.valueWith(field) : field;
     }
-    Held next = next(held, own, now, object);
-    return replace(object, source, next)
+    Taken next = next(taken(field, source), field, now, object);
+    return Boolean.TRUE.equals(Calls.call(replaceOrigin.bindTo(object), source, next))
         ? next.value
         : resolve(now, raw.get(object), origin.get(object), object);
   }
 
-  private Held next(
-      @Nullable Held held, @Nullable Object own, Defaults.@Nullable Value now, Object object) {
-    boolean initialised = held == null || held.initialised;
-    boolean changed =
-        held == null
-            ? !Sharing.isShared(own) && !Outline.of(defaults.initial().value).resembles(own)
-            : !requireNonNull(held.outline).describes(held.value);
-    if (changed) {
-      diverge();
-      return new Held(own, initialised, now, held == null ? own : held.value, null);
+  private boolean isOverwritten(@Nullable Object field, @Nullable Object source) {
+    Object stored =
+        source instanceof Taken taken ? taken.stored : source != null ? source : raw.zero();
+    return raw.field().getType().isPrimitive()
+        ? !Objects.equals(field, stored)
+        : field != stored && stored != IN_FIELD;
+  }
+
+  /** Returns an origin in its long form. */
+  private Taken taken(@Nullable Object field, @Nullable Object source) {
+    if (source instanceof Taken taken) {
+      return taken;
     }
-    Object value =
-        now != null ? copyFor(now, object) : initialised ? own : defaults.runInitialiser();
-    return new Held(own, initialised, now, value, Outline.of(value));
+    Predicate<@Nullable Object> unchanged =
+        Sharing.isShared(field) ? any -> true : defaults::resemblesInitial;
+    return new Taken(field, field, null, field, unchanged, null);
+  }
+
+  private Taken next(
+      Taken last, @Nullable Object field, Defaults.@Nullable Value now, Object object) {
+    Object initial = last.initial == IN_FIELD ? field : last.initial;
+    if (!last.isUnchanged(field)) {
+      diverge();
+      return new Taken(field, initial, now, last.valueWith(field), null, null);
+    }
+    if (now == null && initial == NOT_RUN) {
+      initial = defaults.newInitial();
+    }
+    Object value = now == null ? initial : copyFor(now, object);
+    return new Taken(field, initial, now, value, Outline.of(value)::describes, null);
+  }
+
+  /** Whether a new default would reach the object: nothing has replaced or changed its value. */
+  boolean follows(Object object) {
+    Object field = raw.get(object);
+    Object source = origin.get(object);
+    return !isOverwritten(field, source) && taken(field, source).isUnchanged(field);
+  }
+
+  /**
+   * Lets a copy follow the default just as far as its original does.
+   *
+   * @param value what the original has just read, which the copy's field holds
+   * @return false if that is known to be the original's own value
+   */
+  boolean passOn(Object original, @Nullable Object value, Object copy) {
+    Object field = raw.get(original);
+    Object source = origin.get(original);
+    Taken last = taken(field, source);
+    if (isOverwritten(field, source) || last.unchanged == null) {
+      return false;
+    }
+    boolean isShared = Sharing.isShared(value);
+    Object place = isShared ? value : IN_FIELD;
+    Object initial = last.from == null ? place : last.sharedInitial();
+    origin.set(
+        copy,
+        isShared && !(source instanceof Taken)
+            ? value
+            : new Taken(place, initial, last.from, place, last.unchanged, null));
+    return true;
+  }
+
+  /**
+   * Gives a shallow copy its own copy of a mutable default. A value that the original has changed
+   * is no default any more, and is shared like that of any field.
+   */
+  void unshare(Object clone) {
+    Object field = raw.get(clone);
+    Object source = origin.get(clone);
+    if ((!(source instanceof Taken) && Sharing.isShared(field)) || isOverwritten(field, source)) {
+      return;
+    }
+    Taken last = taken(field, source);
+    // Each clone() on the way back from Object.clone() reports the same clone.
+    if ((last.clonedFor != null && last.clonedFor.get() == clone) || !last.isUnchanged(field)) {
+      return;
+    }
+    Object old = last.valueWith(field);
+    Object value = last.from == null ? defaults.initialLike(old) : Copies.deep(old);
+    Object initial = last.from == null ? value : last.sharedInitial();
+    raw.set(clone, value);
+    origin.set(
+        clone,
+        new Taken(
+            value,
+            initial,
+            last.from,
+            value,
+            Outline.of(value)::describes,
+            new WeakReference<>(clone)));
   }
 
   private @Nullable Object copyFor(Defaults.Value now, Object object) {
@@ -153,9 +274,5 @@ final class DefaultValue {
     if (!diverged) {
       ClassStacks.of(raw.field().getDeclaringClass()).change(() -> diverged = true);
     }
-  }
-
-  private boolean replace(Object object, @Nullable Object expected, Held next) {
-    return Boolean.TRUE.equals(Calls.call(replaceOrigin.bindTo(object), expected, next));
   }
 }

@@ -3,6 +3,7 @@ package io.protoweave.internal.field;
 import static java.lang.invoke.MethodType.methodType;
 
 import io.protoweave.internal.copy.Combiner;
+import io.protoweave.internal.copy.Outline;
 import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Failures;
@@ -103,6 +104,11 @@ public final class Defaults {
     return Boolean.TRUE.equals(Calls.call(overridden.getTarget()));
   }
 
+  /** Whether a class's default is at present another than the initialiser. */
+  boolean isOverridden(Class<?> type) {
+    return hasHadOverrides() && override(type) != null;
+  }
+
   /**
    * Returns a handle that is {@code plain} until there has been an override, at no cost, and is
    * from then on linked for each class of its first argument.
@@ -176,7 +182,27 @@ public final class Defaults {
     return evaluate(initial, this::runInitialiser);
   }
 
-  @Nullable Object runInitialiser() {
+  /** Whether a value is what the initialiser gives, judged by all that it holds. */
+  boolean resemblesInitial(@Nullable Object value) {
+    return value == initial().value || Outline.of(initial().value).resembles(value);
+  }
+
+  /** Runs the initialiser for an object. As in a constructor, a constant container is copied. */
+  @Nullable Object newInitial() {
+    Object value = runInitialiser();
+    return Copies.isContainer(value) && value == initial().value ? Copies.deep(value) : value;
+  }
+
+  /**
+   * Returns a second value of the initialiser that equals the first. The initialiser runs again
+   * where it can, since a deep copy would also double the objects that it means to share.
+   */
+  @Nullable Object initialLike(@Nullable Object first) {
+    Object second = newInitial();
+    return second == first || Outline.of(first).resembles(second) ? second : Copies.deep(first);
+  }
+
+  private @Nullable Object runInitialiser() {
     MethodType type = methodType(raw.field().getType());
     MethodHandle initialiser;
     try {

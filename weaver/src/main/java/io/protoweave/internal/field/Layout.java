@@ -84,11 +84,21 @@ public final class Layout {
    * Returns the handle that stores an attribute's initialiser. A container that is a constant is
    * copied, since all objects would share it.
    */
-  public static MethodHandle starter(Class<?> declarer, String name, boolean isConstant) {
-    MethodHandle start = of(declarer).attribute(name, declarer.getName()).own().starter();
+  public static MethodHandle starter(
+      Class<?> declarer, String name, boolean isConstant, boolean isChecked) {
+    MethodHandle start = of(declarer).attribute(name, declarer.getName()).own().starter(isChecked);
     return isConstant && !start.type().parameterType(1).isPrimitive()
         ? MethodHandles.filterArguments(start, 1, Members.own(Jvm.in(Copies.class), "ofContainer"))
         : start;
+  }
+
+  /** Gives a clone or a shallow copy its own copies of the mutable defaults that it has. */
+  public static void unshareDefaults(Object clone) {
+    for (ManagedField field : of(clone.getClass()).fields) {
+      if (field.attribute() != null && !field.isInherited(clone)) {
+        field.attribute().unshareDefault(clone);
+      }
+    }
   }
 
   /** Returns them, the ancestors' first. */

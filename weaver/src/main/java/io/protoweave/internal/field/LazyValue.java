@@ -9,6 +9,7 @@ import io.protoweave.internal.jvm.RawField;
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +42,32 @@ final class LazyValue {
       origin.set(object, null);
       given.set(object, true);
     }
+  }
+
+  /** Has the builder run again on the next read. */
+  void forget(Object object) {
+    synchronized (object) {
+      given.set(object, false);
+      origin.set(object, null);
+      VarHandle.storeStoreFence();
+      raw.set(object, raw.zero());
+    }
+  }
+
+  /** Returns the {@code (object)T} that reads the field, and builds the value if there is none. */
+  MethodHandle reader() {
+    MethodHandle read = raw.access(VarHandle.AccessMode.GET_ACQUIRE);
+    Class<?> type = read.type().returnType();
+    MethodHandle build = MethodHandles.insertArguments(BUILD, 0, this, false).asType(read.type());
+    // (value, object)T. The flag is tested again, since forget may have cleared the field
+    // meanwhile.
+    MethodHandle confirm =
+        MethodHandles.guardWithTest(
+            MethodHandles.dropArguments(given.test(), 0, type),
+            MethodHandles.dropArguments(MethodHandles.identity(type), 1, Object.class),
+            MethodHandles.dropArguments(build, 0, type));
+    return MethodHandles.guardWithTest(
+        given.test(), MethodHandles.foldArguments(confirm, read), build);
   }
 
   /** Reflection gives a value without setting the flag. */

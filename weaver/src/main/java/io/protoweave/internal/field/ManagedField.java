@@ -13,6 +13,7 @@ import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.FieldInfo;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** How one managed field is read and written. Its handles have references erased. */
@@ -56,11 +57,17 @@ final class ManagedField {
 
   /** A derived object inherits a value that was given, but not one that a builder has made. */
   boolean buildsItsOwn(Object object) {
+    Object owner = ownerFor(object);
+    return owner != object && !requireNonNull(requireNonNull(attribute).lazy()).wasGiven(owner);
+  }
+
+  /** Returns the first object up the chain of prototypes that does not inherit the field. */
+  private Object ownerFor(Object object) {
     Object owner = object;
     while (isInherited(owner)) {
       owner = requireNonNull(chain().prototypeOf(owner));
     }
-    return owner != object && !requireNonNull(requireNonNull(attribute).lazy()).wasGiven(owner);
+    return owner;
   }
 
   /** The first step stands outside the loop, which the JIT would not compile as tightly. */
@@ -143,21 +150,56 @@ final class ManagedField {
     return Calls.call(ownReader, object);
   }
 
-  /** Whether the object reads another value than its field holds. */
-  boolean liesElsewhere(Object object) {
-    return isInherited(object) || (attribute != null && attribute.mayReadDefault(object));
+  /** Whether the object has a value that neither a prototype nor a default could replace. */
+  boolean isOwn(Object object) {
+    return !isInherited(object) && (attribute == null || attribute.isOwn(object));
   }
 
-  /** Has a raw copy of an object hold the value that the original reads. */
+  /** Whether serialisation must not take the field as it is. */
+  boolean liesElsewhere(Object object) {
+    return isInherited(object)
+        || (attribute != null
+            && attribute.mayReadDefault(object)
+            && (hasOverride(object) || !isSame(readOwn(object), raw.get(object))));
+  }
+
+  private boolean hasOverride(Object object) {
+    return attribute != null && attribute.defaults().isOverridden(object.getClass());
+  }
+
+  private boolean isSame(@Nullable Object first, @Nullable Object second) {
+    return raw.field().getType().isPrimitive() ? Objects.equals(first, second) : first == second;
+  }
+
+  /**
+   * Has a raw copy of an object hold the value that the original reads. Where that is a default,
+   * the copy goes on following the default.
+   */
   void flatten(Object original, Object copy) {
-    if (liesElsewhere(original)) {
-      raw.set(copy, Calls.call(reader, original));
-      if (inherits != null) {
-        inherits.set(copy, false);
-      }
-      if (attribute != null) {
-        attribute.given().set(copy, true);
-      }
+    Object owner = ownerFor(original);
+    boolean isUnset = attribute != null && attribute.isUnset(owner);
+    if (owner == original && !isUnset) {
+      return;
+    }
+    Object value = Calls.call(reader, original);
+    raw.set(copy, value);
+    if (inherits != null) {
+      inherits.set(copy, false);
+    }
+    if (attribute != null) {
+      // A localized object reads a view of its prototype's value, which may have been edited.
+      boolean follows =
+          isUnset
+              && (owner == original || isSame(value, readOwn(owner)))
+              && attribute.passOnDefault(owner, value, copy);
+      attribute.given().set(copy, !follows);
+    }
+  }
+
+  /** Makes an override the own value of a flat copy, since the origin is not serialised. */
+  void keepOverride(Object copy) {
+    if (attribute != null && hasOverride(copy)) {
+      attribute.given().set(copy, true);
     }
   }
 

@@ -105,22 +105,49 @@ final class OwnValue {
     return lazy;
   }
 
-  boolean mayReadDefault(Object object) {
-    return byDefault.mayDiffer(object.getClass()) && !given.isSet(object);
+  /** Whether the attribute has a default, and no code has set it in this object. */
+  boolean isUnset(Object object) {
+    return lazy == null && !given.isSet(object);
   }
 
-  MethodHandle starter() {
-    return lazy == null ? byDefault.starter(given) : raw.setter();
+  /** Whether the object may read another value than its field holds. */
+  boolean mayReadDefault(Object object) {
+    return byDefault.mayDiffer(object.getClass()) && isUnset(object);
+  }
+
+  /** Whether the object has been given a value, or has changed its copy of the default. */
+  boolean isOwn(Object object) {
+    return lazy != null ? lazy.wasGiven(object) : given.isSet(object) || !byDefault.follows(object);
+  }
+
+  /** See {@link DefaultValue#passOn}. */
+  boolean passOnDefault(Object original, @Nullable Object value, Object copy) {
+    return byDefault.passOn(original, value, copy);
+  }
+
+  void unshareDefault(Object clone) {
+    if (isUnset(clone)) {
+      byDefault.unshare(clone);
+    }
+  }
+
+  /** Forgets the object's value. The flag goes last, so a racing read sees the old or the new. */
+  void reset(Object object) {
+    if (lazy != null) {
+      lazy.forget(object);
+    } else {
+      byDefault.restart(object);
+      given.set(object, false);
+    }
+  }
+
+  MethodHandle starter(boolean isChecked) {
+    MethodHandle start = lazy == null ? byDefault.starter(given) : raw.setter();
+    return isChecked ? MethodHandles.foldArguments(start, check) : start;
   }
 
   MethodHandle reader() {
-    MethodHandle own = raw.getter();
-    return lazy == null
-        ? byDefault.reader(given)
-        : MethodHandles.guardWithTest(
-            given.test(),
-            own,
-            MethodHandles.insertArguments(LazyValue.BUILD, 0, lazy, false).asType(own.type()));
+    return lazy == null ? byDefault.reader(given) : lazy.reader();
   }
 
   MethodHandle writer() {

@@ -18,7 +18,7 @@ public final class Ownership {
 
   public static boolean isOwn(Object object, String name) {
     ManagedField field = find(object, name, "Delegation.isOwn");
-    return field == null || !field.isInherited(object);
+    return field == null || field.isOwn(object);
   }
 
   public static void drop(Object object, String name) {
@@ -34,6 +34,22 @@ public final class Ownership {
     if (field == null) {
       throw Problems.error(subject + "it is final.", "Delegation.drop", "Drop a mutable field.");
     }
+    inherit(field, object);
+  }
+
+  /** Takes an attribute's value away, so that it follows the prototype or else the default. */
+  static void reset(ManagedField field, OwnValue attribute, Object object) {
+    if (prototypeOf(object) == null) {
+      attribute.reset(object);
+      return;
+    }
+    inherit(field, object);
+    if (attribute.lazy() != null) {
+      attribute.reset(object);
+    }
+  }
+
+  private static void inherit(ManagedField field, Object object) {
     Notes notes = Notes.ifAny(object);
     if (notes != null) {
       notes.put(field, null);

@@ -8,6 +8,7 @@ import io.protoweave.WeaveException;
 import io.protoweave.internal.emit.MemberEmitter;
 import io.protoweave.internal.emit.MovedBody;
 import io.protoweave.internal.emit.Plumbing;
+import io.protoweave.internal.field.Layout;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.MethodInfo;
@@ -90,6 +91,9 @@ final class Bodies {
   }
 
   static @Nullable Object cloned(@Nullable Object copy) {
+    if (copy != null && Store.isEmbeddedIn(copy)) {
+      Layout.unshareDefaults(copy);
+    }
     Store.cloned(copy);
     return copy;
   }

@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.GETSTATIC;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.emit.Op;
 import io.protoweave.internal.emit.SiteSpec;
 import io.protoweave.internal.field.Copies;
 import io.protoweave.internal.field.Defaults;
@@ -100,8 +101,14 @@ public final class Linker {
       case INITIALISED -> constant(ClassHooks.INITIALISED.bindTo(caller), type);
       case CONSTRUCTING -> constant(Singletons.CHECK, type);
       case MANAGED -> constant(managed(caller, spec), type);
-      case START ->
-          constant(Layout.starter(caller, spec.member().name(), spec.opcode() == GETSTATIC), type);
+      case START, CHECKED_START ->
+          constant(
+              Layout.starter(
+                  caller,
+                  spec.member().name(),
+                  spec.opcode() == GETSTATIC,
+                  spec.op() == Op.CHECKED_START),
+              type);
       case FLATTEN -> constant(Members.own(Jvm.in(Copies.class), "forWriting"), type);
       case CLONED -> constant(Bodies.CLONED, type);
       case RELAY -> constant(Relays.link(caller, spec.opcode()), type);

@@ -65,7 +65,7 @@ public final class Flow {
     return next instanceof FrameNode ? null : next;
   }
 
-  static int line(AbstractInsnNode instruction) {
+  public static int line(AbstractInsnNode instruction) {
     for (AbstractInsnNode at = instruction; at != null; at = at.getPrevious()) {
       if (at instanceof LineNumberNode number) {
         return number.line;
