@@ -4,15 +4,19 @@ import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.compile.ClassSupply;
 import io.protoweave.agent.internal.compile.Mentions;
 import io.protoweave.agent.internal.wire.FileNames;
-import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
+import io.protoweave.agent.internal.wire.Protocol.ApplyRequest;
+import io.protoweave.agent.internal.wire.Protocol.Candidates;
+import io.protoweave.agent.internal.wire.Protocol.ClassesReply;
+import io.protoweave.agent.internal.wire.Protocol.ClassesRequest;
+import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
 import io.protoweave.internal.bundle.Bundle;
 import io.protoweave.internal.bundle.PatchJar;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -62,82 +66,81 @@ final class Apply extends TargetCommand {
   void run(Target target) throws IOException {
     Bundle bundle =
         reader.read(files, (mentions, everything) -> fetch(target, mentions, everything));
-    Message patch =
+    ApplyReply reply =
         target.ask(
-            new Message()
-                .with("do", "apply")
-                .with("name", FileNames.stem(FileNames.path(files.get(0))))
-                .with("jar", PatchJar.write(bundle))
-                .with("mustFindTargets", !PatchFiles.isJar(files))
-                .with("dryRun", dryRun)
-                .with("lifetime", lifetime == null ? null : lifetime.toMillis())
-                .with("loader", loader));
-    if (patch.find("failure", String.class) != null) {
-      throw new WeaveException(patch.text("failure"));
-    }
-    print(heading(patch));
-    patch.list("methods", String.class).forEach(method -> printIndented(1, method));
+            new ApplyRequest(
+                FileNames.stem(FileNames.path(files.get(0))),
+                PatchJar.write(bundle),
+                !PatchFiles.isJar(files),
+                dryRun,
+                Optional.ofNullable(lifetime),
+                Optional.ofNullable(loader)));
+    print(heading(reply));
+    reply.patch().methods().forEach(method -> printIndented(1, method));
     if (!dryRun) {
-      printNotes(patch);
+      printNotes(reply);
     }
+    target
+        .olderRelease()
+        .ifPresent(
+            release ->
+                warn(
+                    "the target runs Protoweave "
+                        + release
+                        + ", so the patch has had only that release's checks"));
   }
 
-  private void printNotes(Message patch) {
-    if (!patch.list("left", String.class).isEmpty()) {
+  private void printNotes(ApplyReply reply) {
+    if (!reply.left().isEmpty()) {
       print(
           "Its last version was on in these loaders too, which are now without it: "
-              + String.join(", ", patch.list("left", String.class)));
+              + String.join(", ", reply.left()));
     }
-    if (!patch.list("adopted", String.class).isEmpty()) {
+    if (!reply.adopted().isEmpty()) {
       print(
           "The agent has started, so these marked classes have their own layers from now on: "
-              + String.join(", ", patch.list("adopted", String.class)));
+              + String.join(", ", reply.adopted()));
     }
-    if (lifetime != null) {
-      print("It reverts by itself at " + patch.text("until") + ".");
-    }
+    reply.patch().until().ifPresent(until -> print("It reverts by itself at " + until + "."));
   }
 
-  private static String heading(Message patch) {
-    String name = patch.text("name");
-    String targets = String.join(", ", patch.list("targets", String.class));
-    boolean checked = !patch.list("methods", String.class).isEmpty();
-    return switch (patch.text("state")) {
-      case "applied" -> (patch.flag("replaced") ? "Replaced " : "Applied ") + name + ":";
-      case "waiting" ->
+  private static String heading(ApplyReply reply) {
+    PatchStatus patch = reply.patch();
+    String name = patch.name();
+    String targets = String.join(", ", patch.targets());
+    boolean checked = !patch.methods().isEmpty();
+    return switch (patch.state()) {
+      case APPLIED -> (reply.replaced() ? "Replaced " : "Applied ") + name + ":";
+      case WAITING ->
           name
               + " is waiting for "
               + targets
               + " to load"
               + (checked ? ", and will change:" : ", and will be checked then.");
-      default ->
+      case CHECKED ->
           checked
               ? name + " passes the checks, and would change:"
               : name
                   + " cannot be checked yet, and would be waiting: no loader has "
                   + targets
                   + ".";
+      case FAILED ->
+          throw new WeaveException(
+              patch.failure().orElse("")
+                  + "\n  That target loaded meanwhile. The list command shows the patch until you revert it.");
     };
   }
 
   private ClassSupply.Classes fetch(Target target, Mentions mentions, boolean everything)
       throws IOException {
-    Message reply =
+    ClassesReply reply =
         target.ask(
-            new Message()
-                .with("do", "classes")
-                .with(
-                    "aims",
-                    mentions.aims().stream()
-                        .map(names -> new Message().with("names", names))
-                        .toList())
-                .with("names", mentions.names())
-                .with("identifiers", mentions.identifiers())
-                .with("everything", everything)
-                .with("loader", loader));
-    Message sent = reply.get("files", Message.class);
-    Map<String, byte[]> classes = new HashMap<>();
-    sent.values().keySet().forEach(name -> classes.put(name, sent.get(name, byte[].class)));
-    return new ClassSupply.Classes(classes, reply.get("release", Long.class).intValue());
+            new ClassesRequest(
+                mentions.aims().stream().map(Candidates::new).toList(),
+                mentions.names(),
+                mentions.identifiers(),
+                everything,
+                Optional.ofNullable(loader)));
+    return new ClassSupply.Classes(reply.files(), reply.release(), reply.preview());
   }
 }

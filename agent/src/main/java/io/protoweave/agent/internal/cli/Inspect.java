@@ -1,7 +1,11 @@
 package io.protoweave.agent.internal.cli;
 
-import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.Protocol.InspectReply;
+import io.protoweave.agent.internal.wire.Protocol.InspectRequest;
+import io.protoweave.agent.internal.wire.Protocol.MethodStack;
+import io.protoweave.agent.internal.wire.Protocol.StackEntry;
 import java.io.IOException;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -26,19 +30,16 @@ final class Inspect extends TargetCommand {
 
   @Override
   void run(Target target) throws IOException {
-    Message type =
-        target.ask(
-            new Message().with("do", "inspect").with("class", className).with("loader", loader));
+    InspectReply type = target.ask(new InspectRequest(className, Optional.ofNullable(loader)));
     if (json) {
       printJson(type);
       return;
     }
-    print(type.text("class") + " in " + type.text("loader"));
-    for (Message method : type.list("methods", Message.class)) {
-      printIndented(1, method.text("method"));
-      for (Message step : method.list("stack", Message.class)) {
-        printIndented(
-            2, "%-6s  %s, by %s".formatted(step.text("kind"), step.text("code"), step.text("by")));
+    print(type.className() + " in " + type.loader());
+    for (MethodStack method : type.methods()) {
+      printIndented(1, method.method());
+      for (StackEntry step : method.stack()) {
+        printIndented(2, "%-6s  %s, by %s".formatted(step.kind(), step.code(), step.by()));
       }
     }
   }

@@ -1,14 +1,18 @@
 package io.protoweave.agent.internal.cli;
 
 import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.RecordCodec;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** Writes a {@link Message} as JSON, in ASCII so that no terminal's encoding can spoil it. */
+/** Writes records of the protocol as JSON, in ASCII so that no terminal's encoding can spoil it. */
 final class Json {
   private Json() {}
 
   static String write(Object value) {
+    if (value instanceof Record) {
+      return write(RecordCodec.write(value));
+    }
     if (value instanceof Message message) {
       return message.values().entrySet().stream()
           .map(entry -> write(entry.getKey()) + ":" + write(entry.getValue()))

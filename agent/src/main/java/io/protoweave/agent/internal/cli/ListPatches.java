@@ -1,6 +1,8 @@
 package io.protoweave.agent.internal.cli;
 
-import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.Protocol.ListRequest;
+import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
+import io.protoweave.agent.internal.wire.RecordCodec;
 import java.io.IOException;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -13,8 +15,7 @@ final class ListPatches extends TargetCommand {
 
   @Override
   void run(Target target) throws IOException {
-    List<Message> patches =
-        target.ask(new Message().with("do", "list")).list("patches", Message.class);
+    List<PatchStatus> patches = target.ask(new ListRequest()).patches();
     if (json) {
       printJson(patches);
     } else if (patches.isEmpty()) {
@@ -24,22 +25,21 @@ final class ListPatches extends TargetCommand {
     }
   }
 
-  private void print(Message patch) {
-    String until = patch.find("until", String.class);
+  private void print(PatchStatus patch) {
     print(
-        patch.text("name")
+        patch.name()
             + "  "
-            + patch.text("state")
+            + RecordCodec.nameOf(patch.state())
             + " since "
-            + patch.text("since")
-            + (until == null ? "" : " until " + until)
+            + patch.since()
+            + patch.until().map(until -> " until " + until).orElse("")
             + ", from "
-            + patch.text("source"));
-    List<String> methods = patch.list("methods", String.class);
-    (methods.isEmpty() ? patch.list("targets", String.class) : methods)
+            + patch.source());
+    (patch.methods().isEmpty() ? patch.targets() : patch.methods())
         .forEach(each -> printIndented(1, each));
-    if (patch.find("failure", String.class) != null) {
-      printIndented(1, patch.text("failure"));
+    patch.failure().ifPresent(failure -> printIndented(1, failure));
+    if (patch.failure().isPresent() && !patch.loaders().isEmpty()) {
+      printIndented(1, "Its layers are on in " + String.join(", ", patch.loaders()) + ".");
     }
   }
 }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.agent.internal.compile.ClassPath;
 import io.protoweave.agent.internal.compile.ClassSupply;
 import io.protoweave.agent.internal.wire.FileNames;
-import io.protoweave.agent.internal.wire.Text;
 import io.protoweave.internal.bundle.Bundle;
 import io.protoweave.internal.bundle.BundleCheck;
 import io.protoweave.internal.bundle.ClassCollector;
@@ -75,11 +74,7 @@ final class Pack extends Subcommand {
 
   @Override
   void run() throws IOException {
-    Consumer<String> missing =
-        entry ->
-            spec.commandLine()
-                .getErr()
-                .println("warning: the class path entry " + Text.line(entry) + " does not exist");
+    Consumer<String> missing = entry -> warn("the class path entry " + entry + " does not exist");
     try (ClassPath classes = new ClassPath(classPath, missing)) {
       Bundle bundle =
           reader.read(
@@ -88,7 +83,8 @@ final class Pack extends Subcommand {
                   new ClassSupply.Classes(
                       ClassCollector.collect(
                           classes, mentions.names(), everything ? null : mentions.identifiers()),
-                      release));
+                      release,
+                      false));
       BundleCheck check = BundleCheck.of(bundle, classes);
       byte[] jar = PatchJar.write(bundle);
       // The limits on size are those of reading.

@@ -1,8 +1,10 @@
 package io.protoweave.agent.internal.cli;
 
-import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.Protocol.RevertReply;
+import io.protoweave.agent.internal.wire.Protocol.RevertRequest;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -32,10 +34,10 @@ final class Revert extends TargetCommand {
 
   @Override
   void run(Target target) throws IOException {
-    Message reply = target.ask(new Message().with("do", "revert").with("name", name));
-    List<String> reverted = reply.list("reverted", String.class);
+    RevertReply reply = target.ask(new RevertRequest(Optional.ofNullable(name)));
+    List<String> reverted = reply.reverted();
     print(reverted.isEmpty() ? "No patches." : "Reverted " + String.join(", ", reverted) + ".");
-    if (reply.flag("restored")) {
+    if (reply.restored()) {
       print("The version in the patch folder is on again.");
     }
   }

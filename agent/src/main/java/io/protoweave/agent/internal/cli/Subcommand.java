@@ -40,6 +40,10 @@ abstract class Subcommand implements Callable<Integer> {
     spec.commandLine().getOut().println("  ".repeat(depth) + Text.line(line));
   }
 
+  void warn(String line) {
+    spec.commandLine().getErr().println("warning: " + Text.line(line));
+  }
+
   void printJson(Object value) {
     spec.commandLine().getOut().println(Json.write(value));
   }

@@ -5,20 +5,34 @@ import com.sun.tools.attach.AgentLoadException;
 import com.sun.tools.attach.AttachNotSupportedException;
 import com.sun.tools.attach.VirtualMachine;
 import com.sun.tools.attach.VirtualMachineDescriptor;
+import io.protoweave.agent.internal.wire.Envelope;
 import io.protoweave.agent.internal.wire.Mailbox;
 import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.Protocol.Request;
 import java.io.IOException;
 import java.net.URISyntaxException;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Another JVM, reached through the Attach API. */
-final class Target {
+public final class Target {
   private final TargetProcess process;
+  private Envelope.@Nullable AgentVersion agent;
 
-  Target(TargetProcess process) {
+  private Target(TargetProcess process) {
     this.process = process;
+  }
+
+  /**
+   * Finds a JVM, and does not attach yet.
+   *
+   * @throws IOException if the process is not a JVM that can be attached to
+   */
+  public static Target of(long pid) throws IOException {
+    return new Target(TargetProcess.of(pid));
   }
 
   /** Returns the command of each JVM that says it can be attached to, except this one. */
@@ -36,7 +50,20 @@ final class Target {
    *
    * @throws WeaveException if it refuses
    */
-  Message ask(Message request) throws IOException {
+  public <R extends Record> R ask(Request<R> request) throws IOException {
+    Message reply = exchange(Envelope.wrap(request));
+    agent = Envelope.agentOf(reply);
+    return Envelope.unwrap(request, reply);
+  }
+
+  /** Returns the release of the agent that last answered, if it is older than this command. */
+  Optional<String> olderRelease() {
+    return Optional.ofNullable(agent)
+        .filter(Envelope.AgentVersion::isOlder)
+        .map(Envelope.AgentVersion::release);
+  }
+
+  private Message exchange(Message request) throws IOException {
     VirtualMachine jvm = attach();
     try (Mailbox mailbox = Mailbox.post(process.temporaryHere(), request, process.otherUser())) {
       load(jvm, mailbox.option(process.temporaryThere()));

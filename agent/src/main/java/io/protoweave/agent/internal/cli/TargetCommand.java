@@ -13,6 +13,6 @@ abstract class TargetCommand extends Subcommand {
   @Override
   final void run() throws IOException {
     require("jdk.attach");
-    run(new Target(TargetProcess.of(pid)));
+    run(Target.of(pid));
   }
 }

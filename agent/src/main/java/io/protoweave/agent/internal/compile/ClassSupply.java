@@ -10,8 +10,9 @@ public interface ClassSupply {
    * Class files by internal name, without the JDK's.
    *
    * @param release the Java version that the patch must run on
+   * @param preview whether the target is known to run with {@code --enable-preview}
    */
-  record Classes(Map<String, byte[]> files, int release) {}
+  record Classes(Map<String, byte[]> files, int release, boolean preview) {}
 
   /** {@code everything} asks for all that the classes' signatures name, used or not. */
   Classes fetch(Mentions mentions, boolean everything) throws IOException;

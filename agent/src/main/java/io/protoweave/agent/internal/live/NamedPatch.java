@@ -1,6 +1,7 @@
 package io.protoweave.agent.internal.live;
 
-import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.Protocol.PatchState;
+import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
 import io.protoweave.internal.bundle.BundleCheck;
 import io.protoweave.internal.bundle.BundleClasses;
 import io.protoweave.internal.jvm.Jvm;
@@ -9,13 +10,13 @@ import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.ref.WeakReference;
-import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -123,24 +124,23 @@ final class NamedPatch {
     return loaders.keys().stream().map(LoadedClasses::id).sorted().toList();
   }
 
-  String state() {
+  PatchStatus status() {
     if (failure != null) {
-      return "failed";
+      return status(PatchState.FAILED);
     }
-    return layers().isEmpty() ? "waiting" : "applied";
+    return status(layers().isEmpty() ? PatchState.WAITING : PatchState.APPLIED);
   }
 
-  Message describe() {
-    Duration lifetime = order.lifetime();
-    return new Message()
-        .with("name", order.name())
-        .with("state", state())
-        .with("source", order.source())
-        .with("since", since.toString())
-        .with("until", lifetime == null ? null : since.plus(lifetime).toString())
-        .with("targets", targets().stream().map(Types::spell).toList())
-        .with("methods", methods)
-        .with("loaders", loaders())
-        .with("failure", failure);
+  PatchStatus status(PatchState state) {
+    return new PatchStatus(
+        order.name(),
+        state,
+        order.source(),
+        since,
+        Optional.ofNullable(order.lifetime()).map(since::plus),
+        targets().stream().map(Types::spell).toList(),
+        List.copyOf(methods),
+        loaders(),
+        Optional.ofNullable(failure));
   }
 }

@@ -1,7 +1,9 @@
 package io.protoweave.agent.internal.live;
 
 import io.protoweave.WeaveException;
-import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
+import io.protoweave.agent.internal.wire.Protocol.PatchState;
+import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
 import io.protoweave.internal.bundle.BundleCheck;
 import io.protoweave.internal.bundle.BundleClasses;
 import io.protoweave.internal.jvm.Jvm;
@@ -83,7 +85,7 @@ public final class NamedPatches {
   }
 
   /** Checks a patch as {@link #apply} would, and describes it. */
-  Message rehearse(Order order) {
+  ApplyReply rehearse(Order order) {
     NamedPatch patch = new NamedPatch(order, 0);
     LoadedClasses classes = new LoadedClasses(instrumentation);
     check(patch, classes)
@@ -93,7 +95,7 @@ public final class NamedPatches {
                 BundleClasses.place(order.bundle(), check, loader);
               }
             });
-    return patch.describe().with("state", "checked");
+    return new ApplyReply(patch.status(PatchState.CHECKED), false, List.of(), List.of());
   }
 
   /**
@@ -101,7 +103,7 @@ public final class NamedPatches {
    *
    * @throws WeaveException if it is refused; then nothing has changed
    */
-  Message apply(Order order) {
+  ApplyReply apply(Order order) {
     NamedPatch earlier = find(order.name());
     NamedPatch patch =
         new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
@@ -134,11 +136,7 @@ public final class NamedPatches {
     catchUp(patch);
     List<String> left = new ArrayList<>(replaced == null ? List.of() : replaced.loaders());
     left.removeAll(patch.loaders());
-    return patch
-        .describe()
-        .with("replaced", replaced != null)
-        .with("left", left)
-        .with("adopted", agent.adoptLoadedClasses());
+    return new ApplyReply(patch.status(), replaced != null, left, agent.adoptLoadedClasses());
   }
 
   private static Map<ClassLoader, BundleCheck> check(NamedPatch patch, LoadedClasses classes) {
@@ -223,6 +221,10 @@ public final class NamedPatches {
     runClassHooks();
     reverted.forEach(patch -> journal.reverted(patch, reason));
     return reverted.stream().map(patch -> patch.order.name()).toList();
+  }
+
+  List<PatchStatus> statuses() {
+    return list().stream().map(NamedPatch::status).toList();
   }
 
   synchronized List<NamedPatch> list() {

@@ -1,14 +1,28 @@
 package io.protoweave.agent.internal.live;
 
 import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.wire.Envelope;
 import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
+import io.protoweave.agent.internal.wire.Protocol.ApplyRequest;
+import io.protoweave.agent.internal.wire.Protocol.Candidates;
+import io.protoweave.agent.internal.wire.Protocol.ClassesReply;
+import io.protoweave.agent.internal.wire.Protocol.ClassesRequest;
+import io.protoweave.agent.internal.wire.Protocol.InspectReply;
+import io.protoweave.agent.internal.wire.Protocol.InspectRequest;
+import io.protoweave.agent.internal.wire.Protocol.ListReply;
+import io.protoweave.agent.internal.wire.Protocol.MethodStack;
+import io.protoweave.agent.internal.wire.Protocol.Operation;
+import io.protoweave.agent.internal.wire.Protocol.RevertReply;
+import io.protoweave.agent.internal.wire.Protocol.RevertRequest;
+import io.protoweave.agent.internal.wire.Protocol.StackEntry;
+import io.protoweave.agent.internal.wire.RecordCodec;
 import io.protoweave.internal.bundle.ClassCollector;
 import io.protoweave.internal.bundle.PatchJar;
 import io.protoweave.internal.patch.Inspection;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Suggestions;
 import java.lang.instrument.Instrumentation;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -28,31 +42,30 @@ public final class Requests implements UnaryOperator<Message> {
 
   @Override
   public Message apply(Message request) {
-    return switch (request.text("do")) {
-      case "classes" -> classes(request);
-      case "apply" -> patch(request);
-      case "revert" -> revert(request.find("name", String.class));
-      case "list" ->
-          new Message().with("patches", patches.list().stream().map(NamedPatch::describe).toList());
-      case "inspect" -> inspect(request.text("class"), request.find("loader", String.class));
-      default ->
-          throw new WeaveException(
-              "The target's agent is older than this command.\n  Run the command from the jar that it has loaded.");
+    return Envelope.answer(request, this::answer);
+  }
+
+  private Record answer(Operation operation, Message request) {
+    return switch (operation) {
+      case CLASSES -> classes(RecordCodec.read(request, ClassesRequest.class));
+      case APPLY -> patch(RecordCodec.read(request, ApplyRequest.class));
+      case REVERT -> revert(RecordCodec.read(request, RevertRequest.class));
+      case LIST -> new ListReply(patches.statuses());
+      case INSPECT -> inspect(RecordCodec.read(request, InspectRequest.class));
     };
   }
 
   /** Sends what javac needs, from the loader that has the classes which the sources aim at. */
-  private Message classes(Message request) {
+  private ClassesReply classes(ClassesRequest request) {
     LoadedClasses classes = new LoadedClasses(instrumentation);
     List<String> targets = new ArrayList<>();
-    for (Message aim : request.list("aims", Message.class)) {
-      aim.list("names", String.class).stream()
+    for (Candidates aim : request.aims()) {
+      aim.names().stream()
           .filter(name -> !classes.holders(List.of(name)).isEmpty())
           .findFirst()
           .ifPresent(targets::add);
     }
-    List<ClassLoader> holders =
-        classes.holders(targets, classes.loadedAmong(request.list("names", String.class)));
+    List<ClassLoader> holders = classes.holders(targets, classes.loadedAmong(request.names()));
     if (holders.isEmpty()) {
       throw new WeaveException(
           "No one loader sees all of "
@@ -60,41 +73,39 @@ public final class Requests implements UnaryOperator<Message> {
               + ".\n  Apply their mixins as separate patches.");
     }
     ClassLoader loader =
-        classes.choose(
-            holders, targets.isEmpty() ? null : request.find("loader", String.class), targets);
+        classes.choose(holders, targets.isEmpty() ? null : request.loader().orElse(null), targets);
     classes.readFromJvm(loader, targets);
-    Set<String> identifiers =
-        request.flag("everything") ? null : Set.copyOf(request.list("identifiers", String.class));
-    Message files = new Message();
-    ClassCollector.collect(loader, request.list("names", String.class), identifiers)
-        .forEach(files::with);
-    return new Message().with("release", (long) Runtime.version().feature()).with("files", files);
+    Set<String> identifiers = request.everything() ? null : request.identifiers();
+    return new ClassesReply(
+        Runtime.version().feature(),
+        PreviewProbe.isEnabled(),
+        ClassCollector.collect(loader, request.names(), identifiers));
   }
 
-  private Message patch(Message request) {
-    Long millis = request.find("lifetime", Long.class);
-    String name = request.text("name");
+  private ApplyReply patch(ApplyRequest request) {
+    String name = request.name();
     Order order =
         new Order(
             name,
-            PatchJar.read(request.get("jar", byte[].class), name),
+            PatchJar.read(request.jar(), name),
             null,
-            request.find("loader", String.class),
-            millis == null ? null : Duration.ofMillis(millis));
-    if (request.flag("mustFindTargets")
+            request.loader().orElse(null),
+            request.lifetime().orElse(null));
+    if (request.mustFindTargets()
         && new LoadedClasses(instrumentation).holders(order.bundle().targetNames()).isEmpty()) {
       throw new WeaveException(
           "No loader in the target can find "
               + Types.spell(String.join(", ", order.bundle().targetNames()))
               + ".\n  Check the name, in which a nested class is Shop$Till. To wait for a loader that is yet to come, pack the patch and apply the jar.");
     }
-    return request.flag("dryRun") ? patches.rehearse(order) : patches.apply(order);
+    return request.dryRun() ? patches.rehearse(order) : patches.apply(order);
   }
 
-  private Message revert(@Nullable String name) {
+  private RevertReply revert(RevertRequest request) {
+    String name = request.name().orElse(null);
     String reason = "the command line asked";
     if (name == null) {
-      return new Message().with("reverted", patches.revert(any -> true, reason));
+      return new RevertReply(patches.revert(any -> true, reason), false);
     }
     NamedPatch patch = patches.find(name);
     if (patch == null) {
@@ -107,32 +118,21 @@ public final class Requests implements UnaryOperator<Message> {
                   ? "The target has none."
                   : "The target has " + String.join(", ", names) + "."));
     }
-    return new Message()
-        .with("reverted", List.of(name))
-        .with("restored", patches.end(patch, reason));
+    return new RevertReply(List.of(name), patches.end(patch, reason));
   }
 
-  private Message inspect(String className, @Nullable String choice) {
+  private InspectReply inspect(InspectRequest request) {
     LoadedClasses classes = new LoadedClasses(instrumentation);
-    Class<?> type = loaded(classes, className, choice);
-    List<Message> methods = new ArrayList<>();
+    Class<?> type = loaded(classes, request.className(), request.loader().orElse(null));
+    List<MethodStack> methods = new ArrayList<>();
     for (Inspection method : Inspection.of(type)) {
-      List<Message> stack =
+      List<StackEntry> stack =
           method.steps().stream()
-              .map(
-                  step ->
-                      new Message()
-                          .with("kind", step.kind())
-                          .with("code", step.code())
-                          .with("on", step.on())
-                          .with("by", step.by()))
+              .map(step -> new StackEntry(step.kind(), step.code(), step.on(), step.by()))
               .toList();
-      methods.add(new Message().with("method", method.method()).with("stack", stack));
+      methods.add(new MethodStack(method.method(), stack));
     }
-    return new Message()
-        .with("class", type.getName())
-        .with("loader", LoadedClasses.id(type.getClassLoader()))
-        .with("methods", methods);
+    return new InspectReply(type.getName(), LoadedClasses.id(type.getClassLoader()), methods);
   }
 
   private static Class<?> loaded(LoadedClasses classes, String className, @Nullable String choice) {

@@ -1,6 +1,5 @@
 package io.protoweave.agent.internal.wire;
 
-import io.protoweave.WeaveException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -25,7 +24,6 @@ public final class Mailbox implements Closeable {
   /** Starts the agent option that names a mailbox. */
   public static final String OPTION = "request@";
 
-  private static final long PROTOCOL = 1;
   private static final String REQUEST = "request";
   private static final String REPLY = "reply";
   private static final int MOST_BYTES = 256 << 20;
@@ -46,7 +44,7 @@ public final class Mailbox implements Closeable {
     // On POSIX systems this is made for its owner alone.
     Mailbox mailbox = new Mailbox(Files.createTempDirectory(temporary, "protoweave"));
     try {
-      mailbox.create(REQUEST, request.with("protocol", PROTOCOL).encode(), reader);
+      mailbox.create(REQUEST, request.encode(), reader);
       mailbox.create(REPLY, new byte[0], reader);
       if (reader != null) {
         Files.setPosixFilePermissions(mailbox.folder, PosixFilePermissions.fromString("rwx--x--x"));
@@ -74,18 +72,9 @@ public final class Mailbox implements Closeable {
     return OPTION + temporary.resolve(folder.getFileName()).toUri().toASCIIString();
   }
 
-  /**
-   * Returns the reply.
-   *
-   * @throws WeaveException if the agent refused the request
-   */
+  /** Returns the reply, once the agent has been loaded with the {@link #option}. */
   public Message reply() throws IOException {
-    Message reply = read(folder.resolve(REPLY));
-    String refusal = reply.find("refusal", String.class);
-    if (refusal != null) {
-      throw new WeaveException(refusal);
-    }
-    return reply;
+    return read(folder.resolve(REPLY));
   }
 
   /** Answers the request that an agent option names. */
@@ -94,25 +83,17 @@ public final class Mailbox implements Closeable {
     try (OutputStream out =
         Files.newOutputStream(
             folder.resolve(REPLY), StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS)) {
-      out.write(handle(folder.resolve(REQUEST), handler).encode());
+      out.write(handle(folder.resolve(REQUEST), handler));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private static Message handle(Path file, UnaryOperator<Message> handler) throws IOException {
+  private static byte[] handle(Path file, UnaryOperator<Message> handler) {
     try {
-      Message request = read(file);
-      if (request.get("protocol", Long.class) != PROTOCOL) {
-        throw new WeaveException(
-            "The target runs another version of the agent.\n  Run the command from the jar that it has loaded.");
-      }
-      return handler.apply(request);
-    } catch (WeaveException e) {
-      return new Message().with("refusal", e.getMessage());
-    } catch (RuntimeException | LinkageError | StackOverflowError e) {
-      return new Message()
-          .with("refusal", "The agent failed in the target: " + e + " at " + e.getStackTrace()[0]);
+      return handler.apply(read(file)).encode();
+    } catch (Throwable e) {
+      return Envelope.refusal(e).encode();
     }
   }
 

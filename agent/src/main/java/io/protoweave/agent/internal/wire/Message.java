@@ -16,7 +16,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A request or a reply. Its values are text, bytes, numbers, flags, lists and messages. */
+/**
+ * The untyped form in which a record of the {@link Protocol} travels, and its bytes. Its values are
+ * text, bytes, numbers, flags, lists and messages.
+ */
 public final class Message {
   private static final int MOST_DEPTH = 16;
 
@@ -58,7 +61,7 @@ public final class Message {
     return items;
   }
 
-  private static <T> T cast(@Nullable Object value, Class<T> type, String key) {
+  static <T> T cast(@Nullable Object value, Class<T> type, String key) {
     if (value == null || !type.isInstance(value)) {
       throw malformed(key + " is missing or of another kind");
     }
@@ -160,7 +163,7 @@ public final class Message {
     return count;
   }
 
-  private static WeaveException malformed(String cause) {
+  static WeaveException malformed(String cause) {
     return new WeaveException(
         "A message between the command and the agent cannot be read: "
             + cause

@@ -1,5 +1,7 @@
 package io.protoweave.agent.internal.wire;
 
+import io.protoweave.WeaveException;
+
 /** Keeps users' text from acting on a terminal or a log. */
 public final class Text {
   private Text() {}
@@ -15,6 +17,16 @@ public final class Text {
                         ? "\\u%04x".formatted(c)
                         : Character.toString(c)));
     return safe.toString();
+  }
+
+  /** Says what a failure was. A patch's own exception class may fail even at that. */
+  public static String reason(Throwable failure) {
+    try {
+      return String.valueOf(
+          failure instanceof WeaveException ? failure.getMessage() : failure.toString());
+    } catch (Throwable unprintable) {
+      return failure.getClass().getName();
+    }
   }
 
   /** As {@link #lines}, on one line. */

@@ -30,10 +30,25 @@ class MailboxTest {
   }
 
   @Test
+  void anErrorWithoutAStackTraceComesBackAsARefusal() throws IOException {
+    Error error = new OutOfMemoryError("full");
+    error.setStackTrace(new StackTraceElement[0]);
+    try (Mailbox mailbox = Mailbox.post(temporary, new Message(), null)) {
+      Mailbox.answer(
+          mailbox.option(temporary),
+          request -> {
+            throw error;
+          });
+      assertThatThrownBy(() -> Envelope.unwrap(new Protocol.ListRequest(), mailbox.reply()))
+          .hasMessageContaining("OutOfMemoryError: full");
+    }
+  }
+
+  @Test
   void aFailureInTheTargetComesBackAsARefusal() throws IOException {
     try (Mailbox mailbox = Mailbox.post(temporary, new Message(), null)) {
       Mailbox.answer(mailbox.option(temporary), request -> request.get("absent", Message.class));
-      assertThatThrownBy(mailbox::reply)
+      assertThatThrownBy(() -> Envelope.unwrap(new Protocol.ListRequest(), mailbox.reply()))
           .isInstanceOf(WeaveException.class)
           .hasMessageContaining("absent is missing");
     }
