@@ -9,10 +9,12 @@ import static org.objectweb.asm.Opcodes.PUTFIELD;
 
 import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.MemberRef;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Types;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
@@ -28,7 +30,7 @@ public final class AccessorEmitter {
 
   private AccessorEmitter() {}
 
-  public static void add(ClassNode node, ClassInfo info) {
+  public static void add(ClassPool pool, ClassNode node, ClassInfo info) {
     for (MethodInfo accessor : info.methods()) {
       if (accessor.isAccessor()) {
         MethodNode method = Code.find(node, accessor.name(), accessor.descriptor());
@@ -47,7 +49,7 @@ public final class AccessorEmitter {
     }
     for (AttributeInfo attribute : AttributeInfo.declaredBy(info)) {
       if (attribute.isHidden()) {
-        hide(node, info, attribute);
+        hide(pool, node, info, attribute);
       }
     }
   }
@@ -70,21 +72,27 @@ public final class AccessorEmitter {
    * Gson and Jackson pass over a synthetic field, which serialisation keeps. Reflection passes over
    * an annotation whose class is absent.
    */
-  private static void hide(ClassNode node, ClassInfo info, AttributeInfo attribute) {
+  private static void hide(
+      ClassPool pool, ClassNode node, ClassInfo info, AttributeInfo attribute) {
     for (FieldNode field : node.fields) {
-      field.access |= field.name.equals(attribute.name()) ? ACC_SYNTHETIC : 0;
+      if (field.name.equals(attribute.name())) {
+        field.access |= ACC_SYNTHETIC;
+        ignoreInJson(HiddenAttributeMapping.add(pool, node, field));
+      }
     }
     for (MethodInfo accessor : info.methods()) {
-      MethodNode method =
-          attribute.isGetter(accessor)
-              ? Code.find(node, accessor.name(), accessor.descriptor())
-              : null;
-      if (method != null) {
-        if (method.visibleAnnotations != null) {
-          method.visibleAnnotations.removeIf(annotation -> annotation.desc.equals(JSON_IGNORE));
-        }
-        method.visitAnnotation(JSON_IGNORE, true);
+      if (attribute.isGetter(accessor)) {
+        ignoreInJson(Code.find(node, accessor.name(), accessor.descriptor()));
       }
+    }
+  }
+
+  private static void ignoreInJson(@Nullable MethodNode getter) {
+    if (getter != null) {
+      if (getter.visibleAnnotations != null) {
+        getter.visibleAnnotations.removeIf(annotation -> annotation.desc.equals(JSON_IGNORE));
+      }
+      getter.visitAnnotation(JSON_IGNORE, true);
     }
   }
 }

@@ -55,7 +55,8 @@ public final class AttributeAccess {
   }
 
   static Map<Object, @Nullable Object> read(
-      Object object, Predicate<AttributeInfo> counts, String operation) {
+      Object objectOrProxy, Predicate<AttributeInfo> counts, String operation) {
+    Object object = FrameworkProxies.unwrap(objectOrProxy, operation);
     Map<Object, @Nullable Object> values = new LinkedHashMap<>();
     attributesOf(object.getClass(), operation)
         .forEach(

@@ -121,7 +121,7 @@ final class Weaving {
     }
 
     if (plan != null && !AttributeInfo.declaredBy(plan.info()).isEmpty()) {
-      AccessorEmitter.add(node, plan.info());
+      AccessorEmitter.add(pool, node, plan.info());
       Initialisers.extract(node, plan.info());
     }
     changed |= FieldEmitter.rewrite(pool, node);

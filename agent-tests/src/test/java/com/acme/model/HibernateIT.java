@@ -1,0 +1,298 @@
+package com.acme.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.acme.support.Serial;
+import com.fasterxml.jackson.annotation.JsonAutoDetect.Visibility;
+import com.fasterxml.jackson.annotation.PropertyAccessor;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.gson.Gson;
+import com.google.gson.GsonBuilder;
+import io.protoweave.Attribute;
+import io.protoweave.Attributes;
+import io.protoweave.Instances;
+import io.protoweave.Proto;
+import jakarta.persistence.Column;
+import jakarta.persistence.ElementCollection;
+import jakarta.persistence.Embeddable;
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import jakarta.persistence.MappedSuperclass;
+import jakarta.persistence.Transient;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.hibernate.Hibernate;
+import org.hibernate.LazyInitializationException;
+import org.hibernate.SessionFactory;
+import org.hibernate.cfg.Configuration;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.springframework.aop.framework.ProxyFactory;
+
+/** Entities with attributes, in a real Hibernate over an in-memory database. */
+class HibernateIT {
+  @MappedSuperclass
+  static class Keyed implements Proto, Serializable {
+    @Id long id;
+
+    @Attribute(hidden = true)
+    private String salt = "secret salt";
+  }
+
+  @Embeddable
+  static class Card implements Proto, Serializable {
+    @Attribute(hidden = true)
+    private String cardNumber = "";
+  }
+
+  @Entity(name = "Login")
+  static class Login extends Keyed {
+    @Column(name = "pw_hash")
+    @Attribute(hidden = true)
+    private String password;
+
+    @Attribute(hidden = true, readOnly = true, privateAccess = true)
+    private int pin;
+
+    @Attribute(hidden = true, getPrefix = "", setPrefix = "")
+    private String hint;
+
+    @Attribute(hidden = true)
+    private String answer;
+
+    @Attribute(hidden = true)
+    private String xKey;
+
+    @Attribute(hidden = true)
+    private boolean banned;
+
+    @ElementCollection
+    @Attribute(hidden = true)
+    private List<String> codes = new ArrayList<>();
+
+    @Transient
+    @Attribute(hidden = true)
+    private String session;
+
+    @Attribute(hidden = true)
+    private transient String token;
+
+    @Attribute private int age = 18;
+    Card card = new Card();
+
+    public void setPassword(String plain) {
+      password = "hash of " + plain;
+    }
+
+    @Transient
+    public String getPassword() {
+      return "masked";
+    }
+
+    public Optional<String> getAnswer() {
+      return Optional.ofNullable(answer);
+    }
+  }
+
+  @Entity(name = "Admin")
+  static class Admin extends Login {
+    @Attribute private int level;
+  }
+
+  @Entity(name = "Voucher")
+  static class Voucher implements Proto {
+    @Id
+    @Attribute(hidden = true)
+    private String code;
+
+    int worth;
+  }
+
+  @MappedSuperclass
+  static class KeyedByGetter {
+    private long id;
+
+    @Id
+    public long getId() {
+      return id;
+    }
+
+    public void setId(long id) {
+      this.id = id;
+    }
+  }
+
+  @Entity(name = "Sealed")
+  static class Sealed extends KeyedByGetter implements Proto {
+    @Attribute(hidden = true)
+    private String text;
+
+    public String getText() {
+      return "sealed " + text;
+    }
+
+    public void setText(String sealed) {
+      text = sealed.substring("sealed ".length());
+    }
+  }
+
+  private static SessionFactory database;
+
+  @BeforeAll
+  static void connect() {
+    Configuration configuration =
+        new Configuration()
+            .setProperty("hibernate.connection.url", "jdbc:h2:mem:entities")
+            .setProperty("hibernate.hbm2ddl.auto", "create");
+    List.of(Login.class, Admin.class, Voucher.class, Sealed.class)
+        .forEach(configuration::addAnnotatedClass);
+    database = configuration.buildSessionFactory();
+  }
+
+  @AfterAll
+  static void disconnect() {
+    database.close();
+  }
+
+  private static Login login(long id) {
+    Login login = new Login();
+    login.id = id;
+    login.setPassword("secret");
+    login.pin = 4711;
+    login.hint = "secret hint";
+    login.answer = "secret answer";
+    login.xKey = "secret key";
+    login.banned = true;
+    login.codes.add("secret code");
+    login.card.cardNumber = "secret card";
+    login.age = 40;
+    return login;
+  }
+
+  private static void persist(Object entity) {
+    database.inTransaction(session -> session.persist(entity));
+  }
+
+  private static String select(String sql) {
+    return database.fromSession(
+        session -> session.createNativeQuery(sql, String.class).getSingleResult());
+  }
+
+  private static void withLazy(long id, Consumer<Login> test) {
+    database.inTransaction(
+        session -> {
+          Login lazy = session.getReference(Login.class, id);
+          assertThat(Hibernate.isInitialized(lazy)).isFalse();
+          test.accept(lazy);
+        });
+  }
+
+  @Test
+  void hiddenAttributesAreStoredQueriedAndLoadedAsTheirFieldsHoldThem() {
+    Login saved = login(1);
+    saved.session = "not mapped";
+    saved.token = "not mapped";
+    persist(saved);
+    assertThat(select("select pw_hash from Login where id = 1")).isEqualTo("hash of secret");
+    database.inTransaction(
+        session -> {
+          Login loaded =
+              session
+                  .createSelectionQuery(
+                      "from Login where id = 1 and pin = 4711 and xKey = 'secret key'", Login.class)
+                  .getSingleResult();
+          assertThat(List.of(loaded.password, loaded.hint, loaded.answer, loaded.card.cardNumber))
+              .containsExactly("hash of secret", "secret hint", "secret answer", "secret card");
+          assertThat(loaded.banned).isTrue();
+          assertThat(loaded.codes).containsExactly("secret code");
+          assertThat(loaded.session).isNull();
+          assertThat(loaded.token).isNull();
+          loaded.setPassword("other");
+          Attributes.set(loaded, "salt", "pepper");
+        });
+    assertThat(select("select pw_hash || ', ' || salt from Login where id = 1"))
+        .isEqualTo("hash of other, pepper");
+  }
+
+  @Test
+  void anEntityStillHidesThemFromJsonAndKeepsThemWhenSerialised() throws Exception {
+    Login login = login(2);
+    ObjectMapper seesAll = new ObjectMapper().setVisibility(PropertyAccessor.ALL, Visibility.ANY);
+    assertThat(
+            List.of(
+                seesAll.writeValueAsString(login),
+                new ObjectMapper().writeValueAsString(login),
+                new GsonBuilder().serializeNulls().create().toJson(login)))
+        .allSatisfy(
+            json -> assertThat(json).contains("40").doesNotContain("secret", "password", "4711"));
+    assertThat(new Gson().fromJson("{\"pin\":1}", Login.class).pin).isZero();
+    assertThat(Serial.roundTrip(login).password).isEqualTo("hash of secret");
+  }
+
+  @Test
+  void aHiddenIdLeavesTheOtherFieldsMapped() {
+    Voucher voucher = new Voucher();
+    voucher.code = "X1";
+    voucher.worth = 5;
+    persist(voucher);
+    assertThat(select("select code || worth from Voucher")).isEqualTo("X15");
+  }
+
+  @Test
+  void anEntityWithPropertyAccessIsStillStoredThroughItsAccessors() {
+    Sealed sealed = new Sealed();
+    sealed.text = "tea";
+    persist(sealed);
+    assertThat(select("select text from Sealed")).isEqualTo("sealed tea");
+  }
+
+  @Test
+  void theStateOfALazyProxyIsItsRows() {
+    Admin admin = new Admin();
+    admin.id = 3;
+    admin.level = 9;
+    admin.setPassword("root");
+    Attributes.set(admin, "age", 40);
+    persist(admin);
+    withLazy(
+        3, lazy -> assertThat(Attributes.state(lazy)).isEqualTo(Map.of("age", 40, "level", 9)));
+    withLazy(
+        3,
+        lazy -> assertThat(Attributes.wholeState(lazy)).containsEntry("password", "hash of root"));
+  }
+
+  @Test
+  void aLazyProxyIsCopiedAndExtendedAsItsEntity() {
+    persist(login(4));
+    withLazy(4, lazy -> assertThat(Instances.copy(lazy).age).isEqualTo(40));
+    withLazy(4, lazy -> assertThat(Instances.deepCopy(lazy).pin).isEqualTo(4711));
+    withLazy(
+        4,
+        lazy ->
+            assertThat(Instances.deepExtend(new HashMap<String, Object>(), lazy))
+                .containsEntry("age", 40));
+    withLazy(4, lazy -> Instances.extend(lazy, Map.of("age", 41)));
+    assertThat(select("select '' || age from Login where id = 4")).isEqualTo("41");
+  }
+
+  @Test
+  void aProxyThatCanNoLongerBeLoadedFailsAsItsGettersDo() {
+    Login detached = database.fromSession(session -> session.getReference(Login.class, 5L));
+    assertThatThrownBy(() -> Attributes.state(detached))
+        .isInstanceOf(LazyInitializationException.class);
+  }
+
+  @Test
+  void theStateOfASpringProxyIsItsTargets() {
+    ProxyFactory factory = new ProxyFactory(login(6));
+    factory.setProxyTargetClass(true);
+    assertThat(Attributes.state(factory.getProxy())).isEqualTo(Map.of("age", 40));
+  }
+}
