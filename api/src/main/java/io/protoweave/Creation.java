@@ -20,6 +20,7 @@ public final class Creation<T> {
   private final Map<String, @Nullable Object> state = new LinkedHashMap<>();
   private final List<Class<?>> mixins = new ArrayList<>();
   private boolean strict;
+  private boolean checksState = true;
 
   Creation(Class<T> type) {
     this.type = type;
@@ -31,6 +32,7 @@ public final class Creation<T> {
     next.state.putAll(state);
     next.mixins.addAll(mixins);
     next.strict = strict;
+    next.checksState = checksState;
     return next;
   }
 
@@ -46,11 +48,22 @@ public final class Creation<T> {
 
   /**
    * Restores what {@link Attributes#state} gave. Each attribute gets a copy of exactly that value,
-   * past its setter but not its check. {@link #values} go on top.
+   * past its setter but not its check. The checks run once all values are in place, and not for a
+   * value that the new object has anyway. {@link #values} go on top.
    */
   public Creation<T> state(Map<String, ? extends @Nullable Object> byName) {
     Creation<T> next = next();
     next.state.putAll(byName);
+    return next;
+  }
+
+  /**
+   * Restores the {@link #state} past the checks too, for code that loads what it has stored itself.
+   * Types are still checked, and so are the {@link #values}.
+   */
+  public Creation<T> trustState() {
+    Creation<T> next = next();
+    next.checksState = false;
     return next;
   }
 
@@ -71,6 +84,13 @@ public final class Creation<T> {
   /** Makes an object with the constructor that the arguments fit best, whatever its visibility. */
   public T create(@Nullable Object... args) {
     return Engine.get(
-        "Creation.create", type, args, state, values, strict, mixins.toArray(new Class<?>[0]));
+        "Creation.create",
+        type,
+        args,
+        state,
+        values,
+        strict,
+        mixins.toArray(new Class<?>[0]),
+        checksState);
   }
 }

@@ -107,8 +107,9 @@ public final class Table<M extends Model> {
         .get(attribute);
   }
 
+  /** No check runs, since one that refused a saved value would make the whole table unreadable. */
   M copyOf(Row row) {
-    M record = Instances.of(type).state(row.values()).create();
+    M record = Instances.of(type).state(row.values()).trustState().create();
     Identity.of(record).become(row);
     return record;
   }

@@ -16,6 +16,7 @@ import io.protoweave.internal.model.CreationLayers;
 import io.protoweave.internal.model.Creator;
 import io.protoweave.internal.model.Extender;
 import io.protoweave.internal.model.Facts;
+import io.protoweave.internal.model.FrameworkProxies;
 import io.protoweave.internal.model.Inquiry;
 import io.protoweave.internal.model.Promises;
 import io.protoweave.internal.model.SearchPath;
@@ -86,6 +87,8 @@ final class ModelOperations {
           new Creator(
                   call.type(0),
                   (Map<?, ?>) call.at(2),
+                  // The api of 0.1.0 does not pass this flag.
+                  call.args().length < 7 || (Boolean) call.at(6),
                   (Map<?, ?>) call.at(3),
                   (Boolean) call.at(4),
                   call.mixins(5))
@@ -100,8 +103,15 @@ final class ModelOperations {
       case "Instances.extend", "Instances.deepExtend" -> {
         @Nullable Object[] sources =
             Objects.requireNonNullElse((Object[]) call.args()[1], new Object[0]);
+
         Extender.extend(
-            call.given(0, "target"), sources, operation.equals("Instances.deepExtend"), operation);
+            FrameworkProxies.unwrap(call.given(0, "target"), operation),
+            Arrays.stream(sources)
+                .filter(Objects::nonNull)
+                .map(source -> FrameworkProxies.unwrap(source, operation))
+                .toArray(),
+            operation.equals("Instances.deepExtend"),
+            operation);
         yield call.at(0);
       }
       default -> throw call.unknown();
@@ -110,7 +120,7 @@ final class ModelOperations {
 
   /** To hand back the object itself, where it can change, would be a copy in name only. */
   private static Object copyable(Call call) {
-    Object object = call.given(0, "object");
+    Object object = FrameworkProxies.unwrap(call.given(0, "object"), call.operation());
     if (Sharing.isUnique(object.getClass())) {
       throw Problems.error(
           "A "

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.internal.field.AttributeField;
 import io.protoweave.internal.field.Copies;
 import io.protoweave.internal.field.Layout;
+import io.protoweave.internal.field.StateRestorer;
 import io.protoweave.internal.link.Constructors;
 import io.protoweave.internal.patch.Ingredient;
 import io.protoweave.internal.patch.ObjectPatch;
@@ -18,10 +19,16 @@ import org.jspecify.annotations.Nullable;
  * One creation of an object.
  *
  * @param state the attributes to restore
+ * @param checksState whether the restored values must pass their checks
  * @param values the attributes to set
  */
 public record Creator(
-    Class<?> type, Map<?, ?> state, Map<?, ?> values, boolean strict, List<Ingredient> mixins) {
+    Class<?> type,
+    Map<?, ?> state,
+    boolean checksState,
+    Map<?, ?> values,
+    boolean strict,
+    List<Ingredient> mixins) {
   private static final String OPERATION = "Creation.create";
 
   /** Checks all that it can before any of the user's code runs. */
@@ -35,7 +42,11 @@ public record Creator(
         args,
         arguments -> {
           Object object = Constructors.call(type, arguments);
-          restored.forEach((attribute, value) -> attribute.write(object, value));
+          if (checksState) {
+            StateRestorer.restore(object, restored);
+          } else {
+            StateRestorer.restoreUnchecked(object, restored);
+          }
           given.forEach(
               (attribute, value) ->
                   attribute.callSetter(object, attribute.onCreation(object, value)));
