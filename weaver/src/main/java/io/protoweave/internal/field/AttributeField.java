@@ -96,6 +96,11 @@ public final class AttributeField {
     Calls.call(field.writer(), object, value);
   }
 
+  /** Writes a converted value past the check. The object must not be a derived one. */
+  public void writeUnchecked(Object object, @Nullable Object value) {
+    own.give(object, value);
+  }
+
   public @Nullable Object callGetter(Object object) {
     MethodHandle found = getter;
     if (found == null) {

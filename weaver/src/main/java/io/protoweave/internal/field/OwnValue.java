@@ -150,6 +150,16 @@ final class OwnValue {
     return lazy == null ? byDefault.reader(given) : lazy.reader();
   }
 
+  /** Gives the object a value of its own, past the check. */
+  void give(Object object, @Nullable Object value) {
+    if (lazy != null) {
+      lazy.give(object, value);
+    } else {
+      raw.set(object, value);
+      given.set(object, true);
+    }
+  }
+
   MethodHandle writer() {
     MethodHandle write =
         lazy == null

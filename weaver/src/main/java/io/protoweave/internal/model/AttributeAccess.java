@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.internal.field.AttributeField;
 import io.protoweave.internal.field.Copies;
 import io.protoweave.internal.field.Layout;
+import io.protoweave.internal.jvm.FrameworkProxies;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.Problems;

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.internal.field.AttributeField;
 import io.protoweave.internal.field.Copies;
 import io.protoweave.internal.field.Layout;
-import io.protoweave.internal.field.StateRestorer;
 import io.protoweave.internal.link.Constructors;
 import io.protoweave.internal.patch.Ingredient;
 import io.protoweave.internal.patch.ObjectPatch;

@@ -1,6 +1,5 @@
-package io.protoweave.internal.model;
+package io.protoweave.internal.jvm;
 
-import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.util.Unchecked;
 import java.lang.reflect.InvocationTargetException;

@@ -1,14 +1,14 @@
-package io.protoweave.internal.field;
+package io.protoweave.internal.model;
 
 import io.protoweave.internal.copy.Outline;
-import io.protoweave.internal.jvm.RawField;
+import io.protoweave.internal.field.AttributeField;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Puts saved values into a new object, with a result that the attributes' order cannot change. */
-public final class StateRestorer {
+final class StateRestorer {
   private StateRestorer() {}
 
   /**
@@ -16,7 +16,7 @@ public final class StateRestorer {
    * all other attributes. In its own attribute it sees the constructor's value, since a check may
    * compare the new value with the one that it replaces.
    */
-  public static void restore(Object object, Map<AttributeField, @Nullable Object> values) {
+  static void restore(Object object, Map<AttributeField, @Nullable Object> values) {
     List<Runnable> checks = new ArrayList<>();
     values.forEach(
         (attribute, value) -> {
@@ -31,8 +31,8 @@ public final class StateRestorer {
   }
 
   /** Restores converted values, and runs none of the user's code. */
-  public static void restoreUnchecked(Object object, Map<AttributeField, @Nullable Object> values) {
-    values.forEach((attribute, value) -> writeUnchecked(object, attribute.own(), value));
+  static void restoreUnchecked(Object object, Map<AttributeField, @Nullable Object> values) {
+    values.forEach((attribute, value) -> attribute.writeUnchecked(object, value));
   }
 
   /** A check may refuse the initialiser's value, which the state of an unset attribute holds. */
@@ -40,16 +40,5 @@ public final class StateRestorer {
       Object object, AttributeField attribute, @Nullable Object value) {
     return !attribute.info().option("check", "").isEmpty()
         && (attribute.info().isLazy() || !Outline.of(value).describes(attribute.read(object)));
-  }
-
-  private static void writeUnchecked(Object object, OwnValue own, @Nullable Object value) {
-    LazyValue lazy = own.lazy();
-    if (lazy != null) {
-      lazy.give(object, value);
-    } else {
-      RawField.named(own.origin().field().getDeclaringClass(), own.info().name())
-          .set(object, value);
-      own.given().set(object, true);
-    }
   }
 }
