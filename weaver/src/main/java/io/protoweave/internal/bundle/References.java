@@ -16,6 +16,7 @@ import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.MemberRef;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
@@ -150,11 +151,10 @@ final class References {
         Types.spell(owner)
             + "."
             + (isField ? name : Types.spell(name, List.of(Type.getArgumentTypes(descriptor))));
-    FieldInfo field = isField ? hierarchy.field(owner, name) : null;
+    FieldInfo field = isField ? hierarchy.field(new MemberRef(owner, name, descriptor)) : null;
     MethodInfo method = isField ? null : resolve(owner, name, descriptor);
-    if (field != null
-        && field.descriptor().equals(descriptor)
-        && field.is(ACC_STATIC) == isStatic) {
+    if (field != null && field.is(ACC_STATIC) == isStatic) {
+
       checkAccess(field.access(), field.owner(), spelled);
     } else if (method != null && method.is(ACC_STATIC) == isStatic) {
       checkAccess(method.access(), method.owner(), spelled);

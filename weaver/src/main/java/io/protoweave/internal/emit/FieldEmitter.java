@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
@@ -16,6 +18,7 @@ import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import io.protoweave.internal.plan.ClassPlan;
 import io.protoweave.internal.plan.ManagedFields;
 import io.protoweave.internal.plan.NewMembers;
+import io.protoweave.internal.read.AccessRules;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
@@ -140,19 +143,22 @@ public final class FieldEmitter {
       }
     }
     if (ManagedFields.anyIn(pool, node.name) && NewMembers.isSerializable(pool, node.name)) {
-      flattenWhenWritten(node, new Hierarchy(pool).classChain(node.name));
+      flattenWhenWritten(pool, node);
     }
   }
 
   /** Serialisation reads fields directly, so it is handed a copy that holds all of its values. */
-  private static void flattenWhenWritten(ClassNode node, List<ClassInfo> chain) {
+  private static void flattenWhenWritten(ClassPool pool, ClassNode node) {
     MethodInfo written = null;
-    for (ClassInfo type : chain) {
+    for (ClassInfo type : new Hierarchy(pool).classChain(node.name)) {
       written = written != null ? written : type.method(WRITE_REPLACE + RETURNS_OBJECT);
     }
     MethodNode method = Code.find(node, WRITE_REPLACE, RETURNS_OBJECT);
     if (written == null || !written.owner().equals(node.name)) {
-      boolean inherited = written != null && !written.is(ACC_PRIVATE | ACC_STATIC);
+      boolean inherited =
+          written != null
+              && !written.is(ACC_STATIC)
+              && new AccessRules(pool).inherits(node.name, written);
       if (written != null && inherited && written.is(ACC_FINAL | ACC_ABSTRACT)) {
         return;
       }
@@ -162,8 +168,8 @@ public final class FieldEmitter {
               node,
               new MethodNode(access | ACC_SYNTHETIC, WRITE_REPLACE, RETURNS_OBJECT, null, null));
       InsnList code = Code.of(new VarInsnNode(ALOAD, 0));
-      if (inherited) {
-        code.add(new MethodInsnNode(INVOKESPECIAL, node.superName, WRITE_REPLACE, RETURNS_OBJECT));
+      if (written != null && inherited) {
+        code.add(callInherited(pool, node, written));
       }
       code.add(new InsnNode(ARETURN));
       Code.replaceBody(node.name, method, code);
@@ -171,5 +177,19 @@ public final class FieldEmitter {
     Code.beforeReturns(
         requireNonNull(method),
         SiteSpec.of(Op.FLATTEN).instruction(Types.OBJECT, List.of(Types.OBJECT)));
+  }
+
+  /**
+   * A superclass in another package has got a private method of its own, which the JVM would find.
+   */
+  private static AbstractInsnNode callInherited(ClassPool pool, ClassNode node, MethodInfo method) {
+    MethodInsnNode call =
+        new MethodInsnNode(INVOKESPECIAL, node.superName, method.name(), method.descriptor());
+    return method.is(ACC_PUBLIC | ACC_PROTECTED)
+            || !ManagedFields.anyIn(pool, node.superName)
+            || method.owner().equals(node.superName)
+        ? call
+        : SiteSpec.of(Op.JAVA_SUPER, INVOKESPECIAL, Code.ref(call))
+            .instruction(Types.OBJECT, List.of(Types.OBJECT));
   }
 }

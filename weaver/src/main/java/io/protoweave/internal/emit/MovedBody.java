@@ -2,8 +2,6 @@ package io.protoweave.internal.emit;
 
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
-import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
-import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_STRICT;
@@ -21,6 +19,7 @@ import static org.objectweb.asm.Opcodes.POP2;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
+import io.protoweave.internal.read.AccessRules;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.read.Hierarchy;
@@ -199,7 +198,7 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
         return false;
       }
       if (instruction instanceof FieldInsnNode) {
-        FieldInfo field = hierarchy.field(owner, member.name());
+        FieldInfo field = hierarchy.field(member);
         boolean writes =
             instruction.getOpcode() == PUTFIELD || instruction.getOpcode() == PUTSTATIC;
         return field == null
@@ -214,9 +213,7 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
     }
 
     private boolean isRestricted(int access, String declarer) {
-      return (access & ACC_PRIVATE) != 0
-          || ((access & ACC_PROTECTED) != 0
-              && !Types.packageOf(declarer).equals(Types.packageOf(host.name)));
+      return new AccessRules(hierarchy.pool()).isClosedToNeighbours(host.name, access, declarer);
     }
   }
 }

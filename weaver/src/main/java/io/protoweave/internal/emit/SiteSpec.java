@@ -68,8 +68,7 @@ public record SiteSpec(Op op, int opcode, MemberRef member, String shape, boolea
 
   /** Returns the method that the site names, which the rules have found to be there. */
   public Slot slotIn(MethodTable table) {
-    List<Type> parameters = List.of(Type.getArgumentTypes(member.descriptor()));
-    return requireNonNull(table.find(member.name(), parameters, opcode == INVOKESTATIC));
+    return requireNonNull(table.find(member.name(), member.descriptor(), opcode == INVOKESTATIC));
   }
 
   public String methodKey() {

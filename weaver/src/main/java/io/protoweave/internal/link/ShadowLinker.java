@@ -18,6 +18,7 @@ import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Position;
 import java.lang.invoke.MethodHandle;
+import org.objectweb.asm.Type;
 
 /** Links a mixin's use of a shadow, or of an abstract method, to the target's member. */
 final class ShadowLinker {
@@ -27,7 +28,9 @@ final class ShadowLinker {
   static MethodHandle link(ClassStacks target, MethodTable table, MixinInfo mixin, SiteSpec spec) {
     MemberRef member = spec.member();
     if (member.descriptor().charAt(0) != '(') {
-      FieldInfo field = requireNonNull(Shadows.field(mixin, table, member.name()));
+      FieldInfo field =
+          requireNonNull(
+              Shadows.field(mixin, table, member.name(), Type.getType(member.descriptor())));
       Class<?> declarer = requireNonNull(Members.supertype(target.type(), field.owner()));
       MethodHandle access =
           Layout.access(declarer, field, spec.opcode() == PUTFIELD || spec.opcode() == PUTSTATIC);

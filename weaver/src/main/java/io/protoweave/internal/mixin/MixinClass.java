@@ -141,7 +141,7 @@ public final class MixinClass {
     Slot slot =
         method.is(ACC_PRIVATE | ACC_STATIC) || method.has(Api.INIT)
             ? null
-            : table.find(method.name(), method.parameters(), false);
+            : table.containing(method);
     return slot == null ? method : slot.top();
   }
 

@@ -3,9 +3,9 @@ package io.protoweave.internal.plan;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
-import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
+import io.protoweave.internal.read.AccessRules;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
@@ -177,7 +177,7 @@ final class ClassPlanner {
 
   private boolean isRepeated(Advice advice, MethodTable table) {
     MethodInfo method = requireNonNull(advice.method());
-    Slot slot = table.find(method.name(), method.parameters(), false);
+    Slot slot = table.find(method.name(), method.descriptor(), false);
     if (slot == null || method.is(ACC_PRIVATE | ACC_STATIC)) {
       return false;
     }
@@ -191,7 +191,7 @@ final class ClassPlanner {
       for (LayerPlan layer : above.allLayers()) {
         if (layer.mixin() == null
             && layer.adviceFor(advice.slot()).stream()
-                .anyMatch(other -> isOverriddenBy(other, advice))) {
+                .anyMatch(other -> isOverriddenBy(other, advice, slot))) {
           return true;
         }
       }
@@ -202,8 +202,10 @@ final class ClassPlanner {
     return false;
   }
 
-  private static boolean isOverriddenBy(Advice upper, Advice lower) {
-    return upper.isSameCode(lower) && !requireNonNull(upper.method()).is(ACC_PRIVATE | ACC_STATIC);
+  /** {@code adviceMethod} is the slot of the lower advice's own method. */
+  private static boolean isOverriddenBy(Advice upper, Advice lower, Slot adviceMethod) {
+    return upper.isSameCode(lower)
+        && adviceMethod.declaredBy(requireNonNull(upper.method()).owner()) != null;
   }
 
   private static List<MethodInfo> written(ClassInfo type) {
@@ -241,8 +243,7 @@ final class ClassPlanner {
 
   private void checkInterfaces(LayerPlan layer) {
     for (String name : layer.interfaces()) {
-      boolean isPublic = pool.get(name).is(ACC_PUBLIC);
-      if (!isPublic && !Types.packageOf(name).equals(Types.packageOf(info.name()))) {
+      if (!new AccessRules(pool).canAccess(info.name(), pool.get(name))) {
         problems.add(
             layer.spell()
                 + " brings the interface "

@@ -154,6 +154,18 @@ public final class LayerPlanner {
   private boolean mayAdd(Slot method) {
     MethodInfo written = method.top();
     for (Slot other : target.named(method.name())) {
+      if (other.hasResultOverload() && !Collections.disjoint(other.forms(), method.forms())) {
+        problems.add(
+            written.spell()
+                + " could override any of "
+                + Slot.spell(target.named(method.name()))
+                + " in "
+                + targetName()
+                + ".",
+            written.place(),
+            "Return exactly the type of the one that you mean.");
+        return false;
+      }
       if (!Collections.disjoint(other.forms(), method.forms())) {
         problems.add(
             other.qualified() + (other.isStatic() ? " is static." : " is not static."),

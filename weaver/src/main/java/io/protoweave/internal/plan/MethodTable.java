@@ -1,16 +1,8 @@
 package io.protoweave.internal.plan;
 
-import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
-import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
-import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
-
-import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.AccessRules;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
-import io.protoweave.internal.read.Generics;
-import io.protoweave.internal.read.Hierarchy;
-import io.protoweave.internal.read.MemberRef;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Suggestions;
@@ -18,7 +10,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
@@ -28,10 +19,14 @@ public final class MethodTable {
   private final ClassPool pool;
   private final Map<String, List<Slot>> slots;
 
-  /** Ancestors' methods that the class does not inherit, such as private ones. */
+  /**
+   * Ancestors' methods that the class neither inherits nor overrides: private ones, those that are
+   * private to another package, and those that an unrelated method of the same signature hides.
+   * They still run for its objects.
+   */
   private final List<Slot> concealed;
 
-  private MethodTable(
+  MethodTable(
       ClassInfo owner, ClassPool pool, Map<String, List<Slot>> slots, List<Slot> concealed) {
     this.owner = owner;
     this.pool = pool;
@@ -41,106 +36,7 @@ public final class MethodTable {
 
   /** Builds the table of a class as it was compiled. */
   public static MethodTable compiled(ClassPool pool, String name) {
-    List<ClassInfo> order = searchOrder(new Hierarchy(pool), name);
-    MethodTable written = build(pool, order, List.of());
-    List<MethodInfo> overrides = new ArrayList<>();
-    for (ClassInfo type : order) {
-      for (MethodInfo method : type.methods()) {
-        if (written.isGeneratedOverride(method)) {
-          overrides.add(method);
-        }
-      }
-    }
-    return overrides.isEmpty() ? written : build(pool, order, overrides);
-  }
-
-  private static MethodTable build(
-      ClassPool pool, List<ClassInfo> order, List<MethodInfo> generated) {
-    MethodTable table =
-        new MethodTable(order.get(0), pool, new LinkedHashMap<>(), new ArrayList<>());
-    Generics generics = new Generics(pool, order.get(0).name());
-    for (ClassInfo type : order) {
-      for (MethodInfo method : Api.owns(type.name()) ? List.<MethodInfo>of() : type.methods()) {
-        if (method.isWritten()
-            || (!generated.isEmpty() && generated.stream().anyMatch(method::isSame))) {
-          table.addCompiled(
-              type, Slot.of(method, generics.typeOf(method), method.is(ACC_STATIC), pool));
-        }
-      }
-    }
-    return table;
-  }
-
-  /**
-   * javac's bridges only lead to the same method under another descriptor. Those of Kotlin and
-   * Scala may lead anywhere, as {@code size()} does to {@code getSize()}, and then count as
-   * overrides.
-   */
-  private boolean isGeneratedOverride(MethodInfo method) {
-    if (method.isWritten() || method.is(ACC_STATIC | ACC_PRIVATE)) {
-      return false;
-    }
-    Slot slot = find(method.name(), method.parameters(), false);
-    MemberRef target = method.accessed();
-    return slot != null
-        && slot.declaredBy(method.owner()) == null
-        && (target == null
-            || !slot.forms()
-                .contains(Types.form(List.of(Type.getArgumentTypes(target.descriptor())))));
-  }
-
-  /** The classes, nearest first; then the interfaces, each before those that it extends. */
-  private static List<ClassInfo> searchOrder(Hierarchy hierarchy, String name) {
-    List<ClassInfo> order = hierarchy.classChain(name);
-    int classes = order.size();
-    for (String supertype : hierarchy.ancestry(name)) {
-      // Another agent may have added an interface that has no class file.
-      ClassInfo info = hierarchy.pool().find(supertype);
-      if (info != null && info.isInterface() && !supertype.equals(name)) {
-        Set<String> above = hierarchy.ancestry(supertype);
-        int at = classes;
-        while (at < order.size() && !above.contains(order.get(at).name())) {
-          at++;
-        }
-        order.add(at, info);
-      }
-    }
-    return order;
-  }
-
-  private void addCompiled(ClassInfo declarer, Slot slot) {
-    MethodInfo method = slot.top();
-    boolean own = declarer.name().equals(owner.name());
-    if (!own && !isInherited(declarer, method)) {
-      concealed.add(slot);
-      return;
-    }
-    Slot upper = find(slot);
-    if (upper == null || upper.declaredBy(declarer.name()) != null) {
-      put(null, slot);
-    } else if (supersedes(slot, upper)) {
-      put(upper, slot.merge(upper, true));
-    } else {
-      put(upper, upper.merge(slot, upper.implemented()));
-    }
-  }
-
-  /** A default method goes before the abstract method of an unrelated interface (JVMS 5.4.6). */
-  private boolean supersedes(Slot lower, Slot upper) {
-    String upperOwner = upper.top().owner();
-    return lower.implemented()
-        && !upper.implemented()
-        && pool.get(upperOwner).isInterface()
-        && pool.get(lower.top().owner()).isInterface()
-        && !new Hierarchy(pool).isSubtype(upperOwner, lower.top().owner());
-  }
-
-  private boolean isInherited(ClassInfo declarer, MethodInfo method) {
-    if (method.is(ACC_PRIVATE) || (declarer.isInterface() && method.is(ACC_STATIC))) {
-      return false;
-    }
-    return method.is(ACC_PUBLIC | ACC_PROTECTED)
-        || Types.packageOf(declarer.name()).equals(Types.packageOf(owner.name()));
+    return OverrideResolver.resolve(pool, name);
   }
 
   private void put(@Nullable Slot old, Slot slot) {
@@ -194,12 +90,44 @@ public final class MethodTable {
     return first(named(like.name()), like);
   }
 
-  /**
-   * Returns the method that has the same stack as one that another class sees, if it is inherited.
-   */
+  /** Returns this class's view of a method that a related class has, if it is a member here. */
   public @Nullable Slot same(Slot other) {
     Slot found = find(other);
     return found != null && found.sharesStack(other) ? found : null;
+  }
+
+  /** As {@link #same}, but also among the methods that the class does not inherit. */
+  public @Nullable Slot sameOrConcealed(Slot other) {
+    Slot found = same(other);
+    for (int i = 0; found == null && i < concealed.size(); i++) {
+      found = concealed.get(i).sharesStack(other) ? concealed.get(i) : null;
+    }
+    return found;
+  }
+
+  /** Returns the slot that a declaration of the class or of a supertype belongs to. */
+  public @Nullable Slot containing(MethodInfo method) {
+    List<Slot> candidates = new ArrayList<>(named(method.name()));
+    candidates.addAll(concealed);
+    for (Slot slot : candidates) {
+      MethodInfo declared = slot.declaredBy(method.owner());
+      if (declared != null && declared.isSame(method)) {
+        return slot;
+      }
+    }
+    return null;
+  }
+
+  /** Whether a new override of a method in this class would override an unrelated one as well. */
+  boolean overrideWouldCapture(Slot slot) {
+    for (Slot other : concealed) {
+      if (other.overlaps(slot)
+          && other.hasResult(slot.top().returnType())
+          && new AccessRules(pool).inherits(owner.name(), other.top())) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /**
@@ -216,7 +144,19 @@ public final class MethodTable {
     return table;
   }
 
-  /** Finds the method that an instruction names. */
+  /** Finds the method that an instruction names. Its result decides only among equal parameters. */
+  public @Nullable Slot find(String name, String descriptor, boolean isStatic) {
+    for (Slot slot : namedOrConcealed(name)) {
+      if (slot.isStatic() == isStatic
+          && slot.hasResultOverload()
+          && slot.hasDescriptor(descriptor)) {
+        return slot;
+      }
+    }
+    return find(name, List.of(Type.getArgumentTypes(descriptor)), isStatic);
+  }
+
+  /** Finds a method as Java source names it. */
   public @Nullable Slot find(String name, List<Type> parameters, boolean isStatic) {
     String form = Types.form(parameters);
     Slot found = null;

@@ -124,7 +124,7 @@ final class MixinReader {
       if (!method.isWritten()) {
         continue;
       }
-      Slot slot = table.find(method.name(), method.parameters(), method.is(ACC_STATIC));
+      Slot slot = table.containing(method);
       MethodInfo effective = slot == null || method.is(ACC_PRIVATE) ? method : slot.top();
       if (method.has(Api.SHADOW)) {
         shadowMethods.add(method);
@@ -166,7 +166,8 @@ final class MixinReader {
                 forms,
                 List.of(method),
                 slot.implemented(),
-                pool));
+                pool,
+                false));
       }
     }
     return List.copyOf(methods);

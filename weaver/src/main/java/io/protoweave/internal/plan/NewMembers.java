@@ -89,13 +89,15 @@ public record NewMembers(
   public @Nullable MethodInfo methodFor(Slot slot) {
     Slot found = MethodTable.first(entries, slot);
     found = found == null ? MethodTable.first(forwarders, slot) : found;
-    return found == null ? null : found.top();
+    return found != null && found.sharesStack(slot) ? found.top() : null;
   }
 
-  /** Scala gives classes static methods with the very descriptor of one that they inherit. */
   private static boolean canOverride(ClassPlan plan, Slot slot) {
-    MethodInfo namesake = plan.info().method(slot.top().key());
-    return !(slot.top().is(ACC_FINAL) && isCompiled(plan, slot.top()))
+    MethodInfo top = slot.top();
+    boolean hasRealBody = isCompiled(plan, top) && !top.is(ACC_ABSTRACT);
+    // Scala gives classes static methods with the very descriptor of one that they inherit.
+    MethodInfo namesake = plan.info().method(top.key());
+    return !(hasRealBody && (top.is(ACC_FINAL) || plan.table().overrideWouldCapture(slot)))
         && (namesake == null || !namesake.is(ACC_STATIC));
   }
 

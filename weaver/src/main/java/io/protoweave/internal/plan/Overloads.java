@@ -80,7 +80,10 @@ public final class Overloads {
         return false;
       }
     }
-    return mine.size() >= theirs.size();
+    // Of two methods that differ only in their result, reflection too takes the narrower one.
+    return mine.equals(theirs) && first.hasResultOverload()
+        ? hierarchy.isSubtype(first.top().returnType(), second.top().returnType())
+        : mine.size() >= theirs.size();
   }
 
   private static Selection best(Selection.Mode mode, List<Slot> fitting) {

@@ -20,18 +20,53 @@ import org.objectweb.asm.Type;
 public final class Shadows {
   private Shadows() {}
 
+  /** Returns the field that a shadow stands for; if its type fits none, the nearest of its name. */
+  public static @Nullable FieldInfo field(
+      MixinInfo mixin, MethodTable target, String name, Type declared) {
+    List<FieldInfo> fitting = fittingFields(mixin, target, name, declared);
+    return fitting.isEmpty() ? field(mixin, target, name) : fitting.get(0);
+  }
+
+  /** Returns the nearest field of a name. */
+  static @Nullable FieldInfo field(MixinInfo mixin, MethodTable target, String name) {
+    List<FieldInfo> named = namedFields(mixin, target, name);
+    return named.isEmpty() ? null : named.get(0);
+  }
+
   /** A field of the mixin's {@code T} goes before one that a subclass has under the same name. */
-  public static @Nullable FieldInfo field(MixinInfo mixin, MethodTable target, String name) {
+  private static List<FieldInfo> namedFields(MixinInfo mixin, MethodTable target, String name) {
     Hierarchy hierarchy = new Hierarchy(target.pool());
-    FieldInfo field = hierarchy.field(mixin.target().getInternalName(), name);
-    return field != null ? field : hierarchy.field(target.owner().name(), name);
+    List<FieldInfo> named = hierarchy.fields(mixin.target().getInternalName(), name);
+    return named.isEmpty() ? hierarchy.fields(target.owner().name(), name) : named;
+  }
+
+  /**
+   * An obfuscated class may have several fields of one name. Returns those that the declared type
+   * fits in the nearest class that has any, or only the one of exactly that type.
+   */
+  private static List<FieldInfo> fittingFields(
+      MixinInfo mixin, MethodTable target, String name, Type declared) {
+    Generics generics = new Generics(target.pool(), target.owner().name());
+    List<FieldInfo> fitting = new ArrayList<>();
+    for (FieldInfo field : namedFields(mixin, target, name)) {
+      if (!fitting.isEmpty() && !fitting.get(0).owner().equals(field.owner())) {
+        break;
+      }
+      if (field.type().equals(declared) && readsAs(target, generics.typeOf(field), declared)) {
+        return List.of(field);
+      }
+      if (readsAs(target, generics.typeOf(field), declared)) {
+        fitting.add(field);
+      }
+    }
+    return fitting;
   }
 
   /** A shadow that is an instance method may stand for a static one. */
   public static @Nullable Slot method(MethodTable target, MethodInfo shadow) {
     Slot instance =
-        shadow.is(ACC_STATIC) ? null : target.find(shadow.name(), shadow.parameters(), false);
-    return instance != null ? instance : target.find(shadow.name(), shadow.parameters(), true);
+        shadow.is(ACC_STATIC) ? null : target.find(shadow.name(), shadow.descriptor(), false);
+    return instance != null ? instance : target.find(shadow.name(), shadow.descriptor(), true);
   }
 
   static void check(MixinInfo mixin, MethodTable target, Problems problems) {
@@ -42,7 +77,7 @@ public final class Shadows {
           shadow.is(ACC_STATIC),
           shadow.place(),
           problems,
-          declarer(field(mixin, target, shadow.name())));
+          declarer(field(mixin, target, shadow.name(), shadow.type())));
     }
     for (MethodInfo shadow : mixin.shadowMethods()) {
       Slot slot = method(target, shadow);
@@ -86,7 +121,15 @@ public final class Shadows {
 
   private static void checkField(
       MixinInfo mixin, FieldInfo shadow, MethodTable target, Problems problems) {
-    FieldInfo field = field(mixin, target, shadow.name());
+    FieldInfo field = field(mixin, target, shadow.name(), shadow.type());
+    if (fittingFields(mixin, target, shadow.name(), shadow.type()).size() > 1) {
+      problems.add(
+          "@Shadow "
+              + shadow.name()
+              + " fits several fields of that name, which differ only in type.",
+          shadow.place(),
+          "Give it exactly the type of the one that you mean.");
+    }
     if (field == null) {
       List<String> names = new ArrayList<>();
       for (ClassInfo type : new Hierarchy(target.pool()).classChain(target.owner().name())) {
@@ -149,6 +192,16 @@ public final class Shadows {
           shadow.place(),
           target.suggest(shadow.name())
               + "Give it the name and parameters of the target's method.");
+    } else if (slot.hasResultOverload() && !slot.hasResult(shadow.returnType())) {
+      problems.add(
+          subject
+              + " "
+              + shadow.spell()
+              + " could stand for any of "
+              + Slot.spell(target.namedOrConcealed(shadow.name()))
+              + ".",
+          shadow.place(),
+          "Return exactly the type of the one that you mean.");
     } else if (!readsAs(target, slot.type().getReturnType(), shadow.returnType())) {
       String result = Types.spell(slot.type().getReturnType());
       problems.add(

@@ -29,6 +29,8 @@ import org.objectweb.asm.Type;
  * @param declarations the compiled ones first, the one that Java would pick leading; then mixins'
  * @param implemented whether a call would find a body
  * @param pool where the names in {@code type} are found
+ * @param hasResultOverload whether the class has another method that differs only in its result
+ *     type, as obfuscated classes do
  */
 public record Slot(
     String name,
@@ -37,21 +39,56 @@ public record Slot(
     Set<String> forms,
     List<MethodInfo> declarations,
     boolean implemented,
-    ClassPool pool) {
+    ClassPool pool,
+    boolean hasResultOverload) {
 
   public static Slot of(MethodInfo method, Type type, boolean isStatic, ClassPool pool) {
     Set<String> forms = new HashSet<>();
     forms.add(Types.form(method.parameters()));
     forms.add(Types.form(List.of(type.getArgumentTypes())));
     return new Slot(
-        method.name(), isStatic, type, forms, List.of(method), !method.is(ACC_ABSTRACT), pool);
+        method.name(),
+        isStatic,
+        type,
+        forms,
+        List.of(method),
+        !method.is(ACC_ABSTRACT),
+        pool,
+        false);
   }
 
   /** Whether both are the same method, perhaps seen from different classes. */
   public boolean overlaps(Slot other) {
     return name.equals(other.name)
         && isStatic == other.isStatic
-        && !Collections.disjoint(forms, other.forms);
+        && !Collections.disjoint(forms, other.forms)
+        && (!(hasResultOverload || other.hasResultOverload)
+            || hasResult(other.top().returnType())
+            || other.hasResult(top().returnType()));
+  }
+
+  /** Whether any of its declarations has this descriptor. */
+  boolean hasDescriptor(String descriptor) {
+    for (MethodInfo declaration : declarations) {
+      if (declaration.descriptor().equals(descriptor)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether any of its declarations has this result type. */
+  boolean hasResult(Type result) {
+    for (MethodInfo declaration : declarations) {
+      if (declaration.returnType().equals(result)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  Slot withResultOverload() {
+    return new Slot(name, isStatic, type, forms, declarations, implemented, pool, true);
   }
 
   /**
@@ -81,7 +118,8 @@ public record Slot(
     allForms.addAll(lower.forms);
     List<MethodInfo> all = new ArrayList<>(declarations);
     all.addAll(lower.declarations);
-    return new Slot(name, isStatic, type, allForms, List.copyOf(all), nowImplemented, pool);
+    return new Slot(
+        name, isStatic, type, allForms, List.copyOf(all), nowImplemented, pool, hasResultOverload);
   }
 
   /** Returns a mixin's method under the name that the target gets it by. */
@@ -95,7 +133,8 @@ public record Slot(
             forms,
             List.of(top().as(newName, top().annotations())),
             implemented,
-            pool);
+            pool,
+            hasResultOverload);
   }
 
   public MethodInfo top() {
@@ -129,7 +168,8 @@ public record Slot(
   }
 
   public String spell() {
-    return top().is(ACC_VARARGS) ? top().spell() : Types.spell(name, parameters());
+    String spelled = top().is(ACC_VARARGS) ? top().spell() : Types.spell(name, parameters());
+    return hasResultOverload ? spelled + " returning " + Types.spell(top().returnType()) : spelled;
   }
 
   /** Spells it with its class, as {@code com.acme.Shop.price(int)}. */

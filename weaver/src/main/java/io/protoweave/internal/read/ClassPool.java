@@ -31,6 +31,9 @@ public final class ClassPool {
   private final Map<String, byte[]> shown = new ConcurrentHashMap<>();
   private final Map<Class<?>, Map<String, ?>> derived = new ConcurrentHashMap<>();
 
+  /** The pool of the defining loader, for each class whose loader is known for certain. */
+  private final Map<String, ClassPool> homes = new ConcurrentHashMap<>();
+
   /** For each supertype that could not be read, a class that was taken for plain because of it. */
   private final Map<String, String> unreadable = new ConcurrentHashMap<>();
 
@@ -61,6 +64,7 @@ public final class ClassPool {
       return;
     }
     String name = Types.nameOf(type);
+    homes.putIfAbsent(name, of(type.getClassLoader()));
     if (!knows(name) && type.getClassLoader() == loader.get() && !Types.isJdk(name)) {
       // A loader may take its own classes first, and still ask its parent first for resources.
       byte[] own = ownResource(name);
@@ -125,16 +129,48 @@ public final class ClassPool {
     return Expansion.of(this, ClassParser.parse(bytes));
   }
 
-  /** Returns the pool of the loader that defines a class, or most likely will. */
+  /** Notes that this pool's loader has begun to define a class. */
+  public void noteDefinition(String name) {
+    homes.put(name, this);
+  }
+
+  /** Whether this pool's loader has defined a class, or has begun to. */
+  public boolean defines(String name) {
+    return homes.get(name) == this;
+  }
+
+  /**
+   * Returns the pool of the loader that defines a class. If the class is not loaded yet, this
+   * assumes that loaders ask their parents first.
+   */
   public ClassPool home(String name) {
-    ClassPool home = this;
-    while (!home.shown.containsKey(name)
-        && home.parent != null
-        && home.parent.loader.get() != BOOT.loader.get()
-        && home.parent.find(name) != null) {
-      home = home.parent;
+    ClassPool known = homes.get(name);
+    if (known != null) {
+      return known;
     }
-    return home;
+    return parent != null && parentSees(name) ? parent.home(name) : this;
+  }
+
+  private boolean parentSees(String name) {
+    return parent != null && parent.loader.get() != BOOT.loader.get() && parent.find(name) != null;
+  }
+
+  /** Whether the same loader defines both classes. */
+  boolean haveOneLoader(String first, String second) {
+    return home(first) == home(second)
+        || takesOwnCopy(first, second)
+        || takesOwnCopy(second, first);
+  }
+
+  /**
+   * A loader that has defined its own copy of a class that its parent sees is child-first, as a web
+   * application's is. It will then take its own copy of a class that is yet to load, too.
+   */
+  private boolean takesOwnCopy(String defined, String unloaded) {
+    return defines(defined)
+        && !homes.containsKey(unloaded)
+        && parentSees(defined)
+        && ownResource(unloaded) != null;
   }
 
   public ClassInfo get(String name) {

@@ -103,7 +103,7 @@ public final class Expansion {
       for (String name : new Hierarchy(pool).ancestry(direct)) {
         ClassInfo supertype = pool.find(name);
         for (MethodInfo method : supertype == null ? List.<MethodInfo>of() : supertype.methods()) {
-          if (!method.is(ACC_PRIVATE | ACC_ABSTRACT)) {
+          if (!method.is(ACC_ABSTRACT) && new AccessRules(pool).inherits(type.name(), method)) {
             inherited.add(method);
           }
         }

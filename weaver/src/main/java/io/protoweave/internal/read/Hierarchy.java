@@ -100,16 +100,44 @@ public record Hierarchy(ClassPool pool) {
     return Type.getType(array.getDescriptor().substring(1));
   }
 
-  /** Resolves a field as an instruction would. */
-  public @Nullable FieldInfo field(String owner, String name) {
-    for (String type : ancestry(owner)) {
-      ClassInfo info = pool.find(type);
-      FieldInfo field = info == null ? null : info.field(name);
-      if (field != null) {
+  /** Resolves a field as an instruction would, by name and type (JVMS 5.4.3.2). */
+  public @Nullable FieldInfo field(MemberRef named) {
+    for (FieldInfo field : fields(named.owner(), named.name())) {
+      if (field.descriptor().equals(named.descriptor())) {
         return field;
       }
     }
     return null;
+  }
+
+  /** Returns the first field of a name, which is the one that Java source means. */
+  public @Nullable FieldInfo field(String owner, String name) {
+    List<FieldInfo> fields = fields(owner, name);
+    return fields.isEmpty() ? null : fields.get(0);
+  }
+
+  /**
+   * Returns the fields of a name in the JVM's order: each class's, then those of its interfaces.
+   */
+  public List<FieldInfo> fields(String owner, String name) {
+    Set<String> order = new LinkedHashSet<>();
+    for (ClassInfo type = pool.find(owner);
+        type != null && order.add(type.name());
+        type = type.superName() == null ? null : pool.find(type.superName())) {
+      for (String implemented : type.interfaces()) {
+        order.addAll(ancestry(implemented));
+      }
+    }
+    List<FieldInfo> found = new ArrayList<>();
+    for (String type : order) {
+      ClassInfo info = pool.find(type);
+      for (FieldInfo field : info == null ? List.<FieldInfo>of() : info.fields()) {
+        if (field.name().equals(name)) {
+          found.add(field);
+        }
+      }
+    }
+    return found;
   }
 
   /** Resolves a method as an instruction would: in the classes first, then in the interfaces. */

@@ -1,29 +1,21 @@
 package io.protoweave.internal.stack;
 
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
-import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 
 import io.protoweave.internal.jvm.Jvm;
-import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.MethodInfo;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The real method that the JVM runs for a call on some class; a hook must be there. */
 public record Location(ClassStacks owner, MethodInfo method) {
   /** Returns null where there is none: the method is abstract, or only a layer has it. */
   public static @Nullable Location of(ClassStacks stacks, Slot slot) {
-    Slot seen = stacks.plan().table().same(slot);
-    if (seen == null) {
-      // An ancestor's method that is not inherited still runs for this class's objects.
-      Class<?> declarer =
-          slot.top().is(ACC_PUBLIC | ACC_ABSTRACT)
-              ? null
-              : Members.supertype(stacks.type(), slot.top().owner());
-      return declarer == null ? null : new Location(ClassStacks.of(declarer), slot.top());
-    }
-    for (ClassStacks level : stacks.lineage()) {
-      MethodInfo added = Jvm.weaver().membersOf(level.type()).methodFor(seen);
+    Slot seen = stacks.plan().table().sameOrConcealed(slot);
+    for (ClassStacks level : seen == null ? List.<ClassStacks>of() : stacks.lineage()) {
+      MethodInfo added = Jvm.weaver().membersOf(level.type()).methodFor(requireNonNull(seen));
       MethodInfo own = seen.declaredBy(level.plan().info().name());
       if (added != null) {
         return new Location(level, added);

@@ -72,7 +72,7 @@ public record Position(List<LayerType> own, ClassStacks stacks, long ceiling) {
 
   /** Returns a method's stack from here down, top first; empty if no step has a body. */
   public List<Step> steps(Slot slot) {
-    Slot seen = stacks.plan().table().same(slot);
+    Slot seen = stacks.plan().table().sameOrConcealed(slot);
     return new StackWalk(this, seen == null ? slot : seen).steps();
   }
 

@@ -1,13 +1,11 @@
 package io.protoweave.internal.state;
 
-import static org.objectweb.asm.Opcodes.GETFIELD;
 
 import io.protoweave.internal.copy.Shallow;
 import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.NewMembers;
-import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -65,17 +63,12 @@ public final class Store {
   /** Returns the quickest {@code (Object)Object[]} that gives the slots of any {@code type}. */
   public static MethodHandle reader(Class<?> type) {
     VarHandle field = STORES.get(type).field;
-    return field == null
-        ? SLOTS_OF
-        : MethodHandles.foldArguments(
-            OWNED, field.toMethodHandle(VarHandle.AccessMode.GET_ACQUIRE).asType(SLOTS_OF.type()));
+    return field == null ? SLOTS_OF : MethodHandles.foldArguments(OWNED, slotsGetter(field));
   }
 
-  /** A plain read will do for state: it is never replaced, and a miss reads again with order. */
-  private static MethodHandle getter(Class<?> type) {
-    return Members.resolve(
-            Jvm.trusted(), type, GETFIELD, Plumbing.SLOTS_FIELD, Types.OBJECTS.getDescriptor())
-        .asType(SLOTS_OF.type());
+  /** The read acquires, so that a thread that sees the slots sees the state in them fully built. */
+  private static MethodHandle slotsGetter(VarHandle field) {
+    return field.toMethodHandle(VarHandle.AccessMode.GET_ACQUIRE).asType(SLOTS_OF.type());
   }
 
   /** The first pair is the common case, and takes one bounds check here. */
@@ -94,10 +87,11 @@ public final class Store {
    * Returns the quickest {@code (Object)Object} that gives one kind of state of any {@code type}.
    */
   public static MethodHandle stateReader(Class<?> type, StateKey key) {
-    return STORES.get(type).field == null
+    VarHandle field = STORES.get(type).field;
+    return field == null
         ? MethodHandles.foldArguments(MethodHandles.insertArguments(STATE, 2, key), SLOTS_OF)
         : MethodHandles.foldArguments(
-            MethodHandles.insertArguments(EMBEDDED_STATE, 2, key), getter(type));
+            MethodHandles.insertArguments(EMBEDDED_STATE, 2, key), slotsGetter(field));
   }
 
   public static @Nullable Object[] slotsOf(Object owner) {

@@ -24,7 +24,7 @@ public final class Arrivals {
    * not be reported, though the JVM may not list it as loaded yet.
    */
   public boolean hasBegun(ClassLoader loader, String name) {
-    return ClassPool.of(loader).derived(Arrivals.class).containsKey(name);
+    return ClassPool.of(loader).defines(name);
   }
 
   /** Called by the static initialiser. */
@@ -35,8 +35,7 @@ public final class Arrivals {
     }
   }
 
-  boolean arrives(ClassPool pool, String name) {
-    pool.derived(Arrivals.class).put(name, this);
+  boolean awaits(String name) {
     return awaited.contains(name);
   }
 }

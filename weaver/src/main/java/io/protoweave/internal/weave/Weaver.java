@@ -153,10 +153,11 @@ public final class Weaver {
       return null;
     }
     ClassPool pool = ClassPool.of(loader);
+    pool.noteDefinition(name);
     ClassReader reader = ConstantPool.openAnyVersion(bytes);
     Set<String> apiNames = ConstantPool.apiNames(reader);
     Kind kind = pool.kind(reader, apiNames);
-    boolean awaited = arrivals.arrives(pool, name);
+    boolean awaited = arrivals.awaits(name);
     if (kind == Kind.PLAIN) {
       Warnings.ofUnmarked(name, reader, apiNames);
     }

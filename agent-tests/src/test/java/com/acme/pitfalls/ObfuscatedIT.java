@@ -1,0 +1,111 @@
+package com.acme.pitfalls;
+
+import static com.acme.support.Refusals.assertRefused;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.acme.support.Javac;
+import io.protoweave.Mixin;
+import io.protoweave.Patch;
+import io.protoweave.Prototypes;
+import java.io.IOException;
+import java.net.URLClassLoader;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Members that share a name and differ only in type, as an obfuscator leaves them. */
+class ObfuscatedIT {
+  private static final String UPPER =
+      "public class Upper { public Object xx3(int n) { return \"upper\"; } public String yy3 = \"inherited\"; }";
+  private static final String TARGET =
+      """
+      public class Target extends Upper {
+        private int yy1 = 7;
+        public StringBuilder yy2 = new StringBuilder("own");
+        public String xx1(int n) { return "text" + yy1; }
+        public long xx2(int n) { return n; }
+        public String toString() { return xx1(1) + " " + xx2(2) + " " + xx3(3) + " " + yy2; }
+      }""";
+
+  @TempDir Path folder;
+
+  /**
+   * Compiles a mixin of the target, and then gives all methods one name, and all fields another.
+   */
+  private URLClassLoader obfuscated(String members) throws IOException {
+    Path classes =
+        Javac.compile(
+            folder.resolve("classes"),
+            UPPER,
+            TARGET,
+            "import io.protoweave.*; public class Fix extends Mixin<Target> { " + members + " }");
+    for (String name : List.of("Upper", "Target", "Fix")) {
+      Path file = classes.resolve(name + ".class");
+      String bytes = Files.readString(file, StandardCharsets.ISO_8859_1);
+      Files.writeString(file, bytes.replaceAll("(xx|yy)\\d", "$10"), StandardCharsets.ISO_8859_1);
+    }
+    return Javac.loader(classes);
+  }
+
+  @SuppressWarnings("unchecked")
+  private String under(String members) throws Exception {
+    try (URLClassLoader loader = obfuscated(members);
+        Patch patch = Prototypes.apply((Class<? extends Mixin<?>>) loader.loadClass("Fix"))) {
+      return loader.loadClass("Target").getConstructor().newInstance().toString();
+    }
+  }
+
+  @Test
+  void aMixinsMethodOverridesOnlyTheOneWithItsResult() throws Exception {
+    assertThat(under("public long xx2(int n) { return _super.xx2(n) + this.<Long>_super(n); }"))
+        .isEqualTo("text7 4 upper own");
+  }
+
+  @Test
+  void aNarrowerResultWithoutABridgeIsNoOverride() throws Exception {
+    assertThat(under("public Object xx3(int n) { return _super.xx3(n) + \"+\" + _super.xx1(n); }"))
+        .isEqualTo("text7 2 upper+text7 own");
+  }
+
+  @Test
+  void adviceGoesOnEachOnce() throws Exception {
+    assertThat(
+            under(
+                """
+        @Around("xx1") Object twice(Invocation call) throws Throwable {
+          Object result = call.proceed();
+          return result instanceof Long number ? (Object) (2 * number) : result + "!";
+        }"""))
+        .isEqualTo("text7! 4 upper! own");
+  }
+
+  @Test
+  void aShadowStandsForTheMemberOfItsType() throws Exception {
+    assertThat(
+            under(
+                """
+        @Shadow int yy1; @Shadow StringBuilder yy2; @Shadow String yy3;
+        @Shadow native long xx2(int n);
+        public String xx1(int n) { return yy1 + "/" + yy2 + "/" + yy3 + "/" + xx2(5); }"""))
+        .isEqualTo("7/own/inherited/5 2 upper own");
+  }
+
+  @Test
+  void aResultThatFitsNoneExactlyIsRefused() {
+    assertRefused(
+        () -> under("public CharSequence xx1(int n) { return null; }"),
+        "could override any of",
+        "xx0(int) returning long");
+  }
+
+  @Test
+  void sendCannotChooseAmongThem() throws Exception {
+    try (URLClassLoader loader = obfuscated("")) {
+      Object target = loader.loadClass("Target").getConstructor().newInstance();
+      assertRefused(() -> Prototypes.send(target, "xx0", 1), "returning long", "equally well");
+    }
+  }
+}
