@@ -33,6 +33,14 @@ public final class Attributes {
   }
 
   /**
+   * Takes an object's own value away, without calling the setter. The attribute then follows its
+   * default again, or the prototype of a derived object. One with a builder is built anew.
+   */
+  public static void reset(Object object, String name) {
+    Engine.call("Attributes.reset", object, name);
+  }
+
+  /**
    * Returns a new map with a deep copy of each attribute that is not hidden. {@link Creation#state}
    * rebuilds the object from it.
    */

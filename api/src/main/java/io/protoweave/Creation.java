@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Describes a new object. It is immutable: each method returns a new description, so one can be
- * kept and shared. The constructor runs first, then the attributes are set, then the mixins go on.
+ * kept and shared. The constructor runs first, then the attributes are set, then the mixins go on,
+ * and {@link Created} methods run last.
  *
  * <pre>{@code
  * Shop shop = Instances.of(Shop.class).values(settings).strict().mixin(Discount.class).create("Tea");

@@ -1,6 +1,7 @@
 package com.acme.model;
 
 import static com.acme.support.Refusals.assertRefused;
+import static com.acme.support.Refusals.assertUnweavable;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -9,6 +10,7 @@ import com.acme.support.Trace;
 import io.protoweave.Attribute;
 import io.protoweave.Attributes;
 import io.protoweave.Combine;
+import io.protoweave.Created;
 import io.protoweave.Creation;
 import io.protoweave.Init;
 import io.protoweave.Instances;
@@ -18,6 +20,7 @@ import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import io.protoweave.Shadow;
 import io.protoweave.Singleton;
+import io.protoweave.With;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -160,6 +163,77 @@ class CreateIT {
     Creation<Shop> again = Instances.of(Shop.class).state(state);
     again.create().tags.add("changed");
     assertThat(Attributes.state(again.create())).isEqualTo(state);
+  }
+
+  interface Announced extends Proto {
+    @Created
+    default void announce() {
+      Trace.add("marker");
+    }
+  }
+
+  static class Counting extends Mixin<Server> {
+    @Shadow int port;
+
+    @Created
+    private void count() {
+      Trace.add("mixin " + port);
+    }
+  }
+
+  static class Recounting extends Counting {
+    @Created
+    public void again() {
+      Trace.add("again");
+    }
+  }
+
+  @With(Counting.class)
+  static class Server implements Announced {
+    @Attribute private int port = 80;
+
+    @Init
+    void init() {
+      Trace.add("init " + port);
+    }
+
+    @Created
+    void start() {
+      Trace.add("server " + port);
+      if (port < 0) {
+        throw new IllegalStateException("no port");
+      }
+    }
+  }
+
+  static class Gateway extends Server {
+    @Created
+    @Override
+    void start() {
+      Trace.add("gateway");
+    }
+  }
+
+  static class Impatient implements Proto {
+    @Created
+    void start(int port) {}
+  }
+
+  @Test
+  void createdMethodsRunLastAndSeeTheValues() {
+    Creation<Gateway> gateways = Instances.of(Gateway.class).values(Map.of("port", 8));
+    assertThat(Trace.of(gateways::create))
+        .containsExactly("init 80", "marker", "mixin 8", "server 8", "gateway");
+    assertThat(Trace.of(gateways.mixin(Recounting.class)::create))
+        .endsWith("gateway", "mixin 8", "again");
+    try (Patch patch = Prototypes.reopen(Server.class, Recounting.class)) {
+      assertThat(Trace.of(gateways::create)).endsWith("server 8", "mixin 8", "again", "gateway");
+    }
+    assertThat(Trace.of(Instances.of(Server.class).state(Map.of("port", 9))::create))
+        .containsExactly("init 80", "marker", "mixin 9", "server 9");
+    assertThat(Trace.of(Gateway::new)).containsExactly("init 80");
+    assertThatThrownBy(gateways.values(Map.of("port", -1))::create).hasMessage("no port");
+    assertUnweavable(Impatient::new, "@Created", "no parameters", "start(int)");
   }
 
   static class Registry implements Singleton {

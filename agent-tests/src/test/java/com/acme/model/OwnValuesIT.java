@@ -213,6 +213,49 @@ class OwnValuesIT {
         .containsExactly("id");
   }
 
+  @Test
+  void aResetAttributeFollowsItsDefaultAgain() {
+    for (Card card : List.of(new Card(), new WideCard())) {
+      Map<String, Object> fresh = Attributes.state(card);
+      card.colour = "red";
+      card.width = 5;
+      card.label = "given";
+      card.names = null;
+      List<String> changed = card.notes;
+      changed.add("second");
+      List.of("colour", "width", "label", "names", "notes")
+          .forEach(name -> Attributes.reset(card, name));
+      assertThat(Attributes.state(card)).isEqualTo(fresh);
+      assertThat(ownIn(card)).isEmpty();
+      assertThat(changed).endsWith("second");
+      assertThat(card.names).isNotSameAs(Card.CONSTANT);
+      try (Patch dark = Attributes.setDefault(Card.class, "colour", "black")) {
+        assertThat(card.colour).isEqualTo("black");
+        card.colour = "red";
+        Attributes.reset(card, "colour");
+        Attributes.reset(card, "label");
+        assertThat(card.label).isEqualTo("black card");
+      }
+      assertThat(card.colour).isEqualTo("grey");
+    }
+  }
+
+  @Test
+  void aResetAttributeOfADerivedObjectFollowsItsPrototype() {
+    Card base = new Card();
+    base.colour = "red";
+    Card child = Prototypes.derive(base);
+    child.colour = "blue";
+    assertThat(child.label).isEqualTo("blue card");
+    Attributes.reset(child, "colour");
+    Attributes.reset(child, "label");
+    assertThat(child.label).isEqualTo("red card");
+    Attributes.reset(base, "colour");
+    assertThat(child.colour).isEqualTo("grey");
+    assertRefused(() -> Attributes.reset(child, "id"), "Card.id is read-only");
+    assertRefused(() -> Attributes.reset(child, "color"), "Did you mean colour?");
+  }
+
   static class Pool implements Proto {
     static int wanted;
 

@@ -1,24 +1,30 @@
 package io.protoweave.internal.emit;
 
+import static org.objectweb.asm.Opcodes.ACONST_NULL;
 import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.ICONST_0;
 import static org.objectweb.asm.Opcodes.ILOAD;
 import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.NEW;
+import static org.objectweb.asm.Opcodes.NOP;
 
+import io.protoweave.internal.plan.ConstructorArguments;
 import io.protoweave.internal.read.ClassParser;
+import io.protoweave.internal.read.MemberRef;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
@@ -52,7 +58,11 @@ public final class ConstructorHooks {
                 new VarInsnNode(ALOAD, 0),
                 SiteSpec.of(Op.CONSTRUCTING).instruction(Type.VOID_TYPE, List.of(Types.OBJECT))));
       }
-      hookReturns(constructor, chainedTo.contains(constructor.desc));
+      hookReturns(
+          constructor,
+          ConstructorArguments.of(owner, constructor),
+          chainedTo.contains(constructor.desc),
+          entry.getValue().owner.equals(owner.name) ? entry.getValue() : null);
     }
   }
 
@@ -91,24 +101,61 @@ public final class ConstructorHooks {
     return null;
   }
 
-  private static void hookReturns(MethodNode constructor, boolean mayBeChained) {
-    int chained = mayBeChained ? Frames.addLocal(constructor, Opcodes.INTEGER) : -1;
-    for (AbstractInsnNode instruction : constructor.instructions.toArray()) {
-      if (Code.isReturn(instruction)) {
-        constructor.instructions.insertBefore(
-            instruction,
-            Code.of(
-                mayBeChained ? new VarInsnNode(ILOAD, chained) : new InsnNode(ICONST_0),
-                new VarInsnNode(ALOAD, 0),
-                SiteSpec.of(Op.INIT)
-                    .instruction(Type.VOID_TYPE, List.of(Type.BOOLEAN_TYPE, Types.OBJECT))));
-      }
-    }
-    if (mayBeChained) {
+  private static void hookReturns(
+      MethodNode constructor,
+      ConstructorArguments arguments,
+      boolean mayBeChained,
+      @Nullable MethodInsnNode thisCall) {
+    InsnList entry = new InsnList();
+    List<AbstractInsnNode> operands = new ArrayList<>();
+    operands.add(
+        mayBeChained
+            ? keep(
+                constructor,
+                entry,
+                SiteSpec.of(Op.CHAINED).instruction(Type.BOOLEAN_TYPE, List.of()),
+                Type.BOOLEAN_TYPE)
+            : new InsnNode(ICONST_0));
+    operands.add(new VarInsnNode(ALOAD, 0));
+    if (thisCall == null) {
+      operands.add(new InsnNode(ACONST_NULL));
+    } else {
+      VarInsnNode call = keep(constructor, entry, new InsnNode(ACONST_NULL), Types.OBJECT);
       constructor.instructions.insert(
+          thisCall,
           Code.of(
-              SiteSpec.of(Op.CHAINED).instruction(Type.BOOLEAN_TYPE, List.of()),
-              new VarInsnNode(ISTORE, chained)));
+              SiteSpec.of(Op.CHAINED_CALL).instruction(Types.OBJECT, List.of()),
+              new VarInsnNode(ASTORE, call.var)));
+      operands.add(call);
     }
+    // The constructor may assign its parameters, so the arguments are copied as it starts.
+    int local = 1 + arguments.skipped();
+    for (Type type : arguments.types()) {
+      operands.add(
+          keep(
+              constructor,
+              entry,
+              new VarInsnNode(type.getOpcode(ILOAD), local),
+              Types.erased(type)));
+      local += type.getSize();
+    }
+    List<Type> types = new ArrayList<>(List.of(Type.BOOLEAN_TYPE, Types.OBJECT, Types.OBJECT));
+    types.addAll(arguments.types());
+    MemberRef declared =
+        new MemberRef("", constructor.name, Types.descriptor(Type.VOID_TYPE, arguments.types()));
+    operands.add(SiteSpec.of(Op.INIT, NOP, declared).instruction(Type.VOID_TYPE, types));
+    for (AbstractInsnNode instruction : operands) {
+      Code.beforeReturns(constructor, instruction);
+    }
+    constructor.instructions.insert(entry);
+  }
+
+  /** Has {@code entry} store a value in a new local, and returns the instruction that loads it. */
+  private static VarInsnNode keep(
+      MethodNode constructor, InsnList entry, AbstractInsnNode value, Type type) {
+    int local = Frames.addLocal(constructor, Frames.entries(List.of(type)).get(0));
+    constructor.maxLocals += type.getSize() - 1;
+    entry.add(Code.of(value, new VarInsnNode(type.getOpcode(ISTORE), local)));
+    return new VarInsnNode(type.getOpcode(ILOAD), local);
   }
 }

@@ -16,12 +16,17 @@ public enum Op {
   SUPER,
   /** {@code (self)}: {@code _state} with a class literal. */
   STATE,
-  /** {@code (chained, self)}: the class's {@code @Init} methods, unless the call was chained. */
+  /**
+   * {@code (chained, self, chained call, args)}: the class's {@code @Init} methods, unless this
+   * constructor was called through {@code this(..)}.
+   */
   INIT,
   /** {@code ()}: says that the next constructor is called through {@code this(..)}. */
   CHAIN,
   /** {@code ()boolean}: whether this constructor was called through {@code this(..)}. */
   CHAINED,
+  /** {@code ()Object}: the arguments of the {@code this(..)} that has just returned, if needed. */
+  CHAINED_CALL,
   /** {@code ()}: hooks the inherited final methods that have load-time layers. */
   ACTIVATE,
   /** {@code ()}: applies the patches that have been waiting for the class. */

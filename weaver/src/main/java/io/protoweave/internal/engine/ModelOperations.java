@@ -67,6 +67,8 @@ final class ModelOperations {
               () ->
                   AttributeAccess.set(
                       call.given(0, "object"), call.name(1), call.args()[2], operation));
+      case "Attributes.reset" ->
+          nothing(() -> AttributeAccess.reset(call.given(0, "object"), call.name(1), operation));
       case "Attributes.state" ->
           AttributeAccess.state(call.given(0, "object"), (Boolean) call.at(1), operation);
       case "Attributes.defaultOf" -> attribute(call).defaultOf(call.type(0), operation);

@@ -83,7 +83,7 @@ final class AdviceLinker {
     }
     // A subclass's @Init method of the same name must not run in place of its ancestor's.
     MethodHandle call =
-        method.has(Api.INIT)
+        method.runsForNewObjects()
             ? Members.exact(type.code(), method)
             : Members.virtual(type.code(), method);
     return Handles.asStack(call, method.is(ACC_STATIC));

@@ -83,9 +83,10 @@ public final class Linker {
       case JAVA_SUPER -> HookLinker.javaSuper(ClassStacks.of(caller), spec, type);
       case SUPER -> SuperLinker.inMarkedType(caller, spec, type);
       case STATE -> state(caller, spec, type);
-      case INIT -> Inits.site(ClassStacks.of(caller), type);
-      case CHAIN -> constant(Inits.CHAIN, type);
-      case CHAINED -> constant(Inits.CHAINED, type);
+      case INIT -> Inits.site(ClassStacks.of(caller), spec, type);
+      case CHAIN -> constant(ConstructorChain.ENTER, type);
+      case CHAINED -> constant(ConstructorChain.WAS_ENTERED, type);
+      case CHAINED_CALL -> constant(ConstructorChain.TAKE_CALL, type);
       case ACTIVATE -> {
         Installation.ofInheritedFinals(ClassStacks.of(caller)).install();
         yield constant(MethodHandles.empty(type), type);

@@ -136,10 +136,13 @@ public final class MixinClass {
     return true;
   }
 
-  /** Returns the method that a virtual call runs. Each {@code @Init} method is its own. */
+  /**
+   * Returns the method that a virtual call runs. Each {@code @Init} or {@code @Created} method is
+   * its own.
+   */
   MethodInfo callee(MethodInfo method) {
     Slot slot =
-        method.is(ACC_PRIVATE | ACC_STATIC) || method.has(Api.INIT)
+        method.is(ACC_PRIVATE | ACC_STATIC) || method.runsForNewObjects()
             ? null
             : table.containing(method);
     return slot == null ? method : slot.top();

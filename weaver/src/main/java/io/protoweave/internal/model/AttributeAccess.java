@@ -49,6 +49,11 @@ public final class AttributeAccess {
     attribute.callSetter(object, attribute.convert(object.getClass(), value, operation));
   }
 
+  public static void reset(Object objectOrProxy, String name, String operation) {
+    Object object = FrameworkProxies.unwrap(objectOrProxy, operation);
+    Layout.of(object.getClass()).attribute(name, operation).reached(true, operation).reset(object);
+  }
+
   /** The values are copied together, so that those that share an object still do. */
   public static Object state(Object object, boolean whole, String operation) {
     return requireNonNull(

@@ -6,6 +6,7 @@ import io.protoweave.internal.field.AttributeField;
 import io.protoweave.internal.field.Copies;
 import io.protoweave.internal.field.Layout;
 import io.protoweave.internal.link.Constructors;
+import io.protoweave.internal.link.Inits;
 import io.protoweave.internal.patch.Ingredient;
 import io.protoweave.internal.patch.ObjectPatch;
 import java.util.LinkedHashMap;
@@ -52,6 +53,7 @@ public record Creator(
           if (!mixins.isEmpty()) {
             ObjectPatch.apply(object, mixins);
           }
+          Inits.runCreated(object, !mixins.isEmpty());
           return object;
         });
   }

@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
@@ -12,9 +13,10 @@ import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.StringJoiner;
 
 /** The shapes that annotated methods must have. */
-final class CallbackRules {
+public final class CallbackRules {
   private CallbackRules() {}
 
   static void check(ClassPool pool, MethodInfo method, Problems problems) {
@@ -58,12 +60,16 @@ final class CallbackRules {
   }
 
   private static void checkInitAndDispatch(MethodInfo method, Problems problems) {
-    if (method.has(Api.INIT)
-        && (!method.parameters().isEmpty()
-            || method.is(ACC_STATIC | ACC_ABSTRACT | ACC_NATIVE)
-            || method.has(Api.STATIC))) {
+    boolean isPlain = !method.is(ACC_STATIC | ACC_ABSTRACT | ACC_NATIVE) && !method.has(Api.STATIC);
+    if (method.has(Api.INIT) && !isPlain) {
       problems.add(
-          "An @Init method must be an instance method with a body and no parameters.",
+          "An @Init method must be an instance method with a body.",
+          method.place(),
+          "Write void " + method.spell() + " { .. }.");
+    }
+    if (method.has(Api.CREATED) && (!isPlain || !method.parameters().isEmpty())) {
+      problems.add(
+          "A @Created method must be an instance method with a body and no parameters.",
           method.place(),
           "Write void " + method.name() + "() { .. }.");
     }
@@ -85,5 +91,54 @@ final class CallbackRules {
       }
     }
     return List.copyOf(inits);
+  }
+
+  /** Returns the {@code @Created} methods of a layer, those of a mixin's ancestors first. */
+  public static List<MethodInfo> created(LayerPlan layer) {
+    MixinInfo mixin = layer.mixin();
+    ClassInfo source = layer.source();
+    List<MethodInfo> hooks = new ArrayList<>();
+    for (MethodInfo method :
+        mixin != null
+            ? mixin.callbacks()
+            : source != null ? source.methods() : List.<MethodInfo>of()) {
+      if (method.has(Api.CREATED) && method.isWritten()) {
+        hooks.add(method);
+      }
+    }
+    return hooks;
+  }
+
+  /** Refuses an {@code @Init} method with parameters that would never run on its target. */
+  static void checkInitsFit(
+      LayerPlan layer, MethodTable target, LayerPlanner.Scope scope, Problems problems) {
+    for (MethodInfo init : layer.inits()) {
+      if (init.parameters().isEmpty()) {
+        continue;
+      }
+      if (scope == LayerPlanner.Scope.OBJECT) {
+        problems.add(
+            "An @Init method of an object's own layer runs after the constructor's arguments are gone.",
+            init.place(),
+            "Take no parameters, or put the mixin on the class.");
+        continue;
+      }
+      boolean fits = false;
+      StringJoiner constructors = new StringJoiner(", ");
+      for (ConstructorArguments each : ConstructorArguments.ofEach(target.pool(), target.owner())) {
+        fits |= each.fit(target.pool(), init);
+        constructors.add(Types.spell(Types.simpleName(target.owner().name()), each.types()));
+      }
+      if (!fits && !target.owner().isInterface()) {
+        problems.add(
+            "The @Init method "
+                + init.spell()
+                + " fits no constructor of "
+                + Types.spell(target.owner().name())
+                + ".",
+            init.place(),
+            "Take no parameters, or the leading ones of " + constructors + ".");
+      }
+    }
   }
 }

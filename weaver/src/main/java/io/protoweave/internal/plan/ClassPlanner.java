@@ -116,8 +116,13 @@ final class ClassPlanner {
     }
     AddedMemberRules.check(table, additions, problems);
     LayerPlan own = declared(info, List.of(), advice(info, table));
+    ClassPlan plan =
+        new ClassPlan(info, true, table, own, List.copyOf(layers), List.copyOf(additions));
+    for (LayerPlan layer : plan.allLayers()) {
+      CallbackRules.checkInitsFit(layer, table, LayerPlanner.Scope.LOAD_TIME, problems);
+    }
     problems.throwIfAny();
-    return new ClassPlan(info, true, table, own, List.copyOf(layers), List.copyOf(additions));
+    return plan;
   }
 
   private LayerPlan marker(ClassInfo marker, MethodTable table) {

@@ -51,6 +51,7 @@ public final class LayerPlanner {
     MethodTable seen = mixin.viewOf(target);
     LayerPlanner planner = new LayerPlanner(seen, mixin, inclusion, scope, problems);
     LayerPlan layer = planner.planMethods();
+    CallbackRules.checkInitsFit(layer, target, scope, problems);
     return planner.finish(layer, seen.with(layer.additions()));
   }
 

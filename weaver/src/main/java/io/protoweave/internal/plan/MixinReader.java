@@ -129,7 +129,7 @@ final class MixinReader {
       if (method.has(Api.SHADOW)) {
         shadowMethods.add(method);
       } else if (method.isCallback()) {
-        if (effective.isSame(method) || !effective.isCallback() || method.has(Api.INIT)) {
+        if (effective.isSame(method) || !effective.isCallback() || method.runsForNewObjects()) {
           callbacks.add(method);
         }
       } else if (!method.is(ACC_PUBLIC)

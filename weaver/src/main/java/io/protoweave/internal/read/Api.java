@@ -17,6 +17,7 @@ public final class Api {
   public static final String REOPENS = "Lio/protoweave/Reopens;";
   public static final String RESULT = "Lio/protoweave/Result;";
   public static final String INIT = "Lio/protoweave/Init;";
+  public static final String CREATED = "Lio/protoweave/Created;";
   public static final String SHADOW = "Lio/protoweave/Shadow;";
   public static final String STATIC = "Lio/protoweave/Static;";
   public static final String ADDS = "Lio/protoweave/Adds;";

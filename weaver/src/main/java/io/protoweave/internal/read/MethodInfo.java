@@ -66,9 +66,14 @@ public record MethodInfo(
     return has(Api.BEFORE) || has(Api.AFTER) || has(Api.AROUND);
   }
 
-  /** Whether it is advice or an {@code @Init} method, which the agent calls. */
+  /** Whether it is an {@code @Init} or {@code @Created} method, which no override replaces. */
+  public boolean runsForNewObjects() {
+    return has(Api.INIT) || has(Api.CREATED);
+  }
+
+  /** Whether the agent calls it: as advice, or for new objects. */
   public boolean isCallback() {
-    return isAdvice() || has(Api.INIT);
+    return isAdvice() || runsForNewObjects();
   }
 
   /** Spells it as {@code price(int)}. */

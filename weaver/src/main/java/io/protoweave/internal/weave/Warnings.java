@@ -23,6 +23,7 @@ public final class Warnings {
           Api.AFTER,
           Api.AROUND,
           Api.INIT,
+          Api.CREATED,
           Api.DISPATCH,
           Api.ATTRIBUTE,
           Api.DEFAULT,
