@@ -152,6 +152,44 @@ class MethodsIT {
   }
 
   @Test
+  void stagesInsideAStagesValueAreAwaitedAndThatValueStays() throws Exception {
+    CompletableFuture<Object> outer = new CompletableFuture<>();
+    CompletableFuture<Object> inner = new CompletableFuture<>();
+    List<Object> list = new ArrayList<>(List.of(0, Map.of("key", inner)));
+    CompletableFuture<Object> result = Methods.async(calculator, "same", outer);
+    outer.complete(list);
+    inner.complete(CompletableFuture.completedFuture(List.of(CompletableFuture.completedStage(1))));
+    assertThat(await(result)).isEqualTo(List.of(0, Map.of("key", List.of(1))));
+    assertThat(list).containsExactly(0, Map.of("key", inner));
+    List<Object> plain = new ArrayList<>(List.of(1));
+    assertThat(
+            await(
+                Methods.<Object>async(
+                    calculator, "same", CompletableFuture.completedFuture(plain))))
+        .isSameAs(plain);
+  }
+
+  @Test
+  void aLongChainOfStagesIsAwaitedAndAFailureOrALoopInsideOneFailsTheFuture() throws Exception {
+    Object chain = 21;
+    for (int i = 0; i < 20_000; i++) {
+      chain = CompletableFuture.completedFuture(chain);
+    }
+    assertThat(await(Methods.<Integer>async(calculator, "twice", chain))).isEqualTo(42);
+    IOException failure = new IOException("inner");
+    Object failing =
+        CompletableFuture.completedFuture(List.of(CompletableFuture.failedFuture(failure)));
+    assertThatThrownBy(() -> await(Methods.async(calculator, "same", failing)))
+        .cause()
+        .isSameAs(failure);
+    CompletableFuture<Object> loop = new CompletableFuture<>();
+    loop.complete(loop);
+    assertThatThrownBy(() -> await(Methods.async(calculator, "same", loop)))
+        .cause()
+        .hasMessageContaining("itself");
+  }
+
+  @Test
   void aThrowOrAFailedArgumentFailsTheFuture() {
     IOException failure = new IOException("argument");
     assertThatThrownBy(() -> await(Methods.async(calculator, "fail")))

@@ -1,5 +1,6 @@
 package io.protoweave.internal.model;
 
+import io.protoweave.internal.read.Problems;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -20,15 +21,22 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Calls a method once the stages among its arguments have their values. */
+/**
+ * Calls a method once the stages among its arguments have their values. A stage's value is searched
+ * for further stages, as an argument is.
+ *
+ * <p>Stages complete on any thread. All work on the arguments goes through one queue under this
+ * object's lock, so a long chain of completed stages needs no stack.
+ */
 public final class Promises {
   private final CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
 
-  /** For each stage among the arguments, what puts its value in its place. */
-  private final List<CompletableFuture<?>> awaited = new ArrayList<>();
+  /** Completes when no stage is left among the arguments. */
+  private final CompletableFuture<@Nullable Void> resolved = new CompletableFuture<>();
 
   private final IdentityHashMap<Object, Object> copies = new IdentityHashMap<>();
-  private final Deque<Object> unfilled = new ArrayDeque<>();
+  private final Deque<Runnable> work = new ArrayDeque<>();
+  private int pendingStages;
 
   private Promises() {}
 
@@ -40,17 +48,39 @@ public final class Promises {
       boolean withCallback) {
     Promises call = new Promises();
     List<@Nullable Object> args = BoundMethods.listOf(given);
-    for (int i = 0; i < args.size(); i++) {
-      int index = i;
-      if (hasStage(args.get(i))) {
-        call.place(args.get(i), value -> args.set(index, value));
-      }
-    }
-    call.fill();
-    CompletableFuture.allOf(call.awaited.toArray(new CompletableFuture<?>[0]))
+    call.resolved
         .thenRunAsync(() -> call.run(target, method, args, withCallback))
         .exceptionally(call::fail);
+    call.submit(
+        () -> {
+          for (int i = 0; i < args.size(); i++) {
+            int index = i;
+            if (hasStage(args.get(i))) {
+              call.place(args.get(i), value -> args.set(index, value));
+            }
+          }
+        });
     return call.result;
+  }
+
+  /** A task stays in the queue while it runs, so one that it submits only joins the queue. */
+  private synchronized void submit(Runnable task) {
+    work.add(task);
+    if (work.size() > 1) {
+      return;
+    }
+    try {
+      while (!work.isEmpty()) {
+        work.element().run();
+        work.remove();
+      }
+      if (pendingStages == 0) {
+        resolved.complete(null);
+      }
+    } catch (Throwable e) {
+      work.clear();
+      fail(e);
+    }
   }
 
   private void run(
@@ -98,7 +128,7 @@ public final class Promises {
         : value instanceof List<?> list ? list : List.of();
   }
 
-  /** An argument without one is passed as it is. */
+  /** A value without a stage is passed as it is, and not copied. */
   private static boolean hasStage(@Nullable Object argument) {
     Set<Object> met = Collections.newSetFromMap(new IdentityHashMap<>());
     List<@Nullable Object> open = new ArrayList<>(Collections.singletonList(argument));
@@ -117,21 +147,39 @@ public final class Promises {
   /** Hands over a value: a container's copy now, and a stage's result when it comes. */
   private void place(@Nullable Object value, Consumer<@Nullable Object> into) {
     if (value instanceof CompletionStage<?> stage) {
-      CompletableFuture<@Nullable Object> placed = new CompletableFuture<>();
-      awaited.add(placed);
-      stage.whenComplete(
-          (arrived, error) -> {
-            if (error != null) {
-              fail(error);
-            } else {
-              synchronized (this) {
-                into.accept(arrived);
-              }
-              placed.complete(null);
-            }
-          });
+      await(stage, into, Collections.newSetFromMap(new IdentityHashMap<>()));
     } else if (value instanceof Map || value instanceof List) {
       into.accept(copies.computeIfAbsent(value, this::copyOf));
+    }
+  }
+
+  /** {@code chain} has the stages that led here, each being the value of the one before. */
+  private void await(CompletionStage<?> stage, Consumer<@Nullable Object> into, Set<Object> chain) {
+    if (!chain.add(stage)) {
+      throw Problems.error(
+          "A stage among the arguments has itself as its value, so it can never be awaited.",
+          "Methods.async",
+          "Complete it with another value.");
+    }
+    pendingStages++;
+    stage.whenComplete(
+        (value, error) -> {
+          if (error != null) {
+            fail(error);
+          } else {
+            submit(() -> receive(value, into, chain));
+          }
+        });
+  }
+
+  private void receive(@Nullable Object value, Consumer<@Nullable Object> into, Set<Object> chain) {
+    pendingStages--;
+    if (value instanceof CompletionStage<?> next) {
+      await(next, into, chain);
+    } else if (hasStage(value)) {
+      place(value, into);
+    } else {
+      into.accept(value);
     }
   }
 
@@ -142,22 +190,19 @@ public final class Promises {
             : container instanceof Map<?, ?> map
                 ? new LinkedHashMap<>(map)
                 : new ArrayList<>((List<?>) container);
-    unfilled.add(copy);
+    work.add(() -> fill(copy));
     return copy;
   }
 
   @SuppressWarnings("unchecked")
-  private synchronized void fill() {
-    for (Object copy = unfilled.poll(); copy != null; copy = unfilled.poll()) {
-      if (copy instanceof Map<?, ?> map) {
-        ((Map<Object, @Nullable Object>) map)
-            .entrySet()
-            .forEach(entry -> place(entry.getValue(), entry::setValue));
-      } else {
-        List<@Nullable Object> list = (List<@Nullable Object>) copy;
-        IntStream.range(0, list.size())
-            .forEach(i -> place(list.get(i), value -> list.set(i, value)));
-      }
+  private void fill(Object copy) {
+    if (copy instanceof Map<?, ?> map) {
+      ((Map<Object, @Nullable Object>) map)
+          .entrySet()
+          .forEach(entry -> place(entry.getValue(), entry::setValue));
+    } else {
+      List<@Nullable Object> list = (List<@Nullable Object>) copy;
+      IntStream.range(0, list.size()).forEach(i -> place(list.get(i), value -> list.set(i, value)));
     }
   }
 }
