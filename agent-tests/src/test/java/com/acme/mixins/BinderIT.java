@@ -169,6 +169,46 @@ class BinderIT {
     assertThat(item.children()).isEmpty();
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "<svg><text class=v><![CDATA[${text}]]></text></svg>",
+        "<math class=v><![CDATA[${text}]]></math>",
+        "<svg><title class=v>${text}</title></svg>",
+        "<textarea class=v>${text}</textarea>",
+        "<select><option class=v>${text}</option></select>"
+      })
+  void aValueStaysTextInEveryKindOfNode(String template) {
+    String text = "]]></textarea></title>--><b>&amp;</b><![CDATA[";
+    create(text);
+    all.bindAll(Task.class, host, template);
+    Document reread = Jsoup.parse(page.outerHtml());
+    assertThat(reread.select("b")).isEmpty();
+    assertThat(reread.expectFirst(".v").wholeText()).isEqualTo(text);
+  }
+
+  @Test
+  void falseSwitchesOffEveryBooleanAttributeAndStaysInTheOthers() {
+    List<String> names =
+        List.of(
+            """
+            allowfullscreen alpha async autofocus autoplay checked controls default defer disabled
+            formnovalidate hidden inert ismap itemscope loop multiple muted nomodule novalidate open
+            playsinline readonly required reversed selected shadowrootclonable
+            shadowrootdelegatesfocus shadowrootserializable"""
+                .split("\\s", -1));
+    Task task = create("");
+    all.bindAll(
+        Task.class,
+        host,
+        "<p draggable=${done} aria-hidden=${done} "
+            + String.join("=${done} ", names)
+            + "=${done}></p>");
+    assertThat(host.html()).isEqualTo("<p draggable=\"false\" aria-hidden=\"false\"></p>");
+    task.update(Map.of("done", true));
+    assertThat(names).allMatch(host.child(0)::hasAttr);
+  }
+
   @Test
   void aLinkCannotBecomeAScript() {
     List.of("/a?b=1&c", " Java\tScript:x()", "data:text/html,x").forEach(this::create);
@@ -190,6 +230,8 @@ class BinderIT {
         "<li onClick=f(${text})></li> | onclick",
         "<a href=javascript:f(${text})></a> | href",
         "<li ${text}></li> | attribute's name",
+        "<svg><script><![CDATA[${text}]]></script></svg> | <script>",
+        "<li><?php ${text} ?></li> | comment",
         "<li><!-- ${text} --></li> | comment"
       })
   void aBadTemplateIsRefusedAndTheOldBindingStays(String template, String cause) {

@@ -7,6 +7,7 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jsoup.nodes.Attribute;
+import org.jsoup.nodes.CDataNode;
 import org.jsoup.nodes.Element;
 import org.jsoup.nodes.Node;
 import org.jsoup.nodes.TextNode;
@@ -46,12 +47,32 @@ public final class Template {
           "(?i)[\\x00-\\x20]*(javascript:|vbscript:|data:(?!image/(png|jpeg|gif|webp)))");
   private static final Pattern IGNORED_IN_URL = Pattern.compile("[\\t\\n\\r]");
 
+  /**
+   * The boolean attributes of HTML and its companion standards, obsolete ones included. jsoup's own
+   * list lacks many of them.
+   */
+  private static final Pattern BOOLEAN_ATTRIBUTE =
+      Pattern.compile(
+          "allowfullscreen|allowpaymentrequest|alpha|async|autofocus|autoplay|checked|compact"
+              + "|controls|credentialless|declare|default|defer|disabled|disablepictureinpicture"
+              + "|disableremoteplayback|formnovalidate|headingreset|hidden|inert|ismap|itemscope"
+              + "|loop|multiple|muted|nohref|nomodule|noresize|noshade|novalidate|nowrap|open"
+              + "|playsinline|readonly|required|reversed|scoped|seamless|selected"
+              + "|shadowroot(clonable|customelementregistry|delegatesfocus|serializable)"
+              + "|sortable|switch|truespeed|typemustmatch|webkitdirectory");
+
   private final Element root;
   private final Set<String> names = new LinkedHashSet<>();
 
   /** Refuses a placeholder that stands where its value would not stay text. */
   public Template(String html) {
     root = Markup.parse(html);
+    // CDATA has no escapes, so a value with "]]>" would end it. Plain text means the same.
+    for (CDataNode section : root.nodeStream(CDataNode.class).toList()) {
+      if (section.getWholeText().contains(OPEN)) {
+        section.replaceWith(new TextNode(section.getWholeText()));
+      }
+    }
     root.forEachNode(this::inspect);
   }
 
@@ -123,7 +144,7 @@ public final class Template {
     if (attribute.getValue().contains(OPEN)) {
       String value = replace(attribute.getValue(), values);
       String key = attribute.getKey().toLowerCase(Locale.ROOT);
-      if (Attribute.isBooleanAttribute(key) && (value.isEmpty() || value.equals("false"))) {
+      if (BOOLEAN_ATTRIBUTE.matcher(key).matches() && (value.isEmpty() || value.equals("false"))) {
         element.removeAttr(attribute.getKey());
       } else {
         element.attr(attribute.getKey(), isScriptUrl(key, value) ? "about:invalid" : value);
