@@ -180,6 +180,32 @@ class StateMachineIT {
   }
 
   @Test
+  void aPartIsLookedForInTheStateThatIsBeingEntered() {
+    Wizard wizard = withStates(new Wizard());
+    List<String> seen = new ArrayList<>();
+    for (String step :
+        List.of("a.setup", "b.setup", "a.beforeExit", "b.beforeEnter[]", "b.afterEnter")) {
+      actions.put(step, () -> seen.add(step + " " + wizard.part("total").text()));
+    }
+    wizard.transitionTo("a");
+    wizard.transitionTo("b");
+    assertThat(seen)
+        .containsExactly(
+            "a.setup 1", "b.setup 2", "a.beforeExit 1", "b.beforeEnter[] 2", "b.afterEnter 2");
+  }
+
+  @Test
+  void aSetupMayBuildItsElementAndAFailedEntryLeavesPartsWithTheOldState() {
+    Wizard wizard = withStates(new Wizard());
+    wizard.transitionTo("a");
+    actions.put(
+        "c.setup", () -> wizard.part("title").after("<p data-view=c><b data-name=total>x</b></p>"));
+    actions.put("c.beforeEnter[]", () -> Integer.parseInt(wizard.part("total").text()));
+    assertThatThrownBy(() -> wizard.transitionTo("c")).isInstanceOf(NumberFormatException.class);
+    assertThat(wizard.part("total").text()).isEqualTo("1");
+  }
+
+  @Test
   void namedElementsAreAtHand() {
     Wizard wizard = new Wizard();
     assertThat(wizard.part("title").text()).isEqualTo("Title");

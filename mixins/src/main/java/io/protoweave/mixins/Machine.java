@@ -29,6 +29,9 @@ final class Machine implements Cloneable {
   private @Nullable String current;
   private boolean started;
 
+  /** The state that is not current yet, while its setup or beforeEnter runs. */
+  private @Nullable String entering;
+
   void add(String name, State state) {
     if (states.putIfAbsent(name, state) != null) {
       throw new IllegalArgumentException("There is a state \"" + name + "\" already.");
@@ -44,6 +47,10 @@ final class Machine implements Cloneable {
 
   Optional<String> current() {
     return Optional.ofNullable(current);
+  }
+
+  Optional<String> entering() {
+    return Optional.ofNullable(entering);
   }
 
   void request(StateMachine owner, String name, @Nullable Object @Nullable [] args) {
@@ -75,7 +82,7 @@ final class Machine implements Cloneable {
     String from = current;
     State old = from == null ? NONE : requireNonNull(states.get(from));
     if (!setUp.contains(name)) {
-      next.setup();
+      whileEntering(name, next::setup);
       setUp.add(name);
     }
     // Setup may build the state's element, so the view is checked only now.
@@ -83,7 +90,7 @@ final class Machine implements Cloneable {
       Views.require(view, name);
     }
     old.beforeExit();
-    next.beforeEnter(args);
+    whileEntering(name, () -> next.beforeEnter(args));
     if (owner instanceof StateView view) {
       Views.show(view, name, states.keySet());
     }
@@ -93,6 +100,15 @@ final class Machine implements Cloneable {
             next::afterEnter,
             old::afterExit,
             () -> owner.fire("change", new StateMachine.Change(from, name))));
+  }
+
+  private void whileEntering(String name, Runnable callback) {
+    entering = name;
+    try {
+      callback.run();
+    } finally {
+      entering = null;
+    }
   }
 
   @Override

@@ -26,6 +26,7 @@ public interface StateView extends StateMachine {
 
   /**
    * Returns the element that has this {@code data-name}: the current state's, or else the view's.
+   * In a state's {@code setup} and {@code beforeEnter}, that state takes the current one's place.
    *
    * @throws IllegalArgumentException unless there is exactly one
    */

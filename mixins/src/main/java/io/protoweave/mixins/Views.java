@@ -35,11 +35,17 @@ final class Views {
   }
 
   static Element part(StateView machine, String name) {
-    List<Element> current =
-        machine.currentState().map(state -> of(machine, state)).orElse(List.of());
-    boolean isCurrent =
-        current.stream().anyMatch(scope -> !having(scope, "data-name", name).isEmpty());
-    return part(isCurrent ? current : List.of(machine.view()), name, "The view");
+    // A state that is being entered may have no element yet, since its setup can build one.
+    List<Element> preferred =
+        machine
+            ._state(Machine.class)
+            .entering()
+            .map(state -> having(machine.view(), VIEW, state))
+            .or(() -> machine.currentState().map(state -> of(machine, state)))
+            .orElse(List.of());
+    boolean isThere =
+        preferred.stream().anyMatch(scope -> !having(scope, "data-name", name).isEmpty());
+    return part(isThere ? preferred : List.of(machine.view()), name, "The view");
   }
 
   static Element part(List<Element> scopes, String name, String where) {
