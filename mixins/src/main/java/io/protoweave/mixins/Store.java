@@ -42,7 +42,8 @@ public final class Store implements AutoCloseable {
    * Records of other classes in it are kept.
    *
    * @throws StoreException if the file is damaged, locked, of a newer format, or holds a value that
-   *     does not fit its attribute; the file is then left untouched
+   *     does not fit its attribute's type, or if H2 would misread the path; the file is then left
+   *     untouched
    * @throws IllegalArgumentException if there is no class, or two have the same name
    * @throws IllegalStateException if one of the classes is in an open store
    */

@@ -51,10 +51,23 @@ public final class RecordJson {
         });
   }
 
+  /**
+   * Jackson's limits on reading guard against foreign input, and here could only lock out what was
+   * saved. Its limit on the depth of what it writes stays, and so catches a cycle. Names are not
+   * pooled, since the pool refuses many keys of one hash, even if they come from different records.
+   */
   private static ObjectMapper newMapper() {
-    StreamReadConstraints anyText =
-        StreamReadConstraints.builder().maxStringLength(Integer.MAX_VALUE).build();
-    return JsonMapper.builder(JsonFactory.builder().streamReadConstraints(anyText).build())
+    JsonFactory factory =
+        JsonFactory.builder()
+            .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
+            .streamReadConstraints(
+                StreamReadConstraints.builder()
+                    .maxStringLength(Integer.MAX_VALUE)
+                    .maxNumberLength(Integer.MAX_VALUE)
+                    .maxNestingDepth(Integer.MAX_VALUE)
+                    .build())
+            .build();
+    return JsonMapper.builder(factory)
         .visibility(PropertyAccessor.GETTER, Visibility.NONE)
         .visibility(PropertyAccessor.IS_GETTER, Visibility.NONE)
         .visibility(PropertyAccessor.SETTER, Visibility.NONE)
@@ -72,8 +85,22 @@ public final class RecordJson {
         .build();
   }
 
-  /** Refuses a value that would not be read back as it is. */
+  /** Reads the text back just as opening the file will, and refuses a value that differs then. */
   public String write(Row row) throws IOException {
+    String text = encode(row);
+    Row back;
+    try {
+      back = read(row.origin(), row.id(), text);
+    } catch (UnreadableAttribute e) {
+      throw cannotKeep(e.attribute, requireNonNull(e.getCause()));
+    }
+    for (String name : writers.keySet()) {
+      requireSame(name, row.values().get(name), back.values().get(name));
+    }
+    return text;
+  }
+
+  private String encode(Row row) throws IOException {
     StringWriter text = new StringWriter();
     try (JsonGenerator json = mapper.createGenerator(text)) {
       json.writeStartObject();
@@ -101,24 +128,38 @@ public final class RecordJson {
 
   private String encode(String name, ObjectWriter writer, @Nullable Object value)
       throws IOException {
-    String json;
-    Object back;
     try {
-      json = writer.writeValueAsString(value);
-      back = requireNonNull(readers.get(name)).readValue(json);
-    } catch (JsonProcessingException e) {
-      throw new IOException(
-          table + "." + name + " cannot be kept as JSON. " + e.getOriginalMessage(), e);
+      return writer.writeValueAsString(value);
+    } catch (JsonProcessingException | StackOverflowError e) {
+      throw cannotKeep(name, e);
     }
-    if (!RoundTrip.same(value, back)) {
-      throw new IOException(
-          table
-              + "."
-              + name
-              + " would not come back the same from JSON. Declare the exact types of the value and"
-              + " of all that it holds, or tell Jackson of them with @JsonTypeInfo.");
+  }
+
+  private void requireSame(String name, @Nullable Object value, @Nullable Object back)
+      throws IOException {
+    try {
+      if (!RoundTrip.same(value, back)) {
+        throw new IOException(
+            table
+                + "."
+                + name
+                + " would not come back the same from JSON. Declare the exact types of the value and"
+                + " of all that it holds, or tell Jackson of them with @JsonTypeInfo. Inside a value,"
+                + " Jackson also leaves out ignored fields and hidden attributes.");
+      }
+    } catch (StackOverflowError e) {
+      throw cannotKeep(name, e);
     }
-    return json;
+  }
+
+  private IOException cannotKeep(String name, Throwable cause) {
+    return new IOException(table + "." + name + " cannot be kept as JSON. " + reason(cause), cause);
+  }
+
+  private static String reason(Throwable failure) {
+    return failure instanceof JsonProcessingException jackson
+        ? jackson.getOriginalMessage()
+        : "It is nested too deeply for this thread's stack. Raise -Xss.";
   }
 
   public Row read(String origin, long id, String text) throws IOException {
@@ -151,23 +192,35 @@ public final class RecordJson {
       throws IOException {
     while (json.nextToken() == JsonToken.FIELD_NAME) {
       String name = json.currentName();
-      json.nextToken();
       ObjectReader reader = readers.get(name);
-      if (reader == null) {
-        // The text itself is kept, since a parsed number could lose digits.
-        int start = (int) json.currentTokenLocation().getCharOffset();
-        json.skipChildren().finishToken();
-        unknown.put(name, text.substring(start, (int) json.currentLocation().getCharOffset()));
-      } else {
-        try {
+      try {
+        json.nextToken();
+        if (reader == null) {
+          // The text itself is kept, since a parsed number could lose digits.
+          int start = (int) json.currentTokenLocation().getCharOffset();
+          json.skipChildren().finishToken();
+          unknown.put(name, text.substring(start, (int) json.currentLocation().getCharOffset()));
+        } else {
           values.put(name, reader.readValue(json));
-        } catch (JsonProcessingException e) {
-          throw new IOException(
-              "the stored %s of %s %d does not fit the attribute. %s"
-                  .formatted(name, table, id, e.getOriginalMessage()),
-              e);
         }
+      } catch (JsonProcessingException | StackOverflowError e) {
+        throw new UnreadableAttribute(table, id, name, e);
       }
+    }
+  }
+
+  /** Its message is for opening a file. A save takes the attribute's name and the cause. */
+  private static final class UnreadableAttribute extends IOException {
+    private static final long serialVersionUID = 1;
+
+    private final String attribute;
+
+    UnreadableAttribute(String table, long id, String attribute, Throwable cause) {
+      super(
+          "the stored %s of %s %d does not fit the attribute. %s"
+              .formatted(attribute, table, id, reason(cause)),
+          cause);
+      this.attribute = attribute;
     }
   }
 }

@@ -1,5 +1,6 @@
 package io.protoweave.mixins.internal.store;
 
+import io.protoweave.Attribute;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -82,7 +83,8 @@ final class RoundTrip {
   private static boolean sameFields(Object one, Object other) {
     for (Class<?> type = one.getClass(); !isOfJdk(type); type = type.getSuperclass()) {
       for (Field field : type.getDeclaredFields()) {
-        if (field.isSynthetic()
+        // A hidden attribute is synthetic, but it is the user's data all the same.
+        if ((field.isSynthetic() && !field.isAnnotationPresent(Attribute.class))
             || (field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) != 0) {
           continue;
         }

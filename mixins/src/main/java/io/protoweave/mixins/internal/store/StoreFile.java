@@ -4,7 +4,9 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Set;
@@ -85,7 +87,11 @@ public final class StoreFile {
   }
 
   private static Path locate(Path file) throws IOException {
+    if (!file.getFileSystem().equals(FileSystems.getDefault())) {
+      throw new IOException("H2 can open only files of the default file system. Copy it there.");
+    }
     Path path = file.toAbsolutePath();
+    requireSameForH2(path);
     Path folder = path.getParent();
     if (folder == null || Files.isDirectory(path)) {
       throw new IOException("it is a folder. Name a file in it.");
@@ -102,6 +108,35 @@ public final class StoreFile {
       return real.resolve(path.getFileName());
     } catch (FileSystemException e) {
       throw new IOException("its folder cannot be made (" + e + ").", e);
+    }
+  }
+
+  /**
+   * H2 takes a path as text, and reads each backslash as a separator. It is given the path with its
+   * links resolved, so that is the one to check, before any folder is made.
+   */
+  private static void requireSameForH2(Path path) throws IOException {
+    Path existing = path;
+    while (!Files.exists(existing) && existing.getParent() != null) {
+      existing = existing.getParent();
+    }
+    Path real = existing.toRealPath();
+    if (existing.getNameCount() < path.getNameCount()) {
+      real = real.resolve(path.subpath(existing.getNameCount(), path.getNameCount()));
+    }
+    if (!survivesAsText(real)) {
+      throw new IOException(
+          "H2 would take "
+              + real
+              + " for another file. Use names without a backslash, in the system's encoding.");
+    }
+  }
+
+  private static boolean survivesAsText(Path path) {
+    try {
+      return Path.of(path.toString().replace('\\', '/')).equals(path);
+    } catch (InvalidPathException notEncodable) {
+      return false;
     }
   }
 
