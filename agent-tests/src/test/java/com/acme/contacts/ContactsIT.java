@@ -7,12 +7,14 @@ import com.acme.support.Java;
 import com.acme.support.Threads;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
@@ -87,7 +89,7 @@ class ContactsIT {
         "<script>alert(1)</script>",
         "\"><b x='",
         "${email} ${id} $1 \\",
-        " two  spaces + %41 &amp; ",
+        "two  spaces + %41 &amp;",
         "名前 اسم नाम 🙂"
       })
   void aNameComesBackAsTyped(String name) throws Exception {
@@ -120,6 +122,65 @@ class ContactsIT {
       assertThat(page.expectFirst("form").attr("action")).isEqualTo(path);
     }
     assertThat(server.names()).containsExactly("Kept");
+  }
+
+  @Test
+  void spacesAroundANameOrAnAddressAreDropped() throws Exception {
+    String path = add(" \t\u00a0Ann  Lee\u3000\u200b ");
+    assertThat(server.names()).containsExactly("Ann  Lee");
+    server.post(path, Server.form(" Ann ", "\u00a0ann@example.com "));
+    assertThat(server.names()).containsExactly("Ann");
+    assertThat(server.get(path).expectFirst("#email").val()).isEqualTo("ann@example.com");
+  }
+
+  @Test
+  void onlyAPlainAddressIsAccepted() throws Exception {
+    for (String email :
+        List.of(
+            "a@example,com",
+            "<ann@example.com>",
+            "ann@example.com;",
+            "mailto:ann@example.com",
+            "a,b@example.com",
+            "a..b@example.com",
+            ".a@example.com",
+            "a@example..com",
+            "a@example.com.",
+            "a@-example.com",
+            "a@example-.com",
+            "a@example.com/x",
+            "(a)@example.com")) {
+      assertThat(server.post("/contacts", Server.form("A", email)).statusCode())
+          .as(email)
+          .isEqualTo(422);
+    }
+    assertThat(server.names()).isEmpty();
+    for (String email :
+        List.of(
+            "o'neil+tea@mail.example.co.uk",
+            "a.b_c@xn--bcher-kva.example",
+            "zoë@bücher.example",
+            "root@localhost")) {
+      assertThat(server.post("/contacts", Server.form("A", email)).statusCode())
+          .as(email)
+          .isEqualTo(303);
+    }
+  }
+
+  @Test
+  void contactsThatAnEarlierReleaseAcceptedStillLoadAndCanBeMended(@TempDir Path own)
+      throws Exception {
+    try (InputStream sample = getClass().getResourceAsStream("contacts-0.1.0.mv")) {
+      Files.copy(sample, Files.createDirectory(own.resolve("data")).resolve("contacts.mv"));
+    }
+    try (Server upgraded = new Server(own)) {
+      assertThat(upgraded.names()).containsExactly(" Ann ", "Bob");
+      assertThat(upgraded.get("/").select("td.email").eachText())
+          .containsExactly("<ann@example.com>", "bob@example,com");
+      assertThat(upgraded.post("/contacts/1", VALID).statusCode()).isEqualTo(303);
+      assertThat(upgraded.post("/contacts/2/delete", "").statusCode()).isEqualTo(303);
+      assertThat(upgraded.names()).containsExactly("Sales");
+    }
   }
 
   @Test

@@ -12,7 +12,15 @@ final class Contact implements Persistence, Timestamps {
   private static final int LONGEST_NAME = 500;
   private static final int LONGEST_EMAIL = 254;
   private static final Pattern INVISIBLE = Pattern.compile("[\\s\\p{Z}\\p{Cf}]*");
-  private static final Pattern EMAIL = Pattern.compile("(?U)[^@\\s\\p{Cc}]+@[^@\\s\\p{Cc}]+");
+
+  /** What RFC 5322 calls an atom, with the letters of any script, as RFC 6532 allows. */
+  private static final String ATOM = "[\\p{L}\\p{M}\\p{N}!#$%&'*+/=?^_`{|}~-]+";
+
+  /** One part of a domain name, which has hyphens only inside. */
+  private static final String LABEL = "(?!-)[\\p{L}\\p{M}\\p{N}-]{1,63}(?<!-)";
+
+  private static final Pattern EMAIL =
+      Pattern.compile(ATOM + "(\\." + ATOM + ")*@" + LABEL + "(\\." + LABEL + ")*");
 
   @Attribute private String name = "";
   @Attribute private String email = "";

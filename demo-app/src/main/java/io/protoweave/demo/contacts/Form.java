@@ -21,9 +21,23 @@ final class Form {
     }
   }
 
-  /** A missing field is an empty one. */
+  /** Returns a field without the spaces around it. A missing field is an empty one. */
   String get(String name) {
-    return fields.getOrDefault(name, "");
+    String value = fields.getOrDefault(name, "");
+    int start = 0;
+    int end = value.length();
+    while (start < end && isSpace(value.charAt(start))) {
+      start++;
+    }
+    while (start < end && isSpace(value.charAt(end - 1))) {
+      end--;
+    }
+    return value.substring(start, end);
+  }
+
+  /** Pasted text often has no-break or zero-width spaces, which {@link String#strip} keeps. */
+  private static boolean isSpace(char c) {
+    return Character.isWhitespace(c) || Character.isSpaceChar(c) || c == 0x200B || c == 0xFEFF;
   }
 
   /** URLDecoder would turn bad UTF-8 into U+FFFD, so it only undoes the escapes, byte for byte. */

@@ -65,7 +65,7 @@ final class Routes {
 
   private Reply save(Contact contact, Form form) {
     contact.setName(form.get("name"));
-    contact.setEmail(form.get("email").strip());
+    contact.setEmail(form.get("email"));
     Map<String, String> problems = contact.problems();
     if (problems.isEmpty()) {
       contact.save();
