@@ -35,7 +35,7 @@ public interface Binder<M extends Model> extends Proto {
    * this object alive until {@link #unbind}.
    */
   default void bindAll(Class<M> type, Element host, String template) {
-    Binding.start(this, Table.of(type), null, host, template);
+    TableBinding.start(this, Table.of(type), null, host, template);
   }
 
   /** As {@link #bindAll}, for one record that has been saved. It shows what is stored. */
@@ -45,17 +45,17 @@ public interface Binder<M extends Model> extends Proto {
     Identity identity = Identity.of(record);
     identity.requireId(record);
     table.rows().behind(identity);
-    Binding.start(this, table, identity, host, template);
+    TableBinding.start(this, table, identity, host, template);
   }
 
   /** Removes its items, and stops following. Twice is harmless. */
   default void unbind() {
-    Binding.stop(this);
+    TableBinding.stop(this);
   }
 
   /** Renders all items again. Call it when the filter, or a getter, has changed its mind. */
   default void refresh() {
-    Binding.of(this).ifPresent(Binding::allChanged);
+    TableBinding.of(this).ifPresent(TableBinding::allChanged);
   }
 
   /** Override it to filter. It is asked again whenever the record is saved. */
@@ -72,6 +72,6 @@ public interface Binder<M extends Model> extends Proto {
   /** Finds the record of an item, or of any element inside one. */
   default Optional<M> recordOf(Element element) {
     requireNonNull(element, "element");
-    return Binding.of(this).flatMap(binding -> binding.recordOf(element));
+    return TableBinding.of(this).flatMap(binding -> binding.recordOf(element));
   }
 }

@@ -80,7 +80,7 @@ public final class Event {
   Event deliver(List<?> path) {
     List<List<Consumer<? super Event>>> audiences = new ArrayList<>(path.size());
     for (Object stop : path) {
-      audiences.add(Listeners.of(stop).get(type));
+      audiences.add(ListenerRegistry.of(stop).get(type));
     }
     for (int i = 0; i < path.size() && !stopped; i++) {
       currentTarget = path.get(i);

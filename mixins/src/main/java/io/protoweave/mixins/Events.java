@@ -37,17 +37,17 @@ public interface Events extends Proto {
    * may give a new object, so keep the one that you mean to remove.
    */
   default void on(String type, Consumer<? super Event> listener) {
-    Listeners.of(this).add(type, listener);
+    ListenerRegistry.of(this).add(type, listener);
   }
 
   /** Removes a listener, if it is there. */
   default void off(String type, Consumer<? super Event> listener) {
-    Listeners.of(this).remove(type, listener);
+    ListenerRegistry.of(this).remove(type, listener);
   }
 
   /** Removes all listeners of a type. */
   default void off(String type) {
-    Listeners.of(this).removeAll(type);
+    ListenerRegistry.of(this).removeAll(type);
   }
 
   /** Fires an event without data. */
@@ -58,6 +58,6 @@ public interface Events extends Proto {
   /** Fires an event, and returns it once its listeners have run. */
   default Event fire(String type, @Nullable Object data) {
     Object target = BorrowedEvents.unwrap(this);
-    return new Event(type, target, data).deliver(Listeners.bubblePath(target));
+    return new Event(type, target, data).deliver(ListenerRegistry.bubblePath(target));
   }
 }

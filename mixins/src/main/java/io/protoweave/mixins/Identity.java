@@ -1,11 +1,14 @@
 package io.protoweave.mixins;
 
-import io.protoweave.mixins.internal.store.Row;
+import io.protoweave.mixins.internal.store.StoredRecord;
 import java.io.Serializable;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** Which record an object is a copy of. It is serialised, so that a revived copy is no new one. */
+/**
+ * Which record an object is a copy of. It is serialised, so that a revived copy is no new one.
+ * Those streams hold this class's name, so it must not be renamed.
+ */
 final class Identity implements Serializable {
   static final long UNSAVED = 0;
 
@@ -20,7 +23,7 @@ final class Identity implements Serializable {
     return record._state(Identity.class);
   }
 
-  void become(Row row) {
+  void become(StoredRecord row) {
     origin = row.origin();
     createdAt = row.createdAt();
     updatedAt = row.updatedAt();

@@ -55,7 +55,7 @@ public interface Model extends Events {
    * @throws IllegalStateException if the record has been destroyed, or came from another store
    */
   default void save() {
-    Lifecycle.save(this);
+    ModelLifecycle.save(this);
   }
 
   /**
@@ -63,7 +63,7 @@ public interface Model extends Events {
    * fails, this object keeps the new values.
    */
   default void update(Map<String, ? extends @Nullable Object> values) {
-    Lifecycle.update(this, values);
+    ModelLifecycle.update(this, values);
   }
 
   /**
@@ -73,7 +73,7 @@ public interface Model extends Events {
    * @return false if it did not exist
    */
   default boolean destroy() {
-    return Lifecycle.destroy(this);
+    return ModelLifecycle.destroy(this);
   }
 
   /** Finds the record whose id this one holds in {@code attribute}, a {@code long} or null. */

@@ -26,20 +26,20 @@ import org.jspecify.annotations.Nullable;
 public interface Node extends Proto {
   /** Makes a node the last child, and takes it from its old parent. A cycle is refused. */
   default void append(Node child) {
-    Links.of(this).insert(Links.of(requireNonNull(child, "child")), null);
+    NodeLinks.of(this).insert(NodeLinks.of(requireNonNull(child, "child")), null);
   }
 
   /** As {@link #append}, but just before {@code reference}, which must be a child. */
   default void insertBefore(Node child, Node reference) {
-    Links.of(this)
+    NodeLinks.of(this)
         .insert(
-            Links.of(requireNonNull(child, "child")),
-            Links.of(requireNonNull(reference, "reference")));
+            NodeLinks.of(requireNonNull(child, "child")),
+            NodeLinks.of(requireNonNull(reference, "reference")));
   }
 
   /** Takes out a child, which keeps its own children. A node that is no child is refused. */
   default void remove(Node child) {
-    Links.of(this).remove(Links.of(requireNonNull(child, "child")));
+    NodeLinks.of(this).remove(NodeLinks.of(requireNonNull(child, "child")));
   }
 
   /** Appends this node to a parent; with null, takes it from the one that it has. */
@@ -53,22 +53,22 @@ public interface Node extends Proto {
 
   /** Returns its parent; a root has none. */
   default Optional<Node> parent() {
-    return Links.of(this).parent();
+    return NodeLinks.of(this).parent();
   }
 
   /** Returns the child of its parent that comes just before it. */
   default Optional<Node> previousSibling() {
-    return Links.of(this).previous();
+    return NodeLinks.of(this).previous();
   }
 
   /** Returns the child of its parent that comes just after it. */
   default Optional<Node> nextSibling() {
-    return Links.of(this).next();
+    return NodeLinks.of(this).next();
   }
 
   /** Returns its children as they are now, in an unmodifiable list. */
   default List<Node> children() {
-    return Links.of(this).children();
+    return NodeLinks.of(this).children();
   }
 
   /** Returns the first child whose {@link #nodeName} is this. */
@@ -79,16 +79,16 @@ public interface Node extends Proto {
 
   /** Returns all beneath it as they are now, depth first, each node before its children. */
   default List<Node> descendants() {
-    return Links.of(this).descendants();
+    return NodeLinks.of(this).descendants();
   }
 
   /** Returns the name by which {@link #child} finds it. A class may override this. */
   default Optional<String> nodeName() {
-    return Optional.ofNullable(_state(Links.Seat.class).name);
+    return Optional.ofNullable(_state(NodeLinks.NodeState.class).name);
   }
 
   /** Gives it a name, or takes that away. Names need not be unique. */
   default void setNodeName(@Nullable String name) {
-    _state(Links.Seat.class).name = name;
+    _state(NodeLinks.NodeState.class).name = name;
   }
 }

@@ -63,12 +63,13 @@ public interface StateMachine extends Events {
    * @throws IllegalArgumentException if the name is taken
    */
   default void addState(String name, State state) {
-    _state(Machine.class).add(requireNonNull(name, "name"), requireNonNull(state, "state"));
+    _state(TransitionRunner.class)
+        .add(requireNonNull(name, "name"), requireNonNull(state, "state"));
   }
 
   /** Fires {@code load}, the first time only. The first transition calls it if nobody has. */
   default void start() {
-    if (_state(Machine.class).start()) {
+    if (_state(TransitionRunner.class).start()) {
       fire("load");
     }
   }
@@ -80,11 +81,11 @@ public interface StateMachine extends Events {
    * @throws IllegalArgumentException if there is no such state
    */
   default void transitionTo(String name, @Nullable Object... args) {
-    _state(Machine.class).request(this, requireNonNull(name, "name"), args);
+    _state(TransitionRunner.class).request(this, requireNonNull(name, "name"), args);
   }
 
   /** Returns the current state's name. There is none before the first transition. */
   default Optional<String> currentState() {
-    return _state(Machine.class).current();
+    return _state(TransitionRunner.class).current();
   }
 }

@@ -31,11 +31,11 @@ public interface StateView extends StateMachine {
    * @throws IllegalArgumentException unless there is exactly one
    */
   default Element part(String name) {
-    return Views.part(this, name);
+    return StateElements.part(this, name);
   }
 
   /** As {@link #part(String)}, within one state's elements, whether it is current or not. */
   default Element part(String state, String name) {
-    return Views.part(Views.of(this, state), name, "The view of \"" + state + "\"");
+    return StateElements.part(StateElements.of(this, state), name, "The view of \"" + state + "\"");
   }
 }

@@ -2,10 +2,10 @@ package io.protoweave.mixins;
 
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.mixins.internal.Steps;
+import io.protoweave.mixins.internal.FollowUpActions;
 import io.protoweave.mixins.internal.store.RecordJson;
-import io.protoweave.mixins.internal.store.Row;
 import io.protoweave.mixins.internal.store.StoreFile;
+import io.protoweave.mixins.internal.store.StoredRecord;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -29,10 +29,10 @@ public final class Store implements AutoCloseable {
   private static final Object OPENING = new Object();
 
   private final StoreFile file;
-  private final List<Rows> tables;
+  private final List<TableRows> tables;
   private boolean closed;
 
-  private Store(StoreFile file, List<Rows> tables) {
+  private Store(StoreFile file, List<TableRows> tables) {
     this.file = file;
     this.tables = tables;
   }
@@ -86,7 +86,7 @@ public final class Store implements AutoCloseable {
               throw new IllegalStateException(name + " is in an open store. Close that first.");
             }
           });
-      Map<String, List<Row>> loaded = new LinkedHashMap<>();
+      Map<String, List<StoredRecord>> loaded = new LinkedHashMap<>();
       StoreFile file =
           StoreFile.open(
               path,
@@ -100,7 +100,7 @@ public final class Store implements AutoCloseable {
               requireNonNull(tables.get(name))
                   .rows()
                   .attach(
-                      new Section(file, name, codec),
+                      new FileBacking(file, name, codec),
                       file.origin(),
                       loaded.getOrDefault(name, List.of()),
                       file.lastId(name)));
@@ -111,7 +111,7 @@ public final class Store implements AutoCloseable {
   /** Binders that outlived an earlier store must not go on showing its records. */
   private void refreshBinders() {
     try {
-      Steps.runAll(
+      FollowUpActions.runAll(
           tables.stream()
               .flatMap(rows -> rows.watchers.stream())
               .<Runnable>map(watcher -> watcher::allChanged)
@@ -128,7 +128,7 @@ public final class Store implements AutoCloseable {
     synchronized (OPENING) {
       if (!closed) {
         closed = true;
-        tables.forEach(Rows::detach);
+        tables.forEach(TableRows::detach);
         try {
           file.close();
         } catch (IOException e) {
@@ -139,9 +139,10 @@ public final class Store implements AutoCloseable {
   }
 
   /** One class's part of the file. */
-  private record Section(StoreFile file, String name, RecordJson codec) implements Rows.Backing {
+  private record FileBacking(StoreFile file, String name, RecordJson codec)
+      implements TableRows.Backing {
     @Override
-    public void put(Row row) {
+    public void put(StoredRecord row) {
       try {
         file.write(name, row.id(), codec.write(row));
       } catch (IOException e) {

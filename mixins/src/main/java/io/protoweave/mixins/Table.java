@@ -3,7 +3,7 @@ package io.protoweave.mixins;
 import io.protoweave.Attributes;
 import io.protoweave.Classes;
 import io.protoweave.Instances;
-import io.protoweave.mixins.internal.store.Row;
+import io.protoweave.mixins.internal.store.StoredRecord;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,13 +24,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Table<M extends Model> {
   private final Class<M> type;
-  private final Schema schema;
-  private final Rows rows;
+  private final ModelSchema schema;
+  private final TableRows rows;
 
   private Table(Class<M> type) {
     this.type = type;
-    this.schema = new Schema(type);
-    this.rows = new Rows(type);
+    this.schema = new ModelSchema(type);
+    this.rows = new TableRows(type);
   }
 
   /**
@@ -39,7 +39,7 @@ public final class Table<M extends Model> {
    * @throws IllegalArgumentException if the class cannot be a model; the message says why
    */
   public static <M extends Model> Table<M> of(Class<M> type) {
-    return Classes.state(type, Holder.class).get(type);
+    return Classes.state(type, TableHolder.class).get(type);
   }
 
   static Table<?> holding(Model record) {
@@ -102,28 +102,28 @@ public final class Table<M extends Model> {
   }
 
   /** A row from a file lacks the attributes that are newer than it; a copy has their defaults. */
-  private @Nullable Object valueOf(Row row, String attribute) {
+  private @Nullable Object valueOf(StoredRecord row, String attribute) {
     return (row.values().containsKey(attribute) ? row.values() : Attributes.wholeState(copyOf(row)))
         .get(attribute);
   }
 
   /** No check runs, since one that refused a saved value would make the whole table unreadable. */
-  M copyOf(Row row) {
+  M copyOf(StoredRecord row) {
     M record = Instances.of(type).state(row.values()).trustState().create();
     Identity.of(record).become(row);
     return record;
   }
 
-  Schema schema() {
+  ModelSchema schema() {
     return schema;
   }
 
-  Rows rows() {
+  TableRows rows() {
     return rows;
   }
 
   /** Class state is made without arguments, and a table needs its class. */
-  private static final class Holder {
+  private static final class TableHolder {
     private volatile @Nullable Table<?> table;
 
     @SuppressWarnings("unchecked")

@@ -1,7 +1,7 @@
 package io.protoweave.mixins;
 
-import io.protoweave.mixins.internal.Steps;
-import io.protoweave.mixins.internal.html.Markup;
+import io.protoweave.mixins.internal.FollowUpActions;
+import io.protoweave.mixins.internal.html.MarkupParser;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -48,7 +48,7 @@ final class WidgetState implements Cloneable {
       throw new IllegalStateException(
           "This widget's element has been made. Set its markup before you first use it.");
     }
-    Markup.parse(markup);
+    MarkupParser.parse(markup);
     this.markup = markup;
   }
 
@@ -72,7 +72,7 @@ final class WidgetState implements Cloneable {
 
   Element element(Widget widget) {
     if (element == null) {
-      Element made = Markup.parse(markup == null ? widget.defaultMarkup() : markup);
+      Element made = MarkupParser.parse(markup == null ? widget.defaultMarkup() : markup);
       replaceClasses(made, cssClass == null ? widget.defaultCssClass() : cssClass);
       element = made;
     }
@@ -143,7 +143,7 @@ final class WidgetState implements Cloneable {
       steps.add(() -> widget.fire("destroy"));
     }
     steps.add(() -> widget.setParent(null));
-    Steps.runAll(steps);
+    FollowUpActions.runAll(steps);
   }
 
   private void goWithAncestor(Widget widget) {

@@ -86,9 +86,9 @@ public final class RecordJson {
   }
 
   /** Reads the text back just as opening the file will, and refuses a value that differs then. */
-  public String write(Row row) throws IOException {
+  public String write(StoredRecord row) throws IOException {
     String text = encode(row);
-    Row back;
+    StoredRecord back;
     try {
       back = read(row.origin(), row.id(), text);
     } catch (UnreadableAttribute e) {
@@ -100,7 +100,7 @@ public final class RecordJson {
     return text;
   }
 
-  private String encode(Row row) throws IOException {
+  private String encode(StoredRecord row) throws IOException {
     StringWriter text = new StringWriter();
     try (JsonGenerator json = mapper.createGenerator(text)) {
       json.writeStartObject();
@@ -138,7 +138,7 @@ public final class RecordJson {
   private void requireSame(String name, @Nullable Object value, @Nullable Object back)
       throws IOException {
     try {
-      if (!RoundTrip.same(value, back)) {
+      if (!RoundTripCheck.same(value, back)) {
         throw new IOException(
             table
                 + "."
@@ -162,7 +162,7 @@ public final class RecordJson {
         : "It is nested too deeply for this thread's stack. Raise -Xss.";
   }
 
-  public Row read(String origin, long id, String text) throws IOException {
+  public StoredRecord read(String origin, long id, String text) throws IOException {
     Instant created = null;
     Instant updated = null;
     Map<String, @Nullable Object> values = new LinkedHashMap<>();
@@ -180,7 +180,8 @@ public final class RecordJson {
         }
       }
     }
-    return new Row(origin, id, created, updated, values, unknown.isEmpty() ? Map.of() : unknown);
+    return new StoredRecord(
+        origin, id, created, updated, values, unknown.isEmpty() ? Map.of() : unknown);
   }
 
   private void readAttributes(

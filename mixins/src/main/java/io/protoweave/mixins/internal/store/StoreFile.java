@@ -42,7 +42,7 @@ public final class StoreFile {
   private final Path path;
   private final DurableFile disk;
   private final MVStore store;
-  private final Contents contents;
+  private final StoreMaps contents;
   private final Map<String, Long> lastIdsAtOpen;
 
   /** An interrupt closes the channel that its thread is using, so callers' threads never write. */
@@ -61,7 +61,7 @@ public final class StoreFile {
     this.disk = disk;
     this.path = path;
     this.store = store;
-    this.contents = new Contents(store);
+    this.contents = new StoreMaps(store);
     this.lastIdsAtOpen =
         tables.stream().collect(Collectors.toMap(table -> table, contents::lastId));
   }
@@ -156,7 +156,7 @@ public final class StoreFile {
         throw new IOException("it is damaged: its latest changes are missing. Restore a backup.");
       }
       if (version > 0) {
-        Contents contents = Contents.verified(store);
+        StoreMaps contents = StoreMaps.verified(store);
         String origin = contents.origin();
         for (String table : tables) {
           for (Map.Entry<Long, String> record : contents.records(table).entrySet()) {

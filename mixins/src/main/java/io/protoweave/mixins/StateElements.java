@@ -4,12 +4,15 @@ import java.util.List;
 import java.util.Set;
 import org.jsoup.nodes.Element;
 
-/** Finds and marks the elements of a {@link StateView}. It keeps jsoup out of {@link Machine}. */
-final class Views {
+/**
+ * Finds and marks the elements of a {@link StateView}. It keeps jsoup out of {@link
+ * TransitionRunner}.
+ */
+final class StateElements {
   private static final String VIEW = "data-view";
   private static final String CURRENT = "current";
 
-  private Views() {}
+  private StateElements() {}
 
   static void require(StateView machine, String state) {
     of(machine, state);
@@ -38,7 +41,7 @@ final class Views {
     // A state that is being entered may have no element yet, since its setup can build one.
     List<Element> preferred =
         machine
-            ._state(Machine.class)
+            ._state(TransitionRunner.class)
             .entering()
             .map(state -> having(machine.view(), VIEW, state))
             .or(() -> machine.currentState().map(state -> of(machine, state)))

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param origin names the store that gave the id, since the same id means another record elsewhere
  * @param unknown the JSON of each stored attribute that the class does not have
  */
-public record Row(
+public record StoredRecord(
     String origin,
     long id,
     @Nullable Instant createdAt,

@@ -1,6 +1,6 @@
 package io.protoweave.mixins;
 
-import io.protoweave.mixins.internal.store.Row;
+import io.protoweave.mixins.internal.store.StoredRecord;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
  * The stored records of one class. Writers take turns on this object's lock, and reach the file
  * before the memory. Readers lock only the map, so they never wait for the disk.
  */
-final class Rows {
+final class TableRows {
   /** Where changes go before they count. */
   interface Backing {
-    void put(Row row);
+    void put(StoredRecord row);
 
     void remove(long id);
   }
@@ -36,7 +36,7 @@ final class Rows {
   private final Class<?> type;
 
   /** Ids only grow, so the order of insertion is that of the ids. */
-  private final Map<Long, Row> byId = new LinkedHashMap<>();
+  private final Map<Long, StoredRecord> byId = new LinkedHashMap<>();
 
   private volatile @Nullable Backing backing;
   private long lastId;
@@ -44,11 +44,11 @@ final class Rows {
   /** A table in memory is a store of its own, which ends with the JVM. */
   private volatile String origin = Long.toHexString(ThreadLocalRandom.current().nextLong());
 
-  Rows(Class<?> type) {
+  TableRows(Class<?> type) {
     this.type = type;
   }
 
-  @Nullable Row get(long id) {
+  @Nullable StoredRecord get(long id) {
     synchronized (byId) {
       requireOpen();
       return byId.get(id);
@@ -56,20 +56,20 @@ final class Rows {
   }
 
   /** As {@link #get}, for a watcher, whose notice may arrive after the store has closed. */
-  @Nullable Row peek(long id) {
+  @Nullable StoredRecord peek(long id) {
     synchronized (byId) {
       return byId.get(id);
     }
   }
 
-  @Nullable Row first() {
+  @Nullable StoredRecord first() {
     synchronized (byId) {
       requireOpen();
       return byId.isEmpty() ? null : byId.values().iterator().next();
     }
   }
 
-  List<Row> all() {
+  List<StoredRecord> all() {
     synchronized (byId) {
       requireOpen();
       return List.copyOf(byId.values());
@@ -84,7 +84,7 @@ final class Rows {
   }
 
   /** Returns the record that an object is a copy of, if it exists. */
-  @Nullable Row behind(Identity copy) {
+  @Nullable StoredRecord behind(Identity copy) {
     synchronized (byId) {
       requireOpen();
       if (!copy.fits(origin)) {
@@ -98,9 +98,9 @@ final class Rows {
   }
 
   /** Returns what saving an object would replace. */
-  @Nullable Row requireSavable(Identity copy) {
+  @Nullable StoredRecord requireSavable(Identity copy) {
     long id = copy.id();
-    Row old = behind(copy);
+    StoredRecord old = behind(copy);
     if (old == null && id != Identity.UNSAVED) {
       throw new IllegalStateException(
           type.getName() + " " + id + " has been destroyed, so it cannot be saved.");
@@ -108,13 +108,14 @@ final class Rows {
     return old;
   }
 
-  synchronized Row put(Identity copy, Map<String, @Nullable Object> values, boolean stamped) {
-    Row old = requireSavable(copy);
+  synchronized StoredRecord put(
+      Identity copy, Map<String, @Nullable Object> values, boolean stamped) {
+    StoredRecord old = requireSavable(copy);
     Instant now = stamped ? Instant.now() : null;
-    Row row =
+    StoredRecord row =
         old == null
-            ? new Row(origin, lastId + 1, now, now, values, Map.of())
-            : new Row(
+            ? new StoredRecord(origin, lastId + 1, now, now, values, Map.of())
+            : new StoredRecord(
                 origin,
                 old.id(),
                 old.createdAt(),
@@ -157,7 +158,8 @@ final class Rows {
     return backing != null;
   }
 
-  synchronized void attach(Backing file, String fileOrigin, List<Row> rows, long lastIdInFile) {
+  synchronized void attach(
+      Backing file, String fileOrigin, List<StoredRecord> rows, long lastIdInFile) {
     synchronized (byId) {
       rows.forEach(row -> byId.put(row.id(), row));
       lastId = lastIdInFile;

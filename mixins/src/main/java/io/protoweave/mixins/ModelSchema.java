@@ -22,14 +22,14 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The attributes of a model class: which there are, and how they are matched and shown. */
-final class Schema {
+final class ModelSchema {
   private final Class<?> type;
   private final Map<String, Type> types;
   private final Map<String, Field> fields = new HashMap<>();
 
   private final Set<String> builtIn;
 
-  Schema(Class<?> type) {
+  ModelSchema(Class<?> type) {
     this.type = type;
     if (Modifier.isAbstract(type.getModifiers())
         || Stream.of(type.getDeclaredConstructors())
@@ -70,7 +70,7 @@ final class Schema {
     }
     if (type instanceof ParameterizedType generic) {
       return holdsModel(generic.getRawType())
-          || Stream.of(generic.getActualTypeArguments()).anyMatch(Schema::holdsModel);
+          || Stream.of(generic.getActualTypeArguments()).anyMatch(ModelSchema::holdsModel);
     }
     if (type instanceof GenericArrayType array) {
       return holdsModel(array.getGenericComponentType());

@@ -7,8 +7,8 @@ import org.jsoup.nodes.TextNode;
 import org.jsoup.parser.Parser;
 
 /** Turns HTML into one element. */
-public final class Markup {
-  private Markup() {}
+public final class MarkupParser {
+  private MarkupParser() {}
 
   /** Returns the one root element, with no parent. */
   public static Element parse(String html) {

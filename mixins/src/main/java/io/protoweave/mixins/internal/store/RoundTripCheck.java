@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
  * equals} may be missing, or may look at a key alone. Which class holds a collection does not
  * count.
  */
-final class RoundTrip {
-  private RoundTrip() {}
+final class RoundTripCheck {
+  private RoundTripCheck() {}
 
   static boolean same(@Nullable Object one, @Nullable Object other) {
     if (one == null || other == null) {

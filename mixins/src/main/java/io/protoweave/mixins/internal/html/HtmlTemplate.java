@@ -16,7 +16,7 @@ import org.jsoup.nodes.TextNode;
  * Markup with placeholders. It is parsed before any value is known, and values go into the parsed
  * tree in one pass, so none is ever read as markup or as another placeholder.
  */
-public final class Template {
+public final class HtmlTemplate {
   private static final String OPEN = "${";
   private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\$\\{|\\$\\{([^}]*)(}?)");
 
@@ -65,8 +65,8 @@ public final class Template {
   private final Set<String> names = new LinkedHashSet<>();
 
   /** Refuses a placeholder that stands where its value would not stay text. */
-  public Template(String html) {
-    root = Markup.parse(html);
+  public HtmlTemplate(String html) {
+    root = MarkupParser.parse(html);
     // CDATA has no escapes, so a value with "]]>" would end it. Plain text means the same.
     for (CDataNode section : root.nodeStream(CDataNode.class).toList()) {
       if (section.getWholeText().contains(OPEN)) {

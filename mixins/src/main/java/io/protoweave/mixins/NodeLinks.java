@@ -9,37 +9,37 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A node's place in its tree. Children are a linked list, and no walk recurses. */
-final class Links {
+final class NodeLinks {
   /** A node's state. */
-  static final class Seat {
+  static final class NodeState {
     @Nullable String name;
-    private @Nullable Links links;
+    private @Nullable NodeLinks links;
   }
 
   private final Node node;
-  private @Nullable Links parent;
-  private @Nullable Links previous;
-  private @Nullable Links next;
-  private @Nullable Links first;
-  private @Nullable Links last;
+  private @Nullable NodeLinks parent;
+  private @Nullable NodeLinks previous;
+  private @Nullable NodeLinks next;
+  private @Nullable NodeLinks first;
+  private @Nullable NodeLinks last;
 
-  private Links(Node node) {
+  private NodeLinks(Node node) {
     this.node = node;
   }
 
   /**
    * A shallow copy of a node has the original's links, through which it would corrupt that tree, so
    * they are replaced here. A deep copy has a tree of its own, and keeps them. A proxy shares its
-   * target's seat, and is no copy.
+   * target's state, and is no copy.
    */
   @SuppressWarnings("ReferenceEquality")
-  static Links of(Node node) {
-    Seat seat = node._state(Seat.class);
-    if (seat.links == null
-        || (seat.links.node != node && seat.links.node._state(Seat.class) != seat)) {
-      seat.links = new Links(node);
+  static NodeLinks of(Node node) {
+    NodeState state = node._state(NodeState.class);
+    if (state.links == null
+        || (state.links.node != node && state.links.node._state(NodeState.class) != state)) {
+      state.links = new NodeLinks(node);
     }
-    return seat.links;
+    return state.links;
   }
 
   Optional<Node> parent() {
@@ -54,13 +54,13 @@ final class Links {
     return nodeOf(next);
   }
 
-  private static Optional<Node> nodeOf(@Nullable Links links) {
+  private static Optional<Node> nodeOf(@Nullable NodeLinks links) {
     return Optional.ofNullable(links == null ? null : links.node);
   }
 
   List<Node> children() {
     List<Node> children = new ArrayList<>();
-    for (Links child = first; child != null; child = child.next) {
+    for (NodeLinks child = first; child != null; child = child.next) {
       children.add(child.node);
     }
     return Collections.unmodifiableList(children);
@@ -68,18 +68,18 @@ final class Links {
 
   List<Node> descendants() {
     List<Node> descendants = new ArrayList<>();
-    for (Links each = first; each != null; each = following(each)) {
+    for (NodeLinks each = first; each != null; each = following(each)) {
       descendants.add(each.node);
     }
     return Collections.unmodifiableList(descendants);
   }
 
   /** Takes one step of a depth-first walk of this subtree. */
-  private @Nullable Links following(Links current) {
+  private @Nullable NodeLinks following(NodeLinks current) {
     if (current.first != null) {
       return current.first;
     }
-    for (Links up = current; up != this; up = requireNonNull(up.parent)) {
+    for (NodeLinks up = current; up != this; up = requireNonNull(up.parent)) {
       if (up.next != null) {
         return up.next;
       }
@@ -91,9 +91,9 @@ final class Links {
    * A subtree that holds a node is larger than the way up from it, so the climb can end when a walk
    * of the subtree does. That keeps building a deep tree linear, from either end.
    */
-  private boolean contains(Links other) {
-    Links up = other;
-    for (Links down = this; down != null && up != null; down = following(down)) {
+  private boolean contains(NodeLinks other) {
+    NodeLinks up = other;
+    for (NodeLinks down = this; down != null && up != null; down = following(down)) {
       if (up == this) {
         return true;
       }
@@ -102,7 +102,7 @@ final class Links {
     return false;
   }
 
-  void insert(Links child, @Nullable Links reference) {
+  void insert(NodeLinks child, @Nullable NodeLinks reference) {
     if (reference != null) {
       requireChild(reference, "The reference node");
     }
@@ -121,7 +121,7 @@ final class Links {
     join(child, reference);
   }
 
-  void remove(Links child) {
+  void remove(NodeLinks child) {
     requireChild(child, "The node");
     join(child.previous, child.next);
     child.parent = null;
@@ -129,7 +129,7 @@ final class Links {
     child.next = null;
   }
 
-  private void join(@Nullable Links left, @Nullable Links right) {
+  private void join(@Nullable NodeLinks left, @Nullable NodeLinks right) {
     if (left == null) {
       first = right;
     } else {
@@ -142,7 +142,7 @@ final class Links {
     }
   }
 
-  private void requireChild(Links child, String role) {
+  private void requireChild(NodeLinks child, String role) {
     if (child.parent != this) {
       throw new IllegalArgumentException(role + " " + child + " is not a child of " + this + ".");
     }

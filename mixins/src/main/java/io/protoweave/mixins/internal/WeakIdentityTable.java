@@ -9,12 +9,12 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Gives each object a value, by identity, without keeping the object alive. */
-public final class WeakTable<V> {
+public final class WeakIdentityTable<V> {
   private final Map<Key, V> values = new ConcurrentHashMap<>();
   private final ReferenceQueue<Object> dead = new ReferenceQueue<>();
   private final Supplier<V> maker;
 
-  public WeakTable(Supplier<V> maker) {
+  public WeakIdentityTable(Supplier<V> maker) {
     this.maker = maker;
   }
 

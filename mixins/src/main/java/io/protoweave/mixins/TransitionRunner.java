@@ -3,7 +3,7 @@ package io.protoweave.mixins;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.mixins.StateMachine.State;
-import io.protoweave.mixins.internal.Steps;
+import io.protoweave.mixins.internal.FollowUpActions;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Collections;
@@ -17,7 +17,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The states of one {@link StateMachine}, and its transitions. */
-final class Machine implements Cloneable {
+final class TransitionRunner implements Cloneable {
   private static final State NONE = new State() {};
 
   private final Map<String, State> states = new LinkedHashMap<>();
@@ -87,15 +87,15 @@ final class Machine implements Cloneable {
     }
     // Setup may build the state's element, so the view is checked only now.
     if (owner instanceof StateView view) {
-      Views.require(view, name);
+      StateElements.require(view, name);
     }
     old.beforeExit();
     whileEntering(name, () -> next.beforeEnter(args));
     if (owner instanceof StateView view) {
-      Views.show(view, name, states.keySet());
+      StateElements.show(view, name, states.keySet());
     }
     current = name;
-    Steps.runAll(
+    FollowUpActions.runAll(
         List.of(
             next::afterEnter,
             old::afterExit,
@@ -112,8 +112,8 @@ final class Machine implements Cloneable {
   }
 
   @Override
-  public Machine clone() {
-    Machine copy = new Machine();
+  public TransitionRunner clone() {
+    TransitionRunner copy = new TransitionRunner();
     copy.states.putAll(states);
     copy.setUp.addAll(setUp);
     copy.current = current;

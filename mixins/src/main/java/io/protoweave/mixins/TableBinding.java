@@ -2,8 +2,8 @@ package io.protoweave.mixins;
 
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.mixins.internal.html.Template;
-import io.protoweave.mixins.internal.store.Row;
+import io.protoweave.mixins.internal.html.HtmlTemplate;
+import io.protoweave.mixins.internal.store.StoredRecord;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One tie between a table and a host. The binder's lock guards it. */
 @SuppressWarnings("ReferenceEquality")
-final class Binding<M extends Model> implements Rows.Watcher {
+final class TableBinding<M extends Model> implements TableRows.Watcher {
   private final Binder<M> binder;
   private final Table<M> table;
 
@@ -25,13 +25,17 @@ final class Binding<M extends Model> implements Rows.Watcher {
   private final @Nullable Identity only;
 
   private final Element host;
-  private final Template template;
+  private final HtmlTemplate template;
   private final NavigableMap<Long, Element> items = new TreeMap<>();
   private final IdentityHashMap<Node, Long> ids = new IdentityHashMap<>();
   private boolean stopped;
 
-  private Binding(
-      Binder<M> binder, Table<M> table, @Nullable Identity only, Element host, Template template) {
+  private TableBinding(
+      Binder<M> binder,
+      Table<M> table,
+      @Nullable Identity only,
+      Element host,
+      HtmlTemplate template) {
     this.binder = binder;
     this.table = table;
     this.only = only;
@@ -41,9 +45,9 @@ final class Binding<M extends Model> implements Rows.Watcher {
 
   static <M extends Model> void start(
       Binder<M> binder, Table<M> table, @Nullable Identity only, Element host, String markup) {
-    Template template = new Template(requireNonNull(markup, "template"));
+    HtmlTemplate template = new HtmlTemplate(requireNonNull(markup, "template"));
     template.names().forEach(table.schema()::requireShowable);
-    Binding<M> binding = new Binding<>(binder, table, only, host, template);
+    TableBinding<M> binding = new TableBinding<>(binder, table, only, host, template);
     synchronized (binder) {
       // Watching comes first, so that no save falls between the reading and it.
       table.rows().watchers.add(binding);
@@ -54,20 +58,20 @@ final class Binding<M extends Model> implements Rows.Watcher {
         throw e;
       }
       stop(binder);
-      binder._state(Slot.class).binding = binding;
+      binder._state(BinderState.class).binding = binding;
     }
   }
 
   static void stop(Binder<?> binder) {
     synchronized (binder) {
-      of(binder).ifPresent(Binding::end);
-      binder._state(Slot.class).binding = null;
+      of(binder).ifPresent(TableBinding::end);
+      binder._state(BinderState.class).binding = null;
     }
   }
 
   @SuppressWarnings("unchecked")
-  static <M extends Model> Optional<Binding<M>> of(Binder<M> binder) {
-    return Optional.ofNullable((Binding<M>) binder._state(Slot.class).binding);
+  static <M extends Model> Optional<TableBinding<M>> of(Binder<M> binder) {
+    return Optional.ofNullable((TableBinding<M>) binder._state(BinderState.class).binding);
   }
 
   private void end() {
@@ -96,7 +100,7 @@ final class Binding<M extends Model> implements Rows.Watcher {
     synchronized (binder) {
       Element item = null;
       try {
-        Row row = stopped ? null : table.rows().peek(id);
+        StoredRecord row = stopped ? null : table.rows().peek(id);
         item = row == null ? null : render(row);
       } finally {
         place(id, stopped ? null : item);
@@ -110,12 +114,12 @@ final class Binding<M extends Model> implements Rows.Watcher {
       if (stopped) {
         return;
       }
-      List<Row> rows =
+      List<StoredRecord> rows =
           only != null
               ? Stream.ofNullable(table.rows().get(only.id())).toList()
               : table.rows().all();
       Map<Long, Element> fresh = new TreeMap<>();
-      for (Row row : rows) {
+      for (StoredRecord row : rows) {
         Element item = render(row);
         if (item != null) {
           fresh.put(row.id(), item);
@@ -126,7 +130,7 @@ final class Binding<M extends Model> implements Rows.Watcher {
     }
   }
 
-  private @Nullable Element render(Row row) {
+  private @Nullable Element render(StoredRecord row) {
     if (only != null && !only.fits(row.origin())) {
       return null;
     }
@@ -178,13 +182,13 @@ final class Binding<M extends Model> implements Rows.Watcher {
   }
 
   /** A binder's state. */
-  private static final class Slot implements Cloneable {
-    private volatile @Nullable Binding<?> binding;
+  private static final class BinderState implements Cloneable {
+    private volatile @Nullable TableBinding<?> binding;
 
     /** A clone must not be able to end the original's binding. */
     @Override
-    public Slot clone() {
-      return new Slot();
+    public BinderState clone() {
+      return new BinderState();
     }
   }
 }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * The maps of format 1. Their types are fixed, so that H2 never deserialises a Java object from the
  * file. H2 has no checksum over values, so this keeps one, in the same commit as each change.
  */
-final class Contents {
+final class StoreMaps {
   private static final String FORMAT = "1";
   private static final String HEAD = "protoweave";
   private static final String RECORDS = "records/";
@@ -27,7 +27,7 @@ final class Contents {
   private final MVStore store;
   private final MVMap<String, String> head;
 
-  Contents(MVStore store) {
+  StoreMaps(MVStore store) {
     this.store = store;
     this.head =
         store.openMap(
@@ -38,11 +38,11 @@ final class Contents {
   }
 
   /** Checks the format and the checksum. */
-  static Contents verified(MVStore store) throws IOException {
+  static StoreMaps verified(MVStore store) throws IOException {
     if (!store.hasMap(HEAD)) {
       throw new IOException("it is damaged, or is no Protoweave store.");
     }
-    Contents contents = new Contents(store);
+    StoreMaps contents = new StoreMaps(store);
     String format = contents.head.getOrDefault(FORMAT_KEY, "");
     if (format.matches("\\d+") && !format.equals(FORMAT)) {
       throw new IOException(

@@ -2,19 +2,19 @@ package io.protoweave.mixins;
 
 import io.protoweave.Attributes;
 import io.protoweave.Instances;
-import io.protoweave.mixins.internal.Steps;
+import io.protoweave.mixins.internal.FollowUpActions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The order in which a save or a destroy runs callbacks, writes, and tells binders. */
-final class Lifecycle {
-  private Lifecycle() {}
+final class ModelLifecycle {
+  private ModelLifecycle() {}
 
   static void save(Model record) {
     Table<?> table = Table.holding(record);
-    Rows rows = table.rows();
+    TableRows rows = table.rows();
     Identity identity = Identity.of(record);
     boolean isNew;
     // Two threads that save one new object must not make two records.
@@ -37,7 +37,7 @@ final class Lifecycle {
       after(steps, record, "afterUpdate", record::afterUpdate);
     }
     after(steps, record, "afterSave", record::afterSave);
-    Steps.runAll(steps);
+    FollowUpActions.runAll(steps);
   }
 
   static void update(Model record, Map<String, ? extends @Nullable Object> values) {
@@ -48,7 +48,7 @@ final class Lifecycle {
   }
 
   static boolean destroy(Model record) {
-    Rows rows = Table.holding(record).rows();
+    TableRows rows = Table.holding(record).rows();
     Identity identity = Identity.of(record);
     if (rows.behind(identity) == null) {
       return false;
@@ -59,7 +59,7 @@ final class Lifecycle {
     }
     List<Runnable> steps = new ArrayList<>(rows.notices(identity.id()));
     after(steps, record, "afterDestroy", record::afterDestroy);
-    Steps.runAll(steps);
+    FollowUpActions.runAll(steps);
     return true;
   }
 
@@ -81,7 +81,7 @@ final class Lifecycle {
   }
 
   private static Event fire(Model record, String name) {
-    List<Object> path = Listeners.bubblePath(record);
+    List<Object> path = ListenerRegistry.bubblePath(record);
     path.add(record.getClass());
     return new Event(name, record, null).deliver(path);
   }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.Classes;
 import io.protoweave.Proto;
-import io.protoweave.mixins.internal.WeakTable;
+import io.protoweave.mixins.internal.WeakIdentityTable;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -12,18 +12,19 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /** The listeners of one object or class. A change replaces the map, so readers need no lock. */
-final class Listeners implements Cloneable {
-  private static final WeakTable<Listeners> OF_UNMARKED = new WeakTable<>(Listeners::new);
+final class ListenerRegistry implements Cloneable {
+  private static final WeakIdentityTable<ListenerRegistry> OF_UNMARKED =
+      new WeakIdentityTable<>(ListenerRegistry::new);
 
   private volatile Map<String, List<Consumer<? super Event>>> byType = Map.of();
 
-  static Listeners of(Object events) {
+  static ListenerRegistry of(Object events) {
     Object target = BorrowedEvents.unwrap(events);
     if (target instanceof Proto marked) {
-      return marked._state(Listeners.class);
+      return marked._state(ListenerRegistry.class);
     }
     return target instanceof Class<?> type
-        ? Classes.state(type, Listeners.class)
+        ? Classes.state(type, ListenerRegistry.class)
         : OF_UNMARKED.get(target);
   }
 
@@ -73,7 +74,7 @@ final class Listeners implements Cloneable {
 
   /** Listeners chose the original, so a clone starts with none. */
   @Override
-  public Listeners clone() {
-    return new Listeners();
+  public ListenerRegistry clone() {
+    return new ListenerRegistry();
   }
 }

@@ -4,8 +4,8 @@ import java.util.Iterator;
 import java.util.List;
 
 /** Runs what follows a change that cannot be taken back, where one failure must not hide it. */
-public final class Steps {
-  private Steps() {}
+public final class FollowUpActions {
+  private FollowUpActions() {}
 
   /** Runs every step. The first exception is thrown at the end, with the others suppressed. */
   public static void runAll(List<Runnable> steps) {
