@@ -33,9 +33,9 @@ public final class Methods {
 
   /**
    * Calls a method on {@link CompletableFuture}'s default executor, once each {@code
-   * CompletionStage} among the arguments, or inside their lists and maps, has its value. The
-   * caller's containers stay as they are. A stage that the method returns is awaited too. A throw
-   * or a failed argument fails the future.
+   * CompletionStage} among the arguments, or inside their lists, maps and stages' values, has its
+   * value. The caller's containers stay as they are. A stage that the method returns is awaited
+   * too. A throw or a failed argument fails the future.
    */
   public static <R extends @Nullable Object> CompletableFuture<R> async(
       Object target, String method, @Nullable Object... args) {
