@@ -17,7 +17,9 @@ import jakarta.persistence.Column;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Embeddable;
 import jakarta.persistence.Entity;
+import jakarta.persistence.FetchType;
 import jakarta.persistence.Id;
+import jakarta.persistence.ManyToOne;
 import jakarta.persistence.MappedSuperclass;
 import jakarta.persistence.Transient;
 import java.io.Serializable;
@@ -143,6 +145,21 @@ class HibernateIT {
     }
   }
 
+  @Entity(name = "Visit")
+  static class Visit implements Proto {
+    @Id long id;
+
+    @ManyToOne(fetch = FetchType.LAZY)
+    @Attribute
+    private Login guest;
+
+    @ManyToOne(fetch = FetchType.LAZY)
+    @Attribute(hidden = true)
+    private Login host;
+
+    @ElementCollection @Attribute private List<String> notes = new ArrayList<>();
+  }
+
   private static SessionFactory database;
 
   @BeforeAll
@@ -151,7 +168,7 @@ class HibernateIT {
         new Configuration()
             .setProperty("hibernate.connection.url", "jdbc:h2:mem:entities")
             .setProperty("hibernate.hbm2ddl.auto", "create");
-    List.of(Login.class, Admin.class, Voucher.class, Sealed.class)
+    List.of(Login.class, Admin.class, Voucher.class, Sealed.class, Visit.class)
         .forEach(configuration::addAnnotatedClass);
     database = configuration.buildSessionFactory();
   }
@@ -280,6 +297,29 @@ class HibernateIT {
                 .containsEntry("age", 40));
     withLazy(4, lazy -> Instances.extend(lazy, Map.of("age", 41)));
     assertThat(select("select '' || age from Login where id = 4")).isEqualTo("41");
+  }
+
+  @Test
+  void lazyAssociationsInTheStateAreLoadedAndDetached() {
+    Visit visit = new Visit();
+    visit.guest = login(7);
+    visit.host = login(8);
+    visit.notes.add("tea");
+    List.of(visit.guest, visit.host, visit).forEach(HibernateIT::persist);
+    Map<String, Object> state =
+        database.fromTransaction(
+            session -> {
+              Map<String, Object> taken = Attributes.wholeState(session.find(Visit.class, 0L));
+              Attributes.set(taken.get("guest"), "age", 99);
+              return taken;
+            });
+    assertThat(select("select '' || age from Login where id = 7")).isEqualTo("40");
+    assertThat(Attributes.<Integer>get(state.get("host"), "age")).isEqualTo(40);
+    assertThat(((List<?>) state.get("notes")).toArray()).containsExactly("tea");
+    Visit detached = database.fromSession(session -> session.find(Visit.class, 0L));
+    Object unloaded = Attributes.state(detached).get("guest");
+    assertThatThrownBy(() -> Attributes.get(unloaded, "age"))
+        .isInstanceOf(LazyInitializationException.class);
   }
 
   @Test

@@ -56,8 +56,10 @@ public final class AttributeAccess {
 
   /** The values are copied together, so that those that share an object still do. */
   public static Object state(Object object, boolean whole, String operation) {
-    return requireNonNull(
-        Copies.deep(read(object, attribute -> whole || !attribute.isHidden(), operation)));
+    Map<Object, @Nullable Object> values =
+        read(object, attribute -> whole || !attribute.isHidden(), operation);
+    values.replaceAll((name, value) -> LazyAssociations.load(value, operation));
+    return requireNonNull(Copies.deep(values));
   }
 
   static Map<Object, @Nullable Object> read(
