@@ -8,6 +8,7 @@ import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.NOP;
 
 import io.protoweave.internal.read.ClassParser;
+import io.protoweave.internal.read.KotlinMethod;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +39,17 @@ public final class Hooks {
     InsnList code = Code.firstLine(method);
     code.add(site(Op.GUARD, owner, method).instruction(Type.BOOLEAN_TYPE, List.of()));
     code.add(new JumpInsnNode(IFEQ, original));
+    InsnList resumption = jumpIfResuming(owner, method, original);
+    if (resumption != null) {
+      code.add(resumption);
+    }
+    insertCall(owner, method, code, original);
+    return true;
+  }
+
+  /** Starts a method with tests that may jump to {@code original}, and then a call of its stack. */
+  private static void insertCall(
+      ClassNode owner, MethodNode method, InsnList code, LabelNode original) {
     code.add(callStack(owner, method));
     code.add(original);
     if (Code.needsFrames(owner)) {
@@ -46,16 +58,33 @@ public final class Hooks {
       code.add(new InsnNode(NOP));
     }
     method.instructions.insert(code);
-    return true;
   }
 
-  /** As {@link #guard}, but every call goes to the stack, and the method's own code is dropped. */
+  private static @Nullable InsnList jumpIfResuming(
+      ClassNode owner, MethodNode method, LabelNode original) {
+    return method.desc.endsWith(KotlinMethod.SUSPEND_SUFFIX)
+        ? CoroutineResumption.jumpIfResuming(owner, method, original)
+        : null;
+  }
+
+  /**
+   * As {@link #guard}, but every call goes to the stack, and the method's own code is dropped. A
+   * suspend function keeps its code, for its resumptions.
+   */
   public static boolean redirect(ClassNode owner, String key) {
     MethodNode method = find(owner, key);
-    if (method != null) {
-      Code.replaceBody(owner.name, method, callStack(owner, method));
+    if (method == null) {
+      return false;
     }
-    return method != null;
+    LabelNode original = new LabelNode();
+    InsnList resumption = jumpIfResuming(owner, method, original);
+    if (resumption == null) {
+      Code.replaceBody(owner.name, method, callStack(owner, method));
+    } else {
+      resumption.insert(Code.firstLine(method));
+      insertCall(owner, method, resumption, original);
+    }
+    return true;
   }
 
   /** Makes call sites of the class's {@code super.m(..)} calls for these names. */

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param superCalls the names of the methods that its code calls as {@code super.m(..)}
  * @param lambdaOrigins for each lambda body, the methods that create it, all by {@link
  *     MethodInfo#key}
+ * @param kotlinMethods for a class from the Kotlin compiler, each method by its key; else empty
  */
 public record ClassInfo(
     String name,
@@ -31,7 +32,8 @@ public record ClassInfo(
     @Nullable MemberRef enclosing,
     List<String> nested,
     Set<String> superCalls,
-    Map<String, Set<String>> lambdaOrigins) {
+    Map<String, Set<String>> lambdaOrigins,
+    Map<String, KotlinMethod> kotlinMethods) {
 
   public boolean is(int flag) {
     return (access & flag) != 0;
@@ -88,6 +90,7 @@ public record ClassInfo(
         enclosing,
         nested,
         superCalls,
-        lambdaOrigins);
+        lambdaOrigins,
+        kotlinMethods);
   }
 }

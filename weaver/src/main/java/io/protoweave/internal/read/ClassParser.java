@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.Handle;
 import org.objectweb.asm.tree.AbstractInsnNode;
@@ -57,8 +58,11 @@ public final class ClassParser {
     List<MethodInfo> methods = new ArrayList<>();
     Set<String> superCalls = new HashSet<>();
     Map<String, Set<String>> lambdaOrigins = new HashMap<>();
+    KotlinParser kotlin = kotlinParser(node);
     for (MethodNode method : node.methods) {
-      methods.add(describe(node, method));
+      boolean isHidden = kotlin != null && kotlin.isHiddenFromJava(method);
+      methods.add(
+          describe(node, method, isHidden ? method.access & ~ACC_SYNTHETIC : method.access));
       scan(node, method, superCalls, lambdaOrigins);
     }
     return new ClassInfo(
@@ -77,14 +81,28 @@ public final class ClassParser {
             : new MemberRef(node.outerClass, node.outerMethod, node.outerMethodDesc),
         nested(node),
         Set.copyOf(superCalls),
-        Map.copyOf(lambdaOrigins));
+        Map.copyOf(lambdaOrigins),
+        kotlin == null ? Map.of() : kotlin.methods());
+  }
+
+  private static @Nullable KotlinParser kotlinParser(ClassNode node) {
+    for (int i = 0; node.visibleAnnotations != null && i < node.visibleAnnotations.size(); i++) {
+      if (node.visibleAnnotations.get(i).desc.equals(KotlinParser.METADATA)) {
+        return new KotlinParser(node, node.visibleAnnotations.get(i));
+      }
+    }
+    return null;
   }
 
   public static MethodInfo describe(ClassNode owner, MethodNode method) {
+    return describe(owner, method, method.access);
+  }
+
+  private static MethodInfo describe(ClassNode owner, MethodNode method, int access) {
     int line = 0;
     MemberRef accessed = null;
-    boolean bridge = (method.access & (ACC_BRIDGE | ACC_SYNTHETIC)) != 0;
-    boolean accessor = (method.access & ACC_SYNTHETIC) != 0 && method.name.startsWith("access$");
+    boolean bridge = (access & (ACC_BRIDGE | ACC_SYNTHETIC)) != 0;
+    boolean accessor = (access & ACC_SYNTHETIC) != 0 && method.name.startsWith("access$");
     for (AbstractInsnNode instruction : method.instructions) {
       if (line == 0 && instruction instanceof LineNumberNode number) {
         line = number.line;
@@ -97,7 +115,7 @@ public final class ClassParser {
     }
     return new MethodInfo(
         owner.name,
-        method.access,
+        access,
         method.name,
         method.desc,
         method.signature,
