@@ -1,6 +1,8 @@
 package io.protoweave.internal.emit;
 
+import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.F_NEW;
+import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.NOP;
 
 import io.protoweave.internal.read.Types;
@@ -16,6 +18,7 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.FrameNode;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
 
 /** Edits stack map frames. Computing them anew would load classes. */
 final class Frames {
@@ -81,6 +84,33 @@ final class Frames {
           frame.stack = new ArrayList<>(frame.stack);
           frame.stack.subList(edit.index(), edit.index() + edit.removed()).clear();
           frame.stack.addAll(edit.index(), entries(inserted));
+        }
+      }
+    }
+  }
+
+  /**
+   * Makes an {@code Object} of the variable in which a synchronized block keeps its lock, so that
+   * it can hold another one. javac declares it so; other compilers give it the lock's own type.
+   */
+  static void widenLockVariable(AbstractInsnNode lock, AbstractInsnNode enter) {
+    int variable = -1;
+    AbstractInsnNode at = lock;
+    for (; !at.equals(enter); at = at.getNext()) {
+      variable = at.getOpcode() == ASTORE ? ((VarInsnNode) at).var : variable;
+    }
+    for (; at != null && variable >= 0; at = at.getNext()) {
+      if (at instanceof VarInsnNode store && store.var == variable && store.getOpcode() >= ISTORE) {
+        return;
+      }
+      if (at instanceof FrameNode frame) {
+        frame.local = new ArrayList<>(frame.local);
+        for (int i = 0, slot = 0; i < frame.local.size(); i++) {
+          Object local = frame.local.get(i);
+          if (slot == variable && local instanceof String) {
+            frame.local.set(i, Types.OBJECT_NAME);
+          }
+          slot += Opcodes.LONG.equals(local) || Opcodes.DOUBLE.equals(local) ? 2 : 1;
         }
       }
     }

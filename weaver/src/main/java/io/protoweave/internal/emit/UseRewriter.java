@@ -3,6 +3,7 @@ package io.protoweave.internal.emit;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ANEWARRAY;
 import static org.objectweb.asm.Opcodes.ASTORE;
+import static org.objectweb.asm.Opcodes.MONITORENTER;
 import static org.objectweb.asm.Opcodes.NOP;
 import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.POP2;
@@ -73,6 +74,9 @@ final class UseRewriter {
     }
     Frames.apply(edits);
     for (StackEdit monitor : uses.monitors()) {
+      if (monitor.to().getOpcode() == MONITORENTER) {
+        Frames.widenLockVariable(monitor.from(), monitor.to());
+      }
       method.instructions.insert(monitor.from(), monitorOfMixin());
     }
     for (SuperCall call : uses.superCalls()) {

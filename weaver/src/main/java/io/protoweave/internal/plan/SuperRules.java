@@ -39,7 +39,19 @@ public final class SuperRules {
           inMixin
               ? "Name the method, as in _super.price(count)."
               : "Move the call into the overriding method.");
+    } else if (call.spelling() == SuperCall.Spelling.ARRAY && isLoneInKotlin(pool, caller)) {
+      problems.add(
+          "Kotlin has compiled the arguments of _super(..) to an array, which "
+              + caller.spell()
+              + " would take as its one argument.",
+          call.place(),
+          "Put the argument in a local variable first, and pass it without the spread operator.");
     }
+  }
+
+  private static boolean isLoneInKotlin(ClassPool pool, MethodInfo caller) {
+    return !pool.get(caller.owner()).kotlinMethods().isEmpty()
+        && caller.parameters().equals(List.of(Types.OBJECT));
   }
 
   static void checkFit(SuperCall call, MethodTable beneath, LayerPlan layer, Problems problems) {

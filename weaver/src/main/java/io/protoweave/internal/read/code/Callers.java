@@ -38,7 +38,10 @@ final class Callers {
       method = type.method(enclosing.name() + enclosing.descriptor());
     }
     for (int steps = type.methods().size(); method != null && steps > 0; steps--) {
-      if (!method.is(ACC_SYNTHETIC)) {
+      // Kotlin does not mark its lambda bodies synthetic.
+      boolean isKotlinLambda =
+          method.name().contains("$lambda") && type.lambdaOrigins().containsKey(method.key());
+      if (!method.is(ACC_SYNTHETIC) && !isKotlinLambda) {
         return method.isWritten() ? method : null;
       }
       // javac merges identical lambdas when it writes no debug information.

@@ -1,6 +1,8 @@
 package io.protoweave.internal.read.code;
 
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.AASTORE;
+import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ANEWARRAY;
 import static org.objectweb.asm.Opcodes.BIPUSH;
 import static org.objectweb.asm.Opcodes.CHECKCAST;
@@ -21,6 +23,7 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.IntInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.TypeInsnNode;
+import org.objectweb.asm.tree.VarInsnNode;
 
 /** Takes apart the array and the boxing that javac puts around {@code _super(a, b)}. */
 final class ShortSuper {
@@ -36,9 +39,18 @@ final class ShortSuper {
   }
 
   static SuperCall read(
-      Flow flow, MethodInsnNode call, String holder, @Nullable MethodInfo caller, String place) {
+      Flow flow,
+      MethodInsnNode call,
+      String holder,
+      @Nullable MethodInfo caller,
+      String place,
+      boolean isKotlin) {
     ShortSuper parts = new ShortSuper(flow, call);
     boolean listed = parts.readArguments();
+    if (!listed && isKotlin) {
+      parts = new ShortSuper(flow, call);
+      listed = parts.readKotlinArguments();
+    }
     if (!listed) {
       parts = new ShortSuper(flow, call);
       parts.arguments.add(flow.topType(call));
@@ -73,7 +85,7 @@ final class ShortSuper {
     scaffolding.add(array);
     AbstractInsnNode last = array;
     for (AbstractInsnNode store : users.subList(0, users.size() - 1)) {
-      if (!readArgument(duplicate(last, flow.depth(call)), store, flow.depth(length))) {
+      if (!readArgument(duplicate(last, flow.depth(call)), store, flow.depth(length), 3)) {
         return false;
       }
       last = store;
@@ -85,6 +97,43 @@ final class ShortSuper {
     return at != null;
   }
 
+  /**
+   * Matches {@code n; anewarray Object; astore v; (aload v; i; argument; aastore)*; aload v}. The
+   * array is still made and stored, since the frames know of its variable.
+   */
+  private boolean readKotlinArguments() {
+    if (!(flow.producer(call, 1) instanceof VarInsnNode last)) {
+      return false;
+    }
+    List<AbstractInsnNode> loads = new ArrayList<>();
+    AbstractInsnNode at = last.getPrevious();
+    for (; at != null; at = at.getPrevious()) {
+      if (at instanceof VarInsnNode variable && variable.var == last.var) {
+        if (variable.getOpcode() != ALOAD) {
+          break;
+        }
+        loads.add(0, variable);
+      }
+    }
+    // A variable of the source is filled before the receiver is loaded, on an empty stack.
+    if (at == null
+        || flow.depth(at) != flow.depth(call)
+        || !(flow.producer(at, 0) instanceof TypeInsnNode array)
+        || array.getOpcode() != ANEWARRAY
+        || flow.producer(array, 0) == null
+        || constant(requireNonNull(flow.producer(array, 0))) != loads.size()) {
+      return false;
+    }
+    for (AbstractInsnNode load : loads) {
+      List<AbstractInsnNode> users = flow.users(load);
+      if (users.size() != 1 || !readArgument(load, users.get(0), flow.depth(load), 2)) {
+        return false;
+      }
+    }
+    scaffolding.add(last);
+    return true;
+  }
+
   /** Finds the next duplicate of the array. A coverage tool may have put a probe before it. */
   private @Nullable AbstractInsnNode duplicate(AbstractInsnNode after, int depth) {
     AbstractInsnNode at = Flow.next(after);
@@ -94,7 +143,9 @@ final class ShortSuper {
     return at;
   }
 
-  private boolean readArgument(@Nullable AbstractInsnNode dup, AbstractInsnNode store, int base) {
+  /** {@code pushed} counts the stack entries beneath the argument: arrays and the index. */
+  private boolean readArgument(
+      @Nullable AbstractInsnNode dup, AbstractInsnNode store, int base, int pushed) {
     AbstractInsnNode index = flow.producer(store, 1);
     if (dup == null
         || store.getOpcode() != AASTORE
@@ -104,7 +155,7 @@ final class ShortSuper {
     }
     scaffolding.addAll(List.of(dup, index, store));
     // While an argument is computed, the earlier ones lie where the array and the index did.
-    edits.add(new StackEdit(index, store, base, 3, List.copyOf(arguments)));
+    edits.add(new StackEdit(index, store, base, pushed, List.copyOf(arguments)));
     Type type = flow.topType(store);
     if (flow.producer(store, 2) instanceof MethodInsnNode box && boxes(box)) {
       scaffolding.add(box);

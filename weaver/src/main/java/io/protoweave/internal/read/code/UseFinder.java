@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.GETSTATIC;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
@@ -31,6 +32,7 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.FrameNode;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
@@ -102,7 +104,8 @@ public final class UseFinder {
             inner == null ? in : null,
             call.owner);
     String holder = caller == null ? call.owner : caller.owner();
-    return ShortSuper.read(flow, call, holder, caller, place);
+    return ShortSuper.read(
+        flow, call, holder, caller, place, !pool.get(owner.name).kotlinMethods().isEmpty());
   }
 
   /**
@@ -183,12 +186,21 @@ public final class UseFinder {
         && call.name.charAt(0) != '<'
         && pool.kind(call.owner) == Kind.MIXIN) {
       MethodInfo method = hierarchy.method(call.owner, call.name + call.desc);
-      role = method == null ? null : role(method, call);
+      role = method == null || resumes(in, method) ? null : role(method, call);
       declarer = method == null ? "" : method.owner();
     }
     if (role != null) {
       members.add(new MemberUse(instruction, role, declarer, in.place(Flow.line(instruction))));
     }
+  }
+
+  /**
+   * A continuation resumes the mixin's own suspend function, and must not enter the stack again.
+   */
+  private boolean resumes(MethodInfo in, MethodInfo called) {
+    return in.name().equals("invokeSuspend")
+        && owner.superName.endsWith("kotlin/coroutines/jvm/internal/ContinuationImpl")
+        && called.key().equals(owner.outerMethod + owner.outerMethodDesc);
   }
 
   private static MemberUse.@Nullable Role role(FieldInfo field) {
@@ -229,7 +241,7 @@ public final class UseFinder {
   private List<StackEdit> monitors(Flow flow, MethodNode method) {
     List<StackEdit> monitors = new ArrayList<>();
     for (AbstractInsnNode instruction : method.instructions) {
-      AbstractInsnNode lock = usesMonitor(instruction) ? flow.producer(instruction, 0) : null;
+      AbstractInsnNode lock = usesMonitor(instruction) ? lock(flow, instruction) : null;
       Type type = lock == null ? Types.OBJECT : flow.topType(lock.getNext());
       if (lock != null
           && type.getSort() == Type.OBJECT
@@ -240,6 +252,27 @@ public final class UseFinder {
       }
     }
     return monitors;
+  }
+
+  /**
+   * Returns the instruction that makes a lock. A synchronized block keeps its lock in a variable
+   * for the exit. Java's compilers store a duplicate there; Kotlin stores the value and loads it
+   * again.
+   */
+  private static @Nullable AbstractInsnNode lock(Flow flow, AbstractInsnNode use) {
+    AbstractInsnNode lock = flow.producer(use, 0);
+    AbstractInsnNode before = lock == null ? null : lock.getPrevious();
+    while (before != null && before.getOpcode() < 0 && !(before instanceof FrameNode)) {
+      before = before.getPrevious();
+    }
+    boolean isReloaded =
+        use.getOpcode() == MONITORENTER
+            && lock instanceof VarInsnNode load
+            && before instanceof VarInsnNode store
+            && store.getOpcode() == ASTORE
+            && store.var == load.var
+            && use.equals(Flow.next(load));
+    return isReloaded ? flow.producer(requireNonNull(before), 0) : lock;
   }
 
   /** Whether {@code this} is more than the receiver of the mixin's members, or not the only one. */
