@@ -17,6 +17,7 @@
     <maven.deploy.skip>true</maven.deploy.skip>
     <commons-lang3.version>3.22.0</commons-lang3.version>
     <jacoco.version>0.8.16</jacoco.version>
+    <kotlin.version>2.4.21</kotlin.version>
     <opentelemetry.version>2.34.0</opentelemetry.version>
     <spring-boot.version>3.5.16</spring-boot.version>
   </properties>
@@ -106,7 +107,19 @@
     <dependency>
       <groupId>org.jetbrains.kotlin</groupId>
       <artifactId>kotlin-stdlib</artifactId>
-      <version>2.4.21</version>
+      <version>${kotlin.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-compiler-embeddable</artifactId>
+      <version>${kotlin.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jdt</groupId>
+      <artifactId>ecj</artifactId>
+      <version>3.40.0</version>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -110,6 +110,13 @@ class MistakesIT {
   }
 
   @Test
+  void aPastedSuperCallThatCompilesIsNotMistakenForTheOldBody() throws IOException {
+    assertPatchFails(
+        "package shop; import io.protoweave.*; class Fix extends Mixin<Shop> { public String toString() { return super.toString() + \"!\"; } }",
+        "super.toString() runs Object's method on the mixin, not the method of the target's superclass.");
+  }
+
+  @Test
   void aHotFixThatLacksSomethingIsToldWhat() throws IOException {
     String fix =
         "class Fix extends Mixin<Shop> { public int price(int count) { return _super.price(count); } }";

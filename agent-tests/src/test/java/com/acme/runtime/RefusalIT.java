@@ -4,6 +4,7 @@ import static com.acme.support.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.protoweave.Adds;
+import io.protoweave.Before;
 import io.protoweave.Invocation;
 import io.protoweave.Mixin;
 import io.protoweave.Proto;
@@ -144,6 +145,10 @@ class RefusalIT {
     @Shadow int rate = 1;
   }
 
+  static class FinalShadowInitialised extends Mixin<Shop> {
+    @Shadow int limit = 5;
+  }
+
   static class WritesFinal extends Mixin<Shop> {
     @Shadow int limit;
 
@@ -197,7 +202,8 @@ class RefusalIT {
         refusal(ShadowTypo.class, "stands for no field", "Did you mean rate?"),
         refusal(ShadowType.class, "Write @Shadow int rate"),
         refusal(ShadowConstant.class, "constant"),
-        refusal(ShadowInitialised.class, "would overwrite"),
+        refusal(ShadowInitialised.class, "would overwrite", "@Init"),
+        refusal(FinalShadowInitialised.class, "would overwrite", "can only read it"),
         refusal(WritesFinal.class, "limit is final"),
         refusal(Requires.class, "first()", "second()"),
         refusal(NoConstructor.class, "no constructor without parameters"),
@@ -227,6 +233,36 @@ class RefusalIT {
     assertRefused(() -> Prototypes.reopen(Base.class, "run", Invocation::proceed), "abstract");
     assertRefused(
         () -> Prototypes.mixin(new Shop(), "open", Invocation::proceed), "static", "reopen");
+  }
+
+  @Test
+  void adviceOnAConstructorPointsToInit() {
+    assertRefused(
+        () -> Prototypes.reopen(Shop.class, "<init>", Invocation::proceed),
+        "take no advice",
+        "@Init");
+    assertRefused(() -> Prototypes.reopen(Shop.class, "Shop", Invocation::proceed), "@Init");
+    assertRefused(
+        () -> Prototypes.reopen(Shop.class, BeforeConstructor.class),
+        "@Before names \"<init>\"",
+        "@Init");
+    assertRefused(
+        () -> Prototypes.reopen(Shop.class, "<clinit>", Invocation::proceed), "take no advice");
+  }
+
+  static class BeforeConstructor extends Mixin<Shop> {
+    @Before("<init>")
+    void note() {}
+  }
+
+  @Test
+  void aWildcardOverMethodsWithoutABodySaysSo() {
+    assertRefused(
+        () -> Prototypes.reopen(Base.class, "*", Invocation::proceed),
+        "have no body: run()",
+        "classes that implement");
+    assertRefused(
+        () -> Prototypes.reopen(Shop.class, "ti*", Invocation::proceed), "have no body: tick()");
   }
 
   static class Anywhere extends Mixin<Object> {}

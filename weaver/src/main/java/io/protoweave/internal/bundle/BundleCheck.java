@@ -29,12 +29,14 @@ import java.util.Set;
  * A patch that has passed the rules against one loader's class files, with no class loaded.
  *
  * @param methods those that it changes or adds, as Java spells them
+ * @param warnings what is allowed, but will not do what it seems to
  * @param hooked the classes that must change for it
  * @param uses for each of its classes, the others' classes that it uses
  * @param packagePrivate those of them that it can use only from inside their package
  */
 public record BundleCheck(
     List<String> methods,
+    List<String> warnings,
     List<String> hooked,
     Map<String, Set<String>> uses,
     Set<String> packagePrivate) {
@@ -70,7 +72,11 @@ public record BundleCheck(
     problems.throwIfAny();
     BundleCheck check =
         new BundleCheck(
-            new ArrayList<>(), new ArrayList<>(), references.uses, references.packagePrivate);
+            new ArrayList<>(),
+            new ArrayList<>(),
+            new ArrayList<>(),
+            references.uses,
+            references.packagePrivate);
     check.plan(bundle, pool, problems);
     problems.throwIfAny();
     return check;
@@ -138,6 +144,7 @@ public record BundleCheck(
   private void plan(Bundle bundle, ClassPool pool, Problems problems) {
     Map<String, List<Slot>> additions = new HashMap<>();
     Set<String> changed = new LinkedHashSet<>();
+    Problems doubts = new Problems();
     for (Map.Entry<String, String> part : bundle.targets().entrySet()) {
       ClassPlan target = ClassPlan.of(pool, part.getValue());
       for (Inclusion inclusion : Inclusion.ofMixin(pool, part.getKey(), problems)) {
@@ -151,6 +158,7 @@ public record BundleCheck(
             .computeIfAbsent(part.getValue(), any -> new ArrayList<>())
             .addAll(layer.additions());
         Doubts.ofLayer(layer, table, problems);
+        Doubts.ofPatch(layer, table, doubts);
         for (Slot slot : layer.touched()) {
           changed.add(Types.spell(part.getValue()) + "." + slot.spell());
           checkHook(target, slot, problems);
@@ -170,6 +178,7 @@ public record BundleCheck(
           "A mixin's method overrides the target's only if it is public.");
     }
     methods.addAll(changed);
+    warnings.addAll(doubts.all());
   }
 
   private void checkHook(ClassPlan target, Slot slot, Problems problems) {

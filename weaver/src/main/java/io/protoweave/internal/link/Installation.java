@@ -49,7 +49,7 @@ public final class Installation {
     layers.add(layer);
     Problems doubts = new Problems();
     Doubts.ofLayer(layer.plan(), layer.stacks().plan().table(), doubts);
-    Doubts.ofAdvice(layer.plan(), doubts);
+    Doubts.ofPatch(layer.plan(), layer.stacks().plan().table(), doubts);
     Warnings.give(layer.plan().pool(), doubts);
     for (Slot slot : layer.plan().touched()) {
       add(layer, slot, problems);

@@ -8,6 +8,7 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.KotlinMethod;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
@@ -62,14 +63,18 @@ final class AdviceRules {
     String place = "the interceptor on \"" + pattern + "\"";
     List<Advice> matched = new ArrayList<>();
     List<Slot> named = named(pattern, null);
+    List<Slot> fitting = new ArrayList<>();
     for (Slot slot : named) {
       if (!(onObject && slot.isStatic())) {
-        matched.add(new Advice(Advice.Position.AROUND, null, 0, slot));
+        fitting.add(slot);
       }
+    }
+    for (Slot slot : advisable(fitting, pattern, Advice.Position.AROUND, place)) {
+      matched.add(new Advice(Advice.Position.AROUND, null, 0, slot));
     }
     if (named.isEmpty()) {
       reportNoMatch("An interceptor", pattern, place, "");
-    } else if (matched.isEmpty()) {
+    } else if (fitting.isEmpty()) {
       problems.add(
           named.get(0).qualified() + " is static, so it belongs to no single object.",
           place,
@@ -89,22 +94,47 @@ final class AdviceRules {
     List<Slot> taken = new ArrayList<>();
     for (String pattern : patterns) {
       List<Slot> named = named(pattern, method);
-      boolean fitted = false;
+      List<Slot> fitting = new ArrayList<>();
       for (Slot slot : named) {
-        boolean fits = fits(method, position, slot);
-        fitted |= fits;
-        if (fits && MethodTable.first(taken, slot) == null) {
+        if (fits(method, position, slot)) {
+          fitting.add(slot);
+        }
+      }
+      for (Slot slot : advisable(fitting, pattern, position, method.place())) {
+        if (MethodTable.first(taken, slot) == null) {
           taken.add(slot);
           matched.add(new Advice(position, method, leading(method, position).size(), slot));
         }
       }
       if (named.isEmpty() && !optional) {
         reportNoMatch(position.spelled, pattern, method.place(), ", or add optional = true");
-      } else if (!fitted && !optional) {
+      } else if (fitting.isEmpty() && !optional) {
         reportNoFit(method, position, named);
       }
     }
     return reachable(matched, method.place());
+  }
+
+  /**
+   * Drops the methods on which advice would run twice, and refuses those where it would run
+   * wrongly.
+   */
+  private List<Slot> advisable(
+      List<Slot> fitting, String pattern, Advice.Position position, String place) {
+    List<Slot> kept = new ArrayList<>();
+    for (Slot slot : fitting) {
+      if (position == Advice.Position.AFTER && SlotRules.isSuspending(slot)) {
+        problems.add(
+            slot.qualified()
+                + " is a suspend function, so @After advice would run when it first suspends, before it has a result.",
+            place,
+            "Name other methods, or use @Around and pass proceed(..) a Continuation of your own, which gets the result.");
+      } else if ((SlotRules.kotlin(slot) == null || !KotlinRules.leadsToAnyOf(slot, fitting))
+          && (pattern.contains("*") || SlotRules.isCalled(slot, place, problems))) {
+        kept.add(slot);
+      }
+    }
+    return kept;
   }
 
   /** Drops what could never run, which is an error unless another overload is left. */
@@ -135,20 +165,28 @@ final class AdviceRules {
         && (advice == null || !advice.owner().equals(slot.top().owner()));
   }
 
+  private List<Slot> withName(String name) {
+    boolean reachesAncestors =
+        scope != LayerPlanner.Scope.LOAD_TIME && target.named(name).isEmpty();
+    List<Slot> named =
+        new ArrayList<>(reachesAncestors ? target.namedOrConcealed(name) : target.named(name));
+    // A superclass's static method is no overload of the class's own in any way that a layer
+    // sees.
+    String owner = target.owner().name();
+    if (named.size() > 1 && named.stream().anyMatch(slot -> slot.declaredBy(owner) != null)) {
+      named.removeIf(slot -> slot.isStatic() && SlotRules.isInherited(target, slot));
+    }
+    for (Slot slot : target.all()) {
+      if (name.equals(kotlinName(slot)) && !name.equals(slot.name())) {
+        named.add(slot);
+      }
+    }
+    return named;
+  }
+
   private List<Slot> named(String pattern, @Nullable MethodInfo advice) {
     if (!pattern.contains("*")) {
-      boolean reachesAncestors =
-          scope != LayerPlanner.Scope.LOAD_TIME && target.named(pattern).isEmpty();
-      List<Slot> named =
-          new ArrayList<>(
-              reachesAncestors ? target.namedOrConcealed(pattern) : target.named(pattern));
-      // A superclass's static method is no overload of the class's own in any way that a layer
-      // sees.
-      String owner = target.owner().name();
-      if (named.size() > 1 && named.stream().anyMatch(slot -> slot.declaredBy(owner) != null)) {
-        named.removeIf(slot -> slot.isStatic() && SlotRules.isInherited(target, slot));
-      }
-      return named;
+      return withName(pattern);
     }
     List<Slot> found = new ArrayList<>();
     for (Slot slot : target.all()) {
@@ -158,11 +196,22 @@ final class AdviceRules {
           && !own.is(ACC_PRIVATE | ACC_STATIC | ACC_ABSTRACT | ACC_NATIVE)
           && slot.declarations().stream().noneMatch(MethodInfo::isCallback)
           && !isGuardedFrom(slot, advice)
-          && matches(pattern, slot.name())) {
+          && (matches(pattern, slot.name()) || matches(pattern, kotlinName(slot)))) {
         found.add(slot);
       }
     }
     return found;
+  }
+
+  /**
+   * Returns a method's name without the suffix that Kotlin may have added. A value class's
+   * functions have gained a parameter too, so they go by their compiled names.
+   */
+  private static String kotlinName(Slot slot) {
+    KotlinMethod method = SlotRules.kotlin(slot);
+    return method == null || method.form() == KotlinMethod.Form.UNBOXED
+        ? slot.name()
+        : method.sourceName();
   }
 
   private static boolean matches(String pattern, String name) {
@@ -241,14 +290,59 @@ final class AdviceRules {
   }
 
   private void reportNoMatch(String subject, String pattern, String place, String otherwise) {
-    String hint =
-        pattern.contains("*")
-            ? "A wildcard covers the non-private instance methods that the class itself declares. "
-            : target.suggest(pattern);
-    problems.add(
-        subject + " names \"" + pattern + "\", which matches no method of " + targetName() + ".",
-        place,
-        hint + "Correct the name" + otherwise + ".");
+    String naming = subject + " names \"" + pattern + "\", ";
+    List<Slot> bodiless = bodiless(pattern);
+    if (isInitialiser(pattern)) {
+      problems.add(
+          naming + "but constructors and static initialisers take no advice.",
+          place,
+          pattern.equals("<init>")
+              ? "To run code after the constructor, write an @Init method."
+              : "Put the advice on a method that uses what the initialiser sets up.");
+    } else if (!bodiless.isEmpty()) {
+      problems.add(
+          naming
+              + "which matches only methods of "
+              + targetName()
+              + " that have no body: "
+              + Slot.spell(bodiless)
+              + ".",
+          place,
+          "Put the layer on the classes that implement them, or on a method that calls them.");
+    } else {
+      problems.add(
+          naming + "which matches no method of " + targetName() + ".",
+          place,
+          hint(pattern) + "Correct the name" + otherwise + ".");
+    }
+  }
+
+  private String hint(String pattern) {
+    if (pattern.contains("*")) {
+      return "A wildcard covers the non-private instance methods that the class itself declares. ";
+    }
+    return pattern.equals(Types.simpleName(target.owner().name())) || pattern.equals("new")
+        ? "To run code after the constructor, write an @Init method. "
+        : target.suggest(pattern);
+  }
+
+  private static boolean isInitialiser(String pattern) {
+    return pattern.equals("<init>") || pattern.equals("<clinit>");
+  }
+
+  /** Returns the class's own abstract and native methods that a wildcard has passed over. */
+  private List<Slot> bodiless(String pattern) {
+    List<Slot> found = new ArrayList<>();
+    for (Slot slot : pattern.contains("*") ? target.all() : List.<Slot>of()) {
+      MethodInfo own = slot.declaredBy(target.owner().name());
+      if (own != null
+          && own.is(ACC_ABSTRACT | ACC_NATIVE)
+          && !own.is(ACC_PRIVATE | ACC_STATIC)
+          && matches(pattern, slot.name())) {
+        found.add(slot);
+      }
+    }
+    return found;
   }
 
   private void reportNoFit(MethodInfo method, Advice.Position position, List<Slot> named) {

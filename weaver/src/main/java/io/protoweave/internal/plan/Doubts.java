@@ -1,5 +1,6 @@
 package io.protoweave.internal.plan;
 
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
@@ -9,8 +10,10 @@ import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ConstantPool;
 import io.protoweave.internal.read.FieldInfo;
+import io.protoweave.internal.read.Hierarchy;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.read.Types;
 import io.protoweave.internal.read.code.SuperCall;
 import io.protoweave.internal.util.Suggestions;
 import java.util.HashMap;
@@ -25,6 +28,13 @@ import org.objectweb.asm.ClassReader;
 public final class Doubts {
   private static final List<String> PREFIXES = List.of("get", "set", "is");
 
+  private static final List<String> OF_OBJECT =
+      List.of(
+          "toString()Ljava/lang/String;",
+          "hashCode()I",
+          "equals(Ljava/lang/Object;)Z",
+          "clone()Ljava/lang/Object;");
+
   private Doubts() {}
 
   /** {@code target} has the methods of the class that the layer goes on. */
@@ -33,11 +43,69 @@ public final class Doubts {
     if (mixin != null) {
       unusedHelpers(mixin, target, doubts);
       unwrittenFields(mixin, target, doubts);
+      pastedSuperCalls(mixin, doubts);
+    }
+  }
+
+  /** Finds what is only ever a warning, also on the command line, in a run-time layer. */
+  public static void ofPatch(LayerPlan layer, MethodTable target, Problems warnings) {
+    ofAdvice(layer, warnings);
+    ofKotlinTargets(layer, warnings);
+    MixinInfo mixin = layer.mixin();
+    if (mixin != null) {
+      IgnoredAnnotations.warn(layer, mixin, target, warnings);
+    }
+  }
+
+  private static void ofKotlinTargets(LayerPlan layer, Problems warnings) {
+    for (Advice advice : layer.advice()) {
+      if (advice.position() == Advice.Position.AROUND && SlotRules.isSuspending(advice.slot())) {
+        warnings.add(
+            advice.slot().qualified()
+                + " is a suspend function, so proceed() returns COROUTINE_SUSPENDED if it suspends.",
+            advice.place(),
+            "Return that value as it is. The result then goes to the Continuation, which is the last argument.");
+      }
+    }
+    for (Slot slot : layer.touched()) {
+      if (SlotRules.kotlin(slot) != null) {
+        KotlinRules.warn(layer, warnings);
+        return;
+      }
+    }
+  }
+
+  /**
+   * In a body that is pasted from the target, {@code super.m(..)} meant the target's superclass.
+   * javac rejects it in a mixin, except for the methods of {@code Object}.
+   */
+  private static void pastedSuperCalls(MixinInfo mixin, Problems doubts) {
+    Hierarchy hierarchy = new Hierarchy(mixin.pool());
+    for (ClassInfo type : hierarchy.classChain(mixin.name())) {
+      String superName = type.superName();
+      for (String key :
+          superName == null || type.superCalls().isEmpty() ? List.<String>of() : OF_OBJECT) {
+        String name = key.substring(0, key.indexOf('('));
+        MethodInfo called = hierarchy.method(requireNonNull(superName), key);
+        if (type.superCalls().contains(name)
+            && called != null
+            && called.owner().equals(Types.OBJECT_NAME)) {
+          doubts.add(
+              "super."
+                  + called.spell()
+                  + " runs Object's method on the mixin, not the method of the target's superclass.",
+              type.place(),
+              "_super."
+                  + name
+                  + "(..) runs the target's old body, where it has one, so it is no replacement in a pasted body."
+                  + " Wrap the old body with _super, or write out what the superclass does.");
+        }
+      }
     }
   }
 
   /** Advice that returns a value may well mean an argument, so this is only ever a warning. */
-  public static void ofAdvice(LayerPlan layer, Problems doubts) {
+  private static void ofAdvice(LayerPlan layer, Problems doubts) {
     for (Advice advice : layer.advice()) {
       MethodInfo method = advice.method();
       if (method != null
@@ -57,6 +125,7 @@ public final class Doubts {
     for (LayerPlan layer : plan.allLayers()) {
       ofLayer(layer, plan.table(), doubts);
       ofAdvice(layer, doubts);
+      ofKotlinTargets(layer, doubts);
       coveredMethods(plan, layer, doubts);
     }
     for (MethodInfo method : plan.info().methods()) {

@@ -115,6 +115,8 @@ public final class LayerPlanner {
             slot.spell() + " is static, so it belongs to no single object.",
             mixin.info().place(),
             "Use Prototypes.reopen on the class.");
+      } else if (slot.isStatic()) {
+        EclipseRules.checkStaticCalls(mixin, slot, problems);
       }
     }
     return finished;
@@ -199,7 +201,8 @@ public final class LayerPlanner {
       }
       return false;
     }
-    if (!SlotRules.isUnguarded(existing, written.place(), problems)) {
+    if (!SlotRules.isUnguarded(existing, written.place(), problems)
+        || !SlotRules.isCalled(existing, written.place(), problems)) {
       return false;
     }
     Type mine = method.type().getReturnType();

@@ -181,6 +181,10 @@ public final class MethodTable {
 
   /** Returns a sentence that offers the overloads of a name, or the nearest name, or nothing. */
   public String suggest(String name) {
+    String inKotlin = owner.kotlinMethods().isEmpty() ? "" : KotlinRules.suggest(this, name);
+    if (!inKotlin.isEmpty()) {
+      return inKotlin;
+    }
     String nearest = Suggestions.nearest(name, slots.keySet());
     return nearest == null ? "" : "Did you mean " + Slot.spell(named(nearest)) + "? ";
   }

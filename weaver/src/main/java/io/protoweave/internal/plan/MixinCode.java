@@ -10,6 +10,7 @@ import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
+import io.protoweave.internal.read.Hierarchy;
 import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
@@ -24,6 +25,7 @@ import java.util.List;
 import java.util.Set;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.Handle;
+import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
@@ -42,9 +44,11 @@ final class MixinCode {
   boolean constructorUsesTarget;
 
   private final ClassPool pool;
+  private final Type target;
   private final Problems problems;
 
-  MixinCode(ClassPool pool, Problems problems) {
+  MixinCode(ClassPool pool, Type target, Problems problems) {
+    this.target = target;
     this.pool = pool;
     this.problems = problems;
   }
@@ -134,8 +138,17 @@ final class MixinCode {
               + field.name()
               + " is initialised, which would overwrite the target's at first use.",
           use.place(),
-          "Remove the initialiser. To set the field, assign it in an @Init method.");
+          isFinalInTarget(field)
+              ? "Remove the initialiser. The target's field is final, so a mixin can only read it; for another value, override the methods that use it."
+              : "Remove the initialiser. To set the field, assign it in an @Init method.");
     }
     writtenShadows.add(field);
+  }
+
+  private boolean isFinalInTarget(FieldInfo shadow) {
+    String name = target.getInternalName();
+    FieldInfo field =
+        pool.find(name) == null ? null : new Hierarchy(pool).field(name, shadow.name());
+    return field != null && field.is(ACC_FINAL);
   }
 }

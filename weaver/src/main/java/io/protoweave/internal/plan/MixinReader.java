@@ -57,7 +57,7 @@ final class MixinReader {
       sortMethods(type, table);
     }
     checkConstruction(table);
-    MixinCode code = new MixinCode(pool, problems);
+    MixinCode code = new MixinCode(pool, target(), problems);
     for (ClassInfo type : chain) {
       code.read(type.name());
     }
@@ -112,7 +112,7 @@ final class MixinReader {
         problems.add(
             "A @Shadow field is a constant, so javac has put its value in place of each read.",
             field.place(),
-            "Remove final and the initialiser.");
+            "Remove final and the initialiser, and only read the field. For another value, override the methods that use it.");
       } else {
         shadowFields.add(field);
       }

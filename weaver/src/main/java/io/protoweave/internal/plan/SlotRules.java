@@ -3,10 +3,13 @@ package io.protoweave.internal.plan;
 import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 
 import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.Hierarchy;
+import io.protoweave.internal.read.KotlinMethod;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
+import org.jspecify.annotations.Nullable;
 
 /** Refuses layers that would never run. */
 final class SlotRules {
@@ -36,6 +39,26 @@ final class SlotRules {
       return isNotInheritedStatic(target, slot, place, problems);
     }
     return false;
+  }
+
+  /** Whether the calls of a method that a layer names go through it, whatever their language. */
+  static boolean isCalled(Slot slot, String place, Problems problems) {
+    return kotlin(slot) == null || KotlinRules.isReached(slot, place, problems);
+  }
+
+  /**
+   * Returns what the Kotlin compiler made of a method, or null if another compiled it. Asking this
+   * first keeps the rules for Kotlin from loading in a program that has none.
+   */
+  static @Nullable KotlinMethod kotlin(Slot slot) {
+    ClassInfo declarer = slot.pool().find(slot.top().owner());
+    return declarer == null || declarer.kotlinMethods().isEmpty()
+        ? null
+        : declarer.kotlinMethods().get(slot.top().key());
+  }
+
+  static boolean isSuspending(Slot slot) {
+    return slot.top().descriptor().endsWith(KotlinMethod.SUSPEND_SUFFIX);
   }
 
   static boolean isUnguarded(Slot slot, String place, Problems problems) {

@@ -92,6 +92,7 @@ final class Pack extends Subcommand {
       write(FileNames.path(output).toAbsolutePath(), jar);
       print("Packed " + output + ", which changes:");
       check.methods().forEach(method -> printIndented(1, method));
+      check.warnings().forEach(this::explain);
     }
   }
 

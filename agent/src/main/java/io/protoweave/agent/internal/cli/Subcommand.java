@@ -3,6 +3,7 @@ package io.protoweave.agent.internal.cli;
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.Text;
 import java.io.IOException;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
@@ -42,6 +43,15 @@ abstract class Subcommand implements Callable<Integer> {
 
   void warn(String line) {
     spec.commandLine().getErr().println("warning: " + Text.line(line));
+  }
+
+  /**
+   * Prints a warning of the weaver, which has lines for what is wrong, where, and what to write.
+   */
+  void explain(String warning) {
+    List<String> lines = warning.lines().toList();
+    warn(lines.get(0));
+    lines.stream().skip(1).map(Text::line).forEach(spec.commandLine().getErr()::println);
   }
 
   void printJson(Object value) {
