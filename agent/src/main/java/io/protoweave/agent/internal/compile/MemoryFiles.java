@@ -29,7 +29,7 @@ final class MemoryFiles extends ForwardingJavaFileManager<JavaFileManager> {
 
   MemoryFiles(JavaFileManager jdk, Map<String, byte[]> classPath, Set<String> importedPackages) {
     super(jdk);
-    classPath.forEach(this::add);
+    classPath.forEach((name, bytes) -> add(name, JavaLevel.withoutPreviewMark(bytes)));
     for (String name : importedPackages) {
       // javac refuses the import of a package in which it sees no class.
       if (!classPath.containsKey(name.replace('.', '/'))) {

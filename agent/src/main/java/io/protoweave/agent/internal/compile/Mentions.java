@@ -111,7 +111,10 @@ public record Mentions(
         Tree value = argument instanceof AssignmentTree named ? named.getExpression() : argument;
         if (dotted(tree.getAnnotationType()).matches("(.*\\.)?Reopens")
             && value instanceof LiteralTree literal) {
-          found.aims.add(List.of(String.valueOf(literal.getValue()).replace('.', '/')));
+          String target = String.valueOf(literal.getValue()).replace('.', '/');
+          found.aims.add(List.of(target));
+          // The code never names this class, but hints about its members need it.
+          found.names.add(target);
         }
       }
       return super.visitAnnotation(tree, null);

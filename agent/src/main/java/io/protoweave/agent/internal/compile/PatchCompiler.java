@@ -1,13 +1,16 @@
 package io.protoweave.agent.internal.compile;
 
+import com.sun.source.tree.CompilationUnitTree;
 import com.sun.source.util.JavacTask;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.bundle.Bundle;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.tools.Diagnostic;
@@ -25,6 +28,7 @@ public final class PatchCompiler {
   private final JavaCompiler javac;
   private final JavaFileManager jdk;
   private final List<Source> sources;
+  private final Set<String> hints = new LinkedHashSet<>();
   private DiagnosticCollector<JavaFileObject> messages = new DiagnosticCollector<>();
 
   private PatchCompiler(JavaCompiler javac, JavaFileManager jdk, List<Source> sources) {
@@ -46,7 +50,7 @@ public final class PatchCompiler {
   }
 
   private Bundle compile(ClassSupply supply) throws IOException {
-    Mentions mentions = Mentions.in(((JavacTask) task(jdk, OPTIONS)).parse());
+    Mentions mentions = Mentions.in(task(jdk, JavaLevel.widest()).parse());
     throwErrors();
     ClassSupply.Classes classes = supply.fetch(mentions, false);
     Map<String, byte[]> output = compile(classes, mentions);
@@ -58,19 +62,33 @@ public final class PatchCompiler {
     return Bundle.of(output, classes.files());
   }
 
-  private Map<String, byte[]> compile(ClassSupply.Classes classes, Mentions mentions) {
-    List<String> options = new ArrayList<>(OPTIONS);
-    if (classes.release() < Runtime.version().feature()) {
-      options.addAll(List.of("--release", String.valueOf(classes.release())));
-    }
+  private Map<String, byte[]> compile(ClassSupply.Classes classes, Mentions mentions)
+      throws IOException {
+    JavaLevel level = JavaLevel.of(classes);
     MemoryFiles files = new MemoryFiles(jdk, classes.files(), mentions.packages());
-    task(files, options).call();
+    JavacTask task = task(files, level);
+    Iterable<? extends CompilationUnitTree> units = task.parse();
+    if (errors().findAny().isEmpty()) {
+      task.analyze();
+      Hints finder = new Hints(task, units, mentions);
+      errors().toList().forEach(error -> finder.forError(error).ifPresent(hints::add));
+    }
+    if (errors().findAny().isEmpty()) {
+      task.generate();
+    }
+    level.hint().ifPresent(hints::add);
+    if (!level.preview() && errors().anyMatch(error -> error.getCode().contains("preview"))) {
+      hints.add("A patch can use preview features only if its target runs with --enable-preview.");
+    }
     return files.output;
   }
 
-  private JavaCompiler.CompilationTask task(JavaFileManager files, List<String> options) {
+  private JavacTask task(JavaFileManager files, JavaLevel level) {
     messages = new DiagnosticCollector<>();
-    return javac.getTask(Writer.nullWriter(), files, messages, options, null, sources);
+    hints.clear();
+    List<String> options = new ArrayList<>(OPTIONS);
+    options.addAll(level.options());
+    return (JavacTask) javac.getTask(Writer.nullWriter(), files, messages, options, null, sources);
   }
 
   private Stream<Diagnostic<? extends JavaFileObject>> errors() {
@@ -84,7 +102,7 @@ public final class PatchCompiler {
       throw new WeaveException(
           "The patch does not compile:\n"
               + text
-              + errors().map(Hints::after).distinct().collect(Collectors.joining()));
+              + hints.stream().map(hint -> "\n" + hint).collect(Collectors.joining()));
     }
   }
 }

@@ -1,0 +1,68 @@
+package io.protoweave.agent.internal.compile;
+
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The Java that a patch is compiled for. A JDK has the preview features of its own release only.
+ *
+ * @param preview whether the target runs with {@code --enable-preview}
+ */
+record JavaLevel(int release, boolean preview) {
+  private static final int OWN = Runtime.version().feature();
+  private static final int MINOR_VERSION_AT = 4;
+  private static final char PREVIEW_MINOR_VERSION = 0xFFFF;
+
+  /** A class path, or an older agent, shows the flag only by the classes that need it. */
+  static JavaLevel of(ClassSupply.Classes classes) {
+    return new JavaLevel(
+        classes.release(),
+        classes.preview() || classes.files().values().stream().anyMatch(JavaLevel::needsPreview));
+  }
+
+  /** Accepts all the syntax that this JDK can parse, for a first look at the sources. */
+  static JavaLevel widest() {
+    return new JavaLevel(OWN, true);
+  }
+
+  List<String> options() {
+    if (release < OWN) {
+      return List.of("--release", String.valueOf(release));
+    }
+    // Unlike --release, -source leaves the JDK's internal packages visible.
+    return preview && release == OWN
+        ? List.of("--enable-preview", "-source", String.valueOf(OWN))
+        : List.of();
+  }
+
+  /** Returns the hint for a patch that does not compile, if another JDK might compile it. */
+  Optional<String> hint() {
+    return release > OWN || (preview && release != OWN)
+        ? Optional.of(
+            "The target runs Java "
+                + release
+                + (preview ? " with preview features" : "")
+                + " and this command Java "
+                + OWN
+                + ". To use all that the target has, run the command with JDK "
+                + release
+                + ".")
+        : Optional.empty();
+  }
+
+  /**
+   * Returns a class file that any javac will read. javac rejects one that needs another release's
+   * preview features, although a patch only calls its members.
+   */
+  static byte[] withoutPreviewMark(byte[] classFile) {
+    return needsPreview(classFile)
+        ? ByteBuffer.wrap(classFile.clone()).putChar(MINOR_VERSION_AT, '\0').array()
+        : classFile;
+  }
+
+  private static boolean needsPreview(byte[] classFile) {
+    return classFile.length >= MINOR_VERSION_AT + Character.BYTES
+        && ByteBuffer.wrap(classFile).getChar(MINOR_VERSION_AT) == PREVIEW_MINOR_VERSION;
+  }
+}
