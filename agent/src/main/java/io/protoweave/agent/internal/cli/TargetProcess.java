@@ -8,61 +8,122 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.UserPrincipal;
+import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A process that is known to be a JVM. Attaching sends it {@code SIGQUIT}, which ends most others.
+ * A process that is safe to attach to. Except on Windows, attaching sends it {@code SIGQUIT}, which
+ * ends most processes that are not JVMs.
  *
+ * @param root where this process finds the target's root folder; null where they are always the
+ *     same
  * @param temporaryHere a temporary folder as this process reaches it
  * @param temporaryThere the same folder as the target does
  * @param otherUser the target's user, where that is not ours
  */
 record TargetProcess(
-    long pid, Path temporaryHere, Path temporaryThere, @Nullable UserPrincipal otherUser) {
+    long pid,
+    @Nullable Path root,
+    Path temporaryHere,
+    Path temporaryThere,
+    @Nullable UserPrincipal otherUser) {
   private static final Path PROC = Path.of("/proc");
   private static final Path TMP = Path.of("/tmp");
+  private static final String SOCKET = ".java_pid";
   private static final String SEE_PS = "The ps command lists the JVMs.";
   private static final int SIGQUIT = 3;
 
+  /** A launcher has installed the JVM's signal handlers well within this time. */
+  private static final Duration START_UP = Duration.ofSeconds(2);
+
   static TargetProcess of(long pid) throws IOException {
-    if (pid <= 0 || ProcessHandle.of(pid).isEmpty() || pid == ProcessHandle.current().pid()) {
+    ProcessHandle process = pid <= 0 ? null : ProcessHandle.of(pid).orElse(null);
+    if (process == null || pid == ProcessHandle.current().pid()) {
       throw new Unreachable("There is no such process: " + pid + ".", SEE_PS);
     }
     if (Files.exists(PROC.resolve("self/maps"))) {
       return onLinux(pid, PROC.resolve(Long.toString(pid)));
     }
-    if (!Target.others().containsKey(pid)) {
-      throw new Unreachable(
-          "The process " + pid + " is not a JVM that can be attached to.", SEE_PS);
-    }
     Path temporary = Path.of(System.getProperty("java.io.tmpdir")).toAbsolutePath();
-    return new TargetProcess(pid, temporary, temporary, null);
+    return System.getProperty("os.name").startsWith("Windows")
+        ? onWindows(ProcessFacts.of(process), temporary)
+        : onMac(ProcessFacts.of(process), temporary, TMP);
+  }
+
+  /**
+   * Windows has no signal: the JDK looks for {@code jvm.dll} in the process, and fails if it is not
+   * there. Any user may pass through our temporary folder to a file that grants access.
+   */
+  static TargetProcess onWindows(ProcessFacts process, Path temporary) throws IOException {
+    return new TargetProcess(process.pid(), null, temporary, temporary, userOf(process, temporary));
+  }
+
+  /**
+   * On macOS each user has a temporary folder that is closed to the others, and the JVM's socket is
+   * there. The JDK signals the process only if that socket is missing.
+   *
+   * @param shared the temporary folder that all users can reach
+   */
+  static TargetProcess onMac(ProcessFacts process, Path own, Path shared) throws IOException {
+    long pid = process.pid();
+    if (!process.listed() && !Files.exists(own.resolve(SOCKET + pid))) {
+      if (!process.executable().endsWith("/java")) {
+        throw new Unreachable(
+            "The process "
+                + pid
+                + " is not known to be a JVM, and attaching would end any other program.",
+            "If it is a JVM without perf data, run jcmd "
+                + pid
+                + " VM.version once, and try again. "
+                + SEE_PS);
+      }
+      checkCanBeSignalled(pid, process.age().compareTo(START_UP) > 0, process.arguments());
+    }
+    Path temporary = process.user().isPresent() ? shared : own;
+    return new TargetProcess(pid, null, temporary, temporary, userOf(process, temporary));
+  }
+
+  private static @Nullable UserPrincipal userOf(ProcessFacts process, Path temporary)
+      throws IOException {
+    return process.user().isPresent() ? lookUp(process.user().get(), temporary) : null;
+  }
+
+  private static UserPrincipal lookUp(String user, Path temporary) throws IOException {
+    return temporary.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName(user);
   }
 
   private static TargetProcess onLinux(long pid, Path process) throws IOException {
     try {
-      Map<String, String> status = new HashMap<>();
-      read(process.resolve("status"))
-          .lines()
-          .map(line -> line.split(":\\s*", 2))
-          .forEach(pair -> status.put(pair[0], pair[pair.length - 1]));
+      Map<String, String> status = statusOf(process);
       if (!Long.toString(pid).equals(status.get("Tgid"))
           || !read(process.resolve("maps")).contains("/libjvm.so")) {
         throw new Unreachable("The process " + pid + " is not a JVM.", SEE_PS);
       }
       // A service or a container may have a /tmp of its own, where the JDK's socket is too.
       Path temporary = process.resolve("root/tmp");
-      String inner = status.getOrDefault("NSpid", "" + pid).replaceFirst(".*\\s", "");
+      String inner = last(status.getOrDefault("NSpid", "" + pid));
       boolean catchesSignal =
           new BigInteger(status.getOrDefault("SigCgt", "0"), 16).testBit(SIGQUIT - 1);
-      if (!Files.exists(temporary.resolve(".java_pid" + inner))) {
-        checkCanBeSignalled(pid, catchesSignal, read(process.resolve("cmdline")));
+      if (!Files.exists(temporary.resolve(SOCKET + inner))) {
+        checkCanBeSignalled(
+            pid, catchesSignal, List.of(read(process.resolve("cmdline")).split("\0", -1)));
       }
-      UserPrincipal owner = Files.getOwner(process);
+      if (!Files.isWritable(temporary)) {
+        throw new Unreachable(
+            "The JVM "
+                + pid
+                + " has no /tmp that this command can write to, and the Attach API needs one.",
+            "Give it a writable /tmp, or restart it with -javaagent:protoweave-agent.jar=patches=DIR.");
+      }
+      // The folder in /proc belongs to root if the process has capabilities or has changed its
+      // user.
+      String user = last(status.getOrDefault("Uid", ""));
+      boolean isOwn = user.equals(last(statusOf(PROC.resolve("self")).getOrDefault("Uid", "")));
       return new TargetProcess(
-          pid, temporary, TMP, owner.equals(Files.getOwner(PROC.resolve("self"))) ? null : owner);
+          pid, process.resolve("root"), temporary, TMP, isOwn ? null : lookUp(user, temporary));
     } catch (AccessDeniedException e) {
       throw new Unreachable(
           "The process " + pid + " belongs to another user.", "Run the command as that user.");
@@ -71,10 +132,33 @@ record TargetProcess(
     }
   }
 
-  private static void checkCanBeSignalled(long pid, boolean catchesSignal, String commandLine)
+  /**
+   * Whether the target has a {@code /tmp} of its own, as in a container or with systemd's {@code
+   * PrivateTmp}.
+   */
+  boolean hasPrivateTemporary() throws IOException {
+    return root != null && !(Files.exists(TMP) && Files.isSameFile(temporaryHere, TMP));
+  }
+
+  /** Whether the target finds nothing at an absolute path. */
+  boolean lacks(Path file) {
+    return root != null && !Files.exists(root.resolve(file.getRoot().relativize(file)));
+  }
+
+  /**
+   * Some JDKs, such as 17.0.15, look for the socket in their own {@code /tmp} unless the target has
+   * a pid namespace too. The link leads them to the target's.
+   */
+  TemporaryLink linkSocket() throws IOException {
+    return hasPrivateTemporary()
+        ? TemporaryLink.create(TMP.resolve(SOCKET + pid), temporaryHere.resolve(SOCKET + pid))
+        : TemporaryLink.NONE;
+  }
+
+  private static void checkCanBeSignalled(long pid, boolean catchesSignal, List<String> arguments)
       throws Unreachable {
-    if (commandLine.lastIndexOf("\0-XX:+DisableAttachMechanism\0")
-        > commandLine.lastIndexOf("\0-XX:-DisableAttachMechanism\0")) {
+    if (arguments.lastIndexOf("-XX:+DisableAttachMechanism")
+        > arguments.lastIndexOf("-XX:-DisableAttachMechanism")) {
       throw new Unreachable(
           "The JVM " + pid + " has attach switched off by -XX:+DisableAttachMechanism.",
           "Restart it without that flag, or with -javaagent:protoweave-agent.jar=patches=DIR.");
@@ -84,6 +168,23 @@ record TargetProcess(
           "The JVM " + pid + " is not ready to be attached to.",
           "If it has only just started, try again.");
     }
+  }
+
+  private static Map<String, String> statusOf(Path process) throws IOException {
+    Map<String, String> status = new HashMap<>();
+    read(process.resolve("status"))
+        .lines()
+        .map(line -> line.split(":\\s*", 2))
+        .forEach(pair -> status.put(pair[0], pair[pair.length - 1]));
+    return status;
+  }
+
+  /**
+   * The last of a status line's ids is the innermost pid, or the user that file access is checked
+   * for.
+   */
+  private static String last(String ids) {
+    return ids.strip().replaceFirst(".*\\s", "");
   }
 
   private static String read(Path file) throws IOException {

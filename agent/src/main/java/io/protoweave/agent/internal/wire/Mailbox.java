@@ -10,8 +10,15 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.AclEntry;
+import java.nio.file.attribute.AclEntryPermission;
+import java.nio.file.attribute.AclEntryType;
+import java.nio.file.attribute.AclFileAttributeView;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.nio.file.attribute.UserPrincipal;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -46,7 +53,7 @@ public final class Mailbox implements Closeable {
     try {
       mailbox.create(REQUEST, request.encode(), reader);
       mailbox.create(REPLY, new byte[0], reader);
-      if (reader != null) {
+      if (reader != null && isPosix(temporary)) {
         Files.setPosixFilePermissions(mailbox.folder, PosixFilePermissions.fromString("rwx--x--x"));
       }
       return mailbox;
@@ -59,17 +66,48 @@ public final class Mailbox implements Closeable {
   private void create(String name, byte[] content, @Nullable UserPrincipal reader)
       throws IOException {
     Path file = Files.write(folder.resolve(name), content, StandardOpenOption.CREATE_NEW);
-    if (file.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+    if (isPosix(file)) {
       Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+      if (reader != null) {
+        Files.setOwner(file, reader);
+      }
+    } else if (reader != null) {
+      grant(file, reader);
     }
-    if (reader != null) {
-      Files.setOwner(file, reader);
+  }
+
+  /** On Windows a file inherits the folder's access list, and owning it would grant nothing. */
+  private static void grant(Path file, UserPrincipal user) throws IOException {
+    AclFileAttributeView view = Files.getFileAttributeView(file, AclFileAttributeView.class);
+    if (view != null) {
+      List<AclEntry> entries = new ArrayList<>(view.getAcl());
+      entries.add(
+          AclEntry.newBuilder()
+              .setType(AclEntryType.ALLOW)
+              .setPrincipal(user)
+              .setPermissions(
+                  EnumSet.complementOf(
+                      EnumSet.of(
+                          AclEntryPermission.WRITE_ACL,
+                          AclEntryPermission.WRITE_OWNER,
+                          AclEntryPermission.DELETE)))
+              .build());
+      view.setAcl(entries);
     }
+  }
+
+  private static boolean isPosix(Path file) {
+    return file.getFileSystem().supportedFileAttributeViews().contains("posix");
+  }
+
+  /** Returns the folder's name within the temporary folder. */
+  public Path name() {
+    return folder.getFileName();
   }
 
   /** Returns the agent option, for a target that knows the temporary folder by that path. */
   public String option(Path temporary) {
-    return OPTION + temporary.resolve(folder.getFileName()).toUri().toASCIIString();
+    return OPTION + temporary.resolve(name()).toUri().toASCIIString();
   }
 
   /** Returns the reply, once the agent has been loaded with the {@link #option}. */

@@ -1,0 +1,32 @@
+package io.protoweave.agent.internal.cli;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * What any operating system tells of a process.
+ *
+ * @param user its user, where that is known and is not the command's
+ * @param listed whether the Attach API lists it, which takes perf data
+ */
+record ProcessFacts(
+    long pid,
+    String executable,
+    List<String> arguments,
+    Optional<String> user,
+    Duration age,
+    boolean listed) {
+  static ProcessFacts of(ProcessHandle process) {
+    ProcessHandle.Info info = process.info();
+    Optional<String> own = ProcessHandle.current().info().user();
+    return new ProcessFacts(
+        process.pid(),
+        info.command().orElse(""),
+        info.arguments().map(List::of).orElse(List.of()),
+        info.user().filter(user -> !own.equals(Optional.of(user))),
+        Duration.between(info.startInstant().orElse(Instant.EPOCH), Instant.now()),
+        Target.others().containsKey(process.pid()));
+  }
+}
