@@ -2,21 +2,21 @@ package io.protoweave.agent.internal.live;
 
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.FileNames;
+import io.protoweave.agent.internal.wire.Text;
 import io.protoweave.internal.bundle.Bundle;
 import io.protoweave.internal.bundle.PatchJar;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -27,9 +27,12 @@ import java.util.stream.Stream;
 public final class FolderWatcher {
   private static final long POLL_MILLIS = 500;
 
+  /** How long the other jars wait for a patch's static initialiser or class hook. */
+  private static final long PATIENCE_MILLIS = 3000;
+
   private final Path folder;
   private final NamedPatches patches;
-  private final Map<String, List<Object>> versions = new HashMap<>();
+  private final Map<String, List<Object>> versions = new ConcurrentHashMap<>();
   private Set<String> missedOnce = Set.of();
   private boolean unreadable;
 
@@ -43,7 +46,6 @@ public final class FolderWatcher {
    *
    * @throws WeaveException if there is no such folder
    */
-  @SuppressWarnings("FutureReturnValueIgnored")
   public static void follow(Path folder, NamedPatches patches) {
     if (!Files.isDirectory(folder) || !Files.isReadable(folder)) {
       throw new WeaveException(
@@ -52,36 +54,83 @@ public final class FolderWatcher {
               + ", which is not a readable folder.\n  Create it; it may be empty.");
     }
     FolderWatcher watcher = new FolderWatcher(folder.toAbsolutePath(), patches);
-    patches.journal().hold(watcher::poll);
-
-    patches
-        .timer()
-        .scheduleWithFixedDelay(watcher::poll, POLL_MILLIS, POLL_MILLIS, TimeUnit.MILLISECONDS);
+    // The application must not start before its patches are in place, however long they take.
+    watcher.poll((subject, work) -> work.run());
+    NamedPatches.daemon(watcher::watch).start();
   }
 
-  private void poll() {
-    patches.journal().flush();
-    Map<String, Path> jars;
+  private void watch() {
+    while (true) {
+      try {
+        Thread.sleep(POLL_MILLIS);
+        poll(this::runApart);
+      } catch (InterruptedException ignored) {
+        // Some applications interrupt every thread. The folder is followed until the JVM ends.
+      }
+    }
+  }
+
+  /**
+   * Runs a patch's code on a thread of its own, so that code which never returns holds up no other
+   * jar.
+   */
+  private void runApart(String subject, Runnable work) {
+    Thread worker = NamedPatches.daemon(work);
+    worker.start();
     try {
-      jars = jars();
+      worker.join(PATIENCE_MILLIS);
+    } catch (InterruptedException e) {
+      return;
+    }
+    if (worker.isAlive()) {
+      patches
+          .journal()
+          .warn(
+              subject
+                  + " is taking long, perhaps in a static initialiser or a class hook. The other jars go on without waiting.");
+    }
+  }
+
+  private void poll(BiConsumer<String, Runnable> runner) {
+    try {
+      Map<String, Path> jars = jars();
+      withdrawMissing(jars, runner);
+      for (Map.Entry<String, Path> jar : jars.entrySet()) {
+        update(jar.getKey(), jar.getValue(), runner);
+      }
       unreadable = false;
-    } catch (IOException | UncheckedIOException e) {
+    } catch (Throwable e) {
       if (!unreadable) {
         patches
             .journal()
-            .warn("The patch folder cannot be read, so its patches stay as they are: " + e);
+            .warn(
+                "The patch folder cannot be read, so its patches stay as they are: "
+                    + Text.reason(e));
       }
       unreadable = true;
-      return;
     }
+  }
+
+  private void withdrawMissing(Map<String, Path> jars, BiConsumer<String, Runnable> runner) {
     Set<String> missing = new HashSet<>(versions.keySet());
     missing.removeAll(jars.keySet());
     // A jar that is deleted and then copied anew is gone for a moment.
     Set<String> removed = missing.stream().filter(missedOnce::contains).collect(Collectors.toSet());
     missedOnce = missing;
     versions.keySet().removeAll(removed);
-    patches.withdraw(folder, removed);
-    jars.forEach(this::update);
+    if (!removed.isEmpty()) {
+      runner.accept("Reverting " + String.join(", ", removed), () -> withdraw(removed));
+    }
+  }
+
+  private void withdraw(Set<String> names) {
+    try {
+      patches.withdraw(folder, names);
+    } catch (Throwable e) {
+      patches
+          .journal()
+          .warn("Reverting " + String.join(", ", names) + " failed: " + Text.reason(e));
+    }
   }
 
   private Map<String, Path> jars() throws IOException {
@@ -97,37 +146,45 @@ public final class FolderWatcher {
     return jars;
   }
 
-  private void update(String name, Path jar) {
+  private void update(String name, Path jar, BiConsumer<String, Runnable> runner) {
+    List<Object> version = versionOf(jar);
+    if (!version.equals(versions.put(name, version))) {
+      runner.accept("Patch " + name, () -> apply(name, jar, version));
+    }
+  }
+
+  /**
+   * Returns what changes when a file does. A file that cannot be read is reported when it is
+   * applied.
+   */
+  private static List<Object> versionOf(Path jar) {
     try {
       BasicFileAttributes file = Files.readAttributes(jar, BasicFileAttributes.class);
-      List<Object> version =
-          List.of(
-              String.valueOf(file.fileKey()),
-              file.size(),
-              file.lastModifiedTime(),
-              Files.isReadable(jar));
-      if (!version.equals(versions.put(name, version))) {
-        Bundle bundle = PatchJar.read(jar, jar.toString());
-        NamedPatch present = patches.find(name);
-        if (present == null
-            || !folder.equals(present.order.folder())
-            || !present.order.bundle().digest().equals(bundle.digest())) {
-          patches.apply(new Order(name, bundle, folder, null, null));
-        }
+      return List.of(
+          String.valueOf(file.fileKey()),
+          file.size(),
+          file.lastModifiedTime(),
+          Files.isReadable(jar));
+    } catch (IOException e) {
+      return List.of(e.toString());
+    }
+  }
+
+  private void apply(String name, Path jar, List<Object> version) {
+    try {
+      Bundle bundle = PatchJar.read(jar, jar.toString());
+      NamedPatch present = patches.find(name);
+      if (present == null
+          || !folder.equals(present.order.folder())
+          || !present.order.bundle().digest().equals(bundle.digest())) {
+        patches.apply(
+            new Order(name, bundle, folder, null, null), () -> version.equals(versions.get(name)));
       }
     } catch (NoSuchFileException swappedMeanwhile) {
-      versions.put(name, List.of());
-    } catch (IOException | RuntimeException | LinkageError | StackOverflowError e) {
+      versions.replace(name, version, List.of());
+    } catch (Throwable e) {
       String kept = patches.find(name) == null ? "" : ", and its last good version stays";
-      patches
-          .journal()
-          .warn(
-              "Patch "
-                  + name
-                  + " is refused"
-                  + kept
-                  + ": "
-                  + (e instanceof WeaveException ? e.getMessage() : e));
+      patches.journal().warn("Patch " + name + " is refused" + kept + ": " + Text.reason(e));
     }
   }
 }

@@ -197,6 +197,20 @@ public final class LoadedClasses {
     }
   }
 
+  /** Refuses classes whose static initialisers have failed. */
+  void checkUsable(ClassLoader loader, Collection<String> names) {
+    for (String name : names) {
+      Class<?> type = visibleCopy(loader, name);
+      String failure =
+          type == null ? null : ClassInitialisation.failure(instrumentation, type).orElse(null);
+      if (failure != null) {
+        throw new WeaveException(
+            failure
+                + "\n  The JVM never runs or changes such a class again. Mend the cause and restart; a jar in a patches=DIR folder goes on before the initialiser runs.");
+      }
+    }
+  }
+
   /** Returns the loaded class that is nearest to a loader, in its line of parents. */
   @Nullable Class<?> visibleCopy(ClassLoader loader, String name) {
     return copiesOf(name).stream()

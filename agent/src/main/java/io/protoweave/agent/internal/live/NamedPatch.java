@@ -16,8 +16,11 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +33,12 @@ final class NamedPatch {
   final long firstRank;
   final Instant since = Instant.now().truncatedTo(ChronoUnit.SECONDS);
   final Set<String> methods = Collections.synchronizedSet(new LinkedHashSet<>());
-  volatile @Nullable String failure;
+
+  /** Why it is not on in a loader that has its targets. */
+  final WeakIdentityMap<ClassLoader, String> failures = new WeakIdentityMap<>();
+
+  /** Its mixins that went on before their static initialisers had run, and may yet fail there. */
+  final List<PendingMixin> pending = new CopyOnWriteArrayList<>();
 
   private final WeakIdentityMap<ClassPatch, Boolean> applied = new WeakIdentityMap<>();
   private final WeakIdentityMap<ClassLoader, Boolean> loaders = new WeakIdentityMap<>();
@@ -38,7 +46,14 @@ final class NamedPatch {
   private @Nullable WeakReference<ClassLoader> chosen;
 
   /** Layers that are ready to be switched on. */
-  record Prepared(ClassPatch layers, List<Class<?>> targets, ClassLoader loader) {}
+  record Prepared(
+      ClassPatch layers, List<Class<?>> targets, List<Class<?>> mixins, ClassLoader loader) {}
+
+  /** A mixin, with the layers and the loader that it was prepared for. */
+  record PendingMixin(
+      WeakReference<Class<?>> type,
+      WeakReference<ClassPatch> layers,
+      WeakReference<ClassLoader> loader) {}
 
   NamedPatch(Order order, long firstRank) {
     this.order = order;
@@ -91,6 +106,8 @@ final class NamedPatch {
     Problems problems = new Problems();
     check.hooked().forEach(name -> Jvm.weaver().checkScope(name, Types.spell(name), problems));
     problems.throwIfAny();
+    classes.checkUsable(loader, targets());
+    classes.checkUsable(loader, check.hooked());
     methods.addAll(check.methods());
     return check;
   }
@@ -105,14 +122,48 @@ final class NamedPatch {
             covers(part.target())
                 || siblings.stream().anyMatch(other -> other.targets().contains(part.target())));
     List<Class<?>> targets = parts.stream().<Class<?>>map(ClassPatch.Part::target).toList();
+    List<Class<?>> mixins = parts.stream().<Class<?>>map(part -> part.ingredient().code()).toList();
     return new Prepared(
-        ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced), targets, loader);
+        ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced),
+        targets,
+        mixins,
+        loader);
   }
 
   void add(Prepared prepared) {
     applied.putIfAbsent(prepared.layers(), true);
     loaders.putIfAbsent(prepared.loader(), true);
     prepared.targets().forEach(target -> covered.putIfAbsent(target, true));
+    failures.remove(prepared.loader());
+    for (Class<?> mixin : prepared.mixins()) {
+      if (!ClassInitialisation.isComplete(mixin)) {
+        pending.add(
+            new PendingMixin(
+                new WeakReference<>(mixin),
+                new WeakReference<>(prepared.layers()),
+                new WeakReference<>(prepared.loader())));
+      }
+    }
+  }
+
+  /**
+   * Records that layers have been taken off. Their targets stay covered, so they are not tried
+   * again.
+   */
+  void remove(ClassPatch layers, ClassLoader loader) {
+    applied.remove(layers);
+    loaders.remove(loader);
+  }
+
+  private Optional<String> failure() {
+    String all =
+        failures.keys().stream()
+            .map(failures::get)
+            .filter(Objects::nonNull)
+            .distinct()
+            .sorted()
+            .collect(Collectors.joining("\n"));
+    return all.isEmpty() ? Optional.empty() : Optional.of(all);
   }
 
   List<ClassPatch> layers() {
@@ -125,7 +176,7 @@ final class NamedPatch {
   }
 
   PatchStatus status() {
-    if (failure != null) {
+    if (failure().isPresent()) {
       return status(PatchState.FAILED);
     }
     return status(layers().isEmpty() ? PatchState.WAITING : PatchState.APPLIED);
@@ -141,6 +192,6 @@ final class NamedPatch {
         targets().stream().map(Types::spell).toList(),
         List.copyOf(methods),
         loaders(),
-        Optional.ofNullable(failure));
+        failure());
   }
 }

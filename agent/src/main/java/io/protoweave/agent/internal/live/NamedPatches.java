@@ -4,6 +4,7 @@ import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
 import io.protoweave.agent.internal.wire.Protocol.PatchState;
 import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
+import io.protoweave.agent.internal.wire.Text;
 import io.protoweave.internal.bundle.BundleCheck;
 import io.protoweave.internal.bundle.BundleClasses;
 import io.protoweave.internal.jvm.Jvm;
@@ -27,6 +28,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +38,8 @@ import org.jspecify.annotations.Nullable;
  * classes, and a class that a patch waits for comes here from its own initialiser.
  */
 public final class NamedPatches {
+  private static final long RECHECK_MILLIS = 500;
+
   private final Instrumentation instrumentation;
   private final Starter agent;
   private final Map<String, NamedPatch> current = new LinkedHashMap<>();
@@ -69,15 +73,11 @@ public final class NamedPatches {
     timer.setRemoveOnCancelPolicy(true);
   }
 
-  private static Thread daemon(Runnable work) {
+  static Thread daemon(Runnable work) {
     Thread thread = new Thread(null, work, "protoweave", 0, false);
     thread.setDaemon(true);
     thread.setContextClassLoader(ClassLoader.getSystemClassLoader());
     return thread;
-  }
-
-  ScheduledThreadPoolExecutor timer() {
-    return timer;
   }
 
   Journal journal() {
@@ -104,6 +104,11 @@ public final class NamedPatches {
    * @throws WeaveException if it is refused; then nothing has changed
    */
   ApplyReply apply(Order order) {
+    return apply(order, () -> true);
+  }
+
+  /** As {@link #apply(Order)}, but refuses a patch that is no longer wanted once it is prepared. */
+  ApplyReply apply(Order order, BooleanSupplier stillWanted) {
     NamedPatch earlier = find(order.name());
     NamedPatch patch =
         new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
@@ -123,10 +128,11 @@ public final class NamedPatches {
             }
           });
       prepared.forEach(each -> each.layers().rehearse());
-      replaced = commit(patch, prepared);
+      replaced = commit(patch, prepared, stillWanted);
     } finally {
       await(() -> underWay.remove(patch));
     }
+    // The patch is on, so nothing from here on may fail the request.
     runClassHooks();
     if (!patch.layers().isEmpty()) {
       journal.applied(patch, replaced != null);
@@ -136,7 +142,18 @@ public final class NamedPatches {
     catchUp(patch);
     List<String> left = new ArrayList<>(replaced == null ? List.of() : replaced.loaders());
     left.removeAll(patch.loaders());
-    return new ApplyReply(patch.status(), replaced != null, left, agent.adoptLoadedClasses());
+    return new ApplyReply(patch.status(), replaced != null, left, adoptLoadedClasses());
+  }
+
+  private List<String> adoptLoadedClasses() {
+    try {
+      return agent.adoptLoadedClasses();
+    } catch (Throwable e) {
+      journal.warn(
+          "Marked classes that were loaded before the agent may run without their layers: "
+              + Text.reason(e));
+      return List.of();
+    }
   }
 
   private static Map<ClassLoader, BundleCheck> check(NamedPatch patch, LoadedClasses classes) {
@@ -154,19 +171,27 @@ public final class NamedPatches {
   }
 
   private synchronized @Nullable NamedPatch commit(
-      NamedPatch patch, List<NamedPatch.Prepared> prepared) {
+      NamedPatch patch, List<NamedPatch.Prepared> prepared, BooleanSupplier stillWanted) {
+    if (!stillWanted.getAsBoolean()) {
+      throw new WeaveException("Its jar changed or left the folder while it was being prepared.");
+    }
     String name = patch.order.name();
-    NamedPatch replaced = current.put(name, patch);
+    Duration lifetime = patch.order.lifetime();
+    if (lifetime != null) {
+      // A JVM that can start no thread must refuse the patch, or it would stay on for good.
+      timer.prestartCoreThread();
+    }
+    NamedPatch replaced = current.get(name);
     classHooks.add(
         ClassPatch.swap(
             prepared.stream().map(NamedPatch.Prepared::layers).toList(),
             replaced == null ? List.of() : replaced.layers()));
+    current.put(name, patch);
     prepared.forEach(patch::add);
     if (patch.order.folder() != null) {
       fromFolders.put(name, patch.order);
     }
     cancelExpiry(name);
-    Duration lifetime = patch.order.lifetime();
     if (lifetime != null) {
       expiries.put(
           name,
@@ -186,9 +211,9 @@ public final class NamedPatches {
         apply(original);
         return true;
       }
-    } catch (WeaveException e) {
+    } catch (Throwable e) {
       journal.warn(
-          "Patch " + patch.order.name() + " cannot come back from its folder: " + e.getMessage());
+          "Patch " + patch.order.name() + " cannot come back from its folder: " + Text.reason(e));
     }
     revert(each -> each == patch, reason);
     return false;
@@ -224,7 +249,11 @@ public final class NamedPatches {
   }
 
   List<PatchStatus> statuses() {
-    return list().stream().map(NamedPatch::status).toList();
+    list().forEach(this::dropFailedMixins);
+    // The lock keeps a commit from falling between a patch's entry and its layers.
+    synchronized (this) {
+      return current.values().stream().map(NamedPatch::status).toList();
+    }
   }
 
   synchronized List<NamedPatch> list() {
@@ -271,23 +300,89 @@ public final class NamedPatches {
    * target's static fields unset, or deadlock with another target's.
    */
   private void catchUp(NamedPatch patch) {
-    LoadedClasses classes = new LoadedClasses(instrumentation);
-    for (ClassLoader loader : patch.uncovered(classes)) {
-      try {
-        if (extend(
-            patch, patch.prepare(loader, patch.check(classes, loader), List.of(), List.of()))) {
-          runClassHooks();
-          journal.applied(patch, false);
-        }
-      } catch (RuntimeException | LinkageError e) {
-        patch.failure = e instanceof WeaveException ? e.getMessage() : e.toString();
-        journal.warn(
-            "Patch "
-                + patch.order.name()
-                + " failed, and its target runs without it: "
-                + patch.failure);
+    try {
+      LoadedClasses classes = new LoadedClasses(instrumentation);
+      for (ClassLoader loader : patch.uncovered(classes)) {
+        catchUp(patch, classes, loader);
+      }
+    } catch (Throwable e) {
+      fail(patch, ClassLoader.getSystemClassLoader(), Text.reason(e));
+    }
+  }
+
+  private void catchUp(NamedPatch patch, LoadedClasses classes, ClassLoader loader) {
+    try {
+      if (!extend(
+          patch, patch.prepare(loader, patch.check(classes, loader), List.of(), List.of()))) {
+        return;
+      }
+    } catch (Throwable e) {
+      fail(patch, loader, Text.reason(e));
+      return;
+    }
+    runClassHooks();
+    journal.applied(patch, false);
+    recheckLater(patch);
+  }
+
+  private void fail(NamedPatch patch, ClassLoader loader, String reason) {
+    patch.failures.putIfAbsent(loader, reason);
+    journal.warn(
+        "Patch " + patch.order.name() + " failed, and its target runs without it: " + reason);
+  }
+
+  /** Looks at a patch's pending mixins until each has been initialised or has failed. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private void recheckLater(NamedPatch patch) {
+    if (patch.pending.isEmpty() || find(patch.order.name()) != patch) {
+      return;
+    }
+    Runnable recheck =
+        () -> {
+          dropFailedMixins(patch);
+          recheckLater(patch);
+        };
+    try {
+      timer.schedule(recheck, RECHECK_MILLIS, TimeUnit.MILLISECONDS);
+    } catch (OutOfMemoryError noThread) {
+      // The patch is on all the same, and the list command checks its mixins too.
+    }
+  }
+
+  /**
+   * Takes a patch off where a mixin's static initialiser has failed at its first call. Every later
+   * call of the target's method would otherwise throw {@code NoClassDefFoundError}.
+   */
+  private void dropFailedMixins(NamedPatch patch) {
+    for (NamedPatch.PendingMixin pending : patch.pending) {
+      Class<?> mixin = pending.type().get();
+      ClassPatch layers = pending.layers().get();
+      ClassLoader loader = pending.loader().get();
+      if (mixin == null
+          || layers == null
+          || loader == null
+          || ClassInitialisation.isComplete(mixin)) {
+        patch.pending.remove(pending);
+        continue;
+      }
+      String failure = ClassInitialisation.failure(instrumentation, mixin).orElse(null);
+      if (failure != null && takeOff(patch, layers, loader, failure)) {
+        runClassHooks();
+        fail(patch, loader, failure);
       }
     }
+  }
+
+  private synchronized boolean takeOff(
+      NamedPatch patch, ClassPatch layers, ClassLoader loader, String failure) {
+    boolean isOn = current.get(patch.order.name()) == patch && patch.layers().contains(layers);
+    if (isOn) {
+      classHooks.add(ClassPatch.swap(List.of(), List.of(layers)));
+      patch.remove(layers, loader);
+      patch.failures.putIfAbsent(loader, failure);
+      patch.pending.removeIf(pending -> pending.layers().refersTo(layers));
+    }
+    return isOn;
   }
 
   private synchronized boolean extend(NamedPatch patch, NamedPatch.Prepared prepared) {

@@ -1,0 +1,64 @@
+package io.protoweave.agent.internal.live;
+
+import io.protoweave.agent.internal.wire.Text;
+import io.protoweave.internal.jvm.Jvm;
+import java.lang.instrument.Instrumentation;
+import java.lang.instrument.UnmodifiableClassException;
+import java.lang.invoke.MethodType;
+import java.util.Optional;
+
+/** Asks the JVM about a class's static initialiser, without starting it or waiting for it. */
+public final class ClassInitialisation {
+  private ClassInitialisation() {}
+
+  /** Whether the initialiser has run to its end. False also if the JVM will not tell. */
+  static boolean isComplete(Class<?> type) {
+    try {
+      Class<?> unsafe = Class.forName("jdk.internal.misc.Unsafe");
+      Object instance =
+          Jvm.trusted().findStatic(unsafe, "getUnsafe", MethodType.methodType(unsafe)).invoke();
+      return !(boolean)
+          Jvm.trusted()
+              .findVirtual(
+                  unsafe, "shouldBeInitialized", MethodType.methodType(boolean.class, Class.class))
+              .invoke(instance, type);
+    } catch (Throwable unknownJdk) {
+      return false;
+    }
+  }
+
+  /** Returns a sentence that says how the initialiser has failed, if it has. */
+  public static Optional<String> failure(Instrumentation instrumentation, Class<?> type) {
+    if (!isErroneous(instrumentation, type)) {
+      return Optional.empty();
+    }
+    try {
+      Class.forName(type.getName(), true, type.getClassLoader());
+      return Optional.empty();
+    } catch (ClassNotFoundException | LinkageError e) {
+      // From 17.0.7 on, the JVM keeps the text of the first exception as the cause.
+      Throwable first = e.getCause();
+      return Optional.of(
+          "The static initialiser of "
+              + type.getName()
+              + " has failed"
+              + (first == null ? "." : ": " + Text.line(String.valueOf(first.getMessage()))));
+    }
+  }
+
+  /**
+   * The JVM checks the classes of a retransformation in order, before it changes any. It rejects an
+   * erroneous class (JVMS 5.5) as invalid, and otherwise stops at {@code int}, which is
+   * unmodifiable.
+   */
+  private static boolean isErroneous(Instrumentation instrumentation, Class<?> type) {
+    try {
+      instrumentation.retransformClasses(type, int.class);
+      return false;
+    } catch (UnmodifiableClassException reachedInt) {
+      return false;
+    } catch (InternalError invalid) {
+      return true;
+    }
+  }
+}
