@@ -1,6 +1,7 @@
 package com.acme.corpus;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.acme.support.Java;
 import com.acme.support.Project;
@@ -83,7 +84,8 @@ class CommonsLangSuiteLong {
             () -> run(folder.resolve("plain"), false), work -> new Thread(work).start());
     Properties layered = run(folder.resolve("layered"), true);
     Properties plain = other.get();
-    System.out.println("Commons Lang: " + layered.remove("layers"));
+    Object layers = layered.remove("layers");
+    System.out.println("Commons Lang: " + layers);
     plain.remove("layers");
 
     Map<String, String> differences = new TreeMap<>();
@@ -103,6 +105,12 @@ class CommonsLangSuiteLong {
         (test, change) ->
             System.out.println("  " + test + ": " + change.lines().findFirst().orElse("")));
     assertThat(passed).isGreaterThan(plain.size() / 2).isGreaterThan(10_000);
+    assertThat(layers)
+        .isEqualTo(ManualCounts.after("with a layer on each of its") + " methods, refusals []");
+    // Many of the tests run once for each locale or time zone, and updates of a JDK add some.
+    List<Long> manual = ManualCounts.row(Runtime.version().feature() < 25 ? "17" : "25");
+    assertThat((long) plain.size()).isCloseTo(manual.get(0), withinPercentage(2));
+    assertThat(passed).isCloseTo(manual.get(1), withinPercentage(2));
     assertThat(layered).hasSameSizeAs(plain);
     assertThat(differences.entrySet())
         .allMatch(

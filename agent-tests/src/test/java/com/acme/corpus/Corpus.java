@@ -32,12 +32,14 @@ final class Corpus {
   }
 
   /**
-   * Asserts that a library verifies and gives the same results both ways, and prints the counts.
+   * Asserts that a library verifies and gives the same results both ways, with the counts of the
+   * manual.
    *
+   * @param name the start of its row in the manual
    * @param jars the library, then what it needs
    * @param workload the body of a method that uses it and returns a result
    */
-  static void check(Path folder, Path[] jars, String workload) throws IOException {
+  static void check(Path folder, String name, Path[] jars, String workload) throws IOException {
     Path classes = folder.resolve("workload");
     String source =
         "import java.util.*; public class Workload implements java.util.concurrent.Callable<Object> { public Object call() throws Exception { %s } }";
@@ -59,6 +61,11 @@ final class Corpus {
           refusals);
       assertThat(lines.get(0)).isEqualTo(expected);
       assertThat(Long.parseLong(counts[3])).as("calls through layers").isGreaterThan(20);
+      long refused =
+          refusals.stream().mapToLong(line -> Long.parseLong(line.split(" ", 2)[0])).sum();
+      assertThat(List.of(Long.valueOf(counts[0]), Long.valueOf(counts[2]), refused))
+          .as("classes, methods layered and methods refused: %s", refusals)
+          .isEqualTo(ManualCounts.row(name));
       assertThat(refusals)
           .allMatch(refusal -> refusal.matches(".*( is native,|the agent itself runs on).*"));
       unloadable.add(counts[1]);

@@ -54,6 +54,7 @@ class JdkLong {
     Prototypes.mixin(plain, Stateful.class);
     System.out.println("result " + new Shop().price(1L) + " " + Prototypes.send(plain, "name", 2));
     System.out.println(layers.methods + " methods layered");
+    layers.refusals.keySet().forEach(System.out::println);
   }
 
   @Test
@@ -82,5 +83,12 @@ class JdkLong {
     System.out.println("JDK: " + used.size() + " classes tried, " + lines.get(1));
     assertThat(used).hasSizeGreaterThan(300);
     assertThat(lines.get(0)).isEqualTo("result 1 plain 2.0 1");
+    assertThat(Long.parseLong(lines.get(1).split(" ", 2)[0])).as("methods layered").isPositive();
+    assertThat(lines.subList(2, lines.size()))
+        .as("reasons for refusals")
+        .allMatch(
+            refusal ->
+                refusal.matches(
+                    ".*( is native,|is an intrinsic|on behalf of its caller|the agent itself runs on).*"));
   }
 }

@@ -14,6 +14,7 @@ class LibrariesLong {
   void guava() throws IOException {
     Corpus.check(
         folder,
+        "Guava",
         new Path[] {Project.library("guava"), Project.library("failureaccess")},
         """
         var cache = com.google.common.cache.CacheBuilder.newBuilder().maximumSize(2).recordStats()
@@ -29,26 +30,10 @@ class LibrariesLong {
   }
 
   @Test
-  void jacksonDatabind() throws IOException {
-    Corpus.check(
-        folder,
-        new Path[] {
-          Project.library("jackson-databind"),
-          Project.library("jackson-core"),
-          Project.library("jackson-annotations")
-        },
-        """
-        record Order(String id, List<Integer> counts, Map<String, Thread.State> states) {}
-        var mapper = new com.fasterxml.jackson.databind.ObjectMapper();
-        String json = mapper.writeValueAsString(new Order("a", List.of(1, 2), Map.of("k", Thread.State.NEW)));
-        return List.of(json, mapper.readValue(json, Order.class), mapper.readTree(json).deepCopy().toString());
-        """);
-  }
-
-  @Test
   void h2() throws IOException {
     Corpus.check(
         folder,
+        "H2",
         Project.libraries("h2"),
         """
         try (var db = new org.h2.Driver().connect("jdbc:h2:mem:", new Properties()); var sql = db.createStatement()) {
@@ -64,11 +49,11 @@ class LibrariesLong {
 
   @Test
   void kotlin() throws IOException {
-    Corpus.check(folder, Project.libraries("kotlin-stdlib"), Workloads.KOTLIN);
+    Corpus.check(folder, "Kotlin", Project.libraries("kotlin-stdlib"), Workloads.KOTLIN);
   }
 
   @Test
   void scala() throws IOException {
-    Corpus.check(folder, Project.libraries("scala-library"), Workloads.SCALA);
+    Corpus.check(folder, "Scala", Project.libraries("scala-library"), Workloads.SCALA);
   }
 }

@@ -6,9 +6,7 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/**
- * The quick part of the corpus: class files from before stack map frames and {@code invokedynamic}.
- */
+/** Class files from before stack map frames and {@code invokedynamic}. */
 class OldLibrariesIT {
   @TempDir Path folder;
 
@@ -16,6 +14,7 @@ class OldLibrariesIT {
   void commonsLang2() throws IOException {
     Corpus.check(
         folder,
+        "Commons Lang",
         Project.libraries("commons-lang"),
         """
         var text = new org.apache.commons.lang.text.StrBuilder("ab").appendFixedWidthPadLeft(7, 3, '0').reverse();
@@ -31,6 +30,7 @@ class OldLibrariesIT {
   void commonsCollections3() throws IOException {
     Corpus.check(
         folder,
+        "Commons Collections",
         Project.libraries("commons-collections"),
         """
         var recent = new org.apache.commons.collections.map.LRUMap(3);

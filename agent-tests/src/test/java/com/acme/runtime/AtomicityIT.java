@@ -50,6 +50,8 @@ class AtomicityIT {
     AtomicInteger epoch = new AtomicInteger();
     AtomicInteger roles = new AtomicInteger();
     int last = 60;
+    int depth = 4;
+    CountDownLatch readersThatSawAll = new CountDownLatch(2);
     Left left = new Left();
     Right right = new Right();
     List<Integer> torn =
@@ -60,8 +62,10 @@ class AtomicityIT {
                 while (epoch.get() < last) {
                   List<Patch> patches =
                       Stream.generate(() -> Prototypes.apply(NewLeft.class, NewRight.class))
-                          .limit(4)
+                          .limit(depth)
                           .toList();
+                  // Readers that never ran under a patch would find no fault either.
+                  readersThatSawAll.await(1, TimeUnit.SECONDS);
                   epoch.incrementAndGet();
                   patches.forEach(Patch::close);
                   epoch.incrementAndGet();
@@ -69,16 +73,22 @@ class AtomicityIT {
                 return 0;
               }
               int faults = 0;
+              boolean sawAll = false;
               for (int seen = epoch.get(); seen < last; seen = epoch.get()) {
                 int direction = seen % 2 == 0 ? 1 : -1;
                 int first = direction * left.version();
                 int second = direction * right.version();
                 int third = direction * left.version();
                 faults += epoch.get() == seen && (second < first || third < second) ? 1 : 0;
+                if (!sawAll && first == depth && second == depth) {
+                  sawAll = true;
+                  readersThatSawAll.countDown();
+                }
               }
               return faults;
             });
     assertThat(torn).containsOnly(0);
+    assertThat(readersThatSawAll.getCount()).as("readers that never saw the patches").isZero();
   }
 
   @Test
