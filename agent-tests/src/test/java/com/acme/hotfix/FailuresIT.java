@@ -1,11 +1,13 @@
 package com.acme.hotfix;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.acme.support.Cli;
 import com.acme.support.Javac;
 import com.acme.support.Project;
 import com.acme.support.Service;
+import io.protoweave.Prototypes;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -93,6 +95,21 @@ class FailuresIT {
         "The static initialiser of Broken has failed",
         "NumberFormatException",
         "restart");
+  }
+
+  static class Unusable {
+    static int rate = Integer.parseInt("ten");
+
+    int rate() {
+      return rate;
+    }
+  }
+
+  @Test
+  void reopeningSuchATargetNamesTheCauseToo() {
+    assertThatThrownBy(Unusable::new).isInstanceOf(ExceptionInInitializerError.class);
+    assertThatThrownBy(() -> Prototypes.reopen(Unusable.class, "rate", call -> 1))
+        .hasMessageContainingAll("static initialiser", "NumberFormatException");
   }
 
   @Test

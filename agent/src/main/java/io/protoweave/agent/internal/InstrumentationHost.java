@@ -1,5 +1,6 @@
 package io.protoweave.agent.internal;
 
+import io.protoweave.agent.internal.live.ClassInitialisation;
 import io.protoweave.internal.emit.OpenerClass;
 import io.protoweave.internal.jvm.Host;
 import java.lang.instrument.Instrumentation;
@@ -61,6 +62,10 @@ final class InstrumentationHost implements Host {
       instrumentation.retransformClasses(type);
     } catch (UnmodifiableClassException e) {
       throw new IllegalArgumentException(e);
+    } catch (InternalError e) {
+      // For a class whose static initialiser has failed, the JVM says only "invalid class".
+      throw new IllegalStateException(
+          ClassInitialisation.failure(instrumentation, type).orElseThrow(() -> e), e);
     }
   }
 

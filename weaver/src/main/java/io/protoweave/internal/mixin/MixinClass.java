@@ -88,7 +88,8 @@ public final class MixinClass {
   public void initialise() {
     try {
       Jvm.initialise(type);
-    } catch (LinkageError e) {
+    } catch (Error e) {
+      // The JVM wraps an initialiser's exceptions, but passes its errors on as they are.
       FAILED.putIfAbsent(type, true);
       Throwable cause = e.getCause() == null ? e : e.getCause();
       throw new WeaveException(

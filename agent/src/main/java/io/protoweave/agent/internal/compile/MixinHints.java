@@ -137,7 +137,7 @@ final class MixinHints {
    * {@code _super} is the pasted {@code super} only where the target has no body of its own to run.
    */
   private String forSuper(Element method, String use, boolean accessible) {
-    if (method.getEnclosingElement().equals(mixin.target())) {
+    if (mixin.target().equals(method.getEnclosingElement())) {
       return "In a mixin, super is Mixin, not the superclass of "
           + target
           + ". _super is no substitute in a pasted body: it would run "

@@ -113,7 +113,7 @@ record MixinTarget(JavacTask javac, TypeElement mixin, TypeElement target, boole
   boolean mayFit(@Nullable TypeMirror argument, TypeMirror parameter) {
     return argument == null
         || !(argument.getKind().isPrimitive() || argument.getKind() == TypeKind.DECLARED)
-        || argument.equals(mixin.asType())
+        || javac.getTypes().isSameType(argument, mixin.asType())
         || javac.getTypes().isAssignable(argument, javac.getTypes().erasure(parameter));
   }
 

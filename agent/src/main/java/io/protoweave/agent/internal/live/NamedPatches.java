@@ -177,10 +177,9 @@ public final class NamedPatches {
     }
     String name = patch.order.name();
     Duration lifetime = patch.order.lifetime();
-    if (lifetime != null) {
-      // A JVM that can start no thread must refuse the patch, or it would stay on for good.
-      timer.prestartCoreThread();
-    }
+    // Started later, the thread could fail to start and leave a timed patch on for good. Started
+    // from a target's initialiser, it would inherit that stack's context and pin its loader.
+    timer.prestartCoreThread();
     NamedPatch replaced = current.get(name);
     classHooks.add(
         ClassPatch.swap(
@@ -342,11 +341,7 @@ public final class NamedPatches {
           dropFailedMixins(patch);
           recheckLater(patch);
         };
-    try {
-      timer.schedule(recheck, RECHECK_MILLIS, TimeUnit.MILLISECONDS);
-    } catch (OutOfMemoryError noThread) {
-      // The patch is on all the same, and the list command checks its mixins too.
-    }
+    timer.schedule(recheck, RECHECK_MILLIS, TimeUnit.MILLISECONDS);
   }
 
   /**
@@ -354,7 +349,7 @@ public final class NamedPatches {
    * call of the target's method would otherwise throw {@code NoClassDefFoundError}.
    */
   private void dropFailedMixins(NamedPatch patch) {
-    for (NamedPatch.PendingMixin pending : patch.pending) {
+    for (NamedPatch.PendingMixin pending : List.copyOf(patch.pending)) {
       Class<?> mixin = pending.type().get();
       ClassPatch layers = pending.layers().get();
       ClassLoader loader = pending.loader().get();
