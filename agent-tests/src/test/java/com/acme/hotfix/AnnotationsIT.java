@@ -38,6 +38,9 @@ class AnnotationsIT {
     "@shop.Valid has no effect",
     "shop.Fix.greet(String) (Fix.java:7)"
   };
+  private static final String[] OF_PROCESSORS = {
+    "@lombok.NonNull has no effect", "@shop.Closing has no effect", "Fix.java:9"
+  };
 
   /** These are repeated from the target, or ask nothing of anyone. */
   private static final String[] HARMLESS = {
@@ -82,15 +85,25 @@ class AnnotationsIT {
     Java packed =
         Cli.call("pack", source(), "--class-path", classes, "-o", folder.resolve("fix.jar"));
     assertThat(packed.lines()).anyMatch(line -> line.contains("greet(String)"));
-    assertWarned(packed.err(), 4);
+    assertWarned(packed.err(), 6);
+    assertThat(packed.err()).contains(OF_PROCESSORS);
   }
 
   @Test
-  void soDoesTheApi() throws IOException {
+  void soDoTheApiAndApply() throws IOException {
     try (Service service = Service.start(folder, List.of(Project.WITH_AGENT), APPLICATION)) {
       assertThat(service.call("shop.Shop.mend")).isEqualTo("true");
       assertThat(service.call("shop.Shop.greeting")).isEqualTo("fixed");
       assertWarned(service.log(), 4);
+
+      for (Java applied :
+          List.of(
+              Cli.call("apply", service.pid(), "--dry-run", source()),
+              Cli.call("apply", service.pid(), source()))) {
+        assertThat(applied.exit()).as(applied.err()).isZero();
+        assertWarned(applied.err(), 6);
+        assertThat(applied.err()).contains(OF_PROCESSORS);
+      }
     }
   }
 }

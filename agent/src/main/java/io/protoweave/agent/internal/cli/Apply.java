@@ -65,7 +65,8 @@ final class Apply extends TargetCommand {
   @Override
   void run(Target target) throws IOException {
     Bundle bundle =
-        reader.read(files, (mentions, everything) -> fetch(target, mentions, everything));
+        reader.read(
+            files, (mentions, everything) -> fetch(target, mentions, everything), this::explain);
     ApplyReply reply =
         target.ask(
             new ApplyRequest(
@@ -77,6 +78,7 @@ final class Apply extends TargetCommand {
                 Optional.ofNullable(loader)));
     print(heading(reply));
     reply.patch().methods().forEach(method -> printIndented(1, method));
+    reply.warnings().forEach(this::explain);
     if (!dryRun) {
       printNotes(reply);
     }

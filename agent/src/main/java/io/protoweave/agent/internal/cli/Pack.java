@@ -84,7 +84,8 @@ final class Pack extends Subcommand {
                       ClassCollector.collect(
                           classes, mentions.names(), everything ? null : mentions.identifiers()),
                       release,
-                      false));
+                      false),
+              this::explain);
       BundleCheck check = BundleCheck.of(bundle, classes);
       byte[] jar = PatchJar.write(bundle);
       // The limits on size are those of reading.

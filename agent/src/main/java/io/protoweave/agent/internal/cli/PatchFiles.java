@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -30,7 +31,7 @@ final class PatchFiles {
   }
 
   /** Reads a patch jar, or compiles sources. */
-  Bundle read(List<String> files, ClassSupply supply) throws IOException {
+  Bundle read(List<String> files, ClassSupply supply, Consumer<String> warn) throws IOException {
     List<Source> sources = new ArrayList<>();
     for (String file : files) {
       Path path = FileNames.path(file);
@@ -50,6 +51,6 @@ final class PatchFiles {
       Subcommand.require("jdk.compiler");
       sources.add(Source.read(path, file, encoding));
     }
-    return PatchCompiler.compile(sources, supply);
+    return PatchCompiler.compile(sources, supply, warn);
   }
 }

@@ -11,6 +11,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.tools.Diagnostic;
@@ -29,6 +30,7 @@ public final class PatchCompiler {
   private final JavaFileManager jdk;
   private final List<Source> sources;
   private final Set<String> hints = new LinkedHashSet<>();
+  private List<String> warnings = List.of();
   private DiagnosticCollector<JavaFileObject> messages = new DiagnosticCollector<>();
 
   private PatchCompiler(JavaCompiler javac, JavaFileManager jdk, List<Source> sources) {
@@ -40,12 +42,17 @@ public final class PatchCompiler {
   /**
    * Compiles the sources. The mixins of a later file lie above those of an earlier one.
    *
+   * @param warn gets each warning about the sources
    * @throws WeaveException with javac's own messages if they do not compile
    */
-  public static Bundle compile(List<Source> sources, ClassSupply supply) throws IOException {
+  public static Bundle compile(List<Source> sources, ClassSupply supply, Consumer<String> warn)
+      throws IOException {
     JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
     try (JavaFileManager jdk = javac.getStandardFileManager(null, null, null)) {
-      return new PatchCompiler(javac, jdk, sources).compile(supply);
+      PatchCompiler compiler = new PatchCompiler(javac, jdk, sources);
+      Bundle bundle = compiler.compile(supply);
+      compiler.warnings.forEach(warn);
+      return bundle;
     }
   }
 
@@ -74,6 +81,7 @@ public final class PatchCompiler {
       errors().toList().forEach(error -> finder.forError(error).ifPresent(hints::add));
     }
     if (errors().findAny().isEmpty()) {
+      warnings = ProcessorAnnotations.warnings(task, units);
       task.generate();
     }
     level.hint().ifPresent(hints::add);

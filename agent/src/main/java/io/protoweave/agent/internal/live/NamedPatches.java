@@ -88,14 +88,15 @@ public final class NamedPatches {
   ApplyReply rehearse(Order order) {
     NamedPatch patch = new NamedPatch(order, 0);
     LoadedClasses classes = new LoadedClasses(instrumentation);
-    check(patch, classes)
-        .forEach(
-            (loader, check) -> {
-              if (classes.anyHasArrived(loader, patch.targets())) {
-                BundleClasses.place(order.bundle(), check, loader);
-              }
-            });
-    return new ApplyReply(patch.status(PatchState.CHECKED), false, List.of(), List.of());
+    Map<ClassLoader, BundleCheck> checks = check(patch, classes);
+    checks.forEach(
+        (loader, check) -> {
+          if (classes.anyHasArrived(loader, patch.targets())) {
+            BundleClasses.place(order.bundle(), check, loader);
+          }
+        });
+    return new ApplyReply(
+        patch.status(PatchState.CHECKED), false, List.of(), List.of(), warnings(checks));
   }
 
   /**
@@ -142,7 +143,12 @@ public final class NamedPatches {
     catchUp(patch);
     List<String> left = new ArrayList<>(replaced == null ? List.of() : replaced.loaders());
     left.removeAll(patch.loaders());
-    return new ApplyReply(patch.status(), replaced != null, left, adoptLoadedClasses());
+    return new ApplyReply(
+        patch.status(), replaced != null, left, adoptLoadedClasses(), warnings(checks));
+  }
+
+  private static List<String> warnings(Map<ClassLoader, BundleCheck> checks) {
+    return checks.values().stream().flatMap(check -> check.warnings().stream()).distinct().toList();
   }
 
   private List<String> adoptLoadedClasses() {

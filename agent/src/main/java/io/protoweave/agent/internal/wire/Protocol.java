@@ -138,9 +138,14 @@ public final class Protocol {
    *
    * @param left the loaders that had the replaced version and do not have this one
    * @param adopted the marked classes that were running without the agent, and now have layers
+   * @param warnings what the patch has that is allowed, but will not do what it seems to
    */
   public record ApplyReply(
-      @Flattened PatchStatus patch, boolean replaced, List<String> left, List<String> adopted) {}
+      @Flattened PatchStatus patch,
+      boolean replaced,
+      List<String> left,
+      List<String> adopted,
+      List<String> warnings) {}
 
   /** Takes back one patch, or all of them if there is no name. */
   public record RevertRequest(Optional<String> name) implements Request<RevertReply> {

@@ -55,7 +55,7 @@ public class ProtocolTest {
 
   @Test
   void recordsSurviveTheWire() {
-    ApplyReply reply = new ApplyReply(STATUS, true, List.of("a"), List.of());
+    ApplyReply reply = new ApplyReply(STATUS, true, List.of("a"), List.of(), List.of("b"));
     assertThat(sent(reply, ApplyReply.class)).isEqualTo(reply);
     ApplyRequest request =
         new ApplyRequest(
