@@ -7,6 +7,7 @@ import io.protoweave.bench.calls.ByHand;
 import io.protoweave.bench.calls.Delegates;
 import io.protoweave.bench.calls.Deriving;
 import io.protoweave.bench.calls.LoadTime;
+import io.protoweave.bench.calls.LocalizedContainers;
 import io.protoweave.bench.calls.MarkedClass;
 import io.protoweave.bench.calls.Megamorphic;
 import io.protoweave.bench.calls.Neighbour;
@@ -42,6 +43,7 @@ record JmhSuites(Path agent, Path folder, Pattern only, Results results) {
           Neighbour.class,
           Delegates.class,
           Deriving.class,
+          LocalizedContainers.class,
           Accessors.class);
 
   void run() throws IOException, RunnerException {

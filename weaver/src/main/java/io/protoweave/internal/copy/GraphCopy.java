@@ -1,6 +1,7 @@
 package io.protoweave.internal.copy;
 
 import io.protoweave.internal.jvm.RawField;
+import java.util.AbstractMap;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -17,14 +18,23 @@ import org.jspecify.annotations.Nullable;
  * Copies all that some objects reach. Each object first gets a <em>shell</em>, a shallow copy; the
  * shell's references are then replaced by those of their shells. So neither a cycle nor a long
  * chain needs the stack.
+ *
+ * <p>An unfinished shell still refers to the original's parts, so none of its methods may run: even
+ * iterating a concurrent queue writes to its nodes.
  */
 public final class GraphCopy {
   private final BiFunction<Object, GraphCopy, Object> shells;
   private final IdentityHashMap<Object, Object> copies = new IdentityHashMap<>();
+  private final Immutability immutability = new Immutability();
   private final Deque<Object> open = new ArrayDeque<>();
   private final List<Object> hashed = new ArrayList<>();
+  private final List<Map<?, ?>> weakMaps = new ArrayList<>();
+  private boolean sharesImmutables = true;
 
-  /** {@code shells} makes the shell of an object that is not {@linkplain Sharing shared}. */
+  /**
+   * {@code shells} makes the shell of an object that is neither {@linkplain Sharing shared} nor
+   * {@linkplain Immutability immutable}. It may return the object itself, to share it.
+   */
   public GraphCopy(BiFunction<Object, GraphCopy, Object> shells) {
     this.shells = shells;
   }
@@ -35,10 +45,12 @@ public final class GraphCopy {
     return copy;
   }
 
-  /** Has the copy refer to this very object. */
-  void share(@Nullable Object object) {
-    if (object != null) {
-      copies.put(object, object);
+  /** Has the copy refer to {@code replacement} wherever the original refers to {@code object}. */
+  void replace(@Nullable Object object, @Nullable Object replacement) {
+    if (object != null && replacement != null) {
+      copies.put(object, replacement);
+      // An immutable container that holds the object must now be copied after all.
+      sharesImmutables &= object == replacement;
     }
   }
 
@@ -62,33 +74,63 @@ public final class GraphCopy {
         fill(shell);
       }
     }
+    weakMaps.forEach(this::refillWeakMap);
+    weakMaps.clear();
     Rehashing.mend(hashed);
     hashed.clear();
   }
 
-  @SuppressWarnings("unchecked")
   private void fill(Object shell) {
-    if (shell.getClass() == WeakHashMap.class) {
-      ((Map<Object, @Nullable Object>) shell).replaceAll((key, value) -> shellOf(value));
-      return;
+    Object mutex = JdkWrappers.mutexOf(shell);
+    if (mutex != null) {
+      synchronized (mutex) {
+        takeContent(JdkWrappers.contentOf(shell));
+      }
     }
     for (RawField field : RawField.allOf(shell.getClass())) {
-      if (!field.field().getType().isPrimitive() && !field.isPlumbing()) {
+      if (!field.field().getType().isPrimitive() && !field.isPlumbing() && !isWeakTable(field)) {
         field.set(shell, shellOf(field.get(shell)));
       }
     }
-    if (shell instanceof Map || shell instanceof Set) {
+    if (shell instanceof WeakHashMap<?, ?> map) {
+      map.forEach((key, value) -> shellOf(value));
+      weakMaps.add(map);
+    } else if (shell instanceof Map || shell instanceof Set) {
       hashed.add(shell);
     }
   }
 
+  /** Reads all of a synchronized wrapper's content now, while its mutex keeps writers out. */
+  private void takeContent(@Nullable Object content) {
+    if (content != null && !copies.containsKey(content) && shellOf(content) != content) {
+      Shallow.takeStorageOfClone(content, copies.get(content));
+    }
+  }
+
+  /** The entries of a weak map are references, so its shell has been given new ones. */
+  private static boolean isWeakTable(RawField field) {
+    return field.field().getDeclaringClass() == WeakHashMap.class;
+  }
+
+  /** A weak key is copied only if the graph also holds it elsewhere, or the copy would be lost. */
+  private void refillWeakMap(Map<?, ?> map) {
+    List<Map.Entry<Object, Object>> entries = new ArrayList<>();
+    map.forEach(
+        (key, value) ->
+            entries.add(
+                new AbstractMap.SimpleEntry<>(
+                    copies.getOrDefault(key, key), copies.getOrDefault(value, value))));
+    Rehashing.refill(map, entries);
+  }
+
   private @Nullable Object shellOf(@Nullable Object original) {
-    if (original == null || (!copies.containsKey(original) && Sharing.isShared(original))) {
+    Object known = copies.get(original);
+    if (original == null || known != null) {
+      return known;
+    }
+    if (Sharing.isShared(original) || (sharesImmutables && immutability.holdsFor(original))) {
       return original;
     }
-    if (!copies.containsKey(original)) {
-      adopt(original, shells.apply(original, this));
-    }
-    return copies.get(original);
+    return adopt(original, shells.apply(original, this));
   }
 }

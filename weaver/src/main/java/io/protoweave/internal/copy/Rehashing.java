@@ -1,8 +1,12 @@
 package io.protoweave.internal.copy;
 
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+
+import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Jvm;
-import io.protoweave.internal.jvm.RawField;
+import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Problems;
+import java.lang.invoke.MethodHandle;
 import java.util.AbstractMap;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -52,18 +56,31 @@ final class Rehashing {
   @SuppressWarnings("unchecked")
   private static void rehash(Object container) {
     if (container instanceof Set<?> set) {
-      RawField.copyAll(Set.of(set.toArray()), container);
+      Shallow.copyFields(Set.of(set.toArray()), container);
       return;
     }
     Map<Object, Object> map = (Map<Object, Object>) container;
     List<Map.Entry<Object, Object>> entries = new ArrayList<>();
     map.forEach((key, value) -> entries.add(new AbstractMap.SimpleEntry<>(key, value)));
     if (isImmutableTable(container)) {
-      RawField.copyAll(Map.ofEntries(entries.toArray(new Map.Entry<?, ?>[0])), container);
+      Shallow.copyFields(Map.ofEntries(entries.toArray(new Map.Entry<?, ?>[0])), container);
     } else {
-      map.clear();
-      entries.forEach(entry -> map.put(entry.getKey(), entry.getValue()));
+      refill(map, entries);
     }
+  }
+
+  /** Uses the JDK's own methods, since a subclass's {@code put} may count, copy or notify. */
+  static void refill(Map<?, ?> map, List<Map.Entry<Object, Object>> entries) {
+    Class<?> base = Sharing.jdkClassOf(map.getClass());
+    Calls.call(Members.method(base, INVOKESPECIAL, "clear", "()V"), map);
+    MethodHandle put =
+        Members.method(
+                base,
+                INVOKESPECIAL,
+                "put",
+                "(Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object;")
+            .bindTo(map);
+    entries.forEach(entry -> Calls.call(put, entry.getKey(), entry.getValue()));
   }
 
   private static boolean isSound(Object container) {

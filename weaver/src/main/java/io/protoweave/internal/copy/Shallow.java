@@ -1,6 +1,7 @@
 package io.protoweave.internal.copy;
 
 import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
 import io.protoweave.internal.jvm.Allocator;
@@ -8,70 +9,145 @@ import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.jvm.RawField;
+import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
-/** Copies one object, and nothing that it refers to. */
+/**
+ * Copies one object, and shares what it refers to. A container, builder or other data holder of the
+ * JDK also gets its own <em>storage</em>: the arrays and nodes that it keeps its content in. With a
+ * copy of its fields alone, a write to the copy would corrupt the original.
+ */
 public final class Shallow {
+  private static final String CLONE = "()Ljava/lang/Object;";
+  private static final MethodHandle OWN_CLONE =
+      Members.method(Object.class, INVOKEVIRTUAL, "clone", CLONE);
+
   private Shallow() {}
 
-  /** Copies an object: by its own {@code clone()} if it has one, else as {@link #content}. */
+  /** Copies a piece of state for a clone of its owner, by its own {@code clone()} if it has one. */
   public static Object copy(Object original) {
-    if (original instanceof Record) {
+    if (original instanceof Record || Sharing.isService(original.getClass())) {
       return original;
     }
-    return original instanceof Cloneable && !original.getClass().isArray()
-        ? requireNonNull(
-            Calls.call(
-                Members.method(Object.class, INVOKEVIRTUAL, "clone", "()Ljava/lang/Object;"),
-                original))
-        : content(original, Shallow::fields);
+    if (!(original instanceof Cloneable) || original.getClass().isArray()) {
+      return content(original, Shallow::fields);
+    }
+    Object clone = requireNonNull(Calls.call(OWN_CLONE, original));
+    Class<?> base = Sharing.jdkClassOf(original.getClass());
+    // Object.clone() knows nothing of the storage of a superclass that is not Cloneable itself.
+    if (clone != original && !Cloneable.class.isAssignableFrom(base) && hasJdkStorage(original)) {
+      Object whole = content(original, Shallow::fields);
+      RawField.allOf(base).forEach(field -> field.set(clone, field.get(whole)));
+    }
+    return clone;
   }
 
-  /**
-   * Copies an object with {@code shell}. One of the JDK's containers, or a subclass, also gets its
-   * own inside: a copy of its fields would share its array.
-   */
+  /** Copies an object with {@code shell}, and gives the copy its own storage. */
   public static Object content(Object original, UnaryOperator<Object> shell) {
+    if (!isContainer(original) && !hasJdkStorage(original)) {
+      return shell.apply(original);
+    }
     Object copy = shell.apply(original);
-    if (!hasAnInside(copy)) {
-      return copy;
-    }
-    GraphCopy graph = new GraphCopy((each, any) -> fields(each));
-    graph.adopt(original, copy);
-    if (copy instanceof Map<?, ?> map) {
-      map.forEach((key, value) -> Arrays.asList(key, value).forEach(graph::share));
-    } else if (copy instanceof Collection<?> items) {
-      items.forEach(graph::share);
-    }
-    for (RawField field : RawField.allOf(copy.getClass())) {
-      if (!Jvm.isJdk(field.field().getDeclaringClass())) {
-        graph.share(field.get(copy));
-      }
-    }
-    graph.finish();
+    giveStorage(original, copy, shell, element -> element);
     return copy;
   }
 
-  private static boolean hasAnInside(Object object) {
+  /**
+   * Turns a fresh shell of a container or array into a copy with its own storage.
+   *
+   * @param shell makes the shells of the storage
+   * @param elements returns what the copy holds in place of an element, or of a map's value
+   */
+  public static void giveStorage(
+      Object original,
+      Object copy,
+      UnaryOperator<Object> shell,
+      UnaryOperator<@Nullable Object> elements) {
+    GraphCopy graph = new GraphCopy((part, any) -> isStorage(part) ? shell.apply(part) : part);
+    graph.adopt(original, copy);
+    if (original instanceof Map<?, ?> map) {
+      map.forEach((key, value) -> graph.replace(key, key));
+    }
+    for (Object element : elementsOf(original)) {
+      graph.replace(element, elements.apply(element));
+    }
+    for (RawField field : RawField.allOf(copy.getClass())) {
+      boolean isOuter = field.field().getName().startsWith("this$");
+      Object value = field.get(copy);
+      if (!Jvm.isJdk(field.field().getDeclaringClass())
+          && (!isContainer(original) || (isOuter && !isContainer(value)))) {
+        graph.replace(value, value);
+      } else if (value != null
+          && JdkWrappers.contentOf(value) == original
+          && original instanceof Map) {
+        // The copy makes its own views of its keys, values and entries when it is asked for them.
+        field.set(copy, null);
+      }
+    }
+    graph.finish();
+  }
+
+  /** Returns the elements of a collection or of an array of objects, or the values of a map. */
+  public static List<@Nullable Object> elementsOf(Object container) {
+    List<@Nullable Object> elements = new ArrayList<>();
+    if (container instanceof Map<?, ?> map) {
+      map.forEach((key, value) -> elements.add(value));
+    } else if (container instanceof Collection<?> items) {
+      elements.addAll(items);
+    } else if (container instanceof Object[] array) {
+      elements.addAll(Arrays.asList(array));
+    } else if (container instanceof AtomicReferenceArray<?> array) {
+      for (int i = 0; i < array.length(); i++) {
+        elements.add(array.get(i));
+      }
+    }
+    return elements;
+  }
+
+  private static boolean isContainer(@Nullable Object object) {
+    return object instanceof Map || object instanceof Collection;
+  }
+
+  private static boolean hasJdkStorage(Object object) {
+    Class<?> base = Sharing.jdkClassOf(object.getClass());
     boolean isBox =
         object instanceof Optional
             || object instanceof AtomicReference
-            || object instanceof Map.Entry;
-    return object instanceof Map
-        || object instanceof Collection
-        || (Jvm.isJdk(object.getClass()) && !object.getClass().isArray() && !isBox);
+            || object instanceof Map.Entry
+            || base.getName().matches("java.util.concurrent.atomic.Atomic\\w+Reference");
+    return !isBox
+        && !base.isArray()
+        && !RawField.allOf(base).isEmpty()
+        && (base == object.getClass() || Sharing.holdsData(base));
   }
 
-  /** Copies an object's fields, or an array's elements. */
+  /** Whether something that a container refers to, and that is no element, belongs to it. */
+  private static boolean isStorage(Object part) {
+    Class<?> type = part.getClass();
+    Class<?> host = type.getNestHost();
+    return !(part instanceof Comparator)
+        && (type.isArray()
+            || Jvm.isJdk(type)
+            || part instanceof Map.Entry
+            || isContainer(part)
+            || Map.class.isAssignableFrom(host)
+            || Collection.class.isAssignableFrom(host));
+  }
+
+  /** Returns a shell: a new object with the same fields, or a new array with the same elements. */
   public static Object fields(Object original) {
     Class<?> type = original.getClass();
     if (type.isArray()) {
@@ -79,17 +155,31 @@ public final class Shallow {
       System.arraycopy(original, 0, copy, 0, Array.getLength(original));
       return copy;
     }
-    if (type == WeakHashMap.class) {
-      // Its entries are references, which only the collector can make.
-      return new WeakHashMap<>((Map<?, ?>) original);
-    }
     Object copy = Allocator.allocate(type);
-    for (RawField field : RawField.allOf(type)) {
-      if (!isHoldOnLock(field.field())) {
-        field.set(copy, field.get(original));
-      }
+    copyFields(original, copy);
+    Object rebuilt = JdkRebuilds.of(original);
+    if (rebuilt != null) {
+      copyFields(rebuilt, copy);
     }
     return copy;
+  }
+
+  /** Gives a shell the storage of a clone of its original, if the JDK can clone that. */
+  static void takeStorageOfClone(Object original, Object shell) {
+    Class<?> base = Sharing.jdkClassOf(original.getClass());
+    if (Cloneable.class.isAssignableFrom(base) && base.isInstance(shell)) {
+      Object clone = Calls.call(Members.method(base, INVOKESPECIAL, "clone", CLONE), original);
+      RawField.allOf(base).forEach(field -> field.set(shell, field.get(requireNonNull(clone))));
+    }
+  }
+
+  /** Copies the fields of an object into one of its class, or of a subclass. */
+  static void copyFields(Object from, Object to) {
+    for (RawField field : RawField.allOf(from.getClass())) {
+      if (!isHoldOnLock(field.field())) {
+        field.set(to, field.get(from));
+      }
+    }
   }
 
   /** The copy of a lock is free, and nothing waits for it. */

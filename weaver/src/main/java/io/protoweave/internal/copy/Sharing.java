@@ -8,6 +8,8 @@ import java.lang.ref.Reference;
 import java.lang.reflect.Array;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
+import java.security.Provider;
+import java.security.SecureRandom;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
@@ -17,6 +19,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.StringJoiner;
+import java.util.Timer;
+import java.util.TimerTask;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
@@ -54,6 +58,23 @@ public final class Sharing {
           Throwable.class,
           Proxy.class);
 
+  /**
+   * These coordinate threads or belong to the platform, as do the classes of {@code
+   * java.util.concurrent} that hold no data. A copy of their fields would be half of the original.
+   */
+  private static final List<Class<?>> SERVICES =
+      List.of(
+          Thread.class,
+          ClassLoader.class,
+          Reference.class,
+          Executor.class,
+          Future.class,
+          ThreadLocal.class,
+          Timer.class,
+          TimerTask.class,
+          SecureRandom.class,
+          Provider.class);
+
   private static final ClassValue<Boolean> SHARED =
       new ClassValue<>() {
         @Override
@@ -84,12 +105,31 @@ public final class Sharing {
   /** Whether an object is shared although it can change. */
   public static boolean isUnique(Class<?> type) {
     return isAny(type, RESOURCES)
+        || (!Jvm.isJdk(type) && isService(type))
         || Members.supertype(type, Api.SINGLETON) != null
         || Members.supertype(type, Api.MIXIN) != null;
   }
 
+  /** Whether a class is or extends one of the JDK's that works only as the one object it is. */
+  static boolean isService(Class<?> type) {
+    Class<?> base = jdkClassOf(type);
+    String name = base.getPackageName();
+    return isAny(type, SERVICES)
+        || base.getName().equals("java.util.logging.Logger")
+        || (name.startsWith("java.util.concurrent") && !holdsData(base));
+  }
+
+  /** Returns the class itself or its nearest superclass that belongs to the JDK. */
+  static Class<?> jdkClassOf(Class<?> type) {
+    Class<?> base = type;
+    while (!Jvm.isJdk(base)) {
+      base = base.isInterface() ? Object.class : base.getSuperclass();
+    }
+    return base;
+  }
+
   private static boolean decide(Class<?> type) {
-    if (type.isHidden() || Enum.class.isAssignableFrom(type) || isUnique(type)) {
+    if (type.isHidden() || Enum.class.isAssignableFrom(type) || isUnique(type) || isService(type)) {
       return true;
     }
     // One without fields is among these, as a sentinel must be.
@@ -101,7 +141,7 @@ public final class Sharing {
                         && isAlwaysShared(raw.field().getType()));
   }
 
-  private static boolean holdsData(Class<?> type) {
+  static boolean holdsData(Class<?> type) {
     boolean holds =
         type == Random.class
             || type == AbstractQueuedSynchronizer.ConditionObject.class

@@ -48,7 +48,9 @@ public final class Copies {
         original,
         copy,
         (state, copied) ->
-            state instanceof Notes || state instanceof Layer ? copied : graph.adopt(state, copied));
+            state instanceof LocalizedState || state instanceof Layer
+                ? copied
+                : graph.adopt(state, copied));
     return copy;
   }
 
@@ -66,7 +68,7 @@ public final class Copies {
     return copy;
   }
 
-  private static Object flat(Object original) {
+  static Object flat(Object original) {
     if (original instanceof Overlay overlay) {
       return overlay.snapshot();
     }

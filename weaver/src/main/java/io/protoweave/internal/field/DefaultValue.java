@@ -1,7 +1,7 @@
 package io.protoweave.internal.field;
 
-import io.protoweave.internal.copy.Outline;
 import io.protoweave.internal.copy.Sharing;
+import io.protoweave.internal.copy.ValueSnapshot;
 import io.protoweave.internal.jvm.Arguments;
 import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Members;
@@ -136,7 +136,8 @@ final class DefaultValue {
   void startUnder(Defaults.Value now, Object object, @Nullable Object initial) {
     Object value = copyFor(now, object);
     raw.set(object, value);
-    origin.set(object, new Taken(value, initial, now, value, Outline.of(value)::describes, null));
+    origin.set(
+        object, new Taken(value, initial, now, value, ValueSnapshot.of(value)::describes, null));
   }
 
   /** Gives an object the default in force, as its constructor does. */
@@ -199,7 +200,7 @@ final class DefaultValue {
       initial = defaults.newInitial();
     }
     Object value = now == null ? initial : copyFor(now, object);
-    return new Taken(field, initial, now, value, Outline.of(value)::describes, null);
+    return new Taken(field, initial, now, value, ValueSnapshot.of(value)::describes, null);
   }
 
   /** Whether a new default would reach the object: nothing has replaced or changed its value. */
@@ -259,7 +260,7 @@ final class DefaultValue {
             initial,
             last.from,
             value,
-            Outline.of(value)::describes,
+            ValueSnapshot.of(value)::describes,
             new WeakReference<>(clone)));
   }
 

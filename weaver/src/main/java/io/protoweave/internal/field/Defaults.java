@@ -3,7 +3,7 @@ package io.protoweave.internal.field;
 import static java.lang.invoke.MethodType.methodType;
 
 import io.protoweave.internal.copy.Combiner;
-import io.protoweave.internal.copy.Outline;
+import io.protoweave.internal.copy.ValueSnapshot;
 import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Failures;
@@ -184,7 +184,7 @@ public final class Defaults {
 
   /** Whether a value is what the initialiser gives, judged by all that it holds. */
   boolean resemblesInitial(@Nullable Object value) {
-    return value == initial().value || Outline.of(initial().value).resembles(value);
+    return value == initial().value || ValueSnapshot.of(initial().value).resembles(value);
   }
 
   /** Runs the initialiser for an object. As in a constructor, a constant container is copied. */
@@ -199,7 +199,9 @@ public final class Defaults {
    */
   @Nullable Object initialLike(@Nullable Object first) {
     Object second = newInitial();
-    return second == first || Outline.of(first).resembles(second) ? second : Copies.deep(first);
+    return second == first || ValueSnapshot.of(first).resembles(second)
+        ? second
+        : Copies.deep(first);
   }
 
   private @Nullable Object runInitialiser() {

@@ -18,7 +18,7 @@ public final class Ownership {
 
   public static boolean isOwn(Object object, String name) {
     ManagedField field = find(object, name, "Delegation.isOwn");
-    return field == null || field.isOwn(object);
+    return field == null || field.isOwn(object) || Localization.hasWrittenInside(field, object);
   }
 
   public static void drop(Object object, String name) {
@@ -50,10 +50,7 @@ public final class Ownership {
   }
 
   private static void inherit(ManagedField field, Object object) {
-    Notes notes = Notes.ifAny(object);
-    if (notes != null) {
-      notes.put(field, null);
-    }
+    Localization.drop(field, object);
     field.inherit(object);
   }
 

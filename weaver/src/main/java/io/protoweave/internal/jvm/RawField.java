@@ -89,11 +89,4 @@ public record RawField(Field field, MethodHandle getter, MethodHandle setter) {
   public void set(Object object, @Nullable Object value) {
     Calls.call(setter, object, value);
   }
-
-  /** Copies every field of an object into another of its class. */
-  public static void copyAll(Object from, Object to) {
-    for (RawField field : allOf(from.getClass())) {
-      field.set(to, field.get(from));
-    }
-  }
 }

@@ -2,8 +2,8 @@ package io.protoweave.internal.model;
 
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.internal.copy.Outline;
 import io.protoweave.internal.copy.Sharing;
+import io.protoweave.internal.copy.ValueSnapshot;
 import io.protoweave.internal.field.AttributeField;
 import io.protoweave.internal.field.Copies;
 import io.protoweave.internal.field.Layout;
@@ -144,7 +144,7 @@ public final class Extender {
               if (values.containsKey(name)) {
                 Object value = attribute.convert(target.getClass(), values.get(name), operation);
                 if (!attribute.info().isReadOnly()
-                    || !Outline.of(value).describes(attribute.read(target))) {
+                    || !ValueSnapshot.of(value).describes(attribute.read(target))) {
                   converted.put(attribute.reached(true, operation), value);
                 }
               }

@@ -1,6 +1,6 @@
 package io.protoweave.internal.model;
 
-import io.protoweave.internal.copy.Outline;
+import io.protoweave.internal.copy.ValueSnapshot;
 import io.protoweave.internal.field.AttributeField;
 import java.util.ArrayList;
 import java.util.List;
@@ -39,6 +39,7 @@ final class StateRestorer {
   private static boolean needsCheck(
       Object object, AttributeField attribute, @Nullable Object value) {
     return !attribute.info().option("check", "").isEmpty()
-        && (attribute.info().isLazy() || !Outline.of(value).describes(attribute.read(object)));
+        && (attribute.info().isLazy()
+            || !ValueSnapshot.of(value).describes(attribute.read(object)));
   }
 }

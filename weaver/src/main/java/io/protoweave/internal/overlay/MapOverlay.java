@@ -1,215 +1,286 @@
 package io.protoweave.internal.overlay;
 
+import static io.protoweave.internal.overlay.KeyedEdits.ABSENT;
+
+import io.protoweave.internal.overlay.KeyedEdits.Row;
 import java.io.Serializable;
-import java.lang.reflect.Type;
-import java.util.AbstractSet;
-import java.util.ArrayDeque;
+import java.util.AbstractCollection;
+import java.util.AbstractMap;
 import java.util.Collection;
-import java.util.Comparator;
-import java.util.Deque;
-import java.util.IdentityHashMap;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
-import java.util.SortedMap;
-import java.util.SortedSet;
-import java.util.TreeMap;
+import java.util.Spliterator;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A map's overlay. Its keys are compared, and ordered, as the original's are. */
+/** A map's overlay. Its compound operations are atomic, as those of a {@code ConcurrentMap} are. */
 @SuppressWarnings("serial")
-final class MapOverlay extends AtomicMap implements Overlay, Serializable {
-  private static final Object ABSENT = new Object();
+final class MapOverlay extends AbstractMap<@Nullable Object, @Nullable Object>
+    implements Overlay, Serializable {
+  private final KeyedEdits edits;
 
-  private final Map<?, ?> base;
-  private final Map<?, ?> root;
-  private final Object model;
-  private final Type valueType;
-  private final Scope scope;
-  private final Map<Object, @Nullable Object> edits;
-  private final Map<Object, Follower> followers;
-
-  /** {@code original} is the container that {@code base} stands for. */
-  MapOverlay(Map<?, ?> base, Object original, Type valueType, Scope scope) {
-    this.base = base;
-    this.root = base instanceof MapOverlay lower ? lower.root : base;
-    this.model = base instanceof MapOverlay lower ? lower.model : original;
-    this.valueType = valueType;
-    this.scope = scope;
-    this.edits = newMap();
-    this.followers = newMap();
-  }
-
-  @SuppressWarnings({"unchecked", "IdentityHashMapUsage"})
-  private <V extends @Nullable Object> Map<Object, V> newMap() {
-    if (model instanceof SortedMap<?, ?> sorted) {
-      return new TreeMap<>((Comparator<Object>) sorted.comparator());
-    }
-    if (model instanceof SortedSet<?> sorted) {
-      return new TreeMap<>((Comparator<Object>) sorted.comparator());
-    }
-    return model instanceof IdentityHashMap ? new IdentityHashMap<>() : new LinkedHashMap<>();
+  MapOverlay(KeyedEdits edits) {
+    this.edits = edits;
   }
 
   @Override
-  Object lock() {
-    return scope;
-  }
-
-  /** Returns this overlay and those beneath it, the lowest first. */
-  private Deque<MapOverlay> pile() {
-    Deque<MapOverlay> pile = new ArrayDeque<>();
-    for (Map<?, ?> at = this; at instanceof MapOverlay level; at = level.base) {
-      pile.push(level);
-    }
-    return pile;
-  }
-
-  private @Nullable Object find(Object key) {
-    Object value = root.get(key);
-    value = value != null || root.containsKey(key) ? value : ABSENT;
-    for (MapOverlay level : pile()) {
-      value = level.over(key, value);
-    }
-    return value;
-  }
-
-  private @Nullable Object over(Object key, @Nullable Object beneath) {
-    synchronized (scope) {
-      if (edits.containsKey(key)) {
-        return edits.get(key);
-      }
-      if (scope.hasView(beneath)) {
-        followers.computeIfAbsent(key, any -> new Follower(scope, valueType));
-      }
-      Follower follower = followers.get(key);
-      Object value = follower == null ? beneath : follower.follow(beneath);
-      if (follower != null && follower.ownView() == null) {
-        followers.remove(key);
-      }
-      return value;
-    }
-  }
-
-  /** Returns the keys about which some overlay may differ from the root. */
-  private Set<Object> disputed() {
-    Map<Object, @Nullable Object> keys = newMap();
-    for (MapOverlay level : pile()) {
-      synchronized (level.scope) {
-        keys.putAll(level.followers);
-        keys.putAll(level.edits);
-      }
-    }
-    return keys.keySet();
+  public ContainerEdits edits() {
+    return edits;
   }
 
   @Override
-  public Map<Object, @Nullable Object> snapshot() {
-    Map<Object, @Nullable Object> all = newMap();
-    root.keySet().forEach(key -> all.put(key, null));
-    disputed().forEach(key -> all.put(key, null));
-    all.replaceAll((key, any) -> find(key));
-    all.values().removeIf(value -> value == ABSENT);
-    return all;
-  }
-
-  @Override
-  public int size() {
-    int size = root.size();
-    for (Object key : disputed()) {
-      size += (containsKey(key) ? 1 : 0) - (root.containsKey(key) ? 1 : 0);
-    }
-    return size;
-  }
-
-  @Override
-  public boolean containsKey(Object key) {
-    return find(key) != ABSENT;
-  }
-
-  @Override
-  public @Nullable Object get(Object key) {
-    Object value = find(key);
-    return value == ABSENT ? null : value;
-  }
-
-  @Override
-  public @Nullable Object put(Object key, @Nullable Object value) {
-    synchronized (scope) {
-      Object old = get(key);
-      edits.put(key, value);
-      followers.remove(key);
-      return old;
-    }
-  }
-
-  @Override
-  public @Nullable Object remove(Object key) {
-    synchronized (scope) {
-      return containsKey(key) ? put(key, ABSENT) : null;
-    }
-  }
-
-  @Override
-  public Set<Map.Entry<Object, @Nullable Object>> entrySet() {
-    return new AbstractSet<>() {
-      @Override
-      public Iterator<Map.Entry<Object, @Nullable Object>> iterator() {
-        return new Entries();
-      }
-
-      @Override
-      public int size() {
-        return MapOverlay.this.size();
-      }
-    };
-  }
-
-  @Override
-  public boolean isEdited() {
-    return !edits.isEmpty();
-  }
-
-  @Override
-  public Collection<Follower> followers() {
-    return followers.values();
+  public Object snapshot() {
+    Map<@Nullable Object, @Nullable Object> map = edits.rules.newMap();
+    edits.atomically(edits::rows).forEach(row -> map.put(row.key(), row.value()));
+    return map;
   }
 
   private Object writeReplace() {
     return snapshot();
   }
 
-  private final class Entries implements Iterator<Map.Entry<Object, @Nullable Object>> {
-    private final Iterator<Map.Entry<Object, @Nullable Object>> seen =
-        snapshot().entrySet().iterator();
-    private Map.@Nullable Entry<Object, @Nullable Object> last;
+  @Override
+  public int size() {
+    return edits.atomically(edits::size);
+  }
 
-    @Override
-    public boolean hasNext() {
-      return seen.hasNext();
+  @Override
+  public boolean isEmpty() {
+    return edits.atomically(edits::isEmpty);
+  }
+
+  @Override
+  public boolean containsKey(@Nullable Object key) {
+    return edits.atomically(() -> edits.has(key));
+  }
+
+  @Override
+  public @Nullable Object get(@Nullable Object key) {
+    return getOrDefault(key, null);
+  }
+
+  @Override
+  public @Nullable Object getOrDefault(@Nullable Object key, @Nullable Object otherwise) {
+    Object value = edits.<@Nullable Object>atomically(() -> edits.get(key));
+    return value == ABSENT ? otherwise : value;
+  }
+
+  @Override
+  public @Nullable Object put(@Nullable Object key, @Nullable Object value) {
+    return edits.<@Nullable Object>atomically(
+        () -> {
+          Object old = get(key);
+          edits.write(key, value);
+          return old;
+        });
+  }
+
+  @Override
+  public @Nullable Object remove(@Nullable Object key) {
+    return put(key, ABSENT);
+  }
+
+  @Override
+  public boolean remove(@Nullable Object key, @Nullable Object value) {
+    return edits.atomically(() -> super.remove(key, value));
+  }
+
+  @Override
+  public @Nullable Object putIfAbsent(@Nullable Object key, @Nullable Object value) {
+    return edits.<@Nullable Object>atomically(() -> super.putIfAbsent(key, value));
+  }
+
+  @Override
+  public @Nullable Object replace(@Nullable Object key, @Nullable Object value) {
+    return edits.<@Nullable Object>atomically(() -> super.replace(key, value));
+  }
+
+  @Override
+  public boolean replace(@Nullable Object key, @Nullable Object old, @Nullable Object value) {
+    return edits.atomically(() -> super.replace(key, old, value));
+  }
+
+  @Override
+  public void replaceAll(BiFunction<? super Object, ? super Object, ?> change) {
+    edits.atomically(
+        () -> {
+          super.replaceAll(change);
+          return true;
+        });
+  }
+
+  @Override
+  public @Nullable Object computeIfAbsent(@Nullable Object key, Function<? super Object, ?> maker) {
+    return edits.<@Nullable Object>atomically(() -> super.computeIfAbsent(key, maker));
+  }
+
+  @Override
+  public @Nullable Object computeIfPresent(
+      @Nullable Object key, BiFunction<? super Object, ? super Object, ?> change) {
+    return edits.<@Nullable Object>atomically(() -> super.computeIfPresent(key, change));
+  }
+
+  @Override
+  public @Nullable Object compute(
+      @Nullable Object key, BiFunction<? super Object, ? super Object, ?> change) {
+    return edits.<@Nullable Object>atomically(() -> super.compute(key, change));
+  }
+
+  @Override
+  public @Nullable Object merge(
+      @Nullable Object key, Object value, BiFunction<? super Object, ? super Object, ?> change) {
+    return edits.<@Nullable Object>atomically(() -> super.merge(key, value, change));
+  }
+
+  @Override
+  public Set<@Nullable Object> keySet() {
+    return new Keys();
+  }
+
+  @Override
+  public Collection<@Nullable Object> values() {
+    return new Values();
+  }
+
+  @Override
+  public Set<Map.Entry<@Nullable Object, @Nullable Object>> entrySet() {
+    return new Entries();
+  }
+
+  private final class Keys extends RowSet<@Nullable Object> implements MapOverlayPart {
+    Keys() {
+      super(MapOverlay.this.edits);
     }
 
     @Override
-    public Map.Entry<Object, @Nullable Object> next() {
-      last =
-          new SimpleEntry<>(seen.next()) {
-            @Override
-            public @Nullable Object setValue(@Nullable Object value) {
-              put(getKey(), value);
-              return super.setValue(value);
-            }
-          };
-      return last;
+    @Nullable Object elementOf(Row row) {
+      return row.key();
     }
 
     @Override
-    public void remove() {
-      if (last == null) {
-        throw new IllegalStateException();
-      }
-      MapOverlay.this.remove(last.getKey());
-      last = null;
+    public boolean contains(@Nullable Object key) {
+      return containsKey(key);
+    }
+
+    @Override
+    public boolean remove(@Nullable Object key) {
+      return removeKey(key);
+    }
+
+    @Override
+    public Object snapshot() {
+      return of((Map<?, ?>) MapOverlay.this.snapshot());
+    }
+
+    @Override
+    public Map<?, ?> map() {
+      return MapOverlay.this;
+    }
+
+    @Override
+    public Collection<?> of(Map<?, ?> other) {
+      return other.keySet();
+    }
+  }
+
+  private final class Entries extends RowSet<Map.Entry<@Nullable Object, @Nullable Object>>
+      implements MapOverlayPart {
+    Entries() {
+      super(MapOverlay.this.edits);
+    }
+
+    @Override
+    Map.Entry<@Nullable Object, @Nullable Object> elementOf(Row row) {
+      return new SimpleEntry<@Nullable Object, @Nullable Object>(row.key(), row.value()) {
+        @Override
+        public @Nullable Object setValue(@Nullable Object value) {
+          put(getKey(), value);
+          return super.setValue(value);
+        }
+      };
+    }
+
+    @Override
+    public boolean contains(@Nullable Object other) {
+      return other instanceof Map.Entry<?, ?> entry
+          && Objects.equals(getOrDefault(entry.getKey(), ABSENT), entry.getValue());
+    }
+
+    @Override
+    public boolean remove(@Nullable Object other) {
+      return other instanceof Map.Entry<?, ?> entry
+          && MapOverlay.this.remove(entry.getKey(), entry.getValue());
+    }
+
+    @Override
+    public Object snapshot() {
+      return of((Map<?, ?>) MapOverlay.this.snapshot());
+    }
+
+    @Override
+    public Map<?, ?> map() {
+      return MapOverlay.this;
+    }
+
+    @Override
+    public Collection<?> of(Map<?, ?> other) {
+      return other.entrySet();
+    }
+  }
+
+  /** It borrows the iteration of a {@code RowSet}, which does not rely on distinct elements. */
+  private final class Values extends AbstractCollection<@Nullable Object>
+      implements Overlay, MapOverlayPart {
+    private final RowSet<@Nullable Object> rows =
+        new RowSet<@Nullable Object>(edits) {
+          @Override
+          @Nullable Object elementOf(Row row) {
+            return row.value();
+          }
+        };
+
+    @Override
+    public int size() {
+      return rows.size();
+    }
+
+    @Override
+    public Iterator<@Nullable Object> iterator() {
+      return rows.iterator();
+    }
+
+    @Override
+    public Spliterator<@Nullable Object> spliterator() {
+      return rows.spliterator();
+    }
+
+    @Override
+    public boolean removeIf(Predicate<? super @Nullable Object> filter) {
+      return rows.removeIf(filter);
+    }
+
+    @Override
+    public Object snapshot() {
+      return of((Map<?, ?>) MapOverlay.this.snapshot());
+    }
+
+    @Override
+    public Map<?, ?> map() {
+      return MapOverlay.this;
+    }
+
+    @Override
+    public Collection<?> of(Map<?, ?> other) {
+      return other.values();
+    }
+
+    @Override
+    public ContainerEdits edits() {
+      return edits;
     }
   }
 }

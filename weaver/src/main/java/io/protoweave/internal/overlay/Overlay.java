@@ -2,33 +2,36 @@ package io.protoweave.internal.overlay;
 
 import io.protoweave.internal.jvm.GenericTypes;
 import java.lang.reflect.Type;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A copy-on-write view of a container. */
+/** A copy-on-write view of a container, or the keys, values or entries of such a view. */
 public interface Overlay {
-  /** Returns one for a container, or null if none could stand where this type is declared. */
-  static @Nullable Overlay over(Object base, Type declared, Scope scope) {
+  /**
+   * Returns an overlay for a container. Returns null if none could stand where this type is
+   * declared, or could follow this container.
+   */
+  static @Nullable Overlay over(Object original, Type declared, ViewFactory views) {
+    Class<?> type = GenericTypes.erasure(declared);
     Overlay overlay = null;
-    if (base instanceof Map<?, ?> map) {
-      overlay = new MapOverlay(map, base, GenericTypes.argument(declared, 1), scope);
-    } else if (base instanceof List<?> list) {
-      overlay = new ListOverlay(list, GenericTypes.argument(declared, 0), scope);
-    } else if (base instanceof Set<?> set) {
-      overlay = new SetOverlay(set, GenericTypes.argument(declared, 0), scope);
+    if (original instanceof Map<?, ?> map && !KeyRules.isCache(map)) {
+      overlay = new MapOverlay(new KeyedEdits(map, views));
+    } else if (original instanceof List<?> list) {
+      overlay = new ListOverlay(new ListEdits(list, views));
+    } else if (original instanceof Set<?> set) {
+      overlay = new SetOverlay(new KeyedEdits(set, views));
     }
-    return GenericTypes.erasure(declared).isInstance(overlay) ? overlay : null;
+    if (overlay == null || !type.isInstance(overlay)) {
+      return null;
+    }
+    overlay.edits().declareAs(declared);
+    return overlay;
   }
 
-  /** Returns a plain container with what it shows now. */
+  /** Returns a plain container, of the original's kind, with what the overlay shows now. */
   Object snapshot();
 
-  /** Whether it has edits of its own. The caller holds the scope's lock. */
-  boolean isEdited();
-
-  /** Returns what follows the values inside. The caller holds the scope's lock. */
-  Collection<Follower> followers();
+  ContainerEdits edits();
 }

@@ -1,125 +1,73 @@
 package io.protoweave.internal.overlay;
 
+import io.protoweave.internal.overlay.KeyedEdits.Row;
 import java.io.Serializable;
-import java.util.AbstractMap;
-import java.util.AbstractSet;
+import java.util.Arrays;
 import java.util.Collection;
-import java.util.Iterator;
-import java.util.LinkedHashSet;
-import java.util.Map;
-import java.util.Set;
-import java.util.TreeMap;
-import java.util.TreeSet;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A set's overlay: the values of a map's, whose keys are the original's elements. */
+/** A set's overlay. Its keys are the original's elements, and it shows their views. */
 @SuppressWarnings("serial")
-final class SetOverlay extends AbstractSet<@Nullable Object> implements Overlay, Serializable {
-  private final MapOverlay map;
-  private final Scope scope;
-
-  SetOverlay(Set<?> base, java.lang.reflect.Type elementType, Scope scope) {
-    this.map =
-        new MapOverlay(
-            base instanceof SetOverlay lower ? lower.map : new Elements(base),
-            base,
-            elementType,
-            scope);
-    this.scope = scope;
+final class SetOverlay extends RowSet<@Nullable Object> implements Serializable {
+  SetOverlay(KeyedEdits edits) {
+    super(edits);
   }
 
   @Override
-  public Iterator<@Nullable Object> iterator() {
-    return map.values().iterator();
+  @Nullable Object elementOf(Row row) {
+    return row.value();
   }
 
-  @Override
-  public int size() {
-    return map.size();
-  }
-
-  /** A view may have another hash code than the element that it stands for, so it is searched. */
-  @Override
-  public boolean contains(Object element) {
-    return scope.hasView(element) ? super.contains(element) : map.containsKey(element);
-  }
-
-  @Override
-  public boolean add(Object element) {
-    synchronized (scope) {
-      boolean isNew = !contains(element);
-      if (isNew) {
-        map.put(element, element);
+  /**
+   * Returns the element of the root set that a view stands for. A view that has been changed so
+   * that it no longer equals that element is a key of its own.
+   */
+  private @Nullable Object keyOf(@Nullable Object element) {
+    Object key = element;
+    List<KeyedEdits> levels = edits.levels();
+    for (int i = levels.size() - 1; i >= 0 && key != null; i--) {
+      Object source = levels.get(i).views.sourceOf(key);
+      if (source != null
+          && source != key
+          && (edits.rules.comparesByIdentity(key) || edits.rules.areEqual(key, source))) {
+        key = source;
       }
-      return isNew;
     }
+    return key;
   }
 
   @Override
-  public boolean remove(Object element) {
-    synchronized (scope) {
-      if (scope.hasView(element)) {
-        return super.remove(element);
-      }
-      boolean had = map.containsKey(element);
-      map.remove(element);
-      return had;
-    }
+  public boolean contains(@Nullable Object element) {
+    return edits.atomically(() -> edits.has(keyOf(element)));
   }
 
   @Override
-  public Object snapshot() {
-    Map<Object, @Nullable Object> all = map.snapshot();
-    Set<@Nullable Object> set =
-        all instanceof TreeMap<Object, ?> sorted
-            ? new TreeSet<>(sorted.comparator())
-            : new LinkedHashSet<>();
-    set.addAll(all.values());
-    return set;
+  public boolean add(@Nullable Object element) {
+    return edits.atomically(
+        () -> {
+          boolean isNew = !edits.has(keyOf(element));
+          if (isNew) {
+            // An element with equals is its own key, since its source may change later.
+            boolean isOwnKey = element == null || !edits.rules.comparesByIdentity(element);
+            edits.write(isOwnKey ? element : keyOf(element), element);
+          }
+          return isNew;
+        });
   }
 
   @Override
-  public boolean isEdited() {
-    return map.isEdited();
+  public boolean addAll(Collection<?> others) {
+    Object[] added = others.toArray();
+    return edits.atomically(() -> super.addAll(Arrays.asList(added)));
   }
 
   @Override
-  public Collection<Follower> followers() {
-    return map.followers();
+  public boolean remove(@Nullable Object element) {
+    return edits.atomically(() -> removeKey(keyOf(element)));
   }
 
   private Object writeReplace() {
     return snapshot();
-  }
-
-  /** A set as a map from each element to itself. */
-  private static final class Elements extends AbstractMap<Object, Object> {
-    private final Set<?> set;
-
-    Elements(Set<?> set) {
-      this.set = set;
-    }
-
-    @Override
-    public Set<Map.Entry<Object, Object>> entrySet() {
-      Set<Map.Entry<Object, Object>> entries = new LinkedHashSet<>();
-      set.forEach(element -> entries.add(new SimpleImmutableEntry<>(element, element)));
-      return entries;
-    }
-
-    @Override
-    public int size() {
-      return set.size();
-    }
-
-    @Override
-    public boolean containsKey(Object key) {
-      return set.contains(key);
-    }
-
-    @Override
-    public @Nullable Object get(Object key) {
-      return set.contains(key) ? key : null;
-    }
   }
 }

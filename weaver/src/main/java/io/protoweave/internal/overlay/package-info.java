@@ -1,7 +1,13 @@
 /**
  * Copy-on-write views of maps, sets and lists. An overlay keeps its own edits, and shows the rest
- * of its base as that is at the moment. Overlays may lie on overlays to any depth, so each
- * operation walks down the pile in a loop.
+ * of its original as that is at the moment. It never writes to the original.
+ *
+ * <p>{@code KeyedEdits} holds the rules for maps and sets, and {@code ListEdits} those for lists.
+ * The {@code java.util} classes on top of them only translate calls. Each call is atomic, and each
+ * iteration walks a snapshot, so a change of the original cannot disturb it.
+ *
+ * <p>The original of an overlay may be another overlay, to any depth. Such overlays are the
+ * <em>levels</em> over one root container, and operations visit them in a loop, without recursion.
  */
 @NullMarked
 package io.protoweave.internal.overlay;

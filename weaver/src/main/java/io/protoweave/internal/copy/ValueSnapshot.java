@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * All that a value holds at one moment, laid flat. It tells whether the value has been changed in
  * place, and needs no {@code equals} for that. It refers to none of the value's mutable parts.
  */
-public final class Outline {
+public final class ValueSnapshot {
   private final List<@Nullable Object> parts = new ArrayList<>();
 
   /**
@@ -29,30 +29,30 @@ public final class Outline {
    */
   private record Token(Class<?> type, int size) {}
 
-  private Outline() {}
+  private ValueSnapshot() {}
 
-  public static Outline of(@Nullable Object value) {
+  public static ValueSnapshot of(@Nullable Object value) {
     return of(value, Integer.MAX_VALUE);
   }
 
   /** Stops after {@code most} parts, so that a comparison need not walk all of a large graph. */
-  private static Outline of(@Nullable Object value, int most) {
-    Outline outline = new Outline();
+  private static ValueSnapshot of(@Nullable Object value, int most) {
+    ValueSnapshot snapshot = new ValueSnapshot();
     IdentityHashMap<Object, Integer> met = new IdentityHashMap<>();
     List<@Nullable Object> open = new ArrayList<>(Collections.singletonList(value));
     for (int i = 0; i < open.size() && i < most; i++) {
       Object part = open.get(i);
       if (part == null || Sharing.isShared(part)) {
-        outline.parts.add(part);
+        snapshot.parts.add(part);
       } else if (met.putIfAbsent(part, i) != null) {
-        outline.parts.add(new Token(part.getClass(), -1 - requireNonNull(met.get(part))));
+        snapshot.parts.add(new Token(part.getClass(), -1 - requireNonNull(met.get(part))));
       } else {
         List<@Nullable Object> inside = partsOf(part);
-        outline.parts.add(new Token(part.getClass(), inside.size()));
+        snapshot.parts.add(new Token(part.getClass(), inside.size()));
         open.addAll(inside);
       }
     }
-    return outline;
+    return snapshot;
   }
 
   /** Whether a value holds just what this one did. */
