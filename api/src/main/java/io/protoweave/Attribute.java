@@ -11,6 +11,9 @@ import java.lang.annotation.Target;
  * and one that is declared {@code native} gets its body, so that javac can see it. The field's
  * initialiser is its {@linkplain Attributes#defaultOf default}.
  *
+ * <p>In a mixin, it becomes an attribute of each class that includes the mixin through {@link
+ * With}.
+ *
  * <pre>{@code
  * class Person implements Proto {
  *   @Attribute(check = "isAge") private int age = 18;

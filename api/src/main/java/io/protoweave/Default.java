@@ -8,7 +8,8 @@ import java.lang.annotation.Target;
 
 /**
  * Marks a static method without parameters that gives a class's default for an {@link Attribute},
- * usually an inherited one. It runs once, and each object gets its own copy of a mutable result.
+ * usually an inherited one. It runs once, and each object gets its own copy of a mutable result. In
+ * a marker or a {@link With} mixin, it gives the default of each class that includes that.
  *
  * <pre>{@code
  * class Button extends Widget {

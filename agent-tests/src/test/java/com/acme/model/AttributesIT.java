@@ -320,7 +320,8 @@ class AttributesIT {
         "Misnamed.id is read-only");
     assertUnweavable(() -> new Repeated(), "repeats the attribute", "@Default(\"age\")");
     assertUnweavable(() -> new Clashing(), "getSize()", "clash");
-    assertRefused(() -> Prototypes.apply(InMixin.class), "@Attribute belongs in a marked class");
+    assertRefused(
+        () -> Prototypes.apply(InMixin.class), "InMixin.size", "a loaded class can gain no fields");
   }
 
   static class Theme implements Delegating {

@@ -12,7 +12,9 @@ import com.google.gson.GsonBuilder;
 import io.protoweave.Attribute;
 import io.protoweave.Attributes;
 import io.protoweave.Instances;
+import io.protoweave.Mixin;
 import io.protoweave.Proto;
+import io.protoweave.With;
 import jakarta.persistence.Column;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Embeddable;
@@ -160,6 +162,20 @@ class HibernateIT {
     @ElementCollection @Attribute private List<String> notes = new ArrayList<>();
   }
 
+  static class Credentials extends Mixin<Object> {
+    @Attribute private String owner = "guest";
+
+    @Column(name = "api_key")
+    @Attribute(hidden = true)
+    private String apiKey;
+  }
+
+  @Entity(name = "Robot")
+  @With(Credentials.class)
+  static class Robot implements Proto {
+    @Id long id;
+  }
+
   private static SessionFactory database;
 
   @BeforeAll
@@ -168,7 +184,7 @@ class HibernateIT {
         new Configuration()
             .setProperty("hibernate.connection.url", "jdbc:h2:mem:entities")
             .setProperty("hibernate.hbm2ddl.auto", "create");
-    List.of(Login.class, Admin.class, Voucher.class, Sealed.class, Visit.class)
+    List.of(Robot.class, Login.class, Admin.class, Voucher.class, Sealed.class, Visit.class)
         .forEach(configuration::addAnnotatedClass);
     database = configuration.buildSessionFactory();
   }
@@ -334,5 +350,20 @@ class HibernateIT {
     ProxyFactory factory = new ProxyFactory(login(6));
     factory.setProxyTargetClass(true);
     assertThat(Attributes.state(factory.getProxy())).isEqualTo(Map.of("age", 40));
+  }
+
+  @Test
+  void theAttributesOfAMixinAreMappedWithTheirAnnotations() {
+    Robot robot = new Robot();
+    Attributes.set(robot, "owner", "r2");
+    Attributes.set(robot, "apiKey", "secret");
+    database.inTransaction(session -> session.persist(robot));
+    database.inTransaction(
+        session -> {
+          assertThat(Attributes.wholeState(session.getReference(Robot.class, 0L)))
+              .isEqualTo(Map.of("owner", "r2", "apiKey", "secret"));
+          assertThat(session.createNativeQuery("select api_key from Robot", String.class).list())
+              .containsExactly("secret");
+        });
   }
 }

@@ -31,6 +31,15 @@ public final class AccessorEmitter {
   private AccessorEmitter() {}
 
   public static void add(ClassPool pool, ClassNode node, ClassInfo info) {
+    addBodies(node, info);
+    for (AttributeInfo attribute : AttributeInfo.declaredBy(info)) {
+      if (attribute.isHidden() && !attribute.isBrought()) {
+        hide(pool, node, info.methods(), attribute);
+      }
+    }
+  }
+
+  static void addBodies(ClassNode node, ClassInfo info) {
     for (MethodInfo accessor : info.methods()) {
       if (accessor.isAccessor()) {
         MethodNode method = Code.find(node, accessor.name(), accessor.descriptor());
@@ -44,12 +53,10 @@ public final class AccessorEmitter {
                   null);
           node.methods.add(method);
         }
+        method.access = accessor.access();
+        // The rewriting of a mixin analyses this code. It needs room for the object and a long.
+        method.maxStack = 3;
         Code.replaceBody(node.name, method, body(accessor, Code.inputs(node.name, method)));
-      }
-    }
-    for (AttributeInfo attribute : AttributeInfo.declaredBy(info)) {
-      if (attribute.isHidden()) {
-        hide(pool, node, info, attribute);
       }
     }
   }
@@ -72,15 +79,15 @@ public final class AccessorEmitter {
    * Gson and Jackson pass over a synthetic field, which serialisation keeps. Reflection passes over
    * an annotation whose class is absent.
    */
-  private static void hide(
-      ClassPool pool, ClassNode node, ClassInfo info, AttributeInfo attribute) {
+  static void hide(
+      ClassPool pool, ClassNode node, List<MethodInfo> methods, AttributeInfo attribute) {
     for (FieldNode field : node.fields) {
       if (field.name.equals(attribute.name())) {
         field.access |= ACC_SYNTHETIC;
         ignoreInJson(HiddenAttributeMapping.add(pool, node, field));
       }
     }
-    for (MethodInfo accessor : info.methods()) {
+    for (MethodInfo accessor : methods) {
       if (attribute.isGetter(accessor)) {
         ignoreInJson(Code.find(node, accessor.name(), accessor.descriptor()));
       }

@@ -53,6 +53,7 @@ public final class CodeRewriter {
    * a twin, which runs without an instance for each target. Returns the keys of those methods.
    */
   public static Set<String> rewriteMixin(ClassPool pool, ClassNode node, boolean mayAddMembers) {
+    MixinAttributeEmitter.prepareMixin(node, pool.get(node.name), mayAddMembers);
     Map<String, MethodNode> twins = mayAddMembers ? twins(pool, node) : Map.of();
     rewrite(pool, node, new Problems());
     for (MethodNode method : node.methods) {

@@ -36,7 +36,7 @@ final class Headers {
     MethodNode header =
         Code.find(declarer(slot.pool(), model.owner()), model.name(), model.descriptor());
     if (header == null) {
-      header = new MethodNode(0, model.name(), model.descriptor(), null, null);
+      header = new MethodNode(0, model.name(), model.descriptor(), model.signature(), null);
     }
     header.access = access | (model.access() & ACC_VARARGS);
     if (header.signature != null) {

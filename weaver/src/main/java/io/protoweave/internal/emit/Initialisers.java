@@ -14,8 +14,11 @@ import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
 import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.ClassInfo;
+import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.FieldInfo;
+import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.read.code.Flow;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -64,13 +67,7 @@ public final class Initialisers {
    * none gets that site after {@code super(..)}.
    */
   public static void extract(ClassNode node, ClassInfo info) {
-    List<MethodNode> constructors = new ArrayList<>();
-    for (MethodNode method : node.methods) {
-      MethodInsnNode first = ConstructorHooks.initialisingCall(method);
-      if (first != null && !first.owner.equals(node.name)) {
-        constructors.add(method);
-      }
-    }
+    List<MethodNode> constructors = initialisingConstructors(node);
     for (AttributeInfo attribute : AttributeInfo.declaredBy(info)) {
       FieldInfo field = attribute.field();
       List<AbstractInsnNode> stores = extract(node, constructors, field);
@@ -85,6 +82,63 @@ public final class Initialisers {
         }
       }
     }
+  }
+
+  /** Returns the constructors that call {@code super(..)}, which hold the initialisers. */
+  private static List<MethodNode> initialisingConstructors(ClassNode node) {
+    List<MethodNode> constructors = new ArrayList<>();
+    for (MethodNode method : node.methods) {
+      MethodInsnNode first = ConstructorHooks.initialisingCall(method);
+      if (first != null && !first.owner.equals(node.name)) {
+        constructors.add(method);
+      }
+    }
+    return constructors;
+  }
+
+  /**
+   * Moves a mixin's initialisers into static methods, which its targets' constructors call. The
+   * mixin's own constructor runs at first use, and would overwrite what has been set by then.
+   */
+  static void moveOut(ClassNode node, ClassInfo mixin) {
+    List<MethodNode> constructors = initialisingConstructors(node);
+    for (AttributeInfo attribute : AttributeInfo.declaredBy(mixin)) {
+      List<AbstractInsnNode> stores = extract(node, constructors, attribute.field());
+      for (int i = 0; i < stores.size(); i++) {
+        removeAssignment(constructors.get(i), stores.get(i));
+      }
+      for (MethodNode method : node.methods) {
+        for (AbstractInsnNode instruction : method.instructions) {
+          if (method.name.equals("<init>")
+              && instruction.getOpcode() == PUTFIELD
+              && Code.ref(instruction).equals(attribute.field().ref())) {
+            throw Problems.error(
+                "The attribute "
+                    + attribute.place()
+                    + " is set by the mixin's constructor, or by an initialiser that uses the object.",
+                ClassParser.describe(node, method).place(Flow.line(instruction)),
+                "A mixin is constructed at first use, which is too late. Set it in an @Init method.");
+          }
+        }
+      }
+    }
+  }
+
+  /** Labels stay, since line numbers refer to them. An initialiser loads no local but this. */
+  private static void removeAssignment(MethodNode constructor, AbstractInsnNode store) {
+    AbstractInsnNode first = store;
+    while (!(first instanceof VarInsnNode)) {
+      first = pastProbe(first.getPrevious());
+    }
+    while (first.getNext() != store) {
+      AbstractInsnNode next = first.getNext();
+      constructor.instructions.remove(next);
+      if (next instanceof LabelNode) {
+        constructor.instructions.insertBefore(first, next);
+      }
+    }
+    constructor.instructions.remove(store);
+    constructor.instructions.set(first, new InsnNode(NOP));
   }
 
   /** A value that may as well be a constructor's stays the default, but must pass the check. */

@@ -86,6 +86,7 @@ public final class MemberEmitter {
     if (plan.isAnnounced()) {
       Code.beforeReturns(Code.initialiser(node), Op.INITIALISED.signal());
     }
+    MixinAttributeEmitter.addFields(node, plan);
     FieldEmitter.addMembers(node, plan);
   }
 

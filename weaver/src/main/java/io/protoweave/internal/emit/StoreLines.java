@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.RETURN;
 import io.protoweave.internal.read.code.Flow;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.TreeSet;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
@@ -38,7 +39,7 @@ final class StoreLines {
     int first = lines.get(0);
     int last = lines.get(lines.size() - 1);
     int line = Flow.line(store);
-    TreeSet<Integer> elsewhere = linesOfOtherMethods(owner, constructor);
+    NavigableSet<Integer> elsewhere = linesOfOtherMethods(owner, constructor);
     if (line < first || line > last) {
       return Place.INITIALISER;
     }
@@ -92,7 +93,8 @@ final class StoreLines {
   }
 
   /** A lambda's body is left out, since it lies among the lines of the code that makes it. */
-  private static TreeSet<Integer> linesOfOtherMethods(ClassNode owner, MethodNode constructor) {
+  private static NavigableSet<Integer> linesOfOtherMethods(
+      ClassNode owner, MethodNode constructor) {
     TreeSet<Integer> lines = new TreeSet<>();
     for (MethodNode method : owner.methods) {
       if (method != constructor && !isSynthetic(method)) {

@@ -79,7 +79,7 @@ final class ModelOperations {
   }
 
   private static AttributeField attribute(Call call) {
-    return AttributeAccess.layoutOf(call.type(0)).attribute(call.name(1), call.operation());
+    return AttributeAccess.ofClass(call.type(0), call.name(1), call.operation());
   }
 
   @SuppressWarnings("unchecked")

@@ -4,24 +4,23 @@ import static java.lang.invoke.MethodType.methodType;
 
 import io.protoweave.internal.copy.Combiner;
 import io.protoweave.internal.copy.ValueSnapshot;
-import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Failures;
-import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.jvm.RawField;
-import io.protoweave.internal.plan.AttributeRules;
+import io.protoweave.internal.plan.ClassPlan;
 import io.protoweave.internal.plan.Combining;
+import io.protoweave.internal.plan.MixinAttributeRules;
+import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.AttributeInfo;
-import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Site;
 import io.protoweave.internal.util.Once;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import java.lang.invoke.MutableCallSite;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -33,10 +32,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The defaults of one attribute. Each class from its declarer down may give one: by a patch, else
- * by a {@code @Default} method, else by the initialiser. Any but the initialiser is an
- * <em>override</em>.
+ * by {@code @Default} methods of its own or of its mixins and markers, else by the initialiser. Any
+ * but the initialiser is an <em>override</em>.
  */
 public final class Defaults {
+  private static final MethodHandle COPY_IF_CONSTANT =
+      Members.own(MethodHandles.lookup(), "copyIfConstant");
   private static final ClassValue<Map<Defaults, Level>> LEVELS =
       new ClassValue<>() {
         @Override
@@ -48,11 +49,13 @@ public final class Defaults {
   private final RawField raw;
   private final AttributeInfo info;
   private final Class<?> declarer;
+  private final AttributeSource source;
   private final Combiner combiner;
   private final boolean accumulates;
   private final MutableCallSite overridden =
       new MutableCallSite(MethodHandles.constant(boolean.class, false));
   private final Once<Value> initial = new Once<>();
+  private volatile @Nullable MethodHandle initialiser;
 
   /** A default, which no user's code holds. It is known by its identity. */
   static final class Value {
@@ -72,22 +75,23 @@ public final class Defaults {
 
   private record Sum(Value above, Value own, Value both) {}
 
-  Defaults(RawField raw, AttributeInfo info, Combining combining) {
+  Defaults(RawField raw, AttributeInfo info, AttributeSource source) {
+    this.source = source;
+    Combining combining = source.rules().combining();
     this.raw = raw;
     this.info = info;
     declarer = raw.field().getDeclaringClass();
-    combiner = Combiner.of(combining, declarer, info.field().type());
+    combiner = Combiner.of(combining, source.type(), info.field().type());
     accumulates = combining.accumulates();
   }
 
   /** Called before a class with {@code @Default} methods has objects. */
   public static void expect(Class<?> type) {
-    ClassInfo info = ClassStacks.of(type).plan().info();
     Layout.of(type)
         .attributes()
         .forEach(
             (name, attribute) -> {
-              if (AttributeRules.defaultIn(info, name) != null) {
+              if (!attribute.defaults().methodsIn(type).isEmpty()) {
                 attribute.defaults().switchOn();
               }
             });
@@ -169,13 +173,41 @@ public final class Defaults {
   }
 
   private @Nullable Value declaredBy(Class<?> type) {
-    MethodInfo method = AttributeRules.defaultIn(ClassStacks.of(type).plan().info(), info.name());
-    return method == null
-        ? null
-        : evaluate(
-            level(type).declared,
-            () ->
-                Calls.call(Members.exact(type, method).asType(methodType(raw.field().getType()))));
+    List<MethodInfo> methods = methodsIn(type);
+    return methods.isEmpty() ? null : evaluate(level(type).declared, () -> sum(type, methods));
+  }
+
+  /** Returns the {@code @Default} methods of a class's layers, bottom first, and then its own. */
+  private List<MethodInfo> methodsIn(Class<?> type) {
+    ClassPlan plan = ClassStacks.of(type).plan();
+    List<MethodInfo> methods = new ArrayList<>(MixinAttributeRules.defaultsOfLayers(plan));
+    methods.addAll(plan.info().methods());
+    methods.removeIf(
+        method -> !method.annotations().element(Api.DEFAULT, "value").contains(info.name()));
+    return methods;
+  }
+
+  private @Nullable Object sum(Class<?> type, List<MethodInfo> methods) {
+    if (!accumulates) {
+      return call(type, methods.get(methods.size() - 1));
+    }
+    // A @Default beside the field replaces its initialiser. Any other adds to it.
+    boolean hasEarlier =
+        type == declarer
+            && methods.stream().noneMatch(method -> method.owner().equals(info.writer()));
+    Object sum = hasEarlier ? initial().value : null;
+    for (MethodInfo method : methods) {
+      Object value = call(type, method);
+      sum = hasEarlier ? combiner.combine(Copies.deep(sum), Copies.deep(value)) : value;
+      hasEarlier = true;
+    }
+    return sum;
+  }
+
+  private @Nullable Object call(Class<?> type, MethodInfo method) {
+    Class<?> owner = Members.supertype(type, method.owner());
+    owner = owner != null ? owner : Members.load(method.owner(), type.getClassLoader());
+    return Calls.call(Members.exact(owner, method).asType(methodType(raw.field().getType())));
   }
 
   Value initial() {
@@ -189,7 +221,17 @@ public final class Defaults {
 
   /** Runs the initialiser for an object. As in a constructor, a constant container is copied. */
   @Nullable Object newInitial() {
-    Object value = runInitialiser();
+    return copyIfConstant(runInitialiser());
+  }
+
+  /** Returns {@link #newInitial} as a {@code ()T}. */
+  MethodHandle newInitialHandle() {
+    return raw.field().getType().isPrimitive()
+        ? initialiser()
+        : MethodHandles.filterReturnValue(initialiser(), COPY_IF_CONSTANT.bindTo(this));
+  }
+
+  @Nullable Object copyIfConstant(@Nullable Object value) {
     return Copies.isContainer(value) && value == initial().value ? Copies.deep(value) : value;
   }
 
@@ -205,14 +247,16 @@ public final class Defaults {
   }
 
   private @Nullable Object runInitialiser() {
-    MethodType type = methodType(raw.field().getType());
-    MethodHandle initialiser;
-    try {
-      initialiser = Jvm.in(declarer).findStatic(declarer, Plumbing.INITIALISER + info.name(), type);
-    } catch (ReflectiveOperationException hasNone) {
-      return raw.zero();
+    return Calls.call(initialiser());
+  }
+
+  private MethodHandle initialiser() {
+    MethodHandle found = initialiser;
+    if (found == null) {
+      found = source.initialiser(raw.field().getType());
+      initialiser = found;
     }
-    return Calls.call(initialiser);
+    return found;
   }
 
   private Value evaluate(Once<Value> once, Supplier<@Nullable Object> method) {

@@ -1,6 +1,5 @@
 package io.protoweave.internal.field;
 
-import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.WeaveException;
@@ -11,7 +10,6 @@ import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.jvm.RawField;
 import io.protoweave.internal.plan.AttributeRules;
 import io.protoweave.internal.read.AttributeInfo;
-import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
@@ -27,6 +25,7 @@ final class OwnValue {
   private final RawField origin;
   private final AttributeInfo info;
   private final Class<?> declarer;
+  private final AttributeSource source;
   private final Flag given;
   private final @Nullable MethodInfo checker;
   private final MethodHandle check;
@@ -38,7 +37,8 @@ final class OwnValue {
     this.raw = raw;
     this.info = info;
     declarer = raw.field().getDeclaringClass();
-    AttributeRules rules = new AttributeRules(ClassPool.of(declarer), info);
+    source = new AttributeSource(declarer, info);
+    AttributeRules rules = source.rules();
     origin = RawField.named(declarer, Plumbing.ORIGIN + info.name());
     given = Flag.beside(raw, Plumbing.GIVEN);
     checker = rules.checker();
@@ -46,22 +46,15 @@ final class OwnValue {
         checker == null
             ? MethodHandles.empty(raw.setter().type())
             : checkOf(checker).asType(raw.setter().type());
-    defaults = new Defaults(raw, info, rules.combining());
+    defaults = new Defaults(raw, info, source);
     byDefault = new DefaultValue(raw, origin, defaults, check);
     MethodInfo builder = rules.builder();
-    lazy = builder == null ? null : new LazyValue(raw, origin, given, callOf(builder), check);
-  }
-
-  /** Returns {@code (object, args)}. */
-  private MethodHandle callOf(MethodInfo method) {
-    MethodHandle call =
-        Members.virtual(requireNonNull(Members.supertype(declarer, method.owner())), method);
-    return method.is(ACC_STATIC) ? MethodHandles.dropArguments(call, 0, Object.class) : call;
+    lazy = builder == null ? null : new LazyValue(raw, origin, given, source.call(builder), check);
   }
 
   private MethodHandle checkOf(MethodInfo method) {
     if (Types.isVoid(method.returnType())) {
-      return callOf(method);
+      return source.call(method);
     }
     WeaveException refusal =
         Problems.error(
@@ -69,7 +62,8 @@ final class OwnValue {
             method.place(),
             "Give one for which " + method.spell() + " is true.");
     return MethodHandles.filterReturnValue(
-        callOf(method), MethodHandles.insertArguments(DEMAND, 0, declarer, refusal.getMessage()));
+        source.call(method),
+        MethodHandles.insertArguments(DEMAND, 0, declarer, refusal.getMessage()));
   }
 
   static void demand(Class<?> context, String refusal, boolean passed) {
@@ -143,6 +137,15 @@ final class OwnValue {
 
   MethodHandle starter(boolean isChecked) {
     MethodHandle start = lazy == null ? byDefault.starter(given) : raw.setter();
+    if (info.isBrought()) {
+      // The class has no code for the initialiser. A superclass's constructor may have set a value.
+      MethodHandle initialise =
+          MethodHandles.collectArguments(start, 1, defaults.newInitialHandle());
+      return MethodHandles.guardWithTest(
+          given.test(),
+          start,
+          MethodHandles.dropArguments(initialise, 1, start.type().parameterType(1)));
+    }
     return isChecked ? MethodHandles.foldArguments(start, check) : start;
   }
 

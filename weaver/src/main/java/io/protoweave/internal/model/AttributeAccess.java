@@ -7,6 +7,8 @@ import io.protoweave.internal.field.Copies;
 import io.protoweave.internal.field.Layout;
 import io.protoweave.internal.jvm.FrameworkProxies;
 import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.Problems;
 import java.lang.reflect.Type;
@@ -34,6 +36,20 @@ public final class AttributeAccess {
       Jvm.initialise(type);
     }
     return Layout.of(type);
+  }
+
+  /** Finds the attribute whose default is asked for or set. */
+  public static AttributeField ofClass(Class<?> type, String name, String operation) {
+    if (type.isInterface() || Members.supertype(type, Api.MIXIN) != null) {
+      throw Problems.error(
+          type.getName()
+              + " is a mixin or an interface, so it has no attribute \""
+              + name
+              + "\" itself.",
+          operation,
+          "Name a class that includes it.");
+    }
+    return layoutOf(type).attribute(name, operation);
   }
 
   public static @Nullable Object get(Object object, String name, String operation) {

@@ -45,18 +45,19 @@ public final class AttributeRules {
       AttributeInfo earlier = byName.put(attribute.name(), attribute);
       if (earlier != null) {
         problems.add(
-            attribute.field().place() + " repeats the attribute " + earlier.field().place() + ".",
+            attribute.place() + " repeats the attribute " + earlier.place() + ".",
             info.place(),
             "Remove it. For another default, write a static method with @Default(\""
                 + attribute.name()
                 + "\").");
-      } else if (attribute.field().owner().equals(info.name())) {
+      } else if (attribute.field().owner().equals(info.name()) && !attribute.isBrought()) {
         new AttributeRules(pool, attribute).check(problems);
       }
     }
     for (MethodInfo method : info.methods()) {
-      if (method.has(Api.DEFAULT)) {
-        checkDefault(pool, info, method, byName, problems);
+      // A marker's defaults are checked in each class that has the marker.
+      if (method.has(Api.DEFAULT) && !info.isInterface()) {
+        checkDefault(pool, info, method, problems);
       }
     }
   }
@@ -71,12 +72,12 @@ public final class AttributeRules {
     return null;
   }
 
-  private static void checkDefault(
-      ClassPool pool,
-      ClassInfo info,
-      MethodInfo method,
-      Map<String, AttributeInfo> byName,
-      Problems problems) {
+  /** Checks a default that a class, or one of its mixins or markers, gives. */
+  static void checkDefault(ClassPool pool, ClassInfo info, MethodInfo method, Problems problems) {
+    Map<String, AttributeInfo> byName = new HashMap<>();
+    for (AttributeInfo each : AttributeInfo.of(pool, info.name())) {
+      byName.put(each.name(), each);
+    }
     String name = method.annotations().text(Api.DEFAULT, "value", "");
     AttributeInfo attribute = byName.get(name);
     String subject = "@Default(\"" + name + "\") ";
@@ -85,13 +86,13 @@ public final class AttributeRules {
           subject + "names no attribute of " + Types.spell(info.name()) + ".",
           method.place(),
           Suggestions.offer(name, byName.keySet())
-              + "Name a field with @Attribute in this class or an ancestor.");
+              + "Name a field with @Attribute in this class, an ancestor or a mixin.");
     } else if (attribute.isLazy()) {
       problems.add(
           subject + "names an attribute that has a builder.",
           method.place(),
           "Override the builder instead.");
-    } else if (!method.isSame(requireNonNull(defaultIn(info, name)))) {
+    } else if (!method.isSame(requireNonNull(defaultIn(pool.get(method.owner()), name)))) {
       problems.add(subject + "stands on two methods.", method.place(), "Keep one.");
     } else if (!method.is(ACC_STATIC)
         || !method.parameters().isEmpty()
@@ -103,7 +104,7 @@ public final class AttributeRules {
     }
   }
 
-  private void check(Problems problems) {
+  void check(Problems problems) {
     if (!field.is(ACC_PRIVATE) || field.is(ACC_STATIC | ACC_FINAL)) {
       problems.add(
           "The attribute " + field.place() + " must be private, and neither static nor final.",

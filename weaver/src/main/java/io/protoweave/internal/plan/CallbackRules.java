@@ -33,12 +33,6 @@ public final class CallbackRules {
           method.place(),
           "Put @Fold on its overloads.");
     }
-    if (method.has(Api.DEFAULT) && pool.kind(method.owner()) == Kind.MIXIN) {
-      problems.add(
-          "@Default belongs in a marked class, not in a mixin.",
-          method.place(),
-          "Use Attributes.setDefault.");
-    }
   }
 
   private static void checkClassHook(ClassPool pool, MethodInfo method, Problems problems) {

@@ -73,7 +73,7 @@ public record ClassPlan(
   }
 
   public boolean declaresDefaults() {
-    boolean declares = false;
+    boolean declares = !MixinAttributeRules.defaultsOfLayers(this).isEmpty();
     for (MethodInfo method : info.methods()) {
       declares |= method.has(Api.DEFAULT);
     }

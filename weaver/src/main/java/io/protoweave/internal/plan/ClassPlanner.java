@@ -121,6 +121,7 @@ final class ClassPlanner {
     for (LayerPlan layer : plan.allLayers()) {
       CallbackRules.checkInitsFit(layer, table, LayerPlanner.Scope.LOAD_TIME, problems);
     }
+    MixinAttributeRules.checkClass(plan, problems);
     problems.throwIfAny();
     return plan;
   }

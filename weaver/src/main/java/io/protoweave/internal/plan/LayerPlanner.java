@@ -77,6 +77,7 @@ public final class LayerPlanner {
           mixin.info().place(),
           "Apply it to a subtype of " + Types.spell(mixin.target()) + ", or change its T.");
     }
+    MixinAttributeRules.checkTarget(mixin, target, scope);
     for (Slot method : mixin.methods()) {
       String name = inclusion.nameOf(method.top());
       if (method.implemented() && !name.isEmpty()) {

@@ -128,6 +128,10 @@ final class MixinCode {
     }
     FieldInfo field =
         requireNonNull(pool.get(use.owner()).field(((FieldInsnNode) use.instruction()).name));
+    if (field.annotations().has(Api.ATTRIBUTE)) {
+      // Its initialiser is moved to the target, whose field is never final.
+      return;
+    }
     if (field.is(ACC_FINAL)) {
       // javac demands an initialiser for a final field. The rewritten code drops it.
       return;

@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.read.Api;
+import io.protoweave.internal.read.AttributeInfo;
 import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
@@ -100,10 +101,8 @@ final class MixinReader {
   private void sortFields(ClassInfo type) {
     for (FieldInfo field : type.fields()) {
       if (field.annotations().has(Api.ATTRIBUTE)) {
-        problems.add(
-            "@Attribute belongs in a marked class, not in a mixin.",
-            field.place(),
-            "Move the field into the class, or write its accessors here with @Adds.");
+        MixinAttributeRules.checkDeclaration(pool, new AttributeInfo(field), problems);
+        shadowFields.add(field);
       } else if (!field.annotations().has(Api.SHADOW)) {
         if (!field.is(ACC_STATIC)) {
           stateFields.add(field);
@@ -151,7 +150,8 @@ final class MixinReader {
     for (Slot slot : table.all()) {
       MethodInfo method = slot.top();
       boolean written = pool.kind(method.owner()) == Kind.MIXIN;
-      boolean exempt = method.has(Api.SHADOW) || method.has(Api.CLASS_HOOK);
+      boolean exempt =
+          method.has(Api.SHADOW) || method.has(Api.CLASS_HOOK) || method.has(Api.DEFAULT);
       for (MethodInfo declaration : slot.declarations()) {
         exempt |= declaration.isCallback();
       }

@@ -67,6 +67,15 @@ public record Annotations(Map<String, Map<String, List<String>>> values) {
     return texts.isEmpty() ? otherwise : texts.get(0);
   }
 
+  /** Returns these with one more, or with more elements for one that is there. */
+  Annotations with(String descriptor, Map<String, List<String>> elements) {
+    Map<String, List<String>> merged = new HashMap<>(values.getOrDefault(descriptor, Map.of()));
+    merged.putAll(elements);
+    Map<String, Map<String, List<String>>> all = new HashMap<>(values);
+    all.put(descriptor, Map.copyOf(merged));
+    return new Annotations(Map.copyOf(all));
+  }
+
   Annotations without(List<String> descriptors) {
     Map<String, Map<String, List<String>>> kept = new HashMap<>(values);
     kept.keySet().removeAll(descriptors);

@@ -1,13 +1,18 @@
 package io.protoweave.internal.read;
 
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 
 /** A field with {@code @Attribute}, and the methods that belong to it. */
 public record AttributeInfo(FieldInfo field) {
-  /** Returns those that a class declares itself. */
+  /** An option that the weaver adds where a mixin brings the attribute: that mixin's name. */
+  private static final String MIXIN = "$mixin";
+
+  /** Returns those whose fields a class holds itself, with those that its mixins bring. */
   public static List<AttributeInfo> declaredBy(ClassInfo type) {
     List<AttributeInfo> all = new ArrayList<>();
     for (FieldInfo field : type.fields()) {
@@ -31,6 +36,42 @@ public record AttributeInfo(FieldInfo field) {
 
   public String name() {
     return field.name();
+  }
+
+  /** Whether a mixin has brought it to the class that holds the field. */
+  public boolean isBrought() {
+    return !writer().equals(field.owner());
+  }
+
+  /** Returns the class or mixin in whose source it is written. */
+  public String writer() {
+    return option(MIXIN, field.owner());
+  }
+
+  /** Spells it as it is written, for a message. */
+  public String place() {
+    return Types.spell(writer()) + "." + name();
+  }
+
+  /** Returns it as a member of its {@link #writer}. */
+  public AttributeInfo asWritten(ClassPool pool) {
+    return isBrought() ? new AttributeInfo(requireNonNull(pool.get(writer()).field(name()))) : this;
+  }
+
+  /** Returns a mixin's attribute as a member of a class that includes the mixin. */
+  AttributeInfo broughtTo(String type) {
+    return new AttributeInfo(
+        new FieldInfo(
+            type,
+            field.access(),
+            name(),
+            field.descriptor(),
+            field.signature(),
+            false,
+            field
+                .annotations()
+                .without(List.of(Api.SHADOW))
+                .with(Api.ATTRIBUTE, Map.of(MIXIN, List.of(field.owner())))));
   }
 
   public boolean isReadOnly() {
@@ -83,6 +124,10 @@ public record AttributeInfo(FieldInfo field) {
   public boolean isSetter(MethodInfo method) {
     return isNamedAsSetter(method)
         && Types.unboxed(method.parameters().get(0)).equals(Types.unboxed(field.type()));
+  }
+
+  public boolean isAccessor(MethodInfo method) {
+    return isGetter(method) || isSetter(method);
   }
 
   /** Tools differ on {@code getxCoord} and {@code getXCoord}, so a declaration may have either. */

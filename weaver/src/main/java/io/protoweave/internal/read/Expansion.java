@@ -26,10 +26,15 @@ public final class Expansion {
   static ClassInfo of(ClassPool pool, ClassInfo compiled) {
     boolean differs =
         compiled.annotations().has(Api.WITHOUT) || !AttributeInfo.declaredBy(compiled).isEmpty();
-    if (!differs || pool.kind(compiled.name()) != Kind.MARKED) {
-      return compiled;
+    if (differs && pool.kind(compiled.name()) == Kind.MIXIN) {
+      return MixinAttributes.inMixin(withAccessors(pool, compiled));
     }
-    ClassInfo type = withoutIgnored(compiled);
+    boolean expands = differs && pool.kind(compiled.name()) == Kind.MARKED;
+    return MixinAttributes.inTarget(
+        pool, expands ? withAccessors(pool, withoutIgnored(compiled)) : compiled);
+  }
+
+  private static ClassInfo withAccessors(ClassPool pool, ClassInfo type) {
     List<MethodInfo> methods = new ArrayList<>(type.methods());
     for (AttributeInfo attribute : AttributeInfo.declaredBy(type)) {
       if (!attribute.field().is(ACC_STATIC)) {
@@ -87,7 +92,7 @@ public final class Expansion {
   }
 
   /** A setter may return its object. */
-  private static boolean takesBody(AttributeInfo attribute, MethodInfo method) {
+  static boolean takesBody(AttributeInfo attribute, MethodInfo method) {
     Type result = method.returnType();
     return attribute.isGetter(method)
         ? result.equals(attribute.field().type())
