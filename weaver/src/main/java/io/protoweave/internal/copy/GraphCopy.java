@@ -1,5 +1,7 @@
 package io.protoweave.internal.copy;
 
+import static java.util.Objects.requireNonNull;
+
 import io.protoweave.internal.jvm.RawField;
 import java.util.AbstractMap;
 import java.util.ArrayDeque;
@@ -103,7 +105,7 @@ public final class GraphCopy {
   /** Reads all of a synchronized wrapper's content now, while its mutex keeps writers out. */
   private void takeContent(@Nullable Object content) {
     if (content != null && !copies.containsKey(content) && shellOf(content) != content) {
-      Shallow.takeStorageOfClone(content, copies.get(content));
+      Shallow.takeStorageOfClone(content, requireNonNull(copies.get(content)));
     }
   }
 

@@ -35,6 +35,7 @@ final class JdkRebuilds {
    * Returns a new object with the same elements, of the JDK class that the original is or extends.
    * Returns null if the original's fields can be copied.
    */
+  @SuppressWarnings("JdkObsolete")
   static @Nullable Object of(Object original) {
     if (original instanceof Map<?, ?> map) {
       return ofMap(map);

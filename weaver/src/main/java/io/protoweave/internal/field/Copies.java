@@ -27,7 +27,7 @@ public final class Copies {
   }
 
   public static @Nullable Object deep(@Nullable Object original) {
-    return Sharing.isShared(original) ? original : new GraphCopy(Copies::shell).copy(original);
+    return new GraphCopy(Copies::shell).copy(original);
   }
 
   /** Copies a container or an array, and returns anything else as it is. */

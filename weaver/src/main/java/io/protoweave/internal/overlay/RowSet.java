@@ -21,7 +21,7 @@ abstract class RowSet<E extends @Nullable Object> extends AbstractSet<E> impleme
     this.edits = edits;
   }
 
-  abstract E elementOf(Row row);
+  abstract @Nullable E elementOf(Row row);
 
   @Override
   public final ContainerEdits edits() {
@@ -100,7 +100,7 @@ abstract class RowSet<E extends @Nullable Object> extends AbstractSet<E> impleme
       }
 
       @Override
-      public E next() {
+      public @Nullable E next() {
         last = rows.next();
         return elementOf(last);
       }
