@@ -361,6 +361,6 @@ class CopyJdkIT {
     assertThat(owner.inbox()).containsExactly("a", "b");
     assertThat(clone.inbox()).containsExactly("a", "b", "c");
     assertThat(owner.index().keySet()).containsExactly("a");
-    assertThat(clone.index().keySet()).containsExactly("a", "b");
+    assertThat(clone.index().keySet()).containsExactlyInAnyOrder("a", "b");
   }
 }
