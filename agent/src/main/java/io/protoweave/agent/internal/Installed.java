@@ -2,7 +2,6 @@ package io.protoweave.agent.internal;
 
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.live.FolderWatcher;
-import io.protoweave.agent.internal.live.LoadedClasses;
 import io.protoweave.agent.internal.live.NamedPatches;
 import io.protoweave.agent.internal.live.Requests;
 import io.protoweave.agent.internal.wire.Mailbox;
@@ -21,16 +20,15 @@ import org.jspecify.annotations.Nullable;
 final class Installed implements Consumer<String>, NamedPatches.Starter {
   private final Instrumentation instrumentation;
   private final Options options;
-  private final AtomicBoolean late;
+  private final AtomicBoolean adopted = new AtomicBoolean();
   private final Weaver weaver;
   private boolean started;
   private @Nullable NamedPatches patches;
 
-  Installed(Instrumentation instrumentation, Options options, boolean late)
-      throws ReflectiveOperationException {
+  Installed(Instrumentation instrumentation, Options options) throws ReflectiveOperationException {
     this.instrumentation = instrumentation;
     this.options = options;
-    this.late = new AtomicBoolean(late);
+
     weaver = new Weaver(options.scope(), new Reporter(options));
     Jvm.install(new InstrumentationHost(instrumentation), weaver);
   }
@@ -53,13 +51,18 @@ final class Installed implements Consumer<String>, NamedPatches.Starter {
     }
     started = true;
     instrumentation.addTransformer(new Transformer(weaver), true);
+    Jvm.hookJdk(ClassLoader.class);
+  }
+
+  synchronized boolean isStarted() {
+    return started;
   }
 
   @Override
   public List<String> adoptLoadedClasses() {
-    return late.getAndSet(false)
-        ? LateArrivals.adopt(new LoadedClasses(instrumentation).all())
-        : List.of();
+    return adopted.getAndSet(true)
+        ? List.of()
+        : LateArrivals.adopt(List.<Class<?>>of(instrumentation.getAllLoadedClasses()));
   }
 
   /** Takes the options of one launch: a request of the command line, or a folder to follow. */

@@ -1,37 +1,41 @@
 package io.protoweave.agent.internal;
 
 import io.protoweave.WeaveException;
-import io.protoweave.agent.internal.wire.Mailbox;
-import io.protoweave.internal.engine.Engine;
-import io.protoweave.internal.util.Log;
 import java.lang.instrument.Instrumentation;
+import java.util.function.BiConsumer;
 import net.bytebuddy.agent.ByteBuddyAgent;
 import org.jspecify.annotations.Nullable;
 
-/** The ways in which the agent starts. A JVM has one agent; later starts are handed to it. */
+/**
+ * The ways in which the agent starts. This class is on the class path, and uses nothing else of the
+ * agent's internals directly: those belong to the {@link AgentClassLoader}.
+ */
 public final class Launcher {
-  private static final int BAD_OPTIONS = 1;
+  private static final int CANNOT_START = 1;
+  private static final String BRIDGE = "java.lang.ProtoweaveBridge";
+
+  private static @Nullable BiConsumer<String, @Nullable Instrumentation> starts;
 
   private Launcher() {}
 
   /** Ends the JVM on bad options: an exception from here would show as a crash of the JVM. */
   public static void premain(@Nullable String options, Instrumentation instrumentation) {
     try {
-      launch(options == null ? "" : options, instrumentation, false);
+      agentmain(options, instrumentation);
     } catch (WeaveException e) {
-      Log.print(String.valueOf(e.getMessage()));
-      System.exit(BAD_OPTIONS);
+      System.err.println("[protoweave] " + e.getMessage());
+      System.exit(CANNOT_START);
     }
   }
 
   public static void agentmain(@Nullable String options, Instrumentation instrumentation) {
-    launch(options == null ? "" : options, instrumentation, true);
+    starts().accept(options == null ? "" : options, instrumentation);
   }
 
   public static void attachToSelf() {
     Instrumentation instrumentation;
     try {
-      instrumentation = Engine.isRunning() ? null : ByteBuddyAgent.install();
+      instrumentation = isRunning() ? null : ByteBuddyAgent.install();
     } catch (IllegalStateException e) {
       throw new WeaveException(
           "This JVM did not let the agent attach: "
@@ -41,20 +45,37 @@ public final class Launcher {
               + " jdk.attach.",
           e);
     }
-    launch("", instrumentation, true);
+    starts().accept("", instrumentation);
   }
 
-  private static synchronized void launch(
-      String text, @Nullable Instrumentation instrumentation, boolean late) {
+  private static boolean isRunning() {
     try {
-      if (instrumentation == null || Engine.isRunning()) {
-        Engine.restart(text);
-        return;
+      Class.forName(BRIDGE);
+      return true;
+    } catch (ClassNotFoundException e) {
+      return false;
+    }
+  }
+
+  @SuppressWarnings("unchecked")
+  private static synchronized BiConsumer<String, @Nullable Instrumentation> starts() {
+    try {
+      if (starts == null) {
+        Class<?> inside =
+            Class.forName(
+                Launcher.class.getPackageName() + ".AgentStarts", true, AgentClassLoader.create());
+        starts =
+            (BiConsumer<String, @Nullable Instrumentation>) inside.getConstructor().newInstance();
       }
-      boolean isRequest = text.startsWith(Mailbox.OPTION);
-      new Installed(instrumentation, Options.parse(isRequest ? "" : text), late).accept(text);
+      return starts;
+    } catch (SecurityException e) {
+      throw new WeaveException(
+          "The security manager does not let the agent start: "
+              + e.getMessage()
+              + "\n  Grant the agent's jar java.security.AllPermission in the policy file.",
+          e);
     } catch (ReflectiveOperationException e) {
-      throw Installed.unsupported(e);
+      throw new WeaveException("The agent's jar is damaged: " + e + "\n  Copy it again.", e);
     }
   }
 }

@@ -1,9 +1,13 @@
 package io.protoweave.agent.internal;
 
+import io.protoweave.internal.emit.JdkHooks;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.ClassStacks;
+import io.protoweave.internal.util.DefinitionScope;
+import io.protoweave.internal.util.Privileged;
 import io.protoweave.internal.weave.Weaver;
 import java.lang.instrument.ClassFileTransformer;
+import java.security.PrivilegedAction;
 import java.security.ProtectionDomain;
 import org.jspecify.annotations.Nullable;
 
@@ -16,18 +20,69 @@ final class Transformer implements ClassFileTransformer {
 
   Transformer(Weaver weaver) {
     this.weaver = weaver;
+    // Classes that the first lines of transform need must not be loading when it first runs.
+    Privileged.get(new Pass(null, "java/lang/Object", null, new byte[0]));
+    DefinitionScope.depth();
   }
 
   @Override
   public byte @Nullable [] transform(
+      Module module,
       @Nullable ClassLoader loader,
       @Nullable String name,
       @Nullable Class<?> loaded,
       @Nullable ProtectionDomain domain,
       byte[] bytes) {
-    return loaded == null
-        ? weaver.define(loader, name, bytes)
-        : weaver.retransform(
-            loader, Types.nameOf(loaded), bytes, () -> ClassStacks.of(loaded).relink());
+    if (loaded == null && loader == null && module.isNamed()) {
+      // No class of the JDK is marked, and the weaver itself may be waiting for this one.
+      return null;
+    }
+    int[] depth = DefinitionScope.depth();
+    depth[0]++;
+    try {
+      return Privileged.get(new Pass(loader, name, loaded, bytes));
+    } finally {
+      depth[0]--;
+    }
+  }
+
+  /**
+   * One class's way through the weaver. {@code loaded} is null while the class is being defined.
+   */
+  private final class Pass implements PrivilegedAction<byte @Nullable []> {
+    private final @Nullable ClassLoader loader;
+    private final @Nullable String name;
+    private final @Nullable Class<?> loaded;
+    private final byte[] bytes;
+
+    Pass(
+        @Nullable ClassLoader loader,
+        @Nullable String name,
+        @Nullable Class<?> loaded,
+        byte[] bytes) {
+      this.loader = loader;
+      this.name = name;
+      this.loaded = loaded;
+      this.bytes = bytes;
+    }
+
+    @Override
+    public byte @Nullable [] run() {
+      if (loaded == null) {
+        return weaver.define(loader, name, bytes);
+      }
+      String internalName = Types.nameOf(loaded);
+      byte[] hooked = loader == null ? JdkHooks.apply(internalName, bytes) : bytes;
+      byte[] woven = weaver.retransform(loader, internalName, hooked, new Relink(loaded));
+      return woven == null && hooked != bytes ? hooked : woven;
+    }
+  }
+
+  /** A class rather than a lambda, so that start-up need not spin one. */
+  private record Relink(Class<?> type) implements Runnable {
+    @Override
+    public void run() {
+      ClassStacks.of(type).relink();
+    }
   }
 }

@@ -13,6 +13,7 @@ import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Unchecked;
+import java.security.ProtectionDomain;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -124,7 +125,9 @@ public final class BundleClasses {
   @SuppressWarnings("ReturnValueIgnored")
   public List<ClassPatch.Part> define() {
     ClassLoader loader =
-        neighbour == null ? new PatchLoader(bundle.classes(), context) : neighbour.getClassLoader();
+        neighbour == null
+            ? new PatchLoader(bundle.classes(), context, permissionsOfTarget())
+            : neighbour.getClassLoader();
     try {
       Map<String, String> names = neighbour == null ? Map.of() : defineBeside(neighbour);
       for (String name : bundle.classes().keySet()) {
@@ -151,6 +154,10 @@ public final class BundleClasses {
               + "\n  Compile it against the classes that it runs on.",
           e);
     }
+  }
+
+  private ProtectionDomain permissionsOfTarget() {
+    return Members.load(bundle.targetNames().iterator().next(), context).getProtectionDomain();
   }
 
   private Map<String, String> defineBeside(Class<?> beside) {

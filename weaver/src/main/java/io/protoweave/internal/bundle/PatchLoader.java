@@ -2,9 +2,11 @@ package io.protoweave.internal.bundle;
 
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.ClassPool;
+import io.protoweave.internal.util.Privileged;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.lang.ref.Reference;
+import java.security.ProtectionDomain;
 import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -22,9 +24,19 @@ public final class PatchLoader extends ClassLoader {
 
   private final Map<String, byte[]> classes;
 
+  private final @Nullable ProtectionDomain domain;
+
   PatchLoader(Map<String, byte[]> classes, ClassLoader parent) {
+    this(classes, parent, null);
+  }
+
+  /**
+   * {@code domain} is the target's: a security manager checks each frame above the target's code.
+   */
+  PatchLoader(Map<String, byte[]> classes, ClassLoader parent, @Nullable ProtectionDomain domain) {
     super("protoweave-patch", parent);
     this.classes = classes;
+    this.domain = domain;
   }
 
   /**
@@ -48,7 +60,7 @@ public final class PatchLoader extends ClassLoader {
     }
     synchronized (getClassLoadingLock(name)) {
       Class<?> loaded = findLoadedClass(name);
-      return loaded != null ? loaded : defineClass(name, bytes, 0, bytes.length);
+      return loaded != null ? loaded : defineClass(name, bytes, 0, bytes.length, domain);
     }
   }
 
@@ -67,7 +79,9 @@ public final class PatchLoader extends ClassLoader {
     }
     String name = path.substring(0, path.length() - CLASS.length());
     byte[] bytes =
-        classes.containsKey(name) ? classes.get(name) : ClassPool.of(getParent()).bytes(name);
+        classes.containsKey(name)
+            ? classes.get(name)
+            : ClassPool.of(Privileged.get(this::getParent)).bytes(name);
     if (bytes == null && Api.owns(name)) {
       return PatchLoader.class.getResourceAsStream("/" + path);
     }

@@ -4,6 +4,7 @@ import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.jvm.RawField;
+import io.protoweave.internal.util.PerClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -36,17 +37,17 @@ final class Immutability {
   }
 
   private static final ClassValue<Kind> KINDS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Kind computeValue(Class<?> type) {
+        protected Kind make(Class<?> type) {
           return kindOf(type);
         }
       };
 
   private static final ClassValue<List<MethodHandle>> CONSTANTS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected List<MethodHandle> computeValue(Class<?> type) {
+        protected List<MethodHandle> make(Class<?> type) {
           return Stream.<Class<?>>iterate(type, at -> !Jvm.isJdk(at), Class::getSuperclass)
               .flatMap(at -> Stream.of(at.getDeclaredFields()))
               .filter(field -> Modifier.isStatic(field.getModifiers()) && isFinal(field))

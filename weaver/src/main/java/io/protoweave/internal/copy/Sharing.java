@@ -4,6 +4,7 @@ import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.jvm.RawField;
 import io.protoweave.internal.read.Api;
+import io.protoweave.internal.util.PerClass;
 import java.lang.ref.Reference;
 import java.lang.reflect.Array;
 import java.lang.reflect.Modifier;
@@ -76,9 +77,9 @@ public final class Sharing {
           Provider.class);
 
   private static final ClassValue<Boolean> SHARED =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Boolean computeValue(Class<?> type) {
+        protected Boolean make(Class<?> type) {
           return decide(type);
         }
       };

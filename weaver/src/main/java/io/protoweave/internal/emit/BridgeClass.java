@@ -18,6 +18,18 @@ import org.objectweb.asm.commons.GeneratorAdapter;
 public final class BridgeClass {
   public static final String ENGINE_FIELD = "engine";
 
+  /**
+   * The field, and the method, through which a {@code Consumer} hears of each class that is
+   * defined.
+   */
+  public static final String DEFINED = "defined";
+
+  static final String DEFINED_DESCRIPTOR = "(Ljava/lang/Class;)V";
+  static final String SERIAL_VERSION = "serialVersion";
+  static final String SERIAL_VERSION_DESCRIPTOR = "(JLjava/lang/Class;)J";
+
+  private static final Type CONSUMER = Type.getObjectType("java/util/function/Consumer");
+
   private static final Type FUNCTION = Type.getObjectType("java/util/function/BiFunction");
 
   private BridgeClass() {}
@@ -36,6 +48,8 @@ public final class BridgeClass {
     getter.returnValue();
     forward(bridge, SiteSpec.BOOTSTRAP.getName(), SiteSpec.BOOTSTRAP.getDesc());
     forward(bridge, "handle", ClassOutput.HANDLE_DESCRIPTOR);
+    forward(bridge, SERIAL_VERSION, SERIAL_VERSION_DESCRIPTOR);
+    addDefined(bridge);
     return bridge.bytes();
   }
 
@@ -50,7 +64,19 @@ public final class BridgeClass {
         "apply",
         Types.descriptor(Types.OBJECT, List.of(Types.OBJECT, Types.OBJECT)),
         true);
-    code.checkCast(Type.getReturnType(descriptor));
+    code.unbox(Type.getReturnType(descriptor));
+    code.returnValue();
+  }
+
+  /** Only {@code ClassLoader}, in the same package, can call it. */
+  private static void addDefined(Generated bridge) {
+    bridge.node.visitField(
+        ACC_PRIVATE | ACC_STATIC | ACC_VOLATILE, DEFINED, CONSUMER.getDescriptor(), null, null);
+    GeneratorAdapter code = bridge.method(ACC_STATIC, DEFINED, DEFINED_DESCRIPTOR);
+    code.getStatic(bridge.type(), DEFINED, CONSUMER);
+    code.loadArg(0);
+    code.visitMethodInsn(
+        INVOKEINTERFACE, CONSUMER.getInternalName(), "accept", "(Ljava/lang/Object;)V", true);
     code.returnValue();
   }
 }

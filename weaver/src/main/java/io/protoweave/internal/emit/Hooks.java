@@ -103,11 +103,6 @@ public final class Hooks {
     }
   }
 
-  /** Has a loading class call the agent before any of its code runs. */
-  public static void announceArrival(ClassNode owner) {
-    Code.initialiser(owner).instructions.insert(Op.ARRIVED.signal());
-  }
-
   static InsnList callStack(ClassNode owner, MethodNode method) {
     return Code.delegate(owner.name, method, site(Op.CALL, owner, method));
   }

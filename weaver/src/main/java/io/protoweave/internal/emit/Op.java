@@ -29,7 +29,10 @@ public enum Op {
   CHAINED_CALL,
   /** {@code ()}: hooks the inherited final methods that have load-time layers. */
   ACTIVATE,
-  /** {@code ()}: applies the patches that have been waiting for the class. */
+  /**
+   * {@code ()boolean}: applies the patches that have been waiting for the class; true the first
+   * time.
+   */
   ARRIVED,
   /** {@code ()}: says that a class with {@code @Default} methods is about to have objects. */
   DEFAULTS,

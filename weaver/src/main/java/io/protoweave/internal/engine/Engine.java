@@ -14,6 +14,7 @@ import io.protoweave.internal.mixin.Binding;
 import io.protoweave.internal.mixin.MixinClass;
 import io.protoweave.internal.patch.ClassPatch;
 import io.protoweave.internal.patch.Ingredient;
+import io.protoweave.internal.patch.MissedClasses;
 import io.protoweave.internal.patch.ObjectPatch;
 import io.protoweave.internal.plan.Contributions;
 import io.protoweave.internal.plan.HookRules;
@@ -23,18 +24,25 @@ import io.protoweave.internal.read.Types;
 import io.protoweave.internal.state.PlainState;
 import io.protoweave.internal.state.Slots;
 import io.protoweave.internal.state.Store;
+import io.protoweave.internal.util.Privileged;
 import io.protoweave.internal.util.Unchecked;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
+import java.security.PrivilegedAction;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Answers the operations that arrive through the bridge class, and checks their arguments. */
 public final class Engine implements BiFunction<String, Object, @Nullable Object> {
+  /** The operations that give their caller nothing but what its own class was compiled to do. */
+  private static final Set<String> OF_WOVEN_CODE =
+      Set.of("link", "handle", "bind", "_state", "sender", "deriver", "serialVersion");
+
   private final Consumer<String> restart;
 
   private Engine(Consumer<String> restart) {
@@ -59,6 +67,10 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
       Jvm.trusted()
           .findStaticSetter(bridge, BridgeClass.ENGINE_FIELD, BiFunction.class)
           .invoke(new Engine(restart));
+      MissedClasses missed = new MissedClasses();
+      // This loads what it needs to pass over the agent's own classes, before it hears of any.
+      missed.accept(Object.class);
+      Jvm.trusted().findStaticSetter(bridge, BridgeClass.DEFINED, Consumer.class).invoke(missed);
     } catch (Throwable e) {
       throw Unchecked.rethrow(e);
     }
@@ -82,17 +94,27 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
 
   @Override
   public @Nullable Object apply(String operation, Object arguments) {
-    try {
-      return perform(new Call(operation, (Object[]) arguments));
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
+    if (!OF_WOVEN_CODE.contains(operation)) {
+      Privileged.checkCaller(operation);
     }
+    return Privileged.get(
+        new PrivilegedAction<@Nullable Object>() {
+          @Override
+          public @Nullable Object run() {
+            try {
+              return perform(new Call(operation, (Object[]) arguments));
+            } catch (Throwable e) {
+              throw Unchecked.rethrow(e);
+            }
+          }
+        });
   }
 
   private @Nullable Object perform(Call call) throws Throwable {
     return switch (call.operation()) {
       case "link" -> Linker.link((Lookup) call.at(0), (MethodType) call.at(2), (String) call.at(3));
       case "handle" -> Linker.handle((Lookup) call.at(0), (String) call.at(1), (String) call.at(2));
+      case "serialVersion" -> Jvm.weaver().compiledSerialVersion(call.type(1), (Long) call.at(0));
       case "bind" -> Binding.claim(call.at(0));
       case "_state" -> state(call.at(0), call.type(1));
       case "sender" -> Members.own(MethodHandles.lookup(), "send");
@@ -112,6 +134,7 @@ public final class Engine implements BiFunction<String, Object, @Nullable Object
   static @Nullable Object send(
       @Nullable Object target, @Nullable String method, @Nullable Object @Nullable [] args)
       throws Throwable {
+    Privileged.checkCaller("send");
     return Sender.send(
         Call.given(target, "send", "target"), (String) Call.given(method, "send", "method"), args);
   }

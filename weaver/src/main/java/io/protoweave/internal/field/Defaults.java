@@ -17,6 +17,7 @@ import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Site;
 import io.protoweave.internal.util.Once;
+import io.protoweave.internal.util.PerClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MutableCallSite;
@@ -39,9 +40,9 @@ public final class Defaults {
   private static final MethodHandle COPY_IF_CONSTANT =
       Members.own(MethodHandles.lookup(), "copyIfConstant");
   private static final ClassValue<Map<Defaults, Level>> LEVELS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Map<Defaults, Level> computeValue(Class<?> type) {
+        protected Map<Defaults, Level> make(Class<?> type) {
           return new ConcurrentHashMap<>();
         }
       };

@@ -8,6 +8,7 @@ import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.FieldInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.PerClass;
 import io.protoweave.internal.util.Suggestions;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -27,9 +28,9 @@ public final class Layout {
       "Put @Attribute on its fields, let it implement Proto, and load it under the agent.";
 
   private static final ClassValue<Layout> ALL =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Layout computeValue(Class<?> type) {
+        protected Layout make(Class<?> type) {
           return new Layout(type);
         }
       };

@@ -4,6 +4,7 @@ import static java.lang.invoke.MethodType.methodType;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 
+import io.protoweave.internal.util.PerClass;
 import io.protoweave.internal.util.Unchecked;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -13,9 +14,9 @@ import org.objenesis.instantiator.sun.UnsafeFactoryInstantiator;
 /** Makes objects without running their constructors. */
 public final class Allocator {
   private static final ClassValue<MethodHandle> ALLOCATORS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected MethodHandle computeValue(Class<?> type) {
+        protected MethodHandle make(Class<?> type) {
           // Objenesis needs this module, which most modular applications do not resolve.
           return ModuleLayer.boot().findModule("jdk.unsupported").isPresent()
               ? byObjenesis(type)

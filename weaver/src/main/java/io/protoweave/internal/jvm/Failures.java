@@ -1,6 +1,7 @@
 package io.protoweave.internal.jvm;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.util.Privileged;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -19,7 +20,8 @@ public final class Failures {
   public static RuntimeException translate(Class<?> context, WeaveException error) {
     try {
       Class<?> type =
-          Class.forName(WeaveException.class.getName(), false, context.getClassLoader());
+          Class.forName(
+              WeaveException.class.getName(), false, Privileged.get(context::getClassLoader));
       return type == WeaveException.class
           ? error
           : (RuntimeException)

@@ -1,6 +1,7 @@
 package io.protoweave.internal.jvm;
 
 import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.util.PerClass;
 import io.protoweave.internal.util.Unchecked;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -27,9 +28,9 @@ public final class FrameworkProxies {
               "org/springframework/aop/framework/Advised", "getTargetSource", "getTarget"));
 
   private static final ClassValue<@Nullable TargetGetters> GETTERS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected @Nullable TargetGetters computeValue(Class<?> type) {
+        protected @Nullable TargetGetters make(Class<?> type) {
           return gettersOf(type);
         }
       };

@@ -3,7 +3,9 @@ package io.protoweave.internal.jvm;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
+import io.protoweave.internal.emit.JdkHooks;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.PerClass;
 import io.protoweave.internal.weave.Change;
 import io.protoweave.internal.weave.Weaver;
 import java.lang.invoke.MethodHandle;
@@ -15,6 +17,15 @@ import org.jspecify.annotations.Nullable;
 public final class Jvm {
   private static volatile @Nullable Host host;
   private static volatile @Nullable Weaver weaver;
+
+  private static final PerClass<Boolean> IS_OF_JDK_LOADER =
+      new PerClass<>() {
+        @Override
+        protected Boolean make(Class<?> type) {
+          ClassLoader loader = type.getClassLoader();
+          return loader == null || loader.equals(ClassLoader.getPlatformClassLoader());
+        }
+      };
 
   private Jvm() {}
 
@@ -67,6 +78,11 @@ public final class Jvm {
             });
   }
 
+  /** Has the JVM pass one of the classes that take {@link JdkHooks} through the transformer. */
+  public static void hookJdk(Class<?> type) {
+    requireNonNull(host).retransform(type);
+  }
+
   /** Has a loaded class's uses of the api rewritten. */
   public static void rewrite(Class<?> type) {
     change(type, Change.CODE, () -> {});
@@ -77,9 +93,9 @@ public final class Jvm {
     return !isJdk(type) || type.getModule().isOpen(type.getPackageName(), Jvm.class.getModule());
   }
 
+  /** A class on {@code -Xbootclasspath/a} has the JDK's loader, but is in no named module. */
   public static boolean isJdk(Class<?> type) {
-    ClassLoader loader = type.getClassLoader();
-    return loader == null || loader.equals(ClassLoader.getPlatformClassLoader());
+    return type.getModule().isNamed() && IS_OF_JDK_LOADER.get(type);
   }
 
   /** Runs a class's static initialiser, unless it has run. */

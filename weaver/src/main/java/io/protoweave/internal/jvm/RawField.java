@@ -3,6 +3,7 @@ package io.protoweave.internal.jvm;
 import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.PerClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.VarHandle;
 import java.lang.reflect.Array;
@@ -20,9 +21,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record RawField(Field field, MethodHandle getter, MethodHandle setter) {
   private static final ClassValue<List<RawField>> ALL =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected List<RawField> computeValue(Class<?> type) {
+        protected List<RawField> make(Class<?> type) {
           List<RawField> all =
               new ArrayList<>(type.getSuperclass() == null ? List.of() : get(type.getSuperclass()));
           for (Field field : type.getDeclaredFields()) {

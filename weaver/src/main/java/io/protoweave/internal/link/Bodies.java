@@ -14,6 +14,7 @@ import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.state.Store;
+import io.protoweave.internal.util.PerClass;
 import io.protoweave.internal.weave.WovenClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -29,9 +30,9 @@ final class Bodies {
   static final MethodHandle CLONED = Members.own(MethodHandles.lookup(), "cloned");
   private static final AtomicInteger LAST_NUMBER = new AtomicInteger();
   private static final ClassValue<Map<String, Moved>> MOVED =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Map<String, Moved> computeValue(Class<?> host) {
+        protected Map<String, Moved> make(Class<?> host) {
           return new ConcurrentHashMap<>();
         }
       };

@@ -12,6 +12,7 @@ import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.stack.ClassStacks;
+import io.protoweave.internal.util.PerClass;
 import io.protoweave.internal.util.Unchecked;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
@@ -22,9 +23,9 @@ import org.objectweb.asm.Type;
 /** Calls the constructor that some values fit, chosen as {@code send} chooses a method. */
 public final class Constructors {
   private static final ClassValue<Choices> ALL =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Choices computeValue(Class<?> type) {
+        protected Choices make(Class<?> type) {
           return choicesOf(type);
         }
       };

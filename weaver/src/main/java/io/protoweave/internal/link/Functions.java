@@ -11,6 +11,7 @@ import io.protoweave.internal.jvm.Values;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.PerClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
@@ -23,9 +24,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Functions {
   private static final ClassValue<Maker> MAKERS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Maker computeValue(Class<?> contract) {
+        protected Maker make(Class<?> contract) {
           return makerOf(contract);
         }
       };

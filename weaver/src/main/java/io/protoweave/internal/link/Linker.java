@@ -23,6 +23,8 @@ import io.protoweave.internal.state.PlainState;
 import io.protoweave.internal.state.Singletons;
 import io.protoweave.internal.state.StateKey;
 import io.protoweave.internal.state.Store;
+import io.protoweave.internal.util.PerClass;
+import io.protoweave.internal.util.Privileged;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.ConstantCallSite;
 import java.lang.invoke.MethodHandle;
@@ -37,9 +39,9 @@ import org.objectweb.asm.Type;
 /** Links each kind of call site that woven code holds. */
 public final class Linker {
   private static final ClassValue<Map<List<String>, MethodHandle>> OLD_STYLE =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Map<List<String>, MethodHandle> computeValue(Class<?> caller) {
+        protected Map<List<String>, MethodHandle> make(Class<?> caller) {
           return new ConcurrentHashMap<>();
         }
       };
@@ -91,10 +93,7 @@ public final class Linker {
         Installation.ofInheritedFinals(ClassStacks.of(caller)).install();
         yield constant(MethodHandles.empty(type), type);
       }
-      case ARRIVED -> {
-        Jvm.weaver().arrivals().initialises(caller);
-        yield constant(MethodHandles.empty(type), type);
-      }
+      case ARRIVED -> constant(Members.own(MethodHandles.lookup(), "arrives").bindTo(caller), type);
       case DEFAULTS -> {
         Defaults.expect(caller);
         yield constant(MethodHandles.empty(type), type);
@@ -152,6 +151,10 @@ public final class Linker {
               : MethodHandles.filterReturnValue(
                   Views.stateOwner(stacks.type()), Store.stateReader(stacks.type(), key));
         });
+  }
+
+  static boolean arrives(Class<?> type) {
+    return Privileged.get(() -> Jvm.weaver().reportArrival(type));
   }
 
   private static CallSite constant(MethodHandle target, MethodType type) {

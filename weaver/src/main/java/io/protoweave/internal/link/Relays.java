@@ -22,6 +22,7 @@ import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.PerClass;
 import io.protoweave.internal.util.Unchecked;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodHandle;
@@ -44,9 +45,9 @@ import org.objectweb.asm.tree.MethodInsnNode;
 /** Links the instructions of a moved body with the rights of the class that it came from. */
 final class Relays {
   private static final ClassValue<AtomicReference<@Nullable Relays>> OF_HOLDER =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected AtomicReference<@Nullable Relays> computeValue(Class<?> holder) {
+        protected AtomicReference<@Nullable Relays> make(Class<?> holder) {
           return new AtomicReference<>();
         }
       };

@@ -20,6 +20,7 @@ import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.Position;
+import io.protoweave.internal.util.PerClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -32,9 +33,9 @@ import org.objectweb.asm.Type;
 /** Lets an object be used through an interface that its class does not declare. */
 public final class Views {
   private static final ClassValue<MethodHandle> CONSTRUCTORS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected MethodHandle computeValue(Class<?> contract) {
+        protected MethodHandle make(Class<?> contract) {
           byte[] bytes = Subtypes.view(Types.nameOf(contract), methodsOf(contract));
           return Members.erase(
               Jvm.hiddenConstructor(

@@ -13,6 +13,7 @@ import io.protoweave.internal.read.Api;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.Layer;
 import io.protoweave.internal.state.Store;
+import io.protoweave.internal.util.PerClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.ref.Reference;
@@ -31,9 +32,9 @@ import org.jspecify.annotations.Nullable;
 public final class Binding {
   private static final ThreadLocal<@Nullable Binding> UNDER_CONSTRUCTION = new ThreadLocal<>();
   private static final ClassValue<MethodHandle> SETTERS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected MethodHandle computeValue(Class<?> mixin) {
+        protected MethodHandle make(Class<?> mixin) {
           return field(mixin, PUTFIELD);
         }
       };

@@ -25,6 +25,7 @@ import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.MethodInfo;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.PerClass;
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
 import java.util.List;
@@ -33,9 +34,9 @@ import org.jspecify.annotations.Nullable;
 /** A loaded mixin class whose code has been rewritten. */
 public final class MixinClass {
   private static final ClassValue<MixinClass> ALL =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected MixinClass computeValue(Class<?> type) {
+        protected MixinClass make(Class<?> type) {
           return new MixinClass(type);
         }
       };

@@ -4,6 +4,7 @@ import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.state.PlainState;
 import io.protoweave.internal.util.Once;
+import io.protoweave.internal.util.PerClass;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -11,9 +12,9 @@ import java.util.concurrent.ConcurrentHashMap;
 /** State that belongs to one class. */
 public final class ClassState {
   private static final ClassValue<Map<List<Class<?>>, Once<Object>>> ALL =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Map<List<Class<?>>, Once<Object>> computeValue(Class<?> type) {
+        protected Map<List<Class<?>>, Once<Object>> make(Class<?> type) {
           return new ConcurrentHashMap<>();
         }
       };

@@ -2,6 +2,7 @@ package io.protoweave.internal.model;
 
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.stack.ClassStacks;
+import io.protoweave.internal.util.PerClass;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiFunction;
@@ -11,9 +12,9 @@ import org.jspecify.annotations.Nullable;
 /** The interceptors that a creation meets: its class's, newest first, and then its ancestors'. */
 public final class CreationLayers {
   private static final ClassValue<List<Entry>> ALL =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected List<Entry> computeValue(Class<?> type) {
+        protected List<Entry> make(Class<?> type) {
           return new CopyOnWriteArrayList<>();
         }
       };

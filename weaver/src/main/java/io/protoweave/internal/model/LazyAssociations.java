@@ -2,6 +2,7 @@ package io.protoweave.internal.model;
 
 import io.protoweave.internal.jvm.FrameworkProxies;
 import io.protoweave.internal.jvm.Members;
+import io.protoweave.internal.util.PerClass;
 import java.util.Collection;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -12,9 +13,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class LazyAssociations {
   private static final ClassValue<Boolean> IS_LAZY =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Boolean computeValue(Class<?> type) {
+        protected Boolean make(Class<?> type) {
           return Members.supertype(type, "org/hibernate/proxy/HibernateProxy") != null
               || Members.supertype(type, "org/hibernate/collection/spi/PersistentCollection")
                   != null;

@@ -2,6 +2,7 @@ package io.protoweave.internal.model;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.read.Problems;
+import io.protoweave.internal.util.PerClass;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -17,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 /** The extra places in which one copy of the api looks for classes by name. */
 public final class SearchPath {
   private static final ClassValue<SearchPath> ALL =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected SearchPath computeValue(Class<?> api) {
+        protected SearchPath make(Class<?> api) {
           return new SearchPath(api);
         }
       };

@@ -7,6 +7,7 @@ import io.protoweave.internal.jvm.Calls;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.jvm.RawField;
+import io.protoweave.internal.util.PerClass;
 import java.lang.invoke.MethodHandle;
 import java.util.Collections;
 import java.util.Comparator;
@@ -44,9 +45,9 @@ final class KeyRules {
       (first, second) -> ((Comparable<Object>) first).compareTo(second);
 
   private static final ClassValue<Boolean> HAS_EQUALS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Boolean computeValue(Class<?> type) {
+        protected Boolean make(Class<?> type) {
           // A marked class has a synthetic override of each method that it inherits from Object.
           return Stream.<Class<?>>iterate(type, at -> at != Object.class, Class::getSuperclass)
               .flatMap(at -> Stream.of(at.getDeclaredMethods()))

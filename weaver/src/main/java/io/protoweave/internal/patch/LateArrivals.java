@@ -2,9 +2,9 @@ package io.protoweave.internal.patch;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.internal.jvm.LoadedKinds;
 import io.protoweave.internal.link.Installation;
 import io.protoweave.internal.plan.ClassPlan;
-import io.protoweave.internal.plan.HookRules;
 import io.protoweave.internal.plan.LayerPlan;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.AttributeInfo;
@@ -15,53 +15,102 @@ import io.protoweave.internal.read.Types;
 import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.util.Log;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
 
-/** Gives the marked classes that were loaded before the agent all that needs no new member. */
+/**
+ * Gives the marked classes that were not woven as they loaded all that needs no new member. They
+ * come from an AOT cache, from an earlier agent, from before a late attach, or from {@link
+ * MissedClasses}.
+ */
 public final class LateArrivals {
-  private LateArrivals() {}
+  /** Completes "The class was loaded", for messages. */
+  private final String when;
+
+  private LateArrivals(String when) {
+    this.when = when;
+  }
 
   /**
-   * Adopts those among the loaded classes, reports what they cannot have, and returns their names.
+   * Adopts those among the classes loaded so far, reports what they cannot have, and returns their
+   * names.
    */
   public static List<String> adopt(List<Class<?>> loaded) {
-    Jvm.weaver().startLate();
-    List<Class<?>> marked = new ArrayList<>();
+    return new LateArrivals("before the agent").adoptAll(loaded);
+  }
+
+  /** As {@link #adopt}, for a class that the JVM did not pass through the running agent. */
+  static boolean adoptMissed(Class<?> type) {
+    return !new LateArrivals("where the agent could not weave it")
+        .adoptAll(List.of(type))
+        .isEmpty();
+  }
+
+  private List<String> adoptAll(List<Class<?>> loaded) {
+    List<Class<?>> early = new ArrayList<>();
     for (Class<?> type : loaded) {
       if (isEarly(type)) {
-        report(type, () -> rewrite(type, marked));
+        Jvm.weaver().startLate();
+        early.add(type);
       }
     }
+    Set<Class<?>> marked = new LinkedHashSet<>();
+    for (Class<?> type : early) {
+      report(type, () -> collectMarked(type, marked));
+    }
+    for (Class<?> type : early) {
+      if (marked.contains(type)
+          || ClassPool.of(type.getClassLoader()).isNestedInKnown(Types.nameOf(type), Kind.MARKED)) {
+        report(type, () -> Jvm.rewrite(type));
+      }
+    }
+    List<String> names = new ArrayList<>();
     for (Class<?> type : marked) {
       report(type, () -> activate(ClassStacks.of(type)));
+      names.add(type.getName());
     }
-    return marked.stream().map(Class::getName).sorted().toList();
+    Collections.sort(names);
+    return names;
   }
 
   private static boolean isEarly(Class<?> type) {
-    String name = Types.nameOf(type);
-    return type.getClassLoader() != null
+    // The bootstrap loader has hundreds of classes at start-up, so the cheapest test is first.
+    return !(type.getClassLoader() == null && type.getModule().isNamed())
+        && !Jvm.isJdk(type)
         && Jvm.isModifiable(type)
-        && !Types.isJdk(name)
-        && !HookRules.isAgent(name)
-        && Jvm.weaver().covers(type)
+        && Jvm.weaver().looksAt(Types.nameOf(type))
         && !Jvm.weaver().sawLoading(type);
   }
 
-  private static void rewrite(Class<?> type, List<Class<?>> marked) {
+  /** Adds a class if it is marked, after its supertypes, on whose kinds its own depends. */
+  private static void collectMarked(@Nullable Class<?> type, Set<Class<?>> marked) {
+    if (type == null || marked.contains(type) || !isEarly(type)) {
+      return;
+    }
+    boolean isSure = LoadedKinds.isSurelyMarked(type);
+    if (!isSure && !LoadedKinds.mayHaveWith(type)) {
+      return;
+    }
+    collectMarked(type.getSuperclass(), marked);
+    for (Class<?> implemented : type.getInterfaces()) {
+      collectMarked(implemented, marked);
+    }
     ClassPool pool = ClassPool.of(type.getClassLoader());
     String name = Types.nameOf(type);
-    boolean isMarked = pool.kind(name) == Kind.MARKED;
-    if (isMarked || pool.isNestedIn(name, Kind.MARKED)) {
+    if (isSure && pool.bytes(name) == null) {
+      // It has no class file, and a retransformation shows its bytes to the pool.
       Jvm.rewrite(type);
     }
-    if (isMarked) {
+    if (pool.kind(name) == Kind.MARKED) {
       marked.add(type);
     }
   }
 
-  private static void activate(ClassStacks stacks) {
+  private void activate(ClassStacks stacks) {
     ClassPlan plan = stacks.plan();
     if (!plan.marked()) {
       return;
@@ -93,19 +142,23 @@ public final class LateArrivals {
     if (lacking.length() > 0) {
       Log.print(
           stacks.type().getName()
-              + " was loaded before the agent, so it cannot gain "
+              + " was loaded "
+              + when
+              + ", so it cannot gain "
               + lacking
-              + ". Reach them with Prototypes.send and Prototypes.as, or start with -javaagent.");
+              + ". Reach them with Prototypes.send and Prototypes.as, or have it load later, under -javaagent and outside any AOT cache.");
     }
   }
 
-  private static void report(Class<?> type, Runnable work) {
+  private void report(Class<?> type, Runnable work) {
     try {
       work.run();
-    } catch (RuntimeException | LinkageError e) {
+    } catch (Throwable e) {
       Log.print(
           type.getName()
-              + " was loaded before the agent, and runs without its layers: "
+              + " was loaded "
+              + when
+              + ", and runs without its layers: "
               + (e instanceof WeaveException ? e.getMessage() : e));
     }
   }

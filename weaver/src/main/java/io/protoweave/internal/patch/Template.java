@@ -9,6 +9,7 @@ import io.protoweave.internal.stack.ClassStacks;
 import io.protoweave.internal.stack.LayerType;
 import io.protoweave.internal.stack.Position;
 import io.protoweave.internal.stack.Shape;
+import io.protoweave.internal.util.PerClass;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -17,9 +18,9 @@ import java.util.concurrent.ConcurrentHashMap;
 /** The planned and installed layers that objects of one class share while any has them. */
 final class Template {
   private static final ClassValue<Map<List<Object>, Template>> IN_USE =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Map<List<Object>, Template> computeValue(Class<?> type) {
+        protected Map<List<Object>, Template> make(Class<?> type) {
           return new ConcurrentHashMap<>();
         }
       };

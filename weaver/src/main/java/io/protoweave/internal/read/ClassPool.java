@@ -204,12 +204,22 @@ public final class ClassPool {
 
   private byte @Nullable [] resource(String name) {
     ClassLoader source = loader.get();
-    return source == null ? null : Resources.read(source, name + ".class");
+    String path = name + ".class";
+    byte[] bytes = source == null ? null : Resources.read(source, path);
+    // The loader may have the api from the agent's jar, which may have been overwritten since.
+    return bytes == null && source != null && Api.owns(name) && source.getResource(path) != null
+        ? Resources.read(ClassPool.class.getClassLoader(), path)
+        : bytes;
   }
 
   public Kind kind(String name) {
     Kind kind = kindIfReadable(name, new HashSet<>());
     return kind == null ? Kind.PLAIN : kind;
+  }
+
+  /** Returns the kind of a class without reading anything, or null if that is not known yet. */
+  public @Nullable Kind knownKind(String name) {
+    return isRootMarker(name) ? Kind.MARKED : kinds.get(name);
   }
 
   /** Whether a class's name places it inside a class of that kind. */
@@ -277,7 +287,7 @@ public final class ClassPool {
     if (Types.isJdk(name) || name.charAt(0) == '[') {
       return Kind.PLAIN;
     }
-    if (name.equals(Api.PROTO) || name.equals(Api.DELEGATING) || name.equals(Api.SINGLETON)) {
+    if (isRootMarker(name)) {
       return Kind.MARKED;
     }
     if (name.equals(Api.MIXIN)) {
@@ -291,5 +301,9 @@ public final class ClassPool {
     }
     ClassReader reader = ConstantPool.openAnyVersion(bytes);
     return kind(name, reader, ConstantPool.apiNames(reader), path);
+  }
+
+  private static boolean isRootMarker(String name) {
+    return name.equals(Api.PROTO) || name.equals(Api.DELEGATING) || name.equals(Api.SINGLETON);
   }
 }

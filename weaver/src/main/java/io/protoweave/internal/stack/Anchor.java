@@ -2,8 +2,10 @@ package io.protoweave.internal.stack;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.util.Privileged;
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
+import java.security.PrivilegedAction;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
@@ -87,6 +89,16 @@ public abstract class Anchor {
   }
 
   private <T> T settle(Supplier<T> maker, Consumer<T> keeper) {
+    return Privileged.get(
+        new PrivilegedAction<T>() {
+          @Override
+          public T run() {
+            return retryUntilCurrent(maker, keeper);
+          }
+        });
+  }
+
+  private <T> T retryUntilCurrent(Supplier<T> maker, Consumer<T> keeper) {
     while (true) {
       long seen;
       synchronized (LOCK) {

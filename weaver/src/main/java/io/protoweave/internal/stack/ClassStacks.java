@@ -10,6 +10,7 @@ import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.state.Store;
+import io.protoweave.internal.util.PerClass;
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -21,9 +22,9 @@ import org.jspecify.annotations.Nullable;
 /** The layers of one class. It lies in a {@link ClassValue}, and so dies with the class. */
 public final class ClassStacks extends Anchor {
   private static final ClassValue<ClassStacks> ALL =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected ClassStacks computeValue(Class<?> type) {
+        protected ClassStacks make(Class<?> type) {
           // Arrays have no class file, and no methods but Object's.
           return type.isArray() ? of(Object.class) : new ClassStacks(type);
         }

@@ -1,7 +1,9 @@
 package io.protoweave.internal.state;
 
 import io.protoweave.internal.jvm.Failures;
+import io.protoweave.internal.util.Privileged;
 import io.protoweave.internal.util.WeakIdentityMap;
+import java.security.PrivilegedAction;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +22,16 @@ final class Creation {
   }
 
   static Object once(Object owner, StateKey key) {
+    return Privileged.get(
+        new PrivilegedAction<Object>() {
+          @Override
+          public Object run() {
+            return underLock(owner, key);
+          }
+        });
+  }
+
+  private static Object underLock(Object owner, StateKey key) {
     if (!key.callsOwner()) {
       return makeOrAwait(owner, key);
     }

@@ -9,6 +9,7 @@ import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
+import io.protoweave.internal.util.PerClass;
 import java.io.Serializable;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -20,9 +21,9 @@ import org.jspecify.annotations.Nullable;
 /** The key of {@code _state(S.class)}. */
 public final class PlainState extends StateKey {
   private static final ClassValue<PlainState> KEYS =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected PlainState computeValue(Class<?> type) {
+        protected PlainState make(Class<?> type) {
           return new PlainState(type);
         }
       };

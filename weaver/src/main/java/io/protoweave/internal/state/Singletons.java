@@ -5,6 +5,7 @@ import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.util.Once;
+import io.protoweave.internal.util.PerClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.util.function.Supplier;
@@ -15,9 +16,9 @@ public final class Singletons {
   public static final MethodHandle CLAIM = Members.own(MethodHandles.lookup(), "claim");
 
   private static final ClassValue<Once<Object>> ALL =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Once<Object> computeValue(Class<?> type) {
+        protected Once<Object> make(Class<?> type) {
           return new Once<>();
         }
       };

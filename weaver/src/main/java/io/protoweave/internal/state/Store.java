@@ -1,11 +1,12 @@
 package io.protoweave.internal.state;
 
-
 import io.protoweave.internal.copy.Shallow;
 import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.jvm.Jvm;
 import io.protoweave.internal.jvm.Members;
 import io.protoweave.internal.plan.NewMembers;
+import io.protoweave.internal.util.PerClass;
+import io.protoweave.internal.util.Privileged;
 import io.protoweave.internal.util.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -26,9 +27,9 @@ public final class Store {
       Members.own(MethodHandles.lookup(), "embeddedState");
 
   private static final ClassValue<Store> STORES =
-      new ClassValue<>() {
+      new PerClass<>() {
         @Override
-        protected Store computeValue(Class<?> type) {
+        protected Store make(Class<?> type) {
           return new Store(type);
         }
       };
@@ -177,7 +178,11 @@ public final class Store {
     // One bounds check then serves every read of the fixed part.
     return slots.length >= Slots.FIRST_KEY && slots[Slots.OWNER] == owner
         ? slots
-        : of(owner).adopt(slots, owner);
+        : adoptPrivileged(slots, owner);
+  }
+
+  private static @Nullable Object[] adoptPrivileged(@Nullable Object[] shared, Object clone) {
+    return Privileged.get(() -> of(clone).adopt(shared, clone));
   }
 
   private @Nullable Object[] adopt(@Nullable Object[] shared, Object clone) {
@@ -200,7 +205,7 @@ public final class Store {
   }
 
   private static @Nullable VarHandle find(Class<?> type, String name, Class<?> fieldType) {
-    for (Class<?> at = type; at != null && at.getClassLoader() != null; at = at.getSuperclass()) {
+    for (Class<?> at = type; at != null && !Jvm.isJdk(at); at = at.getSuperclass()) {
       NewMembers members = Jvm.weaver().membersOf(at);
       if (name.equals(Plumbing.SLOTS_FIELD) ? members.holdsState() : members.savesState()) {
         try {

@@ -27,15 +27,15 @@ public final class Arrivals {
     return ClassPool.of(loader).defines(name);
   }
 
-  /** Called by the static initialiser. */
-  public void initialises(Class<?> type) {
+  void initialises(Class<?> type) {
     Consumer<Class<?>> present = listener;
     if (present != null) {
       present.accept(type);
     }
   }
 
-  boolean awaits(String name) {
+  /** Whether a patch is waiting for a class. */
+  public boolean awaits(String name) {
     return awaited.contains(name);
   }
 }

@@ -14,6 +14,7 @@ import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
 import io.protoweave.internal.util.Log;
+import io.protoweave.internal.util.StackRoom;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -46,10 +47,6 @@ public final class Weaver {
     return late;
   }
 
-  public boolean covers(Class<?> type) {
-    return scope.test(Types.nameOf(type));
-  }
-
   /** Reports a class that the options keep the agent from changing. */
   public void checkScope(String name, String subject, Problems problems) {
     if (!scope.test(name)) {
@@ -64,6 +61,15 @@ public final class Weaver {
   /** Returns the classes that patches are waiting for. */
   public Arrivals arrivals() {
     return arrivals;
+  }
+
+  /** Tells the waiting patches of a class, and returns whether this is the first time. */
+  public boolean reportArrival(Class<?> type) {
+    boolean isFirst = !recordOf(type).arrived.getAndSet(true);
+    if (isFirst) {
+      arrivals.initialises(type);
+    }
+    return isFirst;
   }
 
   /** Returns the record of a class. */
@@ -107,18 +113,27 @@ public final class Weaver {
       if (record.codeRewritten && present.covers(change)) {
         return;
       }
+      StackRoom.require();
       boolean wasRewritten = record.codeRewritten;
       boolean wasRequested = record.requested;
       record.requested = true;
       record.wanted = before.and(change);
       record.failure = null;
+      record.present = null;
       Throwable refusal = null;
       try {
         retransform.accept(type);
-      } catch (RuntimeException | LinkageError | InternalError e) {
+      } catch (RuntimeException | LinkageError | VirtualMachineError e) {
         refusal = e;
       }
       WeaveException failure = record.failure;
+      if (failure == null && refusal == null && record.present == null) {
+        failure =
+            new WeaveException(
+                "The JVM did not pass "
+                    + type.getName()
+                    + " to the agent, so the class is unchanged.\n  Apply the patch outside any class file transformer.");
+      }
       if (failure != null || refusal != null) {
         record.wanted = before;
         record.codeRewritten = wasRewritten;
@@ -140,20 +155,65 @@ public final class Weaver {
 
   /**
    * Weaves a class that is being defined, or returns null if it needs nothing. A marked class that
-   * cannot be woven is logged, and returned in a form that fails on first use.
+   * breaks a rule is logged, and returned in a form that fails on first use. Whatever else goes
+   * wrong is left to {@link #takeOutcome}, since the JVM ignores what a transformer throws.
    */
   public byte @Nullable [] define(
       @Nullable ClassLoader loader, @Nullable String givenName, byte[] bytes) {
-    if (loader == null) {
-      return null;
-    }
     // A loader need not name the class that it defines.
     String name = givenName != null ? givenName : ConstantPool.openAnyVersion(bytes).getClassName();
-    if (!scope.test(name) || HookRules.isAgent(name) || Types.isJdk(name)) {
+    if (!looksAt(name)) {
       return null;
     }
     ClassPool pool = ClassPool.of(loader);
     pool.noteDefinition(name);
+    try {
+      byte[] woven = weave(pool, name, bytes);
+      pool.derived(Outcome.class).put(name, Outcome.DONE);
+      return woven;
+    } catch (Throwable e) {
+      pool.derived(Outcome.class).put(name, new Outcome(e));
+      return null;
+    }
+  }
+
+  /** How the weaver's look at a class ended. {@code failure} is null if it ended well. */
+  public record Outcome(@Nullable Throwable failure) {
+    static final Outcome DONE = new Outcome(null);
+  }
+
+  /** Whether {@link #define} considers a class of this name at all. */
+  public boolean looksAt(String name) {
+    return !HookRules.isAgent(name) && !Types.isJdk(name) && scope.test(name);
+  }
+
+  /**
+   * Returns, once, how {@link #define} ended for a class that the JVM is about to make usable. It
+   * is null if that never ran, or did not get to its end.
+   */
+  public @Nullable Outcome takeOutcome(ClassPool pool, String name) {
+    Outcome outcome = pool.derived(Outcome.class).remove(name);
+    if (outcome == null || outcome.failure() != null) {
+      pool.derived(WovenClass.class).remove(name);
+    }
+    return outcome;
+  }
+
+  /** Whether serialisation must ask {@link #compiledSerialVersion} about a class. */
+  public boolean translatesSerialVersion(Class<?> type) {
+    WovenClass record = existingRecord(type);
+    return record != null && !record.serialVersions.isEmpty();
+  }
+
+  /**
+   * Returns the version that a class was compiled with, in place of the one that weaving gave it.
+   */
+  public long compiledSerialVersion(Class<?> type, long version) {
+    WovenClass record = existingRecord(type);
+    return record == null ? version : record.serialVersions.getOrDefault(version, version);
+  }
+
+  private byte @Nullable [] weave(ClassPool pool, String name, byte[] bytes) {
     ClassReader reader = ConstantPool.openAnyVersion(bytes);
     Set<String> apiNames = ConstantPool.apiNames(reader);
     Kind kind = pool.kind(reader, apiNames);
@@ -165,13 +225,14 @@ public final class Weaver {
     if (needsNothing && !awaited) {
       return null;
     }
+    StackRoom.require();
     pool.show(name, bytes);
     WovenClass record = record(pool, name);
     record.loadedWithAgent = true;
     record.awaited = awaited;
     try {
       return announce(name, new Weaving(pool, record, bytes).asItLoads(kind));
-    } catch (RuntimeException | LinkageError | VirtualMachineError e) {
+    } catch (RuntimeException | LinkageError e) {
       String cause = e instanceof WeaveException ? e.getMessage() : e.toString();
       String message = "Cannot weave " + Types.spell(name) + ": " + cause;
       Log.print(message);
@@ -214,7 +275,7 @@ public final class Weaver {
         onNewBodies.run();
       }
       return announce(name, woven);
-    } catch (RuntimeException | LinkageError | VirtualMachineError e) {
+    } catch (Throwable e) {
       record.failure =
           e instanceof WeaveException known
               ? known

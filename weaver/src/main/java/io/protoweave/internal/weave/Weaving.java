@@ -1,33 +1,37 @@
 package io.protoweave.internal.weave;
 
 import static java.util.Objects.requireNonNull;
-import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 
 import io.protoweave.internal.emit.AccessorEmitter;
+import io.protoweave.internal.emit.ArrivalChecks;
 import io.protoweave.internal.emit.ClassOutput;
 import io.protoweave.internal.emit.CodeRewriter;
 import io.protoweave.internal.emit.ConstructorHooks;
 import io.protoweave.internal.emit.FieldEmitter;
 import io.protoweave.internal.emit.Hooks;
 import io.protoweave.internal.emit.Initialisers;
+import io.protoweave.internal.emit.JdkHooks;
 import io.protoweave.internal.emit.MemberEmitter;
 import io.protoweave.internal.emit.MovedBody;
 import io.protoweave.internal.emit.Plumbing;
 import io.protoweave.internal.emit.SerialVersion;
+import io.protoweave.internal.emit.Unweaver;
 import io.protoweave.internal.plan.ClassPlan;
 import io.protoweave.internal.plan.Doubts;
 import io.protoweave.internal.plan.MethodTable;
 import io.protoweave.internal.plan.NewMembers;
 import io.protoweave.internal.plan.Slot;
 import io.protoweave.internal.read.AttributeInfo;
-import io.protoweave.internal.read.ClassInfo;
 import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.ClassPool;
 import io.protoweave.internal.read.Kind;
 import io.protoweave.internal.read.Problems;
 import io.protoweave.internal.read.Types;
+import java.util.Arrays;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
@@ -46,6 +50,7 @@ final class Weaving {
   private final Set<String> oversized = new HashSet<>();
 
   private boolean changed;
+  private @Nullable Long compiledSerialVersion;
 
   Weaving(ClassPool pool, WovenClass record, byte[] bytes) {
     this.pool = pool;
@@ -93,13 +98,23 @@ final class Weaving {
     while (true) {
       ClassNode node = withoutHooks();
       addHooks(node);
+      boolean checksArrival =
+          record.awaited && !record.arrived.get() && ArrivalChecks.mayRunEarly(pool, node.name);
+      if (checksArrival) {
+        ArrivalChecks.inEachMethod(node, oversized);
+      }
+      keepFieldOrder(node);
       try {
         byte[] woven = changed ? ClassOutput.write(node) : null;
         record.codeRewritten = true;
+        record.present = wanted;
+        if (compiledSerialVersion != null && record.serialVersions.isEmpty()) {
+          record.serialVersions = Map.of(SerialVersion.compute(node), compiledSerialVersion);
+        }
         return woven;
       } catch (MethodTooLargeException e) {
         String key = e.getMethodName() + e.getDescriptor();
-        if (!wanted.hooks().contains(key) || !oversized.add(key)) {
+        if (!(checksArrival || wanted.hooks().contains(key)) || !oversized.add(key)) {
           throw ClassOutput.tooLarge(node.name, e);
         }
       }
@@ -108,15 +123,18 @@ final class Weaving {
 
   ClassNode withoutHooks() {
     ClassNode node = ClassParser.tree(new ClassReader(bytes));
-    if (record.loadedWithAgent) {
-      dropEchoes(node, pool.get(node.name));
+    byte[] asLoaded = record.loadedWithAgent ? pool.bytes(node.name) : null;
+    if (asLoaded != null && !Arrays.equals(asLoaded, bytes)) {
+      Unweaver.restore(node, asLoaded, record.members.interfaces());
     }
     ClassPlan plan = record.bodiesCopied ? ClassPlan.of(pool, node.name) : null;
-    if (plan != null || record.awaited) {
-      SerialVersion.pin(pool, node);
+    if (record.loadedWithAgent
+        && SerialVersion.isComputed(pool, pool.get(node.name))
+        && (plan != null || record.awaited || pool.kind(node.name) == Kind.MIXIN)) {
+      keepSerialVersion(node);
     }
     if (record.awaited) {
-      Hooks.announceArrival(node);
+      ArrivalChecks.inInitialiser(node);
       changed = true;
     }
 
@@ -138,14 +156,38 @@ final class Weaving {
     return node;
   }
 
-  /** Mockito, where it runs first, writes in the members that reflection shows: ours among them. */
-  private static void dropEchoes(ClassNode node, ClassInfo asLoaded) {
-    node.interfaces.retainAll(asLoaded.interfaces());
-    for (FieldNode field : List.copyOf(node.fields)) {
-      if ((field.access & ACC_SYNTHETIC) != 0 && asLoaded.field(field.name) == null) {
-        node.fields.remove(field);
+  /** Where the field's name is taken, {@link JdkHooks} must translate the version instead. */
+  private void keepSerialVersion(ClassNode node) {
+    if (pool.get(node.name).field(SerialVersion.FIELD) == null) {
+      SerialVersion.pin(node);
+    } else {
+      compiledSerialVersion = SerialVersion.compute(node);
+    }
+  }
+
+  /**
+   * A retransformation must keep the order of fields. Flight Recorder adds its own after ours as a
+   * class loads, but before ours on a retransformation.
+   */
+  private void keepFieldOrder(ClassNode node) {
+    if (!record.loadedWithAgent) {
+      return;
+    }
+    Map<String, FieldNode> fields = new LinkedHashMap<>();
+    for (FieldNode field : node.fields) {
+      fields.put(field.name + ";" + field.desc, field);
+    }
+    if (record.fieldOrder == null) {
+      record.fieldOrder = List.copyOf(fields.keySet());
+    }
+    node.fields.clear();
+    for (String key : record.fieldOrder) {
+      FieldNode field = fields.remove(key);
+      if (field != null) {
+        node.fields.add(field);
       }
     }
+    node.fields.addAll(fields.values());
   }
 
   private void rewriteCode(ClassNode node) {

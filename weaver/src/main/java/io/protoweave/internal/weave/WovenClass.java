@@ -7,7 +7,10 @@ import io.protoweave.internal.read.ClassParser;
 import io.protoweave.internal.read.MethodInfo;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +24,15 @@ public final class WovenClass {
 
   volatile Change wanted = Change.CODE;
 
+  /** What the transformer last put into the class. */
+  volatile @Nullable Change present;
+
+  /** The class's default serial version as woven and as compiled, if no field could pin it. */
+  volatile Map<Long, Long> serialVersions = Map.of();
+
+  /** The names and types of its fields, in the order in which they were woven as it loaded. */
+  volatile @Nullable List<String> fieldOrder;
+
   volatile boolean loadedWithAgent;
 
   /** Whether a change has been asked for since it loaded. */
@@ -28,6 +40,8 @@ public final class WovenClass {
 
   /** Whether its static initialiser tells the {@link Arrivals} of it. */
   volatile boolean awaited;
+
+  final AtomicBoolean arrived = new AtomicBoolean();
 
   volatile boolean codeRewritten;
   volatile NewMembers members = NewMembers.NONE;

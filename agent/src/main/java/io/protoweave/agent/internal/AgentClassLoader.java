@@ -1,0 +1,121 @@
+package io.protoweave.agent.internal;
+
+import java.io.ByteArrayInputStream;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URISyntaxException;
+import java.net.URL;
+import java.security.AllPermission;
+import java.security.CodeSource;
+import java.security.Permissions;
+import java.security.ProtectionDomain;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Defines the agent's internal classes from a {@link JarSnapshot}. Most of them load long after the
+ * start, when a deployment may have copied another jar over the file. They get all permissions, as
+ * the agent's {@code Instrumentation} gives it all power anyway.
+ *
+ * <p>The api stays with the parent, because the application and the agent must share its types.
+ */
+final class AgentClassLoader extends ClassLoader {
+  private static final String API = "io/protoweave/";
+
+  static {
+    registerAsParallelCapable();
+  }
+
+  private final ClassLoader platform = getPlatformClassLoader();
+  private final JarSnapshot jar;
+  private final ProtectionDomain domain;
+
+  private AgentClassLoader(ClassLoader parent, JarSnapshot jar, CodeSource source) {
+    super("protoweave", parent);
+    this.jar = jar;
+    Permissions all = new Permissions();
+    all.add(new AllPermission());
+    domain = new ProtectionDomain(source, all);
+  }
+
+  /** Returns the loader of this very class where that is in no jar of its own, as in a fat jar. */
+  static ClassLoader create() {
+    ClassLoader parent = AgentClassLoader.class.getClassLoader();
+    CodeSource source = AgentClassLoader.class.getProtectionDomain().getCodeSource();
+    JarSnapshot jar = source == null ? null : snapshot(source.getLocation());
+    if (source == null || jar == null) {
+      return parent;
+    }
+    AgentClassLoader loader = new AgentClassLoader(parent, jar, source);
+    loader.new ApiPreloader().start();
+    return loader;
+  }
+
+  private static @Nullable JarSnapshot snapshot(@Nullable URL location) {
+    try {
+      return location != null && location.getProtocol().equals("file")
+          ? JarSnapshot.of(new File(location.toURI()))
+          : null;
+    } catch (IOException | URISyntaxException | IllegalArgumentException unreadable) {
+      return null;
+    }
+  }
+
+  @Override
+  protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+    if (!name.startsWith("io.protoweave.")) {
+      // The agent needs nothing else but the JDK, so no loader of the application is asked.
+      return platform.loadClass(name);
+    }
+    if (!name.startsWith("io.protoweave.internal.")
+        && !name.startsWith("io.protoweave.agent.internal.")) {
+      return super.loadClass(name, resolve);
+    }
+    synchronized (getClassLoadingLock(name)) {
+      Class<?> loaded = findLoadedClass(name);
+      if (loaded != null) {
+        return loaded;
+      }
+      byte[] bytes = jar.read(name.replace('.', '/') + ".class");
+      if (bytes == null) {
+        throw new ClassNotFoundException(name);
+      }
+      return defineClass(name, bytes, 0, bytes.length, domain);
+    }
+  }
+
+  @Override
+  public @Nullable InputStream getResourceAsStream(String path) {
+    byte[] bytes = path.startsWith(API) ? jar.read(path) : null;
+    return bytes != null ? new ByteArrayInputStream(bytes) : super.getResourceAsStream(path);
+  }
+
+  /** Has the parent load the api while the file is intact, without holding up the start. */
+  private final class ApiPreloader extends Thread {
+    ApiPreloader() {
+      super(null, null, "protoweave-start", 0, false);
+      setDaemon(true);
+    }
+
+    @Override
+    public void run() {
+      for (String path : jar.paths()) {
+        if (path.endsWith(".class")
+            && path.startsWith(API)
+            && !path.contains("/internal/")
+            && !path.endsWith("-info.class")) {
+          preload(path.substring(0, path.length() - ".class".length()).replace('/', '.'));
+        }
+      }
+    }
+
+    private void preload(String name) {
+      try {
+        Class.forName(name, false, AgentClassLoader.class.getClassLoader());
+      } catch (ClassNotFoundException | LinkageError | SecurityException e) {
+        // Whoever needs the class later gets the same error, where it can be understood.
+        return;
+      }
+    }
+  }
+}

@@ -1,0 +1,46 @@
+package io.protoweave.agent.internal;
+
+import io.protoweave.agent.internal.wire.Mailbox;
+import io.protoweave.internal.engine.Engine;
+import io.protoweave.internal.util.Privileged;
+import java.lang.instrument.Instrumentation;
+import java.security.PrivilegedAction;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Takes each start of the agent, inside the agent's own loader. Later ones go to the first. */
+public final class AgentStarts implements BiConsumer<String, @Nullable Instrumentation> {
+  private @Nullable Installed installed;
+
+  /** {@code instrumentation} may be null if an agent is running. */
+  @Override
+  public void accept(String options, @Nullable Instrumentation instrumentation) {
+    Privileged.getForThreads(
+        new PrivilegedAction<@Nullable Void>() {
+          @Override
+          public @Nullable Void run() {
+            start(options, instrumentation);
+            return null;
+          }
+        });
+  }
+
+  private synchronized void start(String options, @Nullable Instrumentation instrumentation) {
+    try {
+      Installed own = installed;
+      if (own == null || !own.isStarted()) {
+        if (instrumentation == null || Engine.isRunning()) {
+          Engine.restart(options);
+          return;
+        }
+        own =
+            new Installed(
+                instrumentation, Options.parse(options.startsWith(Mailbox.OPTION) ? "" : options));
+        installed = own;
+      }
+      own.accept(options);
+    } catch (ReflectiveOperationException e) {
+      throw Installed.unsupported(e);
+    }
+  }
+}
