@@ -9,7 +9,7 @@ import com.acme.support.Javac;
 import com.acme.support.Project;
 import com.acme.support.Service;
 import io.protoweave.WeaveException;
-import io.protoweave.agent.internal.cli.Target;
+import io.protoweave.agent.internal.cli.TargetJvm;
 import io.protoweave.agent.internal.wire.Protocol;
 import io.protoweave.agent.internal.wire.Protocol.Operation;
 import io.protoweave.agent.internal.wire.Protocol.RevertReply;
@@ -42,7 +42,7 @@ public class ReleasedAgentIT {
   }
 
   private static void assertRefusesANewerOption(Service shop, String release) {
-    assertThatThrownBy(() -> Target.of(Long.parseLong(shop.pid())).ask(new RevertSome(true)))
+    assertThatThrownBy(() -> TargetJvm.of(Long.parseLong(shop.pid())).ask(new RevertSome(true)))
         .isInstanceOf(WeaveException.class)
         .hasMessageContainingAll("runs Protoweave " + release, "revert --failed", "restart");
     assertThat(shop.call(Shops.PRICE)).isEqualTo("21");

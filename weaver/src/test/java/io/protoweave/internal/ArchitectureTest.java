@@ -13,8 +13,25 @@ class ArchitectureTest {
   /** Each package may use only those before it. */
   private static final List<String> ORDER =
       List.of(
-          "util", "read", "plan", "emit", "weave", "jvm", "copy", "overlay", "state", "stack",
-          "mixin", "field", "link", "patch", "model", "plugin", "bundle", "engine");
+          "support",
+          "protocol",
+          "transform.read",
+          "transform.plan",
+          "transform.emit",
+          "transform.weave",
+          "runtime.jvm",
+          "objects.copy",
+          "objects.overlay",
+          "runtime.state",
+          "runtime.stack",
+          "runtime.mixin",
+          "objects.field",
+          "runtime.link",
+          "runtime.patch",
+          "objects.operations",
+          "objects.plugin",
+          "hotfix",
+          "bridge");
 
   private static final JavaClasses WEAVER =
       new ClassFileImporter()
@@ -49,7 +66,7 @@ class ArchitectureTest {
   void whatRunsInsideTheTransformerLoadsNoClass() {
     noClasses()
         .that()
-        .resideInAnyPackage(packages(ORDER.subList(0, ORDER.indexOf("jvm"))))
+        .resideInAnyPackage(packages(ORDER.subList(0, ORDER.indexOf("runtime.jvm"))))
         .should()
         .callMethod(Class.class, "forName", String.class, boolean.class, ClassLoader.class)
         .orShould()

@@ -1,8 +1,8 @@
 package io.protoweave.agent.internal;
 
 import io.protoweave.agent.internal.wire.Mailbox;
-import io.protoweave.internal.engine.Engine;
-import io.protoweave.internal.util.Privileged;
+import io.protoweave.internal.bridge.BridgeEndpoint;
+import io.protoweave.internal.support.Privileged;
 import java.lang.instrument.Instrumentation;
 import java.security.PrivilegedAction;
 import java.util.function.BiConsumer;
@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes each start of the agent, inside the agent's own loader. Later ones go to the first. */
 public final class AgentStarts implements BiConsumer<String, @Nullable Instrumentation> {
-  private @Nullable Installed installed;
+  private @Nullable RunningAgent installed;
 
   /** {@code instrumentation} may be null if an agent is running. */
   @Override
@@ -27,20 +27,21 @@ public final class AgentStarts implements BiConsumer<String, @Nullable Instrumen
 
   private synchronized void start(String options, @Nullable Instrumentation instrumentation) {
     try {
-      Installed own = installed;
+      RunningAgent own = installed;
       if (own == null || !own.isStarted()) {
-        if (instrumentation == null || Engine.isRunning()) {
-          Engine.restart(options);
+        if (instrumentation == null || BridgeEndpoint.isRunning()) {
+          BridgeEndpoint.restart(options);
           return;
         }
         own =
-            new Installed(
-                instrumentation, Options.parse(options.startsWith(Mailbox.OPTION) ? "" : options));
+            new RunningAgent(
+                instrumentation,
+                AgentOptions.parse(options.startsWith(Mailbox.OPTION) ? "" : options));
         installed = own;
       }
       own.accept(options);
     } catch (ReflectiveOperationException e) {
-      throw Installed.unsupported(e);
+      throw RunningAgent.unsupported(e);
     }
   }
 }

@@ -2,7 +2,7 @@ package io.protoweave.agent.internal.cli;
 
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.compile.ClassSupply;
-import io.protoweave.agent.internal.compile.Mentions;
+import io.protoweave.agent.internal.compile.MentionedNames;
 import io.protoweave.agent.internal.wire.FileNames;
 import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
 import io.protoweave.agent.internal.wire.Protocol.ApplyRequest;
@@ -10,8 +10,8 @@ import io.protoweave.agent.internal.wire.Protocol.Candidates;
 import io.protoweave.agent.internal.wire.Protocol.ClassesReply;
 import io.protoweave.agent.internal.wire.Protocol.ClassesRequest;
 import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
-import io.protoweave.internal.bundle.Bundle;
-import io.protoweave.internal.bundle.PatchJar;
+import io.protoweave.internal.hotfix.PatchBundle;
+import io.protoweave.internal.hotfix.PatchJar;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -63,8 +63,8 @@ final class Apply extends TargetCommand {
   @CommandLine.Mixin PatchFiles reader = new PatchFiles();
 
   @Override
-  void run(Target target) throws IOException {
-    Bundle bundle =
+  void run(TargetJvm target) throws IOException {
+    PatchBundle bundle =
         reader.read(
             files, (mentions, everything) -> fetch(target, mentions, everything), this::explain);
     ApplyReply reply =
@@ -133,7 +133,7 @@ final class Apply extends TargetCommand {
     };
   }
 
-  private ClassSupply.Classes fetch(Target target, Mentions mentions, boolean everything)
+  private ClassSupply.Classes fetch(TargetJvm target, MentionedNames mentions, boolean everything)
       throws IOException {
     ClassesReply reply =
         target.ask(

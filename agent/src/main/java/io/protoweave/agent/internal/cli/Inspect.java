@@ -29,7 +29,7 @@ final class Inspect extends TargetCommand {
   @Nullable String loader;
 
   @Override
-  void run(Target target) throws IOException {
+  void run(TargetJvm target) throws IOException {
     InspectReply type = target.ask(new InspectRequest(className, Optional.ofNullable(loader)));
     if (json) {
       printJson(type);

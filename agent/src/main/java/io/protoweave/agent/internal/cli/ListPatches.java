@@ -14,7 +14,7 @@ final class ListPatches extends TargetCommand {
   boolean json;
 
   @Override
-  void run(Target target) throws IOException {
+  void run(TargetJvm target) throws IOException {
     List<PatchStatus> patches = target.ask(new ListRequest()).patches();
     if (json) {
       printJson(patches);

@@ -2,7 +2,7 @@ package io.protoweave.agent.internal.cli;
 
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.FileNames;
-import io.protoweave.agent.internal.wire.Text;
+import io.protoweave.agent.internal.wire.TerminalText;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
@@ -89,7 +89,7 @@ public final class Main {
     } else {
       throw failure;
     }
-    command.getErr().println("error: " + Text.lines(message));
+    command.getErr().println("error: " + TerminalText.lines(message));
     return failure instanceof Unreachable ? UNREACHABLE : REFUSED;
   }
 }

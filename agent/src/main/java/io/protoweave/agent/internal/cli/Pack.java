@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.agent.internal.compile.ClassPath;
 import io.protoweave.agent.internal.compile.ClassSupply;
 import io.protoweave.agent.internal.wire.FileNames;
-import io.protoweave.internal.bundle.Bundle;
-import io.protoweave.internal.bundle.BundleCheck;
-import io.protoweave.internal.bundle.ClassCollector;
-import io.protoweave.internal.bundle.PatchJar;
+import io.protoweave.internal.hotfix.BundleCheck;
+import io.protoweave.internal.hotfix.ClassCollector;
+import io.protoweave.internal.hotfix.PatchBundle;
+import io.protoweave.internal.hotfix.PatchJar;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -76,7 +76,7 @@ final class Pack extends Subcommand {
   void run() throws IOException {
     Consumer<String> missing = entry -> warn("the class path entry " + entry + " does not exist");
     try (ClassPath classes = new ClassPath(classPath, missing)) {
-      Bundle bundle =
+      PatchBundle bundle =
           reader.read(
               files,
               (mentions, everything) ->

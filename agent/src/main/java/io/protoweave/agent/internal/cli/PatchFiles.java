@@ -3,10 +3,10 @@ package io.protoweave.agent.internal.cli;
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.compile.ClassSupply;
 import io.protoweave.agent.internal.compile.PatchCompiler;
-import io.protoweave.agent.internal.compile.Source;
+import io.protoweave.agent.internal.compile.SourceFile;
 import io.protoweave.agent.internal.wire.FileNames;
-import io.protoweave.internal.bundle.Bundle;
-import io.protoweave.internal.bundle.PatchJar;
+import io.protoweave.internal.hotfix.PatchBundle;
+import io.protoweave.internal.hotfix.PatchJar;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -31,8 +31,9 @@ final class PatchFiles {
   }
 
   /** Reads a patch jar, or compiles sources. */
-  Bundle read(List<String> files, ClassSupply supply, Consumer<String> warn) throws IOException {
-    List<Source> sources = new ArrayList<>();
+  PatchBundle read(List<String> files, ClassSupply supply, Consumer<String> warn)
+      throws IOException {
+    List<SourceFile> sources = new ArrayList<>();
     for (String file : files) {
       Path path = FileNames.path(file);
       if (!Files.isRegularFile(path)) {
@@ -49,7 +50,7 @@ final class PatchFiles {
             file + " is not a .java file.\n  Give any number of sources, or one patch jar.");
       }
       Subcommand.require("jdk.compiler");
-      sources.add(Source.read(path, file, encoding));
+      sources.add(SourceFile.read(path, file, encoding));
     }
     return PatchCompiler.compile(sources, supply, warn);
   }

@@ -27,6 +27,6 @@ record ProcessFacts(
         info.arguments().map(List::of).orElse(List.of()),
         info.user().filter(user -> !own.equals(Optional.of(user))),
         Duration.between(info.startInstant().orElse(Instant.EPOCH), Instant.now()),
-        Target.others().containsKey(process.pid()));
+        TargetJvm.others().containsKey(process.pid()));
   }
 }

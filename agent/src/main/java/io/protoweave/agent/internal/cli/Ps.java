@@ -7,6 +7,6 @@ final class Ps extends Subcommand {
   @Override
   void run() {
     require("jdk.attach");
-    Target.others().forEach((pid, command) -> print("%-8d %s".formatted(pid, command)));
+    TargetJvm.others().forEach((pid, command) -> print("%-8d %s".formatted(pid, command)));
   }
 }

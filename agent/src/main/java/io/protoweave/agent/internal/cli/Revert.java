@@ -33,7 +33,7 @@ final class Revert extends TargetCommand {
   }
 
   @Override
-  void run(Target target) throws IOException {
+  void run(TargetJvm target) throws IOException {
     RevertReply reply = target.ask(new RevertRequest(Optional.ofNullable(name)));
     List<String> reverted = reply.reverted();
     print(reverted.isEmpty() ? "No patches." : "Reverted " + String.join(", ", reverted) + ".");

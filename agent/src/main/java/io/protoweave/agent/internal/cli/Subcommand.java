@@ -1,7 +1,7 @@
 package io.protoweave.agent.internal.cli;
 
 import io.protoweave.WeaveException;
-import io.protoweave.agent.internal.wire.Text;
+import io.protoweave.agent.internal.wire.TerminalText;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -38,11 +38,11 @@ abstract class Subcommand implements Callable<Integer> {
   }
 
   void printIndented(int depth, String line) {
-    spec.commandLine().getOut().println("  ".repeat(depth) + Text.line(line));
+    spec.commandLine().getOut().println("  ".repeat(depth) + TerminalText.line(line));
   }
 
   void warn(String line) {
-    spec.commandLine().getErr().println("warning: " + Text.line(line));
+    spec.commandLine().getErr().println("warning: " + TerminalText.line(line));
   }
 
   /**
@@ -51,11 +51,11 @@ abstract class Subcommand implements Callable<Integer> {
   void explain(String warning) {
     List<String> lines = warning.lines().toList();
     warn(lines.get(0));
-    lines.stream().skip(1).map(Text::line).forEach(spec.commandLine().getErr()::println);
+    lines.stream().skip(1).map(TerminalText::line).forEach(spec.commandLine().getErr()::println);
   }
 
   void printJson(Object value) {
-    spec.commandLine().getOut().println(Json.write(value));
+    spec.commandLine().getOut().println(JsonWriter.write(value));
   }
 
   CommandLine.ParameterException misuse(String message) {

@@ -8,11 +8,11 @@ abstract class TargetCommand extends Subcommand {
   @Parameters(index = "0", paramLabel = "PID", description = "The JVM's process id; see ps.")
   long pid;
 
-  abstract void run(Target target) throws IOException;
+  abstract void run(TargetJvm target) throws IOException;
 
   @Override
   final void run() throws IOException {
     require("jdk.attach");
-    run(Target.of(pid));
+    run(TargetJvm.of(pid));
   }
 }

@@ -15,5 +15,5 @@ public interface ClassSupply {
   record Classes(Map<String, byte[]> files, int release, boolean preview) {}
 
   /** {@code everything} asks for all that the classes' signatures name, used or not. */
-  Classes fetch(Mentions mentions, boolean everything) throws IOException;
+  Classes fetch(MentionedNames mentions, boolean everything) throws IOException;
 }

@@ -3,7 +3,7 @@ package io.protoweave.agent.internal.compile;
 import com.sun.source.tree.CompilationUnitTree;
 import com.sun.source.util.JavacTask;
 import io.protoweave.WeaveException;
-import io.protoweave.internal.bundle.Bundle;
+import io.protoweave.internal.hotfix.PatchBundle;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.ArrayList;
@@ -28,12 +28,12 @@ public final class PatchCompiler {
 
   private final JavaCompiler javac;
   private final JavaFileManager jdk;
-  private final List<Source> sources;
+  private final List<SourceFile> sources;
   private final Set<String> hints = new LinkedHashSet<>();
   private List<String> warnings = List.of();
   private DiagnosticCollector<JavaFileObject> messages = new DiagnosticCollector<>();
 
-  private PatchCompiler(JavaCompiler javac, JavaFileManager jdk, List<Source> sources) {
+  private PatchCompiler(JavaCompiler javac, JavaFileManager jdk, List<SourceFile> sources) {
     this.javac = javac;
     this.jdk = jdk;
     this.sources = sources;
@@ -45,19 +45,19 @@ public final class PatchCompiler {
    * @param warn gets each warning about the sources
    * @throws WeaveException with javac's own messages if they do not compile
    */
-  public static Bundle compile(List<Source> sources, ClassSupply supply, Consumer<String> warn)
-      throws IOException {
+  public static PatchBundle compile(
+      List<SourceFile> sources, ClassSupply supply, Consumer<String> warn) throws IOException {
     JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
     try (JavaFileManager jdk = javac.getStandardFileManager(null, null, null)) {
       PatchCompiler compiler = new PatchCompiler(javac, jdk, sources);
-      Bundle bundle = compiler.compile(supply);
+      PatchBundle bundle = compiler.compile(supply);
       compiler.warnings.forEach(warn);
       return bundle;
     }
   }
 
-  private Bundle compile(ClassSupply supply) throws IOException {
-    Mentions mentions = Mentions.in(task(jdk, JavaLevel.widest()).parse());
+  private PatchBundle compile(ClassSupply supply) throws IOException {
+    MentionedNames mentions = MentionedNames.in(task(jdk, JavaLevel.widest()).parse());
     throwErrors();
     ClassSupply.Classes classes = supply.fetch(mentions, false);
     Map<String, byte[]> output = compile(classes, mentions);
@@ -66,10 +66,10 @@ public final class PatchCompiler {
       output = compile(classes, mentions);
     }
     throwErrors();
-    return Bundle.of(output, classes.files());
+    return PatchBundle.of(output, classes.files());
   }
 
-  private Map<String, byte[]> compile(ClassSupply.Classes classes, Mentions mentions)
+  private Map<String, byte[]> compile(ClassSupply.Classes classes, MentionedNames mentions)
       throws IOException {
     JavaLevel level = JavaLevel.of(classes);
     MemoryFiles files = new MemoryFiles(jdk, classes.files(), mentions.packages());
@@ -77,7 +77,7 @@ public final class PatchCompiler {
     Iterable<? extends CompilationUnitTree> units = task.parse();
     if (errors().findAny().isEmpty()) {
       task.analyze();
-      Hints finder = new Hints(task, units, mentions);
+      CompilerHints finder = new CompilerHints(task, units, mentions);
       errors().toList().forEach(error -> finder.forError(error).ifPresent(hints::add));
     }
     if (errors().findAny().isEmpty()) {

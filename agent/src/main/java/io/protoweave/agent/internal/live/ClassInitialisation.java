@@ -1,7 +1,7 @@
 package io.protoweave.agent.internal.live;
 
-import io.protoweave.agent.internal.wire.Text;
-import io.protoweave.internal.jvm.Jvm;
+import io.protoweave.agent.internal.wire.TerminalText;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
 import java.lang.invoke.MethodType;
@@ -42,7 +42,9 @@ public final class ClassInitialisation {
           "The static initialiser of "
               + type.getName()
               + " has failed"
-              + (first == null ? "." : ": " + Text.line(String.valueOf(first.getMessage()))));
+              + (first == null
+                  ? "."
+                  : ": " + TerminalText.line(String.valueOf(first.getMessage()))));
     }
   }
 

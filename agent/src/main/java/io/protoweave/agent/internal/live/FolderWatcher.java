@@ -2,9 +2,9 @@ package io.protoweave.agent.internal.live;
 
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.FileNames;
-import io.protoweave.agent.internal.wire.Text;
-import io.protoweave.internal.bundle.Bundle;
-import io.protoweave.internal.bundle.PatchJar;
+import io.protoweave.agent.internal.wire.TerminalText;
+import io.protoweave.internal.hotfix.PatchBundle;
+import io.protoweave.internal.hotfix.PatchJar;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -105,7 +105,7 @@ public final class FolderWatcher {
             .journal()
             .warn(
                 "The patch folder cannot be read, so its patches stay as they are: "
-                    + Text.reason(e));
+                    + TerminalText.reason(e));
       }
       unreadable = true;
     }
@@ -129,7 +129,7 @@ public final class FolderWatcher {
     } catch (Throwable e) {
       patches
           .journal()
-          .warn("Reverting " + String.join(", ", names) + " failed: " + Text.reason(e));
+          .warn("Reverting " + String.join(", ", names) + " failed: " + TerminalText.reason(e));
     }
   }
 
@@ -172,19 +172,22 @@ public final class FolderWatcher {
 
   private void apply(String name, Path jar, List<Object> version) {
     try {
-      Bundle bundle = PatchJar.read(jar, jar.toString());
+      PatchBundle bundle = PatchJar.read(jar, jar.toString());
       NamedPatch present = patches.find(name);
       if (present == null
           || !folder.equals(present.order.folder())
           || !present.order.bundle().digest().equals(bundle.digest())) {
         patches.apply(
-            new Order(name, bundle, folder, null, null), () -> version.equals(versions.get(name)));
+            new PatchOrder(name, bundle, folder, null, null),
+            () -> version.equals(versions.get(name)));
       }
     } catch (NoSuchFileException swappedMeanwhile) {
       versions.replace(name, version, List.of());
     } catch (Throwable e) {
       String kept = patches.find(name) == null ? "" : ", and its last good version stays";
-      patches.journal().warn("Patch " + name + " is refused" + kept + ": " + Text.reason(e));
+      patches
+          .journal()
+          .warn("Patch " + name + " is refused" + kept + ": " + TerminalText.reason(e));
     }
   }
 }

@@ -1,12 +1,12 @@
 package io.protoweave.agent.internal.live;
 
 import io.protoweave.WeaveException;
-import io.protoweave.internal.bundle.PatchLoader;
-import io.protoweave.internal.jvm.Jvm;
-import io.protoweave.internal.plan.HookRules;
-import io.protoweave.internal.read.Api;
-import io.protoweave.internal.read.ClassPool;
-import io.protoweave.internal.read.Types;
+import io.protoweave.internal.hotfix.PatchLoader;
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.transform.plan.HookRules;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.Types;
 import java.lang.instrument.Instrumentation;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -107,7 +107,7 @@ public final class LoadedClasses {
     used.stream()
         .filter(
             name ->
-                !Api.owns(name)
+                !ApiNames.owns(name)
                     && !isJdk(name)
                     && holders.stream().noneMatch(loader -> sees(loader, name)))
         .forEach(wider::add);

@@ -2,13 +2,13 @@ package io.protoweave.agent.internal.live;
 
 import io.protoweave.agent.internal.wire.Protocol.PatchState;
 import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
-import io.protoweave.internal.bundle.BundleCheck;
-import io.protoweave.internal.bundle.BundleClasses;
-import io.protoweave.internal.jvm.Jvm;
-import io.protoweave.internal.patch.ClassPatch;
-import io.protoweave.internal.read.Problems;
-import io.protoweave.internal.read.Types;
-import io.protoweave.internal.util.WeakIdentityMap;
+import io.protoweave.internal.hotfix.BundleCheck;
+import io.protoweave.internal.hotfix.BundleClasses;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.patch.ClassPatch;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.WeakIdentityMap;
+import io.protoweave.internal.transform.read.Types;
 import java.lang.ref.WeakReference;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * such loader alive. {@link NamedPatches} guards its changing parts.
  */
 final class NamedPatch {
-  final Order order;
+  final PatchOrder order;
   final long firstRank;
   final Instant since = Instant.now().truncatedTo(ChronoUnit.SECONDS);
   final Set<String> methods = Collections.synchronizedSet(new LinkedHashSet<>());
@@ -55,7 +55,7 @@ final class NamedPatch {
       WeakReference<ClassPatch> layers,
       WeakReference<ClassLoader> loader) {}
 
-  NamedPatch(Order order, long firstRank) {
+  NamedPatch(PatchOrder order, long firstRank) {
     this.order = order;
     this.firstRank = firstRank;
   }

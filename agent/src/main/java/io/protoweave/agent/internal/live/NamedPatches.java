@@ -4,14 +4,14 @@ import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
 import io.protoweave.agent.internal.wire.Protocol.PatchState;
 import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
-import io.protoweave.agent.internal.wire.Text;
-import io.protoweave.internal.bundle.BundleCheck;
-import io.protoweave.internal.bundle.BundleClasses;
-import io.protoweave.internal.jvm.Jvm;
-import io.protoweave.internal.patch.ClassPatch;
-import io.protoweave.internal.read.Problems;
-import io.protoweave.internal.read.Types;
-import io.protoweave.internal.stack.Layer;
+import io.protoweave.agent.internal.wire.TerminalText;
+import io.protoweave.internal.hotfix.BundleCheck;
+import io.protoweave.internal.hotfix.BundleClasses;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.patch.ClassPatch;
+import io.protoweave.internal.runtime.stack.Layer;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.read.Types;
 import java.lang.instrument.Instrumentation;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -47,12 +47,12 @@ public final class NamedPatches {
   /**
    * The last good jar of each name in a folder, which comes back when a trial of that name ends.
    */
-  private final Map<String, Order> fromFolders = new ConcurrentHashMap<>();
+  private final Map<String, PatchOrder> fromFolders = new ConcurrentHashMap<>();
 
   private final Set<NamedPatch> underWay = new HashSet<>();
   private final Map<String, Future<?>> expiries = new HashMap<>();
   private final Queue<Runnable> classHooks = new ConcurrentLinkedQueue<>();
-  private final Journal journal = new Journal();
+  private final PatchJournal journal = new PatchJournal();
   private final ScheduledThreadPoolExecutor timer =
       new ScheduledThreadPoolExecutor(1, NamedPatches::daemon);
 
@@ -80,12 +80,12 @@ public final class NamedPatches {
     return thread;
   }
 
-  Journal journal() {
+  PatchJournal journal() {
     return journal;
   }
 
   /** Checks a patch as {@link #apply} would, and describes it. */
-  ApplyReply rehearse(Order order) {
+  ApplyReply rehearse(PatchOrder order) {
     NamedPatch patch = new NamedPatch(order, 0);
     LoadedClasses classes = new LoadedClasses(instrumentation);
     Map<ClassLoader, BundleCheck> checks = check(patch, classes);
@@ -104,12 +104,12 @@ public final class NamedPatches {
    *
    * @throws WeaveException if it is refused; then nothing has changed
    */
-  ApplyReply apply(Order order) {
+  ApplyReply apply(PatchOrder order) {
     return apply(order, () -> true);
   }
 
   /** As {@link #apply(Order)}, but refuses a patch that is no longer wanted once it is prepared. */
-  ApplyReply apply(Order order, BooleanSupplier stillWanted) {
+  ApplyReply apply(PatchOrder order, BooleanSupplier stillWanted) {
     NamedPatch earlier = find(order.name());
     NamedPatch patch =
         new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
@@ -157,7 +157,7 @@ public final class NamedPatches {
     } catch (Throwable e) {
       journal.warn(
           "Marked classes that were loaded before the agent may run without their layers: "
-              + Text.reason(e));
+              + TerminalText.reason(e));
       return List.of();
     }
   }
@@ -210,7 +210,7 @@ public final class NamedPatches {
    * Reverts one patch. Returns whether a folder's patch that it had replaced has taken its place.
    */
   boolean end(NamedPatch patch, String reason) {
-    Order original = patch.order.folder() == null ? fromFolders.get(patch.order.name()) : null;
+    PatchOrder original = patch.order.folder() == null ? fromFolders.get(patch.order.name()) : null;
     try {
       if (original != null && find(original.name()) == patch) {
         apply(original);
@@ -218,7 +218,10 @@ public final class NamedPatches {
       }
     } catch (Throwable e) {
       journal.warn(
-          "Patch " + patch.order.name() + " cannot come back from its folder: " + Text.reason(e));
+          "Patch "
+              + patch.order.name()
+              + " cannot come back from its folder: "
+              + TerminalText.reason(e));
     }
     revert(each -> each == patch, reason);
     return false;
@@ -311,7 +314,7 @@ public final class NamedPatches {
         catchUp(patch, classes, loader);
       }
     } catch (Throwable e) {
-      fail(patch, ClassLoader.getSystemClassLoader(), Text.reason(e));
+      fail(patch, ClassLoader.getSystemClassLoader(), TerminalText.reason(e));
     }
   }
 
@@ -322,7 +325,7 @@ public final class NamedPatches {
         return;
       }
     } catch (Throwable e) {
-      fail(patch, loader, Text.reason(e));
+      fail(patch, loader, TerminalText.reason(e));
       return;
     }
     runClassHooks();

@@ -93,7 +93,7 @@ public final class Envelope {
   /** Returns the reply for a request that has failed. */
   static Message refusal(Throwable failure) {
     if (failure instanceof WeaveException) {
-      return signed(new Message().with(REFUSAL, Text.reason(failure)));
+      return signed(new Message().with(REFUSAL, TerminalText.reason(failure)));
     }
     String place = Stream.of(failure.getStackTrace()).findFirst().map(at -> " at " + at).orElse("");
     return signed(
@@ -101,7 +101,7 @@ public final class Envelope {
             .with(
                 REFUSAL,
                 "The agent failed in the target: "
-                    + Text.reason(failure)
+                    + TerminalText.reason(failure)
                     + place
                     + "\n  The list command shows which patches it has."));
   }

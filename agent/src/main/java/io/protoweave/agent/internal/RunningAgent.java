@@ -1,0 +1,94 @@
+package io.protoweave.agent.internal;
+
+import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.live.FolderWatcher;
+import io.protoweave.agent.internal.live.NamedPatches;
+import io.protoweave.agent.internal.live.RequestHandler;
+import io.protoweave.agent.internal.wire.Mailbox;
+import io.protoweave.internal.bridge.BridgeEndpoint;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.patch.LateAdoption;
+import io.protoweave.internal.support.Log;
+import io.protoweave.internal.transform.weave.Weaver;
+import java.lang.instrument.Instrumentation;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The agent in this JVM. Until it is started, it can read the JVM but changes nothing. */
+final class RunningAgent implements Consumer<String>, NamedPatches.Starter {
+  private final Instrumentation instrumentation;
+  private final AgentOptions options;
+  private final AtomicBoolean adopted = new AtomicBoolean();
+  private final Weaver weaver;
+  private boolean started;
+  private @Nullable NamedPatches patches;
+
+  RunningAgent(Instrumentation instrumentation, AgentOptions options)
+      throws ReflectiveOperationException {
+    this.instrumentation = instrumentation;
+    this.options = options;
+
+    weaver = new Weaver(options.scope(), new WeaveReporter(options));
+    Jvm.install(new InstrumentationPowers(instrumentation), weaver);
+  }
+
+  static WeaveException unsupported(ReflectiveOperationException cause) {
+    return new WeaveException(
+        "The agent cannot start on this JVM: " + cause + "\n  Use a HotSpot JDK from 17 on.",
+        cause);
+  }
+
+  @Override
+  public synchronized void start() {
+    if (started) {
+      return;
+    }
+    try {
+      BridgeEndpoint.start(this);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+    started = true;
+    instrumentation.addTransformer(new WeavingTransformer(weaver), true);
+    Jvm.hookJdk(ClassLoader.class);
+  }
+
+  synchronized boolean isStarted() {
+    return started;
+  }
+
+  @Override
+  public List<String> adoptLoadedClasses() {
+    return adopted.getAndSet(true)
+        ? List.of()
+        : LateAdoption.adopt(List.<Class<?>>of(instrumentation.getAllLoadedClasses()));
+  }
+
+  /** Takes the options of one launch: a request of the command line, or a folder to follow. */
+  @Override
+  public void accept(String text) {
+    if (text.startsWith(Mailbox.OPTION)) {
+      Mailbox.answer(text, new RequestHandler(instrumentation, patches()));
+      return;
+    }
+    AgentOptions given = AgentOptions.parse(text);
+    start();
+    adoptLoadedClasses();
+    if (given.patches() != null) {
+      FolderWatcher.follow(given.patches(), patches());
+    }
+    if (!text.isBlank() && !given.weavesAs(options)) {
+      Log.print(
+          "The agent is running already, and keeps its first include, exclude, verbose and dump options.");
+    }
+  }
+
+  private synchronized NamedPatches patches() {
+    if (patches == null) {
+      patches = new NamedPatches(instrumentation, this);
+    }
+    return patches;
+  }
+}

@@ -1,0 +1,46 @@
+package io.protoweave.agent.internal;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.support.Log;
+import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.transform.weave.WeaveListener;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** Does what the options {@code verbose} and {@code dump} ask for. */
+final class WeaveReporter implements WeaveListener {
+  private final boolean verbose;
+  private final @Nullable Path dump;
+
+  WeaveReporter(AgentOptions options) {
+    verbose = options.verbose();
+    dump = options.dump();
+    try {
+      if (dump != null) {
+        Files.createDirectories(dump);
+      }
+    } catch (IOException e) {
+      throw new WeaveException(
+          "The agent option dump names " + dump + ", which cannot be made a folder: " + e, e);
+    }
+  }
+
+  @Override
+  public void woven(String name, byte[] bytes) {
+    if (verbose) {
+      Log.print("wove " + Types.spell(name));
+    }
+    try {
+      if (dump != null) {
+        Path file = dump.resolve(name + ".class");
+        Files.createDirectories(file.getParent());
+        Files.write(file, bytes);
+      }
+    } catch (IOException | InvalidPathException e) {
+      Log.print("Cannot dump " + Types.spell(name) + ": " + e);
+    }
+  }
+}

@@ -1,0 +1,36 @@
+package io.protoweave.agent.internal.cli;
+
+import io.protoweave.agent.internal.wire.Message;
+import io.protoweave.agent.internal.wire.RecordCodec;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/** Writes records of the protocol as JSON, in ASCII so that no terminal's encoding can spoil it. */
+final class JsonWriter {
+  private JsonWriter() {}
+
+  static String write(Object value) {
+    if (value instanceof Record) {
+      return write(RecordCodec.write(value));
+    }
+    if (value instanceof Message message) {
+      return message.values().entrySet().stream()
+          .map(entry -> write(entry.getKey()) + ":" + write(entry.getValue()))
+          .collect(Collectors.joining(",", "{", "}"));
+    }
+    if (value instanceof List<?> items) {
+      return items.stream().map(JsonWriter::write).collect(Collectors.joining(",", "[", "]"));
+    }
+    if (value instanceof String text) {
+      return text.chars().mapToObj(JsonWriter::escape).collect(Collectors.joining("", "\"", "\""));
+    }
+    return value.toString();
+  }
+
+  private static String escape(int c) {
+    if (c == '"' || c == '\\') {
+      return "\\" + (char) c;
+    }
+    return c < ' ' || c > '~' ? "\\u%04x".formatted(c) : Character.toString(c);
+  }
+}

@@ -1,0 +1,39 @@
+package io.protoweave.agent.internal.live;
+
+import io.protoweave.agent.internal.wire.TerminalText;
+import io.protoweave.internal.transform.read.Types;
+import java.util.List;
+
+/** Leaves one line in the application's log for each change. It never throws. */
+final class PatchJournal {
+  void applied(NamedPatch patch, boolean replaces) {
+    info(
+        "Applied patch "
+            + patch.order.name()
+            + (replaces ? ", replacing its last version," : "")
+            + " from "
+            + patch.order.source()
+            + ": "
+            + String.join(", ", List.copyOf(patch.methods)));
+  }
+
+  void waiting(NamedPatch patch) {
+    info(
+        "Patch "
+            + patch.order.name()
+            + " is waiting for "
+            + Types.spell(String.join(", ", patch.targets())));
+  }
+
+  void reverted(NamedPatch patch, String reason) {
+    info("Reverted patch " + patch.order.name() + ", as " + reason);
+  }
+
+  void warn(String line) {
+    HostLogging.write(System.Logger.Level.WARNING, TerminalText.line(line));
+  }
+
+  private static void info(String line) {
+    HostLogging.write(System.Logger.Level.INFO, TerminalText.line(line));
+  }
+}

@@ -1,8 +1,0 @@
-/**
- * Step three: writes bytecode. Woven code decides nothing; it holds call sites, each described by a
- * {@link io.protoweave.internal.emit.SiteSpec}, which step four links.
- */
-@NullMarked
-package io.protoweave.internal.emit;
-
-import org.jspecify.annotations.NullMarked;

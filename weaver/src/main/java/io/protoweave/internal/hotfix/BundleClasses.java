@@ -1,0 +1,235 @@
+package io.protoweave.internal.hotfix;
+
+import static org.objectweb.asm.Opcodes.ASM9;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.mixin.MixinClass;
+import io.protoweave.internal.runtime.patch.ClassPatch;
+import io.protoweave.internal.runtime.patch.LayerSource;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Unchecked;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.Types;
+import java.security.ProtectionDomain;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.commons.ClassRemapper;
+import org.objectweb.asm.commons.SimpleRemapper;
+
+/**
+ * Defines a patch's classes. They get a loader of their own, and are unloaded with it. But
+ * package-private access and a module's internals are open only to the loader of that package; a
+ * patch that needs them is defined there, for good, under names that carry its digest.
+ */
+public final class BundleClasses {
+  private static final int DIGEST_CHARACTERS = 11;
+  private static final String DEFINE =
+      "(Ljava/lang/String;[BIILjava/security/ProtectionDomain;)Ljava/lang/Class;";
+
+  private final PatchBundle bundle;
+  private final ClassLoader context;
+  private final Set<Module> modules = new HashSet<>();
+
+  /** A class beside which the patch must be defined, if it must. */
+  private final @Nullable Class<?> neighbour;
+
+  /**
+   * Decides where a patch goes. This loads classes that it uses, but initialises none.
+   *
+   * @throws WeaveException if no one place gives it all the access that it needs
+   */
+  public static BundleClasses place(PatchBundle bundle, BundleCheck check, ClassLoader context) {
+    return new BundleClasses(bundle, check, context);
+  }
+
+  private BundleClasses(PatchBundle bundle, BundleCheck check, ClassLoader context) {
+    this.bundle = bundle;
+    this.context = context;
+    Set<String> closed = new TreeSet<>(check.packagePrivate());
+    check
+        .uses()
+        .forEach(
+            (user, used) ->
+                used.stream().filter(name -> isModuleInternal(user, name)).forEach(closed::add));
+    Class<?> first = null;
+    for (String name : closed) {
+      Class<?> type = MemberHandles.load(name, context);
+      first = first == null ? type : first;
+      if (type.getClassLoader() != first.getClassLoader()) {
+        throw Problems.error(
+            "The patch needs package-private access to "
+                + first.getName()
+                + " and to "
+                + type.getName()
+                + ", which have different loaders.",
+            "the patch",
+            "Split it in two, or reach the members with @Shadow.");
+      }
+    }
+    neighbour = first;
+    if (first != null) {
+      checkVisibleFrom(first, check);
+    }
+  }
+
+  private boolean isModuleInternal(String user, String name) {
+    String inPackage = Types.spell(Types.packageOf(name)).replaceFirst("\\.$", "");
+    Module module = MemberHandles.load(name, new PatchLoader(Map.of(), context)).getModule();
+    modules.add(module);
+    if (module.isExported(inPackage)) {
+      return false;
+    }
+    String own = Types.spell(Types.packageOf(user)).replaceFirst("\\.$", "");
+    if (!module.getPackages().contains(own) || module.getClassLoader() == null) {
+      throw Problems.error(
+          Types.spell(name) + " is in a package that " + module + " does not export.",
+          Types.spell(user),
+          "For a module of your own, declare the patch in one of its packages, such as "
+              + inPackage
+              + ".");
+    }
+    return true;
+  }
+
+  private static void checkVisibleFrom(Class<?> neighbour, BundleCheck check) {
+    ClassPool home = ClassPool.of(neighbour.getClassLoader());
+    for (Set<String> used : check.uses().values()) {
+      for (String name : used) {
+        if (home.find(name) == null) {
+          throw Problems.error(
+              "The patch needs access to the package of "
+                  + neighbour.getName()
+                  + ", whose loader cannot see "
+                  + Types.spell(name)
+                  + ".",
+              "the patch",
+              "Use only public classes, with @Reopens and @Shadow for the rest.");
+        }
+      }
+    }
+  }
+
+  /** Returns the mixins and their targets, bottom first. */
+  @SuppressWarnings("ReturnValueIgnored")
+  public List<ClassPatch.Part> define() {
+    ClassLoader loader =
+        neighbour == null
+            ? new PatchLoader(bundle.classes(), context, permissionsOfTarget())
+            : neighbour.getClassLoader();
+    try {
+      Map<String, String> names = neighbour == null ? Map.of() : defineBeside(neighbour);
+      for (String name : bundle.classes().keySet()) {
+        // Verifies each class now, rather than in a request.
+
+        Class.forName(Types.spell(names.getOrDefault(name, name)), false, loader)
+            .getDeclaredConstructors();
+      }
+      List<ClassPatch.Part> parts = new ArrayList<>();
+      bundle
+          .targets()
+          .forEach(
+              (mixin, target) ->
+                  parts.add(
+                      new ClassPatch.Part(
+                          MemberHandles.load(target, context),
+                          LayerSource.mixin(
+                              MemberHandles.load(names.getOrDefault(mixin, mixin), loader)))));
+      return parts;
+    } catch (ClassNotFoundException | LinkageError | SecurityException e) {
+      throw new WeaveException(
+          "The JVM refuses a class of the patch: "
+              + e
+              + "\n  Compile it against the classes that it runs on.",
+          e);
+    }
+  }
+
+  private ProtectionDomain permissionsOfTarget() {
+    return MemberHandles.load(bundle.targetNames().iterator().next(), context)
+        .getProtectionDomain();
+  }
+
+  private Map<String, String> defineBeside(Class<?> beside) {
+    String suffix = "$$0" + bundle.digest().substring(0, DIGEST_CHARACTERS);
+    while (hasFailed(renamed(suffix).values(), beside.getClassLoader())) {
+      suffix += "0";
+    }
+    Map<String, String> names = renamed(suffix);
+    defineAll(names, beside);
+    return names;
+  }
+
+  /**
+   * A class whose static initialiser has thrown can never be used, so a new try needs new names.
+   */
+  private static boolean hasFailed(Collection<String> names, ClassLoader loader) {
+    return names.stream()
+        .map(name -> Jvm.findLoaded(loader, name))
+        .anyMatch(type -> type != null && MixinClass.hasFailed(type));
+  }
+
+  private Map<String, String> renamed(String suffix) {
+    Map<String, String> names = new HashMap<>();
+    for (String name : new TreeSet<>(bundle.classes().keySet())) {
+      int end = name.indexOf('$', Types.packageOf(name).length() + 1);
+      names.put(
+          name, end < 0 ? name + suffix : name.substring(0, end) + suffix + name.substring(end));
+    }
+    return names;
+  }
+
+  private void defineAll(Map<String, String> names, Class<?> beside) {
+    Map<String, byte[]> renamed = new HashMap<>();
+    ClassPool pool = ClassPool.of(beside.getClassLoader());
+    bundle
+        .classes()
+        .forEach(
+            (name, bytes) -> {
+              ClassWriter writer = new ClassWriter(0);
+              new ClassReader(bytes)
+                  .accept(new ClassRemapper(writer, new SimpleRemapper(ASM9, names)), 0);
+              renamed.put(names.get(name), writer.toByteArray());
+            });
+    renamed.forEach(pool::show);
+    // javac let the patch use whatever the loader sees, whatever its module requires.
+    modules.forEach(used -> Jvm.addReads(beside.getModule(), used));
+    while (!renamed.isEmpty()) {
+      defineWithSupertypes(renamed.keySet().iterator().next(), renamed, beside);
+    }
+  }
+
+  private void defineWithSupertypes(String name, Map<String, byte[]> left, Class<?> beside) {
+    byte[] bytes = left.remove(name);
+    if (bytes == null) {
+      return;
+    }
+    ClassLoader loader = beside.getClassLoader();
+    for (String supertype : ClassPool.of(loader).get(name).supertypes()) {
+      defineWithSupertypes(supertype, left, beside);
+    }
+    if (Jvm.findLoaded(loader, name) != null) {
+      return;
+    }
+    try {
+      MemberHandles.method(ClassLoader.class, INVOKEVIRTUAL, "defineClass", DEFINE)
+          .invoke(loader, Types.spell(name), bytes, 0, bytes.length, beside.getProtectionDomain());
+    } catch (Throwable e) {
+      // Another thread may have defined the same patch meanwhile.
+      if (Jvm.findLoaded(loader, name) == null) {
+        throw Unchecked.rethrow(e);
+      }
+    }
+  }
+}

@@ -1,0 +1,131 @@
+package io.protoweave.internal.hotfix;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ASM9;
+
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.ConstantPool;
+import io.protoweave.internal.transform.read.Types;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.signature.SignatureReader;
+import org.objectweb.asm.signature.SignatureVisitor;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.InnerClassNode;
+import org.objectweb.asm.tree.MethodNode;
+
+/**
+ * Gathers the class files that javac needs for some sources, from a loader that can list nothing.
+ * It starts from the names that the sources may mean, and follows supertypes and signatures.
+ */
+public final class ClassCollector {
+  private static final int MOST_CLASSES = 20_000;
+
+  private final ClassPool pool;
+  private final @Nullable Set<String> identifiers;
+  private final Map<String, byte[]> found = new HashMap<>();
+  private final Set<String> seen = new HashSet<>();
+  private final Deque<String> open = new ArrayDeque<>();
+
+  private ClassCollector(ClassPool pool, @Nullable Set<String> identifiers) {
+    this.pool = pool;
+    this.identifiers = identifiers;
+  }
+
+  /**
+   * Returns class files by internal name, without the JDK's.
+   *
+   * @param identifiers those in the sources, whose members alone are followed; null to follow all
+   */
+  public static Map<String, byte[]> collect(
+      ClassLoader context, Collection<String> names, @Nullable Set<String> identifiers) {
+    return PatchLoader.reading(
+        Map.of(), context, pool -> new ClassCollector(pool, identifiers).collect(names));
+  }
+
+  private Map<String, byte[]> collect(Collection<String> names) {
+    names.forEach(this::add);
+    while (!open.isEmpty() && found.size() < MOST_CLASSES) {
+      visit(open.remove());
+    }
+    return found;
+  }
+
+  private void add(String name) {
+    if (!Types.isJdk(name) && seen.add(name)) {
+      open.add(name);
+    }
+  }
+
+  private void visit(String name) {
+    byte[] bytes = pool.bytes(name);
+    if (bytes == null
+        || ClassLoader.getPlatformClassLoader().getResource(name + ".class") != null) {
+      return;
+    }
+    ClassNode node = new ClassNode();
+    ConstantPool.openAnyVersion(bytes).accept(node, ClassReader.SKIP_CODE);
+    // A file system that ignores case serves Shop.class for the variable shop.
+    if (!node.name.equals(name)) {
+      return;
+    }
+    found.put(name, bytes);
+    add(requireNonNull(node.superName));
+    node.interfaces.forEach(this::add);
+    addSignature(node.signature);
+    if (node.permittedSubclasses != null) {
+      node.permittedSubclasses.forEach(this::add);
+    }
+    for (InnerClassNode inner : node.innerClasses) {
+      if (inner.outerName != null && (inner.name.equals(name) || isNamed(inner.innerName))) {
+        add(inner.outerName);
+        add(inner.name);
+      }
+    }
+    addMembers(node);
+  }
+
+  private void addMembers(ClassNode node) {
+    for (FieldNode field : node.fields) {
+      if (isNamed(field.name)) {
+        addSignature("()" + (field.signature == null ? field.desc : field.signature));
+      }
+    }
+    for (MethodNode method : node.methods) {
+      // Lambdas, loops and try-with-resources use abstract methods without naming them.
+      if (isNamed(method.name)
+          || method.name.equals("<init>")
+          || (method.access & ACC_ABSTRACT) != 0) {
+        addSignature(method.desc);
+        addSignature(method.signature);
+        method.exceptions.forEach(this::add);
+      }
+    }
+  }
+
+  private boolean isNamed(String member) {
+    return identifiers == null || identifiers.contains(member);
+  }
+
+  private void addSignature(@Nullable String signature) {
+    if (signature != null) {
+      new SignatureReader(signature)
+          .accept(
+              new SignatureVisitor(ASM9) {
+                @Override
+                public void visitClassType(String name) {
+                  add(name);
+                }
+              });
+    }
+  }
+}

@@ -1,0 +1,201 @@
+package io.protoweave.internal.hotfix;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.transform.read.ConstantPool;
+import io.protoweave.internal.transform.read.Types;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.LocalDateTime;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.TreeMap;
+import java.util.jar.Attributes;
+import java.util.jar.JarFile;
+import java.util.jar.Manifest;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipInputStream;
+import java.util.zip.ZipOutputStream;
+import org.objectweb.asm.ClassReader;
+
+/** Reads and writes patch jars. */
+public final class PatchJar {
+  /** The most bytes that a patch has, packed or unpacked. */
+  public static final int MOST_BYTES = 64 << 20;
+
+  private static final String FORMAT = "1";
+  private static final String FORMAT_ATTRIBUTE = "Protoweave-Format";
+  private static final String MIXINS_ATTRIBUTE = "Protoweave-Mixins";
+  private static final String CLASS = ".class";
+  private static final int MOST_MANIFEST_BYTES = 1 << 20;
+  private static final int END_RECORD_BYTES = 22;
+  private static final int END_RECORD_MAGIC = 0x06054b50;
+
+  private final String name;
+
+  private PatchJar(String name) {
+    this.name = name;
+  }
+
+  /** The same bundle always gives the same bytes. */
+  public static byte[] write(PatchBundle bundle) throws IOException {
+    Manifest manifest = new Manifest();
+    StringJoiner mixins = new StringJoiner(" ");
+    bundle
+        .targets()
+        .forEach((mixin, target) -> mixins.add(Types.spell(mixin) + "=" + Types.spell(target)));
+    manifest.getMainAttributes().putValue("Manifest-Version", "1.0");
+    manifest.getMainAttributes().putValue(FORMAT_ATTRIBUTE, FORMAT);
+    manifest.getMainAttributes().putValue(MIXINS_ATTRIBUTE, mixins.toString());
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
+      zip.putNextEntry(entry(JarFile.MANIFEST_NAME));
+      manifest.write(zip);
+      for (Map.Entry<String, byte[]> file : new TreeMap<>(bundle.classes()).entrySet()) {
+        zip.putNextEntry(entry(file.getKey() + CLASS));
+        zip.write(file.getValue());
+      }
+    }
+    return bytes.toByteArray();
+  }
+
+  private static ZipEntry entry(String name) {
+    ZipEntry entry = new ZipEntry(name);
+    entry.setTimeLocal(LocalDateTime.of(2000, 1, 1, 0, 0));
+    return entry;
+  }
+
+  /**
+   * Reads a jar in one go, so that a file that is being replaced is seen whole or not at all.
+   *
+   * @param name what messages call it
+   * @throws WeaveException if it is no whole patch jar
+   */
+  public static PatchBundle read(Path file, String name) throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      if (Files.size(file) > MOST_BYTES) {
+        throw new PatchJar(name).tooLarge("");
+      }
+      return read(in.readNBytes(MOST_BYTES + 1), name);
+    }
+  }
+
+  /** As {@link #read(Path, String)}. */
+  public static PatchBundle read(byte[] bytes, String name) {
+    PatchJar jar = new PatchJar(name);
+    if (bytes.length > MOST_BYTES) {
+      throw jar.tooLarge("");
+    }
+    try {
+      return jar.toBundle(jar.unzip(bytes));
+    } catch (IOException | IllegalArgumentException e) {
+      throw jar.damaged(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private Map<String, byte[]> unzip(byte[] bytes) throws IOException {
+    int expected = entryCount(bytes);
+    Map<String, byte[]> files = new HashMap<>();
+    int left = MOST_BYTES;
+    try (ZipInputStream zip = new ZipInputStream(new ByteArrayInputStream(bytes))) {
+      for (ZipEntry entry = zip.getNextEntry();
+          entry != null && files.size() <= expected;
+          entry = zip.getNextEntry()) {
+        byte[] content = zip.readNBytes(left + 1);
+        left -= content.length;
+        if (left < 0) {
+          throw tooLarge(" when unpacked");
+        }
+        if (files.put(entry.getName(), content) != null) {
+          throw damaged("it has " + entry.getName() + " twice");
+        }
+      }
+    }
+    if (files.size() != expected) {
+      throw damaged("it lists " + expected + " files but holds " + files.size());
+    }
+    return files;
+  }
+
+  /** A stream of entries looks whole wherever it is cut between two; the end record tells. */
+  private int entryCount(byte[] bytes) {
+    ByteBuffer buffer = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+    for (int at = bytes.length - END_RECORD_BYTES; at >= 0; at--) {
+      if (buffer.getInt(at) == END_RECORD_MAGIC
+          && at + END_RECORD_BYTES + buffer.getChar(at + 20) == bytes.length) {
+        return buffer.getChar(at + 10);
+      }
+    }
+    throw damaged("it does not end as a zip file does");
+  }
+
+  private PatchBundle toBundle(Map<String, byte[]> files) throws IOException {
+    byte[] manifest = files.getOrDefault(JarFile.MANIFEST_NAME, new byte[0]);
+    if (manifest.length > MOST_MANIFEST_BYTES) {
+      throw damaged("its manifest is too large");
+    }
+    Attributes attributes = new Manifest(new ByteArrayInputStream(manifest)).getMainAttributes();
+    String format = attributes.getValue(FORMAT_ATTRIBUTE);
+    if (format == null) {
+      throw refusal(
+          "is not a patch jar: its manifest has no " + FORMAT_ATTRIBUTE + ".",
+          "Make it with the pack command.");
+    }
+    if (!format.equals(FORMAT)) {
+      throw refusal(
+          "has the format version " + format + ", but this agent reads " + FORMAT + ".",
+          "Use a newer agent, or pack it again with this one.");
+    }
+    Map<String, byte[]> classes = new TreeMap<>();
+    files.forEach(
+        (path, content) -> {
+          if (path.endsWith(CLASS)) {
+            classes.put(checkedName(path, content), content);
+          }
+        });
+    Map<String, String> targets = new LinkedHashMap<>();
+    for (String pair : String.valueOf(attributes.getValue(MIXINS_ATTRIBUTE)).split(" ", -1)) {
+      String[] names = pair.replace('.', '/').split("=", -1);
+      if (names.length != 2 || !classes.containsKey(names[0]) || names[1].isEmpty()) {
+        throw damaged(MIXINS_ATTRIBUTE + " does not name a class in it and its target");
+      }
+      targets.put(names[0], names[1]);
+    }
+    return new PatchBundle(targets, classes);
+  }
+
+  private String checkedName(String path, byte[] content) {
+    String expected = path.substring(0, path.length() - CLASS.length());
+    try {
+      ClassReader reader = ConstantPool.openAnyVersion(content);
+      if (reader.readInt(0) == 0xCAFEBABE
+          && reader.getClassName().equals(expected)
+          && ConstantPool.classNames(reader).contains(expected)) {
+        return expected;
+      }
+    } catch (RuntimeException malformed) {
+      throw damaged(path + " is not a class file");
+    }
+    throw damaged(path + " does not hold the class of that name");
+  }
+
+  private WeaveException tooLarge(String when) {
+    return refusal("is larger than 64 MB" + when + ".", "Pack only the patch's own classes.");
+  }
+
+  private WeaveException damaged(String cause) {
+    return refusal(
+        "is damaged, half-written or no jar at all: " + cause + ".", "Copy or pack it again.");
+  }
+
+  private WeaveException refusal(String what, String instead) {
+    return new WeaveException(name + " " + what + "\n  " + instead);
+  }
+}

@@ -1,0 +1,138 @@
+package io.protoweave.internal.objects.copy;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.runtime.jvm.RawField;
+import java.util.AbstractMap;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies all that some objects reach. Each object first gets a <em>shell</em>, a shallow copy; the
+ * shell's references are then replaced by those of their shells. So neither a cycle nor a long
+ * chain needs the stack.
+ *
+ * <p>An unfinished shell still refers to the original's parts, so none of its methods may run: even
+ * iterating a concurrent queue writes to its nodes.
+ */
+public final class GraphCopy {
+  private final BiFunction<Object, GraphCopy, Object> shells;
+  private final IdentityHashMap<Object, Object> copies = new IdentityHashMap<>();
+  private final Immutability immutability = new Immutability();
+  private final Deque<Object> open = new ArrayDeque<>();
+  private final List<Object> hashed = new ArrayList<>();
+  private final List<Map<?, ?>> weakMaps = new ArrayList<>();
+  private boolean sharesImmutables = true;
+
+  /**
+   * {@code shells} makes the shell of an object that is neither {@linkplain Sharing shared} nor
+   * {@linkplain Immutability immutable}. It may return the object itself, to share it.
+   */
+  public GraphCopy(BiFunction<Object, GraphCopy, Object> shells) {
+    this.shells = shells;
+  }
+
+  public @Nullable Object copy(@Nullable Object root) {
+    Object copy = shellOf(root);
+    finish();
+    return copy;
+  }
+
+  /** Has the copy refer to {@code replacement} wherever the original refers to {@code object}. */
+  void replace(@Nullable Object object, @Nullable Object replacement) {
+    if (object != null && replacement != null) {
+      copies.put(object, replacement);
+      // An immutable container that holds the object must now be copied after all.
+      sharesImmutables &= object == replacement;
+    }
+  }
+
+  /**
+   * Takes a shell that was made elsewhere, unless the original has one. Returns that which counts.
+   */
+  public Object adopt(Object original, Object shell) {
+    Object earlier = copies.putIfAbsent(original, shell);
+    if (earlier == null && shell != original) {
+      copies.put(shell, shell);
+      open.add(shell);
+    }
+    return earlier == null ? shell : earlier;
+  }
+
+  void finish() {
+    for (Object shell = open.poll(); shell != null; shell = open.poll()) {
+      if (shell instanceof Object[] array) {
+        Arrays.setAll(array, i -> shellOf(array[i]));
+      } else if (!shell.getClass().isArray()) {
+        fill(shell);
+      }
+    }
+    weakMaps.forEach(this::refillWeakMap);
+    weakMaps.clear();
+    Rehashing.mend(hashed);
+    hashed.clear();
+  }
+
+  private void fill(Object shell) {
+    Object mutex = JdkWrappers.mutexOf(shell);
+    if (mutex != null) {
+      synchronized (mutex) {
+        takeContent(JdkWrappers.contentOf(shell));
+      }
+    }
+    for (RawField field : RawField.allOf(shell.getClass())) {
+      if (!field.field().getType().isPrimitive() && !field.isPlumbing() && !isWeakTable(field)) {
+        field.set(shell, shellOf(field.get(shell)));
+      }
+    }
+    if (shell instanceof WeakHashMap<?, ?> map) {
+      map.forEach((key, value) -> shellOf(value));
+      weakMaps.add(map);
+    } else if (shell instanceof Map || shell instanceof Set) {
+      hashed.add(shell);
+    }
+  }
+
+  /** Reads all of a synchronized wrapper's content now, while its mutex keeps writers out. */
+  private void takeContent(@Nullable Object content) {
+    if (content != null && !copies.containsKey(content) && shellOf(content) != content) {
+      ShallowCopier.takeStorageOfClone(content, requireNonNull(copies.get(content)));
+    }
+  }
+
+  /** The entries of a weak map are references, so its shell has been given new ones. */
+  private static boolean isWeakTable(RawField field) {
+    return field.field().getDeclaringClass() == WeakHashMap.class;
+  }
+
+  /** A weak key is copied only if the graph also holds it elsewhere, or the copy would be lost. */
+  private void refillWeakMap(Map<?, ?> map) {
+    List<Map.Entry<Object, Object>> entries = new ArrayList<>();
+    map.forEach(
+        (key, value) ->
+            entries.add(
+                new AbstractMap.SimpleEntry<>(
+                    copies.getOrDefault(key, key), copies.getOrDefault(value, value))));
+    Rehashing.refill(map, entries);
+  }
+
+  private @Nullable Object shellOf(@Nullable Object original) {
+    Object known = copies.get(original);
+    if (original == null || known != null) {
+      return known;
+    }
+    if (SharingRules.isShared(original) || (sharesImmutables && immutability.holdsFor(original))) {
+      return original;
+    }
+    return adopt(original, shells.apply(original, this));
+  }
+}

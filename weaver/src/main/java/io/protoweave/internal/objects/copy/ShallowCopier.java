@@ -1,0 +1,191 @@
+package io.protoweave.internal.objects.copy;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+
+import io.protoweave.internal.runtime.jvm.HandleCalls;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.ObjectAllocator;
+import io.protoweave.internal.runtime.jvm.RawField;
+import java.lang.invoke.MethodHandle;
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies one object, and shares what it refers to. A container, builder or other data holder of the
+ * JDK also gets its own <em>storage</em>: the arrays and nodes that it keeps its content in. With a
+ * copy of its fields alone, a write to the copy would corrupt the original.
+ */
+public final class ShallowCopier {
+  private static final String CLONE = "()Ljava/lang/Object;";
+  private static final MethodHandle OWN_CLONE =
+      MemberHandles.method(Object.class, INVOKEVIRTUAL, "clone", CLONE);
+
+  private ShallowCopier() {}
+
+  /** Copies a piece of state for a clone of its owner, by its own {@code clone()} if it has one. */
+  public static Object copy(Object original) {
+    if (original instanceof Record || SharingRules.isService(original.getClass())) {
+      return original;
+    }
+    if (!(original instanceof Cloneable) || original.getClass().isArray()) {
+      return content(original, ShallowCopier::fields);
+    }
+    Object clone = requireNonNull(HandleCalls.call(OWN_CLONE, original));
+    Class<?> base = SharingRules.jdkClassOf(original.getClass());
+    // Object.clone() knows nothing of the storage of a superclass that is not Cloneable itself.
+    if (clone != original && !Cloneable.class.isAssignableFrom(base) && hasJdkStorage(original)) {
+      Object whole = content(original, ShallowCopier::fields);
+      RawField.allOf(base).forEach(field -> field.set(clone, field.get(whole)));
+    }
+    return clone;
+  }
+
+  /** Copies an object with {@code shell}, and gives the copy its own storage. */
+  public static Object content(Object original, UnaryOperator<Object> shell) {
+    if (!isContainer(original) && !hasJdkStorage(original)) {
+      return shell.apply(original);
+    }
+    Object copy = shell.apply(original);
+    giveStorage(original, copy, shell, element -> element);
+    return copy;
+  }
+
+  /**
+   * Turns a fresh shell of a container or array into a copy with its own storage.
+   *
+   * @param shell makes the shells of the storage
+   * @param elements returns what the copy holds in place of an element, or of a map's value
+   */
+  public static void giveStorage(
+      Object original,
+      Object copy,
+      UnaryOperator<Object> shell,
+      UnaryOperator<@Nullable Object> elements) {
+    GraphCopy graph = new GraphCopy((part, any) -> isStorage(part) ? shell.apply(part) : part);
+    graph.adopt(original, copy);
+    if (original instanceof Map<?, ?> map) {
+      map.forEach((key, value) -> graph.replace(key, key));
+    }
+    for (Object element : elementsOf(original)) {
+      graph.replace(element, elements.apply(element));
+    }
+    for (RawField field : RawField.allOf(copy.getClass())) {
+      boolean isOuter = field.field().getName().startsWith("this$");
+      Object value = field.get(copy);
+      if (!Jvm.isJdk(field.field().getDeclaringClass())
+          && (!isContainer(original) || (isOuter && !isContainer(value)))) {
+        graph.replace(value, value);
+      } else if (value != null
+          && JdkWrappers.contentOf(value) == original
+          && original instanceof Map) {
+        // The copy makes its own views of its keys, values and entries when it is asked for them.
+        field.set(copy, null);
+      }
+    }
+    graph.finish();
+  }
+
+  /** Returns the elements of a collection or of an array of objects, or the values of a map. */
+  public static List<@Nullable Object> elementsOf(Object container) {
+    List<@Nullable Object> elements = new ArrayList<>();
+    if (container instanceof Map<?, ?> map) {
+      map.forEach((key, value) -> elements.add(value));
+    } else if (container instanceof Collection<?> items) {
+      elements.addAll(items);
+    } else if (container instanceof Object[] array) {
+      elements.addAll(Arrays.asList(array));
+    } else if (container instanceof AtomicReferenceArray<?> array) {
+      for (int i = 0; i < array.length(); i++) {
+        elements.add(array.get(i));
+      }
+    }
+    return elements;
+  }
+
+  private static boolean isContainer(@Nullable Object object) {
+    return object instanceof Map || object instanceof Collection;
+  }
+
+  private static boolean hasJdkStorage(Object object) {
+    Class<?> base = SharingRules.jdkClassOf(object.getClass());
+    boolean isBox =
+        object instanceof Optional
+            || object instanceof AtomicReference
+            || object instanceof Map.Entry
+            || base.getName().matches("java.util.concurrent.atomic.Atomic\\w+Reference");
+    return !isBox
+        && !base.isArray()
+        && !RawField.allOf(base).isEmpty()
+        && (base == object.getClass() || SharingRules.holdsData(base));
+  }
+
+  /** Whether something that a container refers to, and that is no element, belongs to it. */
+  private static boolean isStorage(Object part) {
+    Class<?> type = part.getClass();
+    Class<?> host = type.getNestHost();
+    return !(part instanceof Comparator)
+        && (type.isArray()
+            || Jvm.isJdk(type)
+            || part instanceof Map.Entry
+            || isContainer(part)
+            || Map.class.isAssignableFrom(host)
+            || Collection.class.isAssignableFrom(host));
+  }
+
+  /** Returns a shell: a new object with the same fields, or a new array with the same elements. */
+  public static Object fields(Object original) {
+    Class<?> type = original.getClass();
+    if (type.isArray()) {
+      Object copy = Array.newInstance(type.getComponentType(), Array.getLength(original));
+      System.arraycopy(original, 0, copy, 0, Array.getLength(original));
+      return copy;
+    }
+    Object copy = ObjectAllocator.allocate(type);
+    copyFields(original, copy);
+    Object rebuilt = JdkRebuilds.of(original);
+    if (rebuilt != null) {
+      copyFields(rebuilt, copy);
+    }
+    return copy;
+  }
+
+  /** Gives a shell the storage of a clone of its original, if the JDK can clone that. */
+  static void takeStorageOfClone(Object original, Object shell) {
+    Class<?> base = SharingRules.jdkClassOf(original.getClass());
+    if (Cloneable.class.isAssignableFrom(base) && base.isInstance(shell)) {
+      Object clone =
+          HandleCalls.call(MemberHandles.method(base, INVOKESPECIAL, "clone", CLONE), original);
+      RawField.allOf(base).forEach(field -> field.set(shell, field.get(requireNonNull(clone))));
+    }
+  }
+
+  /** Copies the fields of an object into one of its class, or of a subclass. */
+  static void copyFields(Object from, Object to) {
+    for (RawField field : RawField.allOf(from.getClass())) {
+      if (!isHoldOnLock(field.field())) {
+        field.set(to, field.get(from));
+      }
+    }
+  }
+
+  /** The copy of a lock is free, and nothing waits for it. */
+  private static boolean isHoldOnLock(Field field) {
+    return field.getDeclaringClass().getPackageName().equals("java.util.concurrent.locks")
+        && !Modifier.isFinal(field.getModifiers());
+  }
+}

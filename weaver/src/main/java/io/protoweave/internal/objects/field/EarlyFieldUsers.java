@@ -1,0 +1,48 @@
+package io.protoweave.internal.objects.field;
+
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.support.Log;
+import io.protoweave.internal.transform.plan.ManagedFields;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.ConstantPool;
+import io.protoweave.internal.transform.read.Types;
+import java.util.ArrayList;
+import java.util.List;
+import org.objectweb.asm.ClassReader;
+
+/**
+ * Finds code that was loaded before a late attach, and so uses a class's managed fields directly.
+ */
+final class EarlyFieldUsers {
+  private EarlyFieldUsers() {}
+
+  static List<Class<?>> using(Class<?> declarer) {
+    String name = Types.nameOf(declarer);
+    List<Class<?>> early = new ArrayList<>();
+    if (Jvm.weaver().startedLate() && !ManagedFields.of(ClassPool.of(declarer), name).isEmpty()) {
+      for (Class<?> member : declarer.getNestMembers()) {
+        byte[] bytes =
+            Jvm.weaver().sawLoading(member)
+                ? null
+                : ClassPool.of(member).bytes(Types.nameOf(member));
+        if (bytes != null
+            && ConstantPool.nestmatesWithUsedFields(new ClassReader(bytes)).contains(name)) {
+          early.add(member);
+        }
+      }
+    }
+    return early;
+  }
+
+  /** Rewrites it, which cannot reach a method that is running. */
+  static void rewrite(Class<?> declarer) {
+    for (Class<?> member : using(declarer)) {
+      Jvm.rewrite(member);
+      Log.print(
+          member.getName()
+              + " was loaded before the agent, so its running methods use the fields of "
+              + declarer.getName()
+              + " past any check, builder or default. Use accessors there, or start with -javaagent.");
+    }
+  }
+}

@@ -1,0 +1,80 @@
+package io.protoweave.internal.objects.field;
+
+import io.protoweave.internal.runtime.jvm.RawField;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Suggestions;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Tells and changes which fields of a {@code Delegating} object are its own. */
+public final class FieldOwnership {
+  private FieldOwnership() {}
+
+  public static @Nullable Object prototypeOf(Object object) {
+    PrototypeChain chain = ManagedLayout.of(object.getClass()).chain();
+    return chain == null ? null : chain.prototypeOf(object);
+  }
+
+  public static boolean isOwn(Object object, String name) {
+    ManagedField field = find(object, name, "Delegation.isOwn");
+    return field == null || field.isOwn(object) || Localization.hasWrittenInside(field, object);
+  }
+
+  public static void drop(Object object, String name) {
+    ManagedField field = find(object, name, "Delegation.drop");
+    String subject =
+        object.getClass().getName() + "." + name + " cannot follow a prototype, because ";
+    if (prototypeOf(object) == null) {
+      throw Problems.error(
+          subject + "this object has none.",
+          "Delegation.drop",
+          "Drop a field of a derived object.");
+    }
+    if (field == null) {
+      throw Problems.error(subject + "it is final.", "Delegation.drop", "Drop a mutable field.");
+    }
+    inherit(field, object);
+  }
+
+  /** Takes an attribute's value away, so that it follows the prototype or else the default. */
+  static void reset(ManagedField field, OwnValue attribute, Object object) {
+    if (prototypeOf(object) == null) {
+      attribute.reset(object);
+      return;
+    }
+    inherit(field, object);
+    if (attribute.lazy() != null) {
+      attribute.reset(object);
+    }
+  }
+
+  private static void inherit(ManagedField field, Object object) {
+    Localization.drop(field, object);
+    field.inherit(object);
+  }
+
+  /** Returns null for a field that never reads through. */
+  private static @Nullable ManagedField find(Object object, String name, String operation) {
+    Map<String, RawField> byName = new LinkedHashMap<>();
+    for (RawField field : RawField.allOf(object.getClass())) {
+      if (!field.isPlumbing()) {
+        byName.put(field.field().getName(), field);
+      }
+    }
+    RawField named = byName.get(name);
+    if (named == null) {
+      throw Problems.error(
+          object.getClass().getName() + " has no instance field \"" + name + "\".",
+          operation,
+          Suggestions.offer(name, byName.keySet())
+              + "It has "
+              + String.join(", ", byName.keySet())
+              + ".");
+    }
+    return ManagedLayout.of(object.getClass()).fields().stream()
+        .filter(field -> field.raw().equals(named))
+        .findFirst()
+        .orElse(null);
+  }
+}

@@ -1,0 +1,343 @@
+package io.protoweave.internal.objects.field;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.objects.copy.JdkWrappers;
+import io.protoweave.internal.objects.copy.ShallowCopier;
+import io.protoweave.internal.objects.copy.SharingRules;
+import io.protoweave.internal.objects.overlay.MapOverlayPart;
+import io.protoweave.internal.objects.overlay.NestedView;
+import io.protoweave.internal.objects.overlay.Overlay;
+import io.protoweave.internal.objects.overlay.ViewFactory;
+import io.protoweave.internal.runtime.jvm.GenericTypes;
+import io.protoweave.internal.runtime.jvm.HandleCalls;
+import io.protoweave.internal.runtime.jvm.RawField;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.state.StateStorage;
+import io.protoweave.internal.support.WeakIdentityMap;
+import java.lang.ref.WeakReference;
+import java.lang.reflect.Field;
+import java.lang.reflect.GenericArrayType;
+import java.lang.reflect.Type;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One call of {@code localize}, and the views that its result has made of what the prototype
+ * reaches. A value has one view, so sharing and cycles are as in the original.
+ *
+ * <p>The view of a {@code Delegating} object is a derived object. That of a map, list or set is an
+ * {@link Overlay}, and that of a JDK wrapper is the same wrapper around its content's view. Any
+ * other container is copied, with the views of its elements in it.
+ */
+public final class Localization implements ViewFactory {
+  /** An object that is localized from a localized one shares its lock, and so do their overlays. */
+  private final Object lock;
+
+  private final WeakIdentityMap<Object, WeakReference<Object>> views = new WeakIdentityMap<>();
+  private final WeakIdentityMap<Object, WeakReference<Object>> sources = new WeakIdentityMap<>();
+
+  /** For a container that a field holds, that field's type. */
+  private final WeakIdentityMap<Object, Type> fieldTypes = new WeakIdentityMap<>();
+
+  private final ViewGraph graph = new ViewGraph();
+
+  /** Fills in the views that still hold the original's values. A queue avoids recursion. */
+  private final Deque<Runnable> unfinished = new ArrayDeque<>();
+
+  private WeakReference<@Nullable Object> root = new WeakReference<>(null);
+
+  private Localization(Object lock) {
+    this.lock = lock;
+  }
+
+  public static Object localize(Object prototype) {
+    Object above = prototype;
+    while (above != null && of(above) == null) {
+      above = FieldOwnership.prototypeOf(above);
+    }
+    Localization localization =
+        new Localization(above == null ? new Object() : requireNonNull(of(above)).lock);
+    synchronized (localization.lock) {
+      Object child = localization.derive(prototype);
+      localization.root = new WeakReference<>(child);
+      localization.finish();
+      return child;
+    }
+  }
+
+  private static @Nullable Localization of(Object object) {
+    LocalizedState state = LocalizedState.ifAny(object);
+    return state == null ? null : state.localization;
+  }
+
+  /**
+   * Reads a field that a localized object inherits. Each localized object on the way has its view.
+   */
+  static @Nullable Object read(ManagedField field, Object object) {
+    Deque<Object> localized = new ArrayDeque<>();
+    Object owner = object;
+    while (field.isInherited(owner)) {
+      if (field.chain().isLocalized(owner)) {
+        localized.push(owner);
+      }
+      owner = requireNonNull(field.chain().prototypeOf(owner));
+    }
+    Object value = field.readOwn(owner);
+    for (Object each : localized) {
+      value = requireNonNull(of(each)).follow(each, field.raw().field(), value);
+    }
+    return value;
+  }
+
+  /** Returns the view of a field's value. A view that has been written to outlasts its value. */
+  private @Nullable Object follow(Object owner, Field field, @Nullable Object value) {
+    Map<Field, NestedView> known = LocalizedState.of(owner).views;
+    NestedView view = known.get(field);
+    if (view != null ? view.source() == value : !hasView(value)) {
+      return view != null ? view.view() : value;
+    }
+    synchronized (lock) {
+      view =
+          known.get(field) != null && isWritten(requireNonNull(known.get(field)).view(), owner)
+              ? known.get(field)
+              : NestedView.of(value, typeOf(owner, field), this);
+      if (view == null) {
+        known.remove(field);
+        return value;
+      }
+      known.put(field, view);
+      return view.view();
+    }
+  }
+
+  /** Whether an object has written to the view of a field that it inherits. */
+  static boolean hasWrittenInside(ManagedField field, Object object) {
+    Localization localization = of(object);
+    if (localization == null) {
+      return false;
+    }
+    synchronized (localization.lock) {
+      NestedView view = LocalizedState.of(object).views.get(field.raw().field());
+      return view != null && localization.isWritten(view.view(), object);
+    }
+  }
+
+  /** Forgets what an object has written inside a field's value, at any depth. */
+  static void drop(ManagedField field, Object object) {
+    Localization localization = of(object);
+    if (localization != null) {
+      synchronized (localization.lock) {
+        NestedView view = LocalizedState.of(object).views.remove(field.raw().field());
+        if (view != null) {
+          localization.forget(localization.graph.unwrap(view.view()), object);
+        }
+      }
+    }
+  }
+
+  /** A nested view that the object also reaches some other way keeps its edits. */
+  private void forget(Object view, Object owner) {
+    Set<Object> kept = graph.reach(ownersOf(owner), List.of(view));
+    for (Object nested : graph.reach(List.of(view), ownersOf(owner))) {
+      // An overlay is emptied instead, so that a read-only wrapper of it follows again too.
+      if (nested == view && view instanceof Overlay overlay) {
+        overlay.edits().reset();
+      } else if (!kept.contains(nested) && sourceOf(nested) != nested) {
+        views.remove(requireNonNull(sourceOf(nested)));
+      }
+    }
+  }
+
+  /** A reference back to these objects is no part of a value that they hold. */
+  private List<Object> ownersOf(@Nullable Object owner) {
+    List<Object> owners = new ArrayList<>();
+    for (Object each : new @Nullable Object[] {root.get(), owner}) {
+      if (each != null) {
+        owners.add(each);
+      }
+    }
+    return owners;
+  }
+
+  private boolean isWritten(Object view, @Nullable Object owner) {
+    return graph.reach(List.of(view), ownersOf(owner)).stream().anyMatch(graph::isEdited);
+  }
+
+  @Override
+  public boolean isWritten(Object view) {
+    return isWritten(view, null);
+  }
+
+  @Override
+  public Object lock() {
+    return lock;
+  }
+
+  @Override
+  public boolean hasView(@Nullable Object value) {
+    if (value == null || value instanceof String || value instanceof Number) {
+      return false;
+    }
+    if (ObjectCopier.isContainer(value)) {
+      return !SharingRules.isShared(value);
+    }
+    return ManagedLayout.of(value.getClass()).chain() != null
+        && !ClassStacks.of(value.getClass()).plan().isSingleton();
+  }
+
+  @Override
+  public @Nullable Object sourceOf(@Nullable Object view) {
+    WeakReference<Object> known = view == null || !hasView(view) ? null : sources.get(view);
+    Object source = known == null ? null : known.get();
+    return source == null ? view : source;
+  }
+
+  @Override
+  public @Nullable Object viewOf(@Nullable Object source, Type declared) {
+    Object view = begin(source, declared);
+    finish();
+    return view;
+  }
+
+  private void finish() {
+    for (Runnable step = unfinished.poll(); step != null; step = unfinished.poll()) {
+      step.run();
+    }
+  }
+
+  private @Nullable Object begin(@Nullable Object source, Type declared) {
+    if (source == null || !hasView(source)) {
+      return source;
+    }
+    WeakReference<Object> known = views.get(source);
+    Object view = known == null ? null : known.get();
+    if (view != null && GenericTypes.erasure(declared).isInstance(view)) {
+      if (view instanceof Overlay overlay && graph.unwrap(view) == view) {
+        overlay.edits().declareAs(declared);
+      }
+      return view;
+    }
+    if (ManagedLayout.of(source.getClass()).chain() != null) {
+      return derive(source);
+    }
+    Object content =
+        source instanceof MapOverlayPart part ? part.map() : JdkWrappers.contentOf(source);
+    view = content == null ? null : wrap(source, content, declared);
+    if (view == null) {
+      Type inField = fieldTypes.get(source);
+      view = Overlay.over(source, inField == null ? declared : inField, this);
+    }
+    return remember(
+        source,
+        GenericTypes.erasure(declared).isInstance(view)
+            ? requireNonNull(view)
+            : copy(source, declared));
+  }
+
+  /** Returns the same kind of wrapper around the view of a wrapper's content. */
+  private Object wrap(Object wrapper, Object content, Type declared) {
+    boolean isOfMap = content instanceof Map && !(wrapper instanceof Map);
+    Object inside = requireNonNull(begin(content, isOfMap ? Map.class : declared));
+    Object mutex = JdkWrappers.mutexOf(wrapper);
+    if (mutex != null && graph.unwrap(inside) instanceof Overlay overlay) {
+      overlay.edits().readUnder(mutex);
+    }
+    Object view =
+        wrapper instanceof MapOverlayPart part
+            ? part.of((Map<?, ?>) inside)
+            : inside == content ? wrapper : JdkWrappers.rewrap(wrapper, inside);
+    if (view != inside && view != wrapper) {
+      graph.addWrapper(view, inside);
+    }
+    return view;
+  }
+
+  /** A copy does not follow the original, but writes stay in it. */
+  private Object copy(Object source, Type declared) {
+    Object copy = ObjectCopier.flat(source);
+    Type elementType = elementTypeOf(source, declared);
+    unfinished.add(
+        () -> {
+          List<Object> nested = new ArrayList<>();
+          ShallowCopier.giveStorage(
+              source,
+              copy,
+              ObjectCopier::flat,
+              element -> {
+                Object view = begin(element, elementType);
+                if (view != null && view != element) {
+                  nested.add(view);
+                }
+                return view;
+              });
+          StateStorage.cloned(copy);
+          graph.addCopy(copy, nested);
+        });
+    return copy;
+  }
+
+  private static Type elementTypeOf(Object container, Type declared) {
+    if (!container.getClass().isArray()) {
+      return GenericTypes.argument(declared, container instanceof Map ? 1 : 0);
+    }
+    Class<?> actual = container.getClass().getComponentType();
+    return declared instanceof GenericArrayType array
+            && GenericTypes.erasure(array.getGenericComponentType()) == actual
+        ? array.getGenericComponentType()
+        : actual;
+  }
+
+  private Object remember(Object source, Object view) {
+    views.remove(source);
+    views.putIfAbsent(source, new WeakReference<>(view));
+    sources.putIfAbsent(view, new WeakReference<>(source));
+    return view;
+  }
+
+  private Object derive(Object prototype) {
+    Object child = requireNonNull(HandleCalls.call(Deriver.DERIVE, prototype));
+    requireNonNull(ManagedLayout.of(child.getClass()).chain()).localized.set(child, true);
+    LocalizedState.of(child).localization = this;
+    // A container that one field declares narrowly must be copied for all that refer to it.
+    for (RawField field : RawField.allOf(child.getClass())) {
+      Object value = field.isPlumbing() ? null : field.get(child);
+      if ((value instanceof Collection || value instanceof Map)
+          && !isWide(field.field().getType())) {
+        fieldTypes.putIfAbsent(value, typeOf(child, field.field()));
+      }
+    }
+    unfinished.add(() -> localizeFinalFields(child));
+    return remember(prototype, child);
+  }
+
+  private static boolean isWide(Class<?> type) {
+    return type.isAssignableFrom(Map.class)
+        || type.isAssignableFrom(List.class)
+        || type.isAssignableFrom(Set.class);
+  }
+
+  private void localizeFinalFields(Object child) {
+    for (RawField field : Deriver.copied(child.getClass())) {
+      Object source = field.get(child);
+      // An inner class's outer object is no part of it.
+      if (source != null && !field.field().getName().startsWith("this$")) {
+        Object view = requireNonNull(begin(source, typeOf(child, field.field())));
+        if (view != source) {
+          field.set(child, view);
+          LocalizedState.of(child).views.put(field.field(), new NestedView(source, view));
+        }
+      }
+    }
+  }
+
+  private static Type typeOf(Object owner, Field field) {
+    return GenericTypes.asMemberOf(owner.getClass(), field.getGenericType());
+  }
+}

@@ -1,0 +1,40 @@
+package io.protoweave.internal.objects.field;
+
+import io.protoweave.internal.objects.overlay.NestedView;
+import io.protoweave.internal.runtime.state.PlainStateKey;
+import io.protoweave.internal.runtime.state.StateArray;
+import io.protoweave.internal.runtime.state.StateKey;
+import io.protoweave.internal.runtime.state.StateStorage;
+import java.lang.reflect.Field;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a localized object keeps among its state: its localization, and the views that it has handed
+ * out for its fields. A clone of the object gets the same views.
+ */
+final class LocalizedState implements Cloneable {
+  private static final StateKey KEY = PlainStateKey.of(LocalizedState.class);
+
+  volatile @Nullable Localization localization;
+  final Map<Field, NestedView> views = new ConcurrentHashMap<>(2);
+
+  static LocalizedState of(Object object) {
+    return (LocalizedState) StateArray.state(StateStorage.slotsOf(object), object, KEY);
+  }
+
+  /** Returns null for an object that is not localized. */
+  static @Nullable LocalizedState ifAny(Object object) {
+    PrototypeChain chain = ManagedLayout.of(object.getClass()).chain();
+    return chain != null && chain.isLocalized(object) ? of(object) : null;
+  }
+
+  @Override
+  public LocalizedState clone() {
+    LocalizedState copy = new LocalizedState();
+    copy.localization = localization;
+    copy.views.putAll(views);
+    return copy;
+  }
+}

@@ -1,0 +1,225 @@
+package io.protoweave.internal.objects.field;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.objects.copy.SharingRules;
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.runtime.jvm.HandleCalls;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.RawField;
+import io.protoweave.internal.transform.emit.SyntheticNames;
+import io.protoweave.internal.transform.read.AttributeInfo;
+import io.protoweave.internal.transform.read.FieldInfo;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** How one managed field is read and written. Its handles have references erased. */
+final class ManagedField {
+  private static final MethodHandle LOCAL = MemberHandles.own(Jvm.in(Localization.class), "read");
+
+  private static final MethodHandle BUILDS_ITS_OWN =
+      MemberHandles.own(MethodHandles.lookup(), "buildsItsOwn");
+
+  private final RawField raw;
+  private final @Nullable OwnValue attribute;
+  private final @Nullable PrototypeChain chain;
+  private final @Nullable FieldFlag inherits;
+  private final MethodHandle ownReader;
+  private final MethodHandle reader;
+  private final MethodHandle writer;
+
+  ManagedField(Class<?> declarer, FieldInfo info, @Nullable PrototypeChain chain) {
+    this.chain = chain;
+    raw = RawField.named(declarer, info.name());
+    attribute =
+        info.annotations().has(ApiNames.ATTRIBUTE)
+            ? new OwnValue(raw, new AttributeInfo(info))
+            : null;
+    inherits = chain == null ? null : FieldFlag.beside(raw, SyntheticNames.INHERITS);
+    ownReader = attribute == null ? raw.getter() : attribute.reader();
+    MethodHandle ownWriter = attribute == null ? raw.setter() : attribute.writer();
+    writer = inherits == null ? ownWriter : inherits.after(ownWriter, false);
+    MethodHandle through =
+        chain == null
+            ? ownReader
+            : readThrough(chain, !SharingRules.isAlwaysShared(raw.field().getType()));
+    LazyValue lazy = attribute == null || chain == null ? null : attribute.lazy();
+    reader =
+        lazy == null
+            ? through
+            : MethodHandles.guardWithTest(
+                BUILDS_ITS_OWN.bindTo(this),
+                MethodHandles.insertArguments(LazyValue.BUILD, 0, lazy, true)
+                    .asType(through.type()),
+                through);
+  }
+
+  /** A derived object inherits a value that was given, but not one that a builder has made. */
+  boolean buildsItsOwn(Object object) {
+    Object owner = ownerFor(object);
+    return owner != object && !requireNonNull(requireNonNull(attribute).lazy()).wasGiven(owner);
+  }
+
+  /** Returns the first object up the chain of prototypes that does not inherit the field. */
+  private Object ownerFor(Object object) {
+    Object owner = object;
+    while (isInherited(owner)) {
+      owner = requireNonNull(chain().prototypeOf(owner));
+    }
+    return owner;
+  }
+
+  /** The first step stands outside the loop, which the JIT would not compile as tightly. */
+  private MethodHandle readThrough(PrototypeChain way, boolean mayBeLocal) {
+    MethodHandle test = requireNonNull(inherits).test();
+    MethodHandle local = LOCAL.bindTo(this).asType(ownReader.type());
+    MethodHandle passes = test;
+    MethodHandle last = ownReader;
+    if (mayBeLocal) {
+      passes =
+          MethodHandles.guardWithTest(
+              way.localized.getter(), MethodHandles.empty(test.type()), test);
+      last = MethodHandles.guardWithTest(test, local, ownReader);
+    }
+    MethodHandle far = MethodHandles.filterReturnValue(walk(way, passes), last);
+    MethodHandle up =
+        MethodHandles.filterReturnValue(
+            way.toPrototype(), MethodHandles.guardWithTest(test, far, ownReader));
+    return MethodHandles.guardWithTest(
+        test,
+        mayBeLocal ? MethodHandles.guardWithTest(way.localized.getter(), local, up) : up,
+        ownReader);
+  }
+
+  /** Returns an {@code (Object)Object} that goes up the chain for as long as a test holds. */
+  private static MethodHandle walk(PrototypeChain way, MethodHandle test) {
+    return MethodHandles.whileLoop(
+        MethodHandles.identity(Object.class),
+        test,
+        MethodHandles.dropArguments(way.toPrototype(), 1, Object.class));
+  }
+
+  /** Returns a {@code (child, prototype)void} that makes the field read through. */
+  MethodHandle inheritor() {
+    FieldFlag flag = requireNonNull(inherits);
+    // Reflection, which cannot read through, then sees the value of this moment.
+    MethodHandle present =
+        MethodHandles.guardWithTest(
+            flag.test(),
+            MethodHandles.filterReturnValue(walk(requireNonNull(chain), flag.test()), raw.getter()),
+            raw.getter());
+    return MethodHandles.foldArguments(
+        MethodHandles.filterArguments(raw.setter(), 1, present),
+        MethodHandles.insertArguments(flag.raw().setter(), 1, true));
+  }
+
+  String name() {
+    return raw.field().getName();
+  }
+
+  RawField raw() {
+    return raw;
+  }
+
+  @Nullable OwnValue attribute() {
+    return attribute;
+  }
+
+  MethodHandle reader() {
+    return reader;
+  }
+
+  MethodHandle writer() {
+    return writer;
+  }
+
+  PrototypeChain chain() {
+    return requireNonNull(chain);
+  }
+
+  boolean isInherited(Object object) {
+    return inherits != null && inherits.isSet(object);
+  }
+
+  void inherit(Object object) {
+    requireNonNull(inherits).set(object, true);
+  }
+
+  @Nullable Object readOwn(Object object) {
+    return HandleCalls.call(ownReader, object);
+  }
+
+  /** Whether the object has a value that neither a prototype nor a default could replace. */
+  boolean isOwn(Object object) {
+    return !isInherited(object) && (attribute == null || attribute.isOwn(object));
+  }
+
+  /** Whether serialisation must not take the field as it is. */
+  boolean liesElsewhere(Object object) {
+    return isInherited(object)
+        || (attribute != null
+            && attribute.mayReadDefault(object)
+            && (hasOverride(object) || !isSame(readOwn(object), raw.get(object))));
+  }
+
+  private boolean hasOverride(Object object) {
+    return attribute != null && attribute.defaults().isOverridden(object.getClass());
+  }
+
+  private boolean isSame(@Nullable Object first, @Nullable Object second) {
+    return raw.field().getType().isPrimitive() ? Objects.equals(first, second) : first == second;
+  }
+
+  /**
+   * Has a raw copy of an object hold the value that the original reads. Where that is a default,
+   * the copy goes on following the default.
+   */
+  void flatten(Object original, Object copy) {
+    Object owner = ownerFor(original);
+    boolean isUnset = attribute != null && attribute.isUnset(owner);
+    if (owner == original && !isUnset) {
+      return;
+    }
+    Object value = HandleCalls.call(reader, original);
+    raw.set(copy, value);
+    if (inherits != null) {
+      inherits.set(copy, false);
+    }
+    if (attribute != null) {
+      // A localized object reads a view of its prototype's value, which may have been edited.
+      boolean follows =
+          isUnset
+              && (owner == original || isSame(value, readOwn(owner)))
+              && attribute.passOnDefault(owner, value, copy);
+      attribute.given().set(copy, !follows);
+    }
+  }
+
+  /** Makes an override the own value of a flat copy, since the origin is not serialised. */
+  void keepOverride(Object copy) {
+    if (attribute != null && hasOverride(copy)) {
+      attribute.given().set(copy, true);
+    }
+  }
+
+  /** Returns what puts the field, and its flags, back as they are now. */
+  Runnable snapshot(Object object) {
+    Object value = raw.get(object);
+    boolean wasInherited = isInherited(object);
+    Object origin = attribute == null ? null : attribute.origin().get(object);
+    boolean wasGiven = attribute != null && attribute.given().isSet(object);
+    return () -> {
+      raw.set(object, value);
+      if (inherits != null) {
+        inherits.set(object, wasInherited);
+      }
+      if (attribute != null) {
+        attribute.origin().set(object, origin);
+        attribute.given().set(object, wasGiven);
+      }
+    };
+  }
+}

@@ -1,0 +1,31 @@
+package io.protoweave.internal.objects.field;
+
+import io.protoweave.internal.runtime.jvm.HandleCalls;
+import io.protoweave.internal.runtime.jvm.RawField;
+import io.protoweave.internal.transform.emit.SyntheticNames;
+import java.lang.invoke.MethodHandle;
+import org.jspecify.annotations.Nullable;
+
+/** The way from the objects of one line of {@code Delegating} classes to their prototypes. */
+public final class PrototypeChain {
+  final RawField prototype;
+  final RawField localized;
+
+  PrototypeChain(Class<?> root) {
+    prototype = RawField.named(root, SyntheticNames.PROTOTYPE_FIELD);
+    localized = RawField.named(root, SyntheticNames.LOCALIZED_FIELD);
+  }
+
+  /** Returns an {@code (Object)Object}. */
+  public MethodHandle toPrototype() {
+    return prototype.getter();
+  }
+
+  public @Nullable Object prototypeOf(Object object) {
+    return prototype.get(object);
+  }
+
+  boolean isLocalized(Object object) {
+    return HandleCalls.test(localized.getter(), object);
+  }
+}

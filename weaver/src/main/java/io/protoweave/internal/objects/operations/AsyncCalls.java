@@ -1,0 +1,208 @@
+package io.protoweave.internal.objects.operations;
+
+import io.protoweave.internal.support.Problems;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Calls a method once the stages among its arguments have their values. A stage's value is searched
+ * for further stages, as an argument is.
+ *
+ * <p>Stages complete on any thread. All work on the arguments goes through one queue under this
+ * object's lock, so a long chain of completed stages needs no stack.
+ */
+public final class AsyncCalls {
+  private final CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
+
+  /** Completes when no stage is left among the arguments. */
+  private final CompletableFuture<@Nullable Void> resolved = new CompletableFuture<>();
+
+  private final IdentityHashMap<Object, Object> copies = new IdentityHashMap<>();
+  private final Deque<Runnable> work = new ArrayDeque<>();
+  private int pendingStages;
+
+  private AsyncCalls() {}
+
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public static CompletableFuture<?> call(
+      BoundMethods target,
+      String method,
+      @Nullable Object @Nullable [] given,
+      boolean withCallback) {
+    AsyncCalls call = new AsyncCalls();
+    List<@Nullable Object> args = BoundMethods.listOf(given);
+    call.resolved
+        .thenRunAsync(() -> call.run(target, method, args, withCallback))
+        .exceptionally(call::fail);
+    call.submit(
+        () -> {
+          for (int i = 0; i < args.size(); i++) {
+            int index = i;
+            if (hasStage(args.get(i))) {
+              call.place(args.get(i), value -> args.set(index, value));
+            }
+          }
+        });
+    return call.result;
+  }
+
+  /** A task stays in the queue while it runs, so one that it submits only joins the queue. */
+  private synchronized void submit(Runnable task) {
+    work.add(task);
+    if (work.size() > 1) {
+      return;
+    }
+    try {
+      while (!work.isEmpty()) {
+        work.element().run();
+        work.remove();
+      }
+      if (pendingStages == 0) {
+        resolved.complete(null);
+      }
+    } catch (Throwable e) {
+      work.clear();
+      fail(e);
+    }
+  }
+
+  private void run(
+      BoundMethods target, String method, List<@Nullable Object> args, boolean withCallback) {
+    if (result.isDone()) {
+      return;
+    }
+    BiConsumer<@Nullable Throwable, @Nullable Object> callback =
+        (error, value) -> end(value, error);
+    if (withCallback) {
+      args.add(callback);
+    }
+    Object returned = target.send(method, args);
+    if (returned instanceof CompletionStage<?> stage) {
+      stage.whenComplete(
+          (value, error) -> {
+            if (error != null || !withCallback) {
+              end(value, error);
+            }
+          });
+    } else if (!withCallback) {
+      end(returned, null);
+    }
+  }
+
+  private void end(@Nullable Object value, @Nullable Throwable error) {
+    if (error == null) {
+      result.complete(value);
+    } else {
+      fail(error);
+    }
+  }
+
+  private @Nullable Void fail(Throwable error) {
+    result.completeExceptionally(
+        error instanceof CompletionException && error.getCause() != null
+            ? error.getCause()
+            : error);
+    return null;
+  }
+
+  private static Collection<?> partsOf(@Nullable Object value) {
+    return value instanceof Map<?, ?> map
+        ? map.values()
+        : value instanceof List<?> list ? list : List.of();
+  }
+
+  /** A value without a stage is passed as it is, and not copied. */
+  private static boolean hasStage(@Nullable Object argument) {
+    Set<Object> met = Collections.newSetFromMap(new IdentityHashMap<>());
+    List<@Nullable Object> open = new ArrayList<>(Collections.singletonList(argument));
+    while (!open.isEmpty()) {
+      Object value = open.remove(open.size() - 1);
+      if (value instanceof CompletionStage) {
+        return true;
+      }
+      if (!partsOf(value).isEmpty() && met.add(value)) {
+        open.addAll(partsOf(value));
+      }
+    }
+    return false;
+  }
+
+  /** Hands over a value: a container's copy now, and a stage's result when it comes. */
+  private void place(@Nullable Object value, Consumer<@Nullable Object> into) {
+    if (value instanceof CompletionStage<?> stage) {
+      await(stage, into, Collections.newSetFromMap(new IdentityHashMap<>()));
+    } else if (value instanceof Map || value instanceof List) {
+      into.accept(copies.computeIfAbsent(value, this::copyOf));
+    }
+  }
+
+  /** {@code chain} has the stages that led here, each being the value of the one before. */
+  private void await(CompletionStage<?> stage, Consumer<@Nullable Object> into, Set<Object> chain) {
+    if (!chain.add(stage)) {
+      throw Problems.error(
+          "A stage among the arguments has itself as its value, so it can never be awaited.",
+          "Methods.async",
+          "Complete it with another value.");
+    }
+    pendingStages++;
+    stage.whenComplete(
+        (value, error) -> {
+          if (error != null) {
+            fail(error);
+          } else {
+            submit(() -> receive(value, into, chain));
+          }
+        });
+  }
+
+  private void receive(@Nullable Object value, Consumer<@Nullable Object> into, Set<Object> chain) {
+    pendingStages--;
+    if (value instanceof CompletionStage<?> next) {
+      await(next, into, chain);
+    } else if (hasStage(value)) {
+      place(value, into);
+    } else {
+      into.accept(value);
+    }
+  }
+
+  private Object copyOf(Object container) {
+    Object copy =
+        container instanceof SortedMap<?, ?> sorted
+            ? new TreeMap<>(sorted)
+            : container instanceof Map<?, ?> map
+                ? new LinkedHashMap<>(map)
+                : new ArrayList<>((List<?>) container);
+    work.add(() -> fill(copy));
+    return copy;
+  }
+
+  @SuppressWarnings("unchecked")
+  private void fill(Object copy) {
+    if (copy instanceof Map<?, ?> map) {
+      ((Map<Object, @Nullable Object>) map)
+          .entrySet()
+          .forEach(entry -> place(entry.getValue(), entry::setValue));
+    } else {
+      List<@Nullable Object> list = (List<@Nullable Object>) copy;
+      IntStream.range(0, list.size()).forEach(i -> place(list.get(i), value -> list.set(i, value)));
+    }
+  }
+}

@@ -1,0 +1,67 @@
+package io.protoweave.internal.objects.operations;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.link.FunctionalObjects;
+import io.protoweave.internal.runtime.link.Sender;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Unchecked;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The methods of one target, for calling later.
+ *
+ * @param api a class of the caller's copy of the api, whose errors it can catch
+ */
+public record BoundMethods(Object target, Class<?> api) {
+  public Object bind(
+      Class<?> contract, List<String> names, @Nullable Object @Nullable [] firstArgs) {
+    if (names.isEmpty()) {
+      throw Problems.error("No method is named.", "Methods.pipeline", "Name at least one.");
+    }
+    names.forEach(name -> Sender.check(target, name, "Methods.proxy"));
+    List<@Nullable Object> first = listOf(firstArgs);
+    String source =
+        (target instanceof Class<?> type ? type : target.getClass()).getName()
+            + "."
+            + names.get(names.size() - 1);
+    return FunctionalObjects.of(
+        contract,
+        api,
+        source,
+        args -> {
+          List<@Nullable Object> all = new ArrayList<>(first);
+          Collections.addAll(all, args);
+          Object result = send(names.get(0), all);
+          for (String name : names.subList(1, names.size())) {
+            result = send(name, Collections.singletonList(result));
+          }
+          return result;
+        });
+  }
+
+  /**
+   * Reads varargs as {@code send} does: a lone null, or an array of a narrower type, is one
+   * argument.
+   */
+  static List<@Nullable Object> listOf(@Nullable Object @Nullable [] args) {
+    return new ArrayList<>(
+        args != null && args.getClass() == Object[].class
+            ? Arrays.asList(args)
+            : Collections.singletonList(args));
+  }
+
+  @Nullable Object send(String name, List<@Nullable Object> args) {
+    try {
+      return Sender.send(target, name, args.toArray());
+    } catch (WeaveException e) {
+      throw ApiExceptions.translate(api, e);
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+}

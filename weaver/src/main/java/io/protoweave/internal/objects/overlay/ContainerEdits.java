@@ -1,0 +1,91 @@
+package io.protoweave.internal.objects.overlay;
+
+import io.protoweave.internal.runtime.jvm.GenericTypes;
+import java.lang.reflect.Type;
+import java.util.Hashtable;
+import java.util.List;
+import java.util.Vector;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** What one overlay has changed. Callers of the public methods hold the factory's lock. */
+public abstract class ContainerEdits {
+  final ViewFactory views;
+
+  /** The declared type of the values, which decides whether a view can stand for a nested one. */
+  Type valueType = Object.class;
+
+  /** Whether the overlay has been written to. */
+  boolean edited;
+
+  private final int valueArgument;
+
+  /** The lowest level, which reads the root container and so knows its mutex. */
+  private final ContainerEdits lowest;
+
+  private volatile @Nullable Object mutex;
+
+  ContainerEdits(
+      Object original, @Nullable ContainerEdits lower, int valueArgument, ViewFactory views) {
+    this.views = views;
+    this.valueArgument = valueArgument;
+    this.lowest = lower == null ? this : lower.lowest;
+    this.mutex = original instanceof Vector || original instanceof Hashtable ? original : null;
+  }
+
+  /**
+   * Returns the edits of an original that is itself an overlay under the same lock. An overlay
+   * under another lock is read through its public methods, like any other container.
+   */
+  static @Nullable ContainerEdits levelOf(Object original, ViewFactory views) {
+    boolean isWhole =
+        original instanceof MapOverlay
+            || original instanceof SetOverlay
+            || original instanceof ListOverlay;
+    ContainerEdits edits = isWhole ? ((Overlay) original).edits() : null;
+    return edits != null && edits.views.lock() == views.lock() ? edits : null;
+  }
+
+  /** Takes note of a type that the container is declared as. The narrowest value type counts. */
+  public void declareAs(Type container) {
+    Type declared = GenericTypes.argument(container, valueArgument);
+    if (GenericTypes.erasure(valueType).isAssignableFrom(GenericTypes.erasure(declared))) {
+      valueType = declared;
+    }
+  }
+
+  /** Has the original read under the mutex of a synchronized wrapper around it. */
+  public void readUnder(Object wrappersMutex) {
+    if (lowest == this && mutex == null) {
+      mutex = wrappersMutex;
+    }
+  }
+
+  public boolean isEdited() {
+    return edited;
+  }
+
+  /** Returns the views that have been handed out for the original's values. */
+  public abstract List<Object> nestedViews();
+
+  /** Forgets all edits and nested views, so that the overlay shows the original again. */
+  public abstract void reset();
+
+  /**
+   * Runs one operation. The original's mutex is taken first, because a thread that already holds
+   * the mutex may use the overlay, as in {@code original.addAll(overlay)}.
+   */
+  final <T extends @Nullable Object> T atomically(Supplier<T> operation) {
+    Object first = lowest.mutex;
+    if (first == null) {
+      synchronized (views.lock()) {
+        return operation.get();
+      }
+    }
+    synchronized (first) {
+      synchronized (views.lock()) {
+        return operation.get();
+      }
+    }
+  }
+}

@@ -1,0 +1,390 @@
+package io.protoweave.internal.objects.overlay;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.runtime.jvm.RawField;
+import java.util.AbstractList;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The rules of a list's overlay. It has a {@link ListPlace} for each element of the original as
+ * that was last read, and one for each element that it has added. When the original has changed,
+ * {@link ListAlignment} finds the places again:
+ *
+ * <ul>
+ *   <li>A place that was written or removed stays so, wherever its element has moved.
+ *   <li>When the original drops an element, its place goes too, unless the place or the element's
+ *       view has been written to.
+ *   <li>An added element stays before the element that came next, or else at the end.
+ *   <li>Once the overlay has been sorted or has had two elements swapped, it keeps its own order. A
+ *       new element of the original then goes before the one that follows it there.
+ * </ul>
+ *
+ * <p>Reading by index must not read the whole original. A {@code modCount} shows most changes, but
+ * not {@code set}. A {@code set} alters the overlay only at that element, which {@link #refresh}
+ * checks, unless the element is a removed one or has an added one before it. Those are
+ * <em>watched</em>. Callers run inside {@link #atomically}.
+ */
+final class ListEdits extends ContainerEdits {
+  /** How many watched places one read by index checks. With more, it checks them in turn. */
+  static final int CHECKS_PER_READ = 32;
+
+  private static final RawField MOD_COUNT = RawField.named(AbstractList.class, "modCount");
+  private static final RawField ARRAY = RawField.named(CopyOnWriteArrayList.class, "array");
+
+  final List<?> root;
+  private final @Nullable ListEdits lower;
+  private final List<ListEdits> onlyLevel = List.of(this);
+
+  /** The places of the original's elements, by their index there. */
+  private List<ListPlace> sources = new ArrayList<>();
+
+  /** The places that the overlay shows, in order. */
+  List<ListPlace> shown = new ArrayList<>();
+
+  private final List<ListPlace> watched = new ArrayList<>();
+  private int nextWatched;
+  private boolean hasOwnOrder;
+  private boolean hasNestedViews;
+
+  /** Count the changes to what is shown: those that add, remove or move places, and all. */
+  int structuralChanges;
+
+  private int changes;
+
+  /** The {@link #version} of the original, and the changes of a lower level, when last read. */
+  private @Nullable Object seenVersion;
+
+  private int seenChanges;
+
+  ListEdits(List<?> original, ViewFactory views) {
+    super(original, levelOf(original, views), 0, views);
+    lower = (ListEdits) levelOf(original, views);
+    root = lower == null ? original : lower.root;
+  }
+
+  /** Whether the overlay is known to show exactly the root, so that a read needs no places. */
+  boolean showsRoot() {
+    return lower == null && !edited && !hasNestedViews;
+  }
+
+  private List<ListEdits> levels() {
+    if (lower == null) {
+      return onlyLevel;
+    }
+    List<ListEdits> levels = new ArrayList<>();
+    for (ListEdits level = this; level != null; level = level.lower) {
+      levels.add(level);
+    }
+    Collections.reverse(levels);
+    return levels;
+  }
+
+  /** Returns a value that is another one after each structural change of the original. */
+  private Object version() {
+    if (lower != null) {
+      return lower.structuralChanges;
+    }
+    if (root instanceof CopyOnWriteArrayList) {
+      return requireNonNull(ARRAY.get(root));
+    }
+    return root instanceof AbstractList ? requireNonNull(MOD_COUNT.get(root)) : 0;
+  }
+
+  /** Brings all places up to date, in O(n). */
+  void refreshAll() {
+    levels().forEach(ListEdits::realign);
+  }
+
+  /** Brings the size and one index up to date. It takes O(1) if the original has not changed. */
+  void refresh(int index) {
+    for (ListEdits level : levels()) {
+      if (level.isOutdated() && !level.takeAppended()) {
+        level.realign();
+      }
+      if (level.hasStaleWatchedPlace()) {
+        refreshAll();
+        return;
+      }
+    }
+    if (index >= 0 && index < shown.size() && isStale(shown.get(index))) {
+      refreshAll();
+    }
+  }
+
+  private boolean isOutdated() {
+    return !version().equals(seenVersion)
+        || (lower == null ? root.size() != sources.size() : lower.changes != seenChanges);
+  }
+
+  private boolean hasStaleWatchedPlace() {
+    for (int i = Math.min(watched.size(), CHECKS_PER_READ); i > 0; i--) {
+      nextWatched = nextWatched + 1 < watched.size() ? nextWatched + 1 : 0;
+      if (isStale(watched.get(nextWatched))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether the root has had the element beneath a place replaced. */
+  private boolean isStale(ListPlace place) {
+    ListPlace at = place;
+    for (ListEdits level = lower; level != null && at.index >= 0; level = level.lower) {
+      at = level.shown.get(at.index);
+    }
+    try {
+      return at.index >= 0 && !at.holds(root.get(at.index));
+    } catch (IndexOutOfBoundsException shortenedByAnotherThread) {
+      return true;
+    }
+  }
+
+  /** Takes in what was appended to the root without reading the rest, if that is all it did. */
+  private boolean takeAppended() {
+    int known = sources.size();
+    int count = root.size() - known;
+    if (lower != null
+        || known == 0
+        || count <= 0
+        || !(seenVersion instanceof Integer seen)
+        || !version().equals(seen + count)
+        || isStale(sources.get(known - 1))) {
+      return false;
+    }
+    List<ListPlace> appended = new ArrayList<>();
+    for (Object element : root.subList(known, known + count)) {
+      appended.add(link(new ListPlace(), sources.size(), element));
+      sources.add(appended.get(appended.size() - 1));
+    }
+    shown.addAll(startOfAppended(), appended);
+    seenVersion = seen + count;
+    countChange(true);
+    return true;
+  }
+
+  /** Returns the index from which all places were added by the overlay. */
+  private int startOfAppended() {
+    int end = shown.size();
+    while (end > 0 && shown.get(end - 1).index < 0) {
+      end--;
+    }
+    return end;
+  }
+
+  private void realign() {
+    // The version is read first. A change by another thread in between then shows next time.
+    Object version = version();
+    List<?> now = lower == null ? Arrays.asList(root.toArray()) : lower.values();
+    boolean inPlace = version.equals(seenVersion) && now.size() == sources.size();
+    seenVersion = version;
+    seenChanges = lower == null ? 0 : lower.changes;
+    if (now.size() == sources.size() && sources.stream().allMatch(p -> p.holds(now.get(p.index)))) {
+      return;
+    }
+    @Nullable ListPlace[] matches = ListAlignment.match(sources, now, inPlace);
+    List<ListPlace> before = sources;
+    before.forEach(place -> place.index = -1);
+    sources = new ArrayList<>(matches.length);
+    for (int i = 0; i < matches.length; i++) {
+      sources.add(link(Objects.requireNonNullElseGet(matches[i], ListPlace::new), i, now.get(i)));
+    }
+    before.stream().filter(place -> place.index < 0).forEach(this::settle);
+    int size = shown.size();
+    shown.removeIf(place -> place.index < 0 && !place.written);
+    shown = hasOwnOrder ? inOwnOrder(matches) : inOriginalsOrder();
+    watchAll();
+    countChange(!inPlace || shown.size() != size);
+  }
+
+  private ListPlace link(ListPlace place, int index, @Nullable Object element) {
+    if (!place.holds(element)) {
+      settle(place);
+    }
+    place.index = index;
+    place.source = element;
+    return place;
+  }
+
+  /** Drops the view of an element that has gone, or keeps it for good if it has been written to. */
+  private void settle(ListPlace place) {
+    NestedView nested = place.nested;
+    place.nested = null;
+    if (nested != null && !place.removed && views.isWritten(nested.view())) {
+      place.write(nested.view());
+      edited = true;
+    }
+  }
+
+  private List<ListPlace> inOriginalsOrder() {
+    return merge(sources, shown, place -> place.index < 0);
+  }
+
+  private List<ListPlace> inOwnOrder(@Nullable ListPlace[] matches) {
+    int end = startOfAppended();
+    List<ListPlace> merged =
+        merge(shown.subList(0, end), sources, place -> matches[place.index] == null);
+    merged.addAll(shown.subList(end, shown.size()));
+    return merged;
+  }
+
+  /**
+   * Returns the places of {@code main} in order, with the extra places of {@code other} among them.
+   * Each goes before the place that follows it in {@code other}, or else at the end.
+   */
+  private static List<ListPlace> merge(
+      List<ListPlace> main, List<ListPlace> other, Predicate<ListPlace> isExtra) {
+    Map<ListPlace, List<ListPlace>> before = new HashMap<>();
+    List<ListPlace> run = new ArrayList<>();
+    for (ListPlace place : other) {
+      if (isExtra.test(place)) {
+        run.add(place);
+      } else if (!place.removed && !run.isEmpty()) {
+        before.put(place, run);
+        run = new ArrayList<>();
+      }
+    }
+    List<ListPlace> merged = new ArrayList<>(main.size() + run.size());
+    for (ListPlace place : main) {
+      if (!place.removed) {
+        merged.addAll(before.isEmpty() ? List.of() : before.getOrDefault(place, List.of()));
+        merged.add(place);
+      }
+    }
+    merged.addAll(run);
+    return merged;
+  }
+
+  private void watchAll() {
+    watched.forEach(place -> place.watched = false);
+    watched.clear();
+    sources.stream().filter(place -> place.removed).forEach(this::watch);
+    for (int i = 1; i < shown.size(); i++) {
+      watchIfAfterAdded(i);
+    }
+  }
+
+  private void watchIfAfterAdded(int index) {
+    if (index > 0 && index < shown.size() && shown.get(index - 1).index < 0) {
+      watch(shown.get(index));
+    }
+  }
+
+  private void watch(ListPlace place) {
+    if (place.index >= 0 && !place.watched) {
+      place.watched = true;
+      watched.add(place);
+    }
+  }
+
+  private void countChange(boolean isStructural) {
+    changes++;
+    structuralChanges += isStructural ? 1 : 0;
+  }
+
+  @Nullable Object valueOf(ListPlace place) {
+    if (place.written) {
+      return place.value;
+    }
+    NestedView nested = place.nested;
+    if (nested == null) {
+      nested = NestedView.of(place.source, valueType, views);
+      place.nested = nested;
+      hasNestedViews |= nested != null;
+    }
+    return nested == null ? place.source : nested.view();
+  }
+
+  /** Returns the elements as of the last refresh. */
+  List<@Nullable Object> values() {
+    List<@Nullable Object> values = new ArrayList<>(shown.size());
+    shown.forEach(place -> values.add(valueOf(place)));
+    return values;
+  }
+
+  void write(ListPlace place, @Nullable Object element) {
+    place.write(element);
+    edited = true;
+    countChange(false);
+  }
+
+  List<ListPlace> insert(int index, List<?> elements) {
+    List<ListPlace> added = new ArrayList<>(elements.size());
+    for (Object element : elements) {
+      ListPlace place = new ListPlace();
+      place.write(element);
+      added.add(place);
+    }
+    if (shown.addAll(index, added)) {
+      watchIfAfterAdded(index + added.size());
+      edited = true;
+      countChange(true);
+    }
+    return added;
+  }
+
+  void removeRange(int from, int to) {
+    List<ListPlace> range = shown.subList(from, to);
+    range.forEach(this::markRemoved);
+    range.clear();
+    watchIfAfterAdded(from);
+  }
+
+  void removeAll(List<ListPlace> places) {
+    places.forEach(this::markRemoved);
+    shown.removeIf(place -> place.removed);
+    watchAll();
+  }
+
+  private void markRemoved(ListPlace place) {
+    place.removed = true;
+    place.value = null;
+    watch(place);
+    edited = true;
+    countChange(true);
+  }
+
+  void reorder(List<ListPlace> places) {
+    shown = places;
+    keepOrder();
+  }
+
+  /** From now on, the overlay keeps its order when the original's changes. */
+  void keepOrder() {
+    hasOwnOrder = true;
+    edited = true;
+    countChange(false);
+  }
+
+  @Override
+  public List<Object> nestedViews() {
+    List<Object> all = new ArrayList<>();
+    for (ListPlace place : sources) {
+      if (place.nested != null) {
+        all.add(place.nested.view());
+      }
+    }
+    return all;
+  }
+
+  @Override
+  public void reset() {
+    sources = new ArrayList<>();
+    shown = new ArrayList<>();
+    watched.clear();
+    seenVersion = null;
+    hasOwnOrder = false;
+    hasNestedViews = false;
+    edited = false;
+    countChange(true);
+  }
+}

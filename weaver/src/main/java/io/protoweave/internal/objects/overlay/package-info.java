@@ -1,0 +1,15 @@
+/**
+ * Copy-on-write views of maps, sets and lists. An overlay keeps its own edits, and shows the rest
+ * of its original as that is at the moment. It never writes to the original.
+ *
+ * <p>{@code KeyedEdits} holds the rules for maps and sets, and {@code ListEdits} those for lists.
+ * The {@code java.util} classes on top of them only translate calls. Each call is atomic, and each
+ * iteration walks a snapshot, so a change of the original cannot disturb it.
+ *
+ * <p>The original of an overlay may be another overlay, to any depth. Such overlays are the
+ * <em>levels</em> over one root container, and operations visit them in a loop, without recursion.
+ */
+@NullMarked
+package io.protoweave.internal.objects.overlay;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,70 @@
+package io.protoweave.internal.objects.plugin;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.Plugin;
+import io.protoweave.internal.transform.plan.PluginMixins;
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.LoaderResources;
+import io.protoweave.internal.transform.read.MarkedClassExpander;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Asks the plugins of a class's loader, once for each class. It takes no lock, as classes load. */
+public final class PluginRunner implements PluginMixins.Source {
+  private static final String SERVICES = "META-INF/services/io.protoweave.Plugin";
+
+  private record Found(List<Plugin> plugins) {}
+
+  private record Given(Map<String, String> mixins) {}
+
+  @Override
+  public Map<String, String> mixinsFor(ClassPool seenFrom, ClassInfo type) {
+    if (pluginsOf(seenFrom).isEmpty()) {
+      return Map.of();
+    }
+    ClassPool pool = seenFrom.home(type.name());
+    Map<String, Given> known = pool.derived(Given.class);
+    if (!known.containsKey(type.name())) {
+      known.putIfAbsent(type.name(), ask(pool, type));
+    }
+    return requireNonNull(known.get(type.name())).mixins;
+  }
+
+  private static Given ask(ClassPool pool, ClassInfo type) {
+    Map<String, String> mixins = new LinkedHashMap<>();
+    for (Plugin plugin : pluginsOf(pool)) {
+      PluginContext context = new PluginContext(plugin.name(), type, mixins);
+      if (MarkedClassExpander.optsOut(type, plugin.name())) {
+        context.debug("opts out");
+      } else {
+        context.ask(plugin, pool);
+      }
+    }
+    return new Given(mixins);
+  }
+
+  private static List<Plugin> pluginsOf(ClassPool pool) {
+    Map<String, Found> known = pool.derived(Found.class);
+    if (!known.containsKey(SERVICES)) {
+      known.putIfAbsent(
+          SERVICES,
+          new Found(hasAny(pool.loader()) ? PluginDiscovery.load(pool.loader()) : List.of()));
+    }
+    return requireNonNull(known.get(SERVICES)).plugins;
+  }
+
+  /** The JDK's loaders would search each of its modules, which delays start-up. */
+  private static boolean hasAny(ClassLoader loader) {
+    if (loader.equals(ClassLoader.getSystemClassLoader())
+        && ClassLoader.getPlatformClassLoader().equals(loader.getParent())
+        && System.getProperty("jdk.module.path") == null) {
+      return LoaderResources.readOwn(loader, SERVICES) != null;
+    }
+    return !(loader instanceof PluginLoader)
+        && (LoaderResources.read(loader, SERVICES) != null
+            || !PluginDiscovery.providedByModules(loader).isEmpty());
+  }
+}

@@ -1,5 +1,0 @@
-/** Applies and undoes run-time layers: plan all, prepare all, and only then commit. */
-@NullMarked
-package io.protoweave.internal.patch;
-
-import org.jspecify.annotations.NullMarked;

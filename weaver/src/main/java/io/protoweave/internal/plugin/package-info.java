@@ -1,5 +1,0 @@
-/** Finds users' plugins and asks them about each marked class, from inside the transformer. */
-@NullMarked
-package io.protoweave.internal.plugin;
-
-import org.jspecify.annotations.NullMarked;

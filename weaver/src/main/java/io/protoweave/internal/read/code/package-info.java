@@ -1,8 +1,0 @@
-/**
- * Finds where code uses {@code _super}, {@code self}, shadows and {@code this}. The rules check
- * these findings, and the emitters rewrite them.
- */
-@NullMarked
-package io.protoweave.internal.read.code;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,39 @@
+package io.protoweave.internal.runtime.jvm;
+
+import io.protoweave.internal.support.Unchecked;
+import java.lang.invoke.MethodHandle;
+import org.jspecify.annotations.Nullable;
+
+/** Calls a handle off the fast paths. Values are boxed, and exceptions pass as they are. */
+public final class HandleCalls {
+  private HandleCalls() {}
+
+  public static @Nullable Object call(MethodHandle handle) {
+    try {
+      return handle.invoke();
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+
+  public static @Nullable Object call(MethodHandle handle, @Nullable Object first) {
+    try {
+      return handle.invoke(first);
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+
+  public static @Nullable Object call(
+      MethodHandle handle, @Nullable Object first, @Nullable Object second) {
+    try {
+      return handle.invoke(first, second);
+    } catch (Throwable e) {
+      throw Unchecked.rethrow(e);
+    }
+  }
+
+  public static boolean test(MethodHandle handle, Object first) {
+    return Boolean.TRUE.equals(call(handle, first));
+  }
+}

@@ -1,0 +1,145 @@
+package io.protoweave.internal.runtime.jvm;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+
+import io.protoweave.internal.support.PerClass;
+import io.protoweave.internal.transform.emit.JdkCallbacks;
+import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.transform.weave.RequestedChange;
+import io.protoweave.internal.transform.weave.Weaver;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles.Lookup;
+import java.lang.invoke.MethodType;
+import org.jspecify.annotations.Nullable;
+
+/** The one running JVM. Call sites are linked by static methods, so this is static too. */
+public final class Jvm {
+  private static volatile @Nullable AgentPowers host;
+  private static volatile @Nullable Weaver weaver;
+
+  private static final PerClass<Boolean> IS_OF_JDK_LOADER =
+      new PerClass<>() {
+        @Override
+        protected Boolean make(Class<?> type) {
+          ClassLoader loader = type.getClassLoader();
+          return loader == null || loader.equals(ClassLoader.getPlatformClassLoader());
+        }
+      };
+
+  private Jvm() {}
+
+  public static void install(AgentPowers theHost, Weaver theWeaver) {
+    host = theHost;
+    weaver = theWeaver;
+  }
+
+  public static Weaver weaver() {
+    return requireNonNull(weaver);
+  }
+
+  public static Lookup trusted() {
+    return requireNonNull(host).trustedLookup();
+  }
+
+  /** Returns the lookup that a class's own code would get. */
+  public static Lookup in(Class<?> type) {
+    return trusted().in(type);
+  }
+
+  public static boolean isModifiable(Class<?> type) {
+    return requireNonNull(host).isModifiable(type);
+  }
+
+  public static void addReads(Module reader, Module read) {
+    requireNonNull(host).addReads(reader, read);
+  }
+
+  /** Returns the class that a loader has already loaded under an internal name, if any. */
+  public static @Nullable Class<?> findLoaded(ClassLoader loader, String name) {
+    MethodHandle find =
+        MemberHandles.method(
+            ClassLoader.class,
+            INVOKEVIRTUAL,
+            "findLoadedClass",
+            "(Ljava/lang/String;)Ljava/lang/Class;");
+    return (Class<?>) HandleCalls.call(find, loader, Types.spell(name));
+  }
+
+  /** Puts a change into a loaded class; {@code afterwards} runs if it was not there yet. */
+  public static void change(Class<?> type, RequestedChange change, Runnable afterwards) {
+    weaver()
+        .change(
+            type,
+            change,
+            changed -> {
+              requireNonNull(host).retransform(changed);
+              afterwards.run();
+            });
+  }
+
+  /** Has the JVM pass one of the classes that take {@link JdkCallbacks} through the transformer. */
+  public static void hookJdk(Class<?> type) {
+    requireNonNull(host).retransform(type);
+  }
+
+  /** Has a loaded class's uses of the api rewritten. */
+  public static void rewrite(Class<?> type) {
+    change(type, RequestedChange.CODE, () -> {});
+  }
+
+  /** Whether reflection from the class path could reach a class's non-public members. */
+  public static boolean isOpen(Class<?> type) {
+    return !isJdk(type) || type.getModule().isOpen(type.getPackageName(), Jvm.class.getModule());
+  }
+
+  /** A class on {@code -Xbootclasspath/a} has the JDK's loader, but is in no named module. */
+  public static boolean isJdk(Class<?> type) {
+    return type.getModule().isNamed() && IS_OF_JDK_LOADER.get(type);
+  }
+
+  /** Runs a class's static initialiser, unless it has run. */
+  public static void initialise(Class<?> type) {
+    try {
+      in(type).ensureInitialized(type);
+    } catch (IllegalAccessException e) {
+      throw MemberHandles.missing(type, e);
+    }
+  }
+
+  /** Whether {@code holder} can refer to {@code held} without keeping a loader alive for longer. */
+  public static boolean outlives(Class<?> held, Class<?> holder) {
+    return isSameOrParent(held.getClassLoader(), holder.getClassLoader())
+        || isSameOrParent(held.getClassLoader(), ClassLoader.getSystemClassLoader());
+  }
+
+  public static boolean isSameOrParent(@Nullable ClassLoader upper, @Nullable ClassLoader lower) {
+    ClassLoader at = lower;
+    while (at != null && at != upper) {
+      at = at.getParent();
+    }
+    return at == upper;
+  }
+
+  /** As {@link #defineHidden}, and returns the constructor that takes what {@code type} takes. */
+  public static MethodHandle hiddenConstructor(
+      Class<?> neighbour, byte[] bytes, Object data, MethodType type) {
+    Class<?> defined = defineHidden(neighbour, bytes, data);
+    try {
+      return in(defined).findConstructor(defined, type.changeReturnType(void.class));
+    } catch (ReflectiveOperationException e) {
+      throw MemberHandles.missing(neighbour, e);
+    }
+  }
+
+  /** Defines a class that can be unloaded by itself, beside {@code neighbour} and in its nest. */
+  public static Class<?> defineHidden(Class<?> neighbour, byte[] bytes, Object data) {
+    try {
+      return in(neighbour)
+          .defineHiddenClassWithClassData(bytes, data, true, Lookup.ClassOption.NESTMATE)
+          .lookupClass();
+    } catch (IllegalAccessException e) {
+      throw MemberHandles.missing(neighbour, e);
+    }
+  }
+}

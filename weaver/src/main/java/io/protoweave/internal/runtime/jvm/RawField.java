@@ -1,0 +1,93 @@
+package io.protoweave.internal.runtime.jvm;
+
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.PerClass;
+import io.protoweave.internal.transform.emit.SyntheticNames;
+import io.protoweave.internal.transform.read.Types;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.VarHandle;
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An instance field as the JVM holds it, final or not, past any prototype or default.
+ *
+ * @param getter {@code (Object)T}, with references erased
+ * @param setter {@code (Object, T)void}
+ */
+public record RawField(Field field, MethodHandle getter, MethodHandle setter) {
+  private static final ClassValue<List<RawField>> ALL =
+      new PerClass<>() {
+        @Override
+        protected List<RawField> make(Class<?> type) {
+          List<RawField> all =
+              new ArrayList<>(type.getSuperclass() == null ? List.of() : get(type.getSuperclass()));
+          for (Field field : type.getDeclaredFields()) {
+            if (!Modifier.isStatic(field.getModifiers())) {
+              all.add(of(field));
+            }
+          }
+          return List.copyOf(all);
+        }
+      };
+
+  /** Returns those of a class and its ancestors, the ancestors' first. */
+  public static List<RawField> allOf(Class<?> type) {
+    return ALL.get(type);
+  }
+
+  public static RawField named(Class<?> declarer, String name) {
+    for (RawField raw : allOf(declarer)) {
+      if (raw.field.getDeclaringClass() == declarer && raw.field.getName().equals(name)) {
+        return raw;
+      }
+    }
+    throw MemberHandles.missing(declarer, new NoSuchFieldException(name));
+  }
+
+  private static RawField of(Field field) {
+    Class<?> owner = field.getDeclaringClass();
+    try {
+      return new RawField(
+          field,
+          MemberHandles.erase(Jvm.trusted().findGetter(owner, field.getName(), field.getType())),
+          MemberHandles.erase(Jvm.trusted().findSetter(owner, field.getName(), field.getType())));
+    } catch (ReflectiveOperationException e) {
+      throw MemberHandles.missing(owner, e);
+    }
+  }
+
+  /** Whether the agent has added it, or it ties a mixin to its target. */
+  public boolean isPlumbing() {
+    return field.getName().startsWith(SyntheticNames.PREFIX)
+        || ApiNames.owns(Types.nameOf(field.getDeclaringClass()));
+  }
+
+  /** Returns a handle that reads or writes it with some ordering, with references erased. */
+  public MethodHandle access(VarHandle.AccessMode mode) {
+    try {
+      return MemberHandles.erase(Jvm.trusted().unreflectVarHandle(field).toMethodHandle(mode));
+    } catch (IllegalAccessException e) {
+      throw MemberHandles.missing(field.getDeclaringClass(), e);
+    }
+  }
+
+  /** Returns what it holds before anything is written. */
+  public @Nullable Object zero() {
+    return field.getType().isPrimitive()
+        ? Array.get(Array.newInstance(field.getType(), 1), 0)
+        : null;
+  }
+
+  public @Nullable Object get(Object object) {
+    return HandleCalls.call(getter, object);
+  }
+
+  public void set(Object object, @Nullable Object value) {
+    HandleCalls.call(setter, object, value);
+  }
+}

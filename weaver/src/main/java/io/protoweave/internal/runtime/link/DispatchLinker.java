@@ -1,0 +1,143 @@
+package io.protoweave.internal.runtime.link;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.ValueConversions;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.StackPosition;
+import io.protoweave.internal.runtime.stack.StackStep;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.Types;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Links the step that a {@code @Dispatch} method is in a stack.
+ *
+ * @param from where the stack that holds it starts
+ * @param advice that directly above it which may lie on its overloads too. It runs here, for the
+ *     calls that will not meet it there
+ * @param own the method whose body runs when no overload fits
+ */
+record DispatchLinker(
+    StackPosition from, MethodSlot slot, List<StackStep.Wrap> advice, StackStep own) {
+  private static final MethodHandle DISPATCH =
+      MemberHandles.own(MethodHandles.lookup(), "dispatch");
+
+  static boolean mayLieOnOverloads(StackStep.Wrap wrap) {
+    MethodInfo method = wrap.advice().method();
+    return method == null
+        || wrap.advice().leading() == 0
+        || !method.parameters().get(method.parameters().size() - 1).equals(Types.OBJECTS);
+  }
+
+  MethodHandle link() {
+    ClassStacks host = from.stacks();
+    return slot.isStatic()
+        ? link(StackPosition.top(host))
+        : StackHandles.ignoreFirst(
+            ReceiverCalls.byShape(
+                StackHandles.stackType(slot),
+                host.type(),
+                shape -> link(StackPosition.top(shape))));
+  }
+
+  private MethodHandle link(StackPosition top) {
+    List<MethodSlot> overloads = new ArrayList<>();
+    for (MethodSlot overload : ReceiverCalls.callable(top, slot.name())) {
+      if (!overload.overlaps(slot) && (overload.isStatic() || !slot.isStatic())) {
+        overloads.add(overload);
+      }
+    }
+    OverloadChooser choices =
+        new OverloadChooser(overloads, overload -> callOf(top, overload), top.stacks().type());
+    MethodHandle fallback = advised(top, List.of(), ownBody(top));
+    return MethodHandles.insertArguments(DISPATCH, 0, choices, fallback)
+        .asType(StackHandles.stackType(slot));
+  }
+
+  private MethodHandle callOf(StackPosition top, MethodSlot overload) {
+    Class<?> result = MemberHandles.load(slot.type().getReturnType(), slot.pool().loader());
+    // Advice above an override of the dispatcher has run before the call came down here.
+    List<StackStep.Wrap> passed = StackComposer.leadingAdvice(top.steps(slot));
+    passed.removeIf(wrap -> isAmong(wrap, advice));
+    List<StackStep> steps = new ArrayList<>(top.steps(overload));
+    MethodHandle call =
+        steps.removeIf(step -> step instanceof StackStep.Wrap wrap && isAmong(wrap, passed))
+            ? StackComposer.stack(top, overload, steps)
+            : requireNonNull(ReceiverCalls.entry(top, overload));
+    call =
+        ValueConversions.returning(
+            StackHandles.spread(call), result, top.stacks().type(), overload.top().place());
+    return advised(
+        top,
+        StackComposer.leadingAdvice(top.steps(overload)),
+        call.asType(StackHandles.stackType(slot)));
+  }
+
+  private MethodHandle ownBody(StackPosition top) {
+    if (!(own instanceof StackStep.MixinMethod layer)) {
+      return StackComposer.method(own, slot);
+    }
+    StackStep.Source source = seenFrom(top, layer.source());
+    return source == null
+        ? ReceiverCalls.gone(slot, top)
+        : StackComposer.method(new StackStep.MixinMethod(source, layer.method()), slot);
+  }
+
+  private MethodHandle advised(StackPosition top, List<StackStep.Wrap> ahead, MethodHandle call) {
+    List<StackStep.Wrap> here = new ArrayList<>();
+    for (StackStep.Wrap wrap : advice) {
+      StackStep.Source source = seenFrom(top, wrap.source());
+      if (source != null && !isAmong(wrap, ahead)) {
+        here.add(new StackStep.Wrap(source, wrap.advice()));
+      }
+    }
+    return StackComposer.advised(here, call).asType(StackHandles.SPREAD);
+  }
+
+  private static boolean isAmong(StackStep.Wrap wrap, List<StackStep.Wrap> others) {
+    return others.stream()
+        .anyMatch(
+            other ->
+                other.source().type() == wrap.source().type()
+                    && other.advice().isSameCode(wrap.advice()));
+  }
+
+  /** An object's layer is found by its depth, which differs from the top. Null if it has gone. */
+  private StackStep.@Nullable Source seenFrom(StackPosition top, StackStep.Source source) {
+    if (!source.type().isOnObjects()) {
+      return source;
+    }
+    int depth = source.depth() + top.own().size() - from.own().size();
+    depth =
+        depth >= 0 && top.own().get(depth) == source.type()
+            ? depth
+            : top.own().indexOf(source.type());
+    return depth < 0
+        ? null
+        : new StackStep.Source(source.type(), depth, depth == top.own().size() - 1);
+  }
+
+  static @Nullable Object dispatch(
+      OverloadChooser choices,
+      MethodHandle fallback,
+      @Nullable Object layers,
+      @Nullable Object self,
+      @Nullable Object @Nullable [] args)
+      throws Throwable {
+    // m(null) compiles to a null array, and means one null argument.
+    @Nullable Object[] listed = args == null ? new Object[1] : args;
+    ExactOverload exact = choices.exactFor(listed);
+    if (exact != null) {
+      return exact.invoke(layers, self, listed);
+    }
+    OverloadChooser.Choice choice = choices.choose(listed);
+    return (Object) (choice == null ? fallback : choice.handle()).invokeExact(layers, self, listed);
+  }
+}

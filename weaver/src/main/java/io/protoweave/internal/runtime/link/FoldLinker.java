@@ -1,0 +1,77 @@
+package io.protoweave.internal.runtime.link;
+
+import static java.lang.invoke.MethodType.methodType;
+
+import io.protoweave.internal.objects.copy.ValueCombiner;
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.stack.StackPosition;
+import io.protoweave.internal.runtime.stack.StackStep;
+import io.protoweave.internal.transform.plan.CombineRule;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.read.ClassKind;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MethodInfo;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Links a {@code @Fold} method: each step that is not advice runs, bottom first. */
+final class FoldLinker {
+  private static final MethodHandle COMBINE =
+      MemberHandles.own(Jvm.in(ValueCombiner.class), "combine");
+
+  private FoldLinker() {}
+
+  /** Returns the stack, or null if the method is not folded. */
+  static @Nullable MethodHandle stack(
+      StackPosition position, MethodSlot slot, List<StackStep> steps) {
+    ValueCombiner combiner = combinerOf(position, slot, steps);
+    if (combiner == null) {
+      return null;
+    }
+    MethodHandle folded = StackComposer.method(steps.get(steps.size() - 1), slot);
+    Class<?> result = folded.type().returnType();
+    for (int i = steps.size() - 2; i >= 0; i--) {
+      if (steps.get(i) instanceof StackStep.Wrap wrap) {
+        folded = AdviceLinker.wrap(wrap, folded);
+      } else {
+        MethodHandle upper = StackComposer.method(steps.get(i), slot);
+        if (result != void.class) {
+          upper =
+              MethodHandles.collectArguments(
+                  COMBINE.bindTo(combiner).asType(methodType(result, result, result)), 1, upper);
+        }
+        folded = MethodHandles.foldArguments(upper, folded);
+      }
+    }
+    return folded;
+  }
+
+  /** The uppermost annotation counts. An abstract declaration is no step, but may have one too. */
+  private static @Nullable ValueCombiner combinerOf(
+      StackPosition position, MethodSlot slot, List<StackStep> steps) {
+    for (StackStep step : steps) {
+      if (step instanceof StackStep.MixinMethod layer && layer.method().has(ApiNames.FOLD)) {
+        return combinerOf(layer.source().type().code(), layer.method());
+      }
+      if (step instanceof StackStep.Body body && body.method().has(ApiNames.FOLD)) {
+        return combinerOf(body.owner().type(), body.method());
+      }
+    }
+    MethodSlot seen = position.stacks().plan().table().same(slot);
+    MethodInfo declared = seen == null ? null : seen.declarationWith(ApiNames.FOLD);
+    return declared == null ? null : combinerOf(position.stacks().type(), declared);
+  }
+
+  private static @Nullable ValueCombiner combinerOf(Class<?> code, MethodInfo method) {
+    Class<?> holder = MemberHandles.supertype(code, method.owner());
+    holder = holder != null ? holder : MemberHandles.load(method.owner(), code.getClassLoader());
+    ClassPool pool = ClassPool.of(holder);
+    return pool.kind(method.owner()) == ClassKind.PLAIN
+        ? null
+        : ValueCombiner.of(CombineRule.ofFold(pool, method), holder, method.returnType());
+  }
+}

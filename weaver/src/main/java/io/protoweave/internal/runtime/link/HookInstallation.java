@@ -1,0 +1,137 @@
+package io.protoweave.internal.runtime.link;
+
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.mixin.MixinClass;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.HookLocation;
+import io.protoweave.internal.runtime.stack.LayerType;
+import io.protoweave.internal.runtime.stack.StackStep;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.plan.Advice;
+import io.protoweave.internal.transform.plan.LayerPlan;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.plan.MistakeChecks;
+import io.protoweave.internal.transform.weave.RequestedChange;
+import io.protoweave.internal.transform.weave.WarningPrinter;
+import java.lang.invoke.MethodHandles;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.objectweb.asm.tree.ClassNode;
+
+/**
+ * What layers need in loaded classes before they can be committed. Installing it changes no
+ * behaviour: a hook runs whatever the model holds.
+ */
+public final class HookInstallation {
+  private final Map<Class<?>, RequestedChange> changes = new LinkedHashMap<>();
+  private final List<Need> needs = new ArrayList<>();
+  private final List<LayerType> layers = new ArrayList<>();
+
+  private record Need(LayerType user, HookLocation location) {}
+
+  /** For the load-time layers on methods that a class could not override. */
+  static HookInstallation ofInheritedFinals(ClassStacks stacks) {
+    HookInstallation installation = new HookInstallation();
+    Problems problems = new Problems();
+    for (MethodSlot slot : Jvm.weaver().membersOf(stacks.type()).inheritedFinals()) {
+      installation.add(stacks.loadTime().get(0).type(), slot, problems);
+    }
+    problems.throwIfAny();
+    return installation;
+  }
+
+  /** Adds all that a layer needs. */
+  public void add(LayerType layer, Problems problems) {
+    layers.add(layer);
+    Problems doubts = new Problems();
+    MistakeChecks.ofLayer(layer.plan(), layer.stacks().plan().table(), doubts);
+    MistakeChecks.ofPatch(layer.plan(), layer.stacks().plan().table(), doubts);
+    WarningPrinter.give(layer.plan().pool(), doubts);
+    for (MethodSlot slot : layer.plan().touched()) {
+      add(layer, slot, problems);
+    }
+    if (!layer.plan().inits().isEmpty() && !layer.isOnObjects()) {
+      addConstructors(layer.stacks(), problems);
+    }
+  }
+
+  /** Adds the hook for one method. Returns false if no real method leads to its stack. */
+  public boolean add(LayerType layer, MethodSlot slot, Problems problems) {
+    HookLocation location = HookLocation.of(layer.stacks(), slot);
+    if (location == null) {
+      return false;
+    }
+    LoadedClassChecks.check(location, layer.stacks(), problems);
+    needs.add(new Need(layer, location));
+    request(
+        location.owner(), new RequestedChange(Set.of(location.method().key()), Set.of(), false));
+    // A hook cannot tell super.m() from this.m(), so classes that inherit m must not enter it so.
+    for (ClassStacks between : layer.stacks().lineage()) {
+      boolean inherits =
+          between != location.owner() && location.owner().type().isAssignableFrom(between.type());
+      if (inherits && between.plan().info().superCalls().contains(slot.name())) {
+        LoadedClassChecks.check(between, slot.qualified(), problems);
+        request(between, new RequestedChange(Set.of(), Set.of(slot.name()), false));
+      }
+    }
+    return true;
+  }
+
+  public void addConstructors(ClassStacks stacks, Problems problems) {
+    LoadedClassChecks.checkConstructors(stacks, problems);
+    request(stacks, new RequestedChange(Set.of(), Set.of(), true));
+  }
+
+  private void request(ClassStacks stacks, RequestedChange change) {
+    changes.merge(stacks.type(), change, RequestedChange::and);
+  }
+
+  /**
+   * Initialises the mixins and links their code, so that what could fail does so before a commit.
+   */
+  public void rehearse() {
+    for (LayerType layer : layers) {
+      StackStep.Source source = new StackStep.Source(layer);
+      if (layer.plan().mixin() != null) {
+        MixinClass.of(layer.code()).initialise();
+      }
+      for (LayerPlan.Provided provided : layer.plan().methods()) {
+        StackComposer.method(new StackStep.MixinMethod(source, provided.method()), provided.slot());
+      }
+      for (Advice advice : layer.plan().advice()) {
+        AdviceLinker.wrap(
+            new StackStep.Wrap(source, advice),
+            MethodHandles.empty(StackHandles.stackType(advice.slot())));
+      }
+    }
+  }
+
+  /** Changes the classes. */
+  public void prepare() {
+    // A site that calls a body through the real method would now enter its hook.
+    changes.forEach((type, change) -> Jvm.change(type, change, ClassStacks.of(type)::relink));
+    Map<ClassStacks, ClassNode> parsed = new HashMap<>();
+    for (Need need : needs) {
+      if (need.location().isCompiled()) {
+        OriginalBodies.of(need.location().owner(), need.location().method(), parsed);
+      }
+    }
+  }
+
+  /** Switches the hooks on for one more user, or off for one. */
+  public void use(boolean starts) {
+    for (Need need : needs) {
+      need.location().hook().use(need.user(), starts);
+    }
+  }
+
+  /** Prepares it and switches it on for good. */
+  public void install() {
+    prepare();
+    use(true);
+  }
+}

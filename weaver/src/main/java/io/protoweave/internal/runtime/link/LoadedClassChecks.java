@@ -1,0 +1,51 @@
+package io.protoweave.internal.runtime.link;
+
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.HookLocation;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.plan.HookRules;
+import io.protoweave.internal.transform.read.Types;
+
+/** Refuses changes to loaded classes: by {@link HookRules}, and by what only the JVM can tell. */
+final class LoadedClassChecks {
+  private LoadedClassChecks() {}
+
+  /** Checks the method at which a layer of {@code host} is entered. */
+  static void check(HookLocation location, ClassStacks host, Problems problems) {
+    if (!location.isCompiled()
+        || HookRules.check(host.plan().info(), location.method(), problems)) {
+      checkLoaded(
+          location.owner(),
+          location.owner().type().getName() + "." + location.method().spell(),
+          problems);
+    }
+  }
+
+  static void checkConstructors(ClassStacks stacks, Problems problems) {
+    if (HookRules.checkConstructors(stacks.plan().info(), problems)) {
+      checkLoaded(stacks, "The constructor of " + stacks.type().getName(), problems);
+    }
+  }
+
+  /** Checks a class whose calls of {@code super} must change. */
+  static void check(ClassStacks stacks, String subject, Problems problems) {
+    if (HookRules.checkClass(stacks.plan().info(), subject, problems)) {
+      checkLoaded(stacks, subject, problems);
+    }
+  }
+
+  private static void checkLoaded(ClassStacks stacks, String subject, Problems problems) {
+    Class<?> type = stacks.type();
+    String place = stacks.plan().info().place();
+    if (!Jvm.isModifiable(type)) {
+      problems.add(
+          subject
+              + " cannot take a layer, because the JVM lets no agent change the class of a lambda or any other hidden class.",
+          place,
+          "Put the layer on the method that it calls, or use a named class.");
+    } else {
+      Jvm.weaver().checkScope(Types.nameOf(type), subject, problems);
+    }
+  }
+}

@@ -1,0 +1,201 @@
+package io.protoweave.internal.runtime.link;
+
+import static java.lang.invoke.MethodType.methodType;
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.runtime.jvm.ArgumentOrder;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.mixin.MixinCalls;
+import io.protoweave.internal.runtime.mixin.MixinClass;
+import io.protoweave.internal.runtime.stack.CachingCallSite;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.LayerType;
+import io.protoweave.internal.runtime.stack.ObjectLayers;
+import io.protoweave.internal.runtime.stack.StackPosition;
+import io.protoweave.internal.transform.emit.SiteKind;
+import io.protoweave.internal.transform.emit.SiteSpec;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.plan.ShadowRules;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MethodInfo;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.util.Arrays;
+import java.util.function.Function;
+import org.objectweb.asm.Type;
+
+/**
+ * Links the call sites in a mixin's code. Most depend on the layer for which the code is running,
+ * and are linked for each as {@code (layer, carrier, self, args)}.
+ */
+final class MixinSiteLinker {
+  private static final MethodHandle BENEATH =
+      MemberHandles.erase(MemberHandles.own(Jvm.in(ObjectLayers.class), "beneath"));
+
+  private final Class<?> caller;
+  private final SiteSpec spec;
+  private final Class<?> owner;
+
+  /** The type {@code (layer, self, args)}. */
+  private final MethodType type;
+
+  private MixinSiteLinker(Class<?> caller, SiteSpec spec, Class<?> owner, MethodType type) {
+    this.caller = caller;
+    this.spec = spec;
+    this.owner = owner;
+    this.type = type;
+  }
+
+  static MethodHandle link(Class<?> caller, SiteSpec spec, MethodType type) {
+    Class<?> base = MemberHandles.load(ApiNames.MIXIN, caller.getClassLoader());
+    if (spec.op() == SiteKind.SELF || spec.op() == SiteKind.MONITOR) {
+      return MixinCalls.ask(
+          base,
+          spec.op() == SiteKind.SELF ? MixinCalls.Question.SELF : MixinCalls.Question.MONITOR);
+    }
+    Class<?> owner = MemberHandles.load(spec.member().owner(), caller.getClassLoader());
+    if (spec.op() == SiteKind.FIELD) {
+      MethodHandle access =
+          MemberHandles.resolve(
+              Jvm.trusted(),
+              owner,
+              spec.opcode(),
+              spec.member().name(),
+              spec.member().descriptor());
+      return MethodHandles.filterArguments(
+          MemberHandles.erase(access), 0, MixinCalls.ask(base, MixinCalls.Question.FIELDS));
+    }
+    if (spec.op() == SiteKind.STATIC_SHADOW) {
+      ClassStacks target =
+          ClassStacks.of(
+              MemberHandles.load(MixinClass.of(owner).info().target(), owner.getClassLoader()));
+      return StackHandles.bindNull(
+          ShadowLinker.link(target, target.plan().table(), MixinClass.of(owner).info(), spec));
+    }
+    int count = type.parameterCount() - (spec.inTwin() ? 3 : 1);
+    MethodType call =
+        methodType(type.returnType(), type.parameterList().subList(1, count + 1))
+            .insertParameterTypes(0, Object.class, Object.class);
+    MixinSiteLinker sites = new MixinSiteLinker(caller, spec, owner, call);
+    MethodHandle site =
+        CachingCallSite.byLayer(call.insertParameterTypes(1, Object.class), caller, sites::link)
+            .dynamicInvoker();
+    if (spec.inTwin()) {
+      return ArgumentOrder.pick(
+          site, type, ArgumentOrder.positions(1, count, count + 2, 0, count + 1));
+    }
+    site =
+        MethodHandles.filterArguments(
+            site,
+            0,
+            MixinCalls.ask(base, MixinCalls.Question.LAYER),
+            MixinCalls.ask(base, MixinCalls.Question.FIELDS),
+            MixinCalls.ask(base, MixinCalls.Question.TARGET_OR_NULL));
+    return ArgumentOrder.pick(site, type, ArgumentOrder.positions(1, count, 0, 0, 0));
+  }
+
+  private MethodHandle link(LayerType layer) {
+    if (spec.op() == SiteKind.HELPER) {
+      return onCarrier(layer);
+    }
+    if (spec.op() == SiteKind.LAYER_CALL) {
+      return layerCall(layer);
+    }
+    MethodHandle call =
+        spec.op() == SiteKind.SHADOW
+            ? StackHandles.ignoreFirst(
+                ShadowLinker.link(
+                    layer.stacks(), layer.table(), requireNonNull(layer.plan().mixin()), spec))
+            : superCall(layer);
+    return MethodHandles.dropArguments(call, 1, Object.class);
+  }
+
+  private MethodInfo declared() {
+    return requireNonNull(
+        ClassPool.of(owner.getClassLoader()).get(spec.member().owner()).method(spec.methodKey()));
+  }
+
+  private MethodHandle onCarrier(LayerType layer) {
+    MethodHandle call = MixinCalls.onCarrier(layer, declared(), spec.opcode() != INVOKESPECIAL);
+    return ArgumentOrder.pick(
+        call, call.type(), ArgumentOrder.positions(2, call.type().parameterCount() - 2, 1, 0));
+  }
+
+  /** The mixin's own method stands in where the target has none: not taken, or taken off. */
+  private MethodHandle layerCall(LayerType layer) {
+    MethodInfo method = declared();
+    MethodSlot slot = ShadowRules.method(layer.table(), method);
+    slot = slot != null ? slot : layer.plan().slotOf(method);
+    if (slot == null) {
+      return onCarrier(layer);
+    }
+    MethodHandle real = ReceiverCalls.real(layer.stacks(), slot);
+    if (real != null) {
+      return StackHandles.ignoreFirst(real);
+    }
+    MethodSlot added = slot;
+    MethodHandle own = onCarrier(layer);
+    MethodType stack =
+        own.type().dropParameterTypes(0, 1).appendParameterTypes(Object.class, Object.class);
+    int count = method.parameters().size();
+    // The layer and the carrier travel behind the arguments, for the mixin's own method.
+    Function<StackPosition, MethodHandle> linker =
+        top -> {
+          MethodHandle entry = ReceiverCalls.entry(top, added);
+          return entry == null
+              ? ArgumentOrder.pick(
+                  own, stack, ArgumentOrder.positions(1, count + 1, count + 2, count + 3))
+              : MethodHandles.dropArguments(entry, count + 2, Object.class, Object.class);
+        };
+    MethodHandle call =
+        added.isStatic()
+            ? StackHandles.bindNull(linker.apply(StackPosition.top(layer.stacks())))
+            : ReceiverCalls.byShape(stack, caller, shape -> linker.apply(StackPosition.top(shape)));
+    int[] order = Arrays.copyOf(ArgumentOrder.positions(2, count + 1), count + 3);
+    order[count + 2] = 1;
+    return ArgumentOrder.pick(call, own.type(), order);
+  }
+
+  private MethodHandle superCall(LayerType layer) {
+    MethodSlot slot = superSlot(layer);
+    Function<StackPosition, MethodHandle> linker =
+        position ->
+            spec.op() == SiteKind.TYPED_SUPER
+                ? SuperLinker.named(position, slot, type, caller)
+                : SuperLinker.unnamed(position, slot, spec, type, caller);
+    if (!layer.isOnObjects()) {
+      return StackHandles.ignoreFirst(
+          StackHandles.bindNull(
+              linker.apply(StackPosition.beneath(layer.stacks(), layer.sole().rank()))));
+    }
+    MethodHandle byShape =
+        ObjectLayers.feeding(
+            CachingCallSite.byShape(
+                type, layer.stacks().type(), shape -> linker.apply(StackPosition.top(shape))));
+    MethodHandle beneath =
+        MethodHandles.filterArguments(BENEATH, 0, ReceiverCalls.ownLayers(layer.stacks()));
+    beneath = ArgumentOrder.pick(beneath, beneath.type(), 1, 0);
+    return MethodHandles.foldArguments(
+        MethodHandles.dropArguments(byShape, 1, Object.class), beneath);
+  }
+
+  private MethodSlot superSlot(LayerType layer) {
+    if (spec.op() == SiteKind.TYPED_SUPER) {
+      return spec.slotIn(layer.table());
+    }
+    MethodInfo method = declared();
+    MethodSlot provided = layer.plan().slotOf(method);
+    // A method that the class did not take can still be called by the mixin's others.
+    return provided != null
+        ? provided
+        : MethodSlot.of(
+            method,
+            Type.getMethodType(method.descriptor()),
+            method.has(ApiNames.STATIC),
+            layer.plan().pool());
+  }
+}

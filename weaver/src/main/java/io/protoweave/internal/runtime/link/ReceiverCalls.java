@@ -1,0 +1,111 @@
+package io.protoweave.internal.runtime.link;
+
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+
+import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.stack.CachingCallSite;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.HookLocation;
+import io.protoweave.internal.runtime.stack.LayerShape;
+import io.protoweave.internal.runtime.stack.ObjectLayers;
+import io.protoweave.internal.runtime.stack.StackPosition;
+import io.protoweave.internal.runtime.state.StateArray;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.read.MethodInfo;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Calls that go to the top of whatever stack the receiver has at that moment. */
+public final class ReceiverCalls {
+  private static final MethodHandle OR_NONE = MemberHandles.own(MethodHandles.lookup(), "orNone");
+
+  private ReceiverCalls() {}
+
+  /** Returns {@code (self)OwnLayers} for objects of exactly one class. */
+  static MethodHandle ownLayers(ClassStacks stacks) {
+    return MethodHandles.filterReturnValue(
+        PrototypeLayers.reader(stacks.type()), OR_NONE.bindTo(stacks.noOwnLayers()));
+  }
+
+  static Object orNone(ObjectLayers none, @Nullable Object[] slots) {
+    Object layers = StateArray.layers(slots);
+    return layers == null ? none : layers;
+  }
+
+  /**
+   * Returns {@code (self, args)}, linked for each class and list of own layers that it meets.
+   *
+   * @param stack the type {@code (layers, self, args)} of what {@code linker} gives
+   */
+  static MethodHandle byShape(
+      MethodType stack, Class<?> owner, Function<LayerShape, MethodHandle> linker) {
+    return CachingCallSite.byClass(
+            stack.dropParameterTypes(0, 1),
+            owner,
+            stacks ->
+                MethodHandles.foldArguments(
+                    ObjectLayers.feeding(CachingCallSite.byShape(stack, stacks.type(), linker)),
+                    ownLayers(stacks)))
+        .dynamicInvoker();
+  }
+
+  /**
+   * Returns the stack of a call from outside. It goes through the real method where there is one,
+   * so that it takes the same lock and meets the same other agents as any call.
+   */
+  static @Nullable MethodHandle entry(StackPosition top, MethodSlot slot) {
+    MethodHandle real = real(top.stacks(), slot);
+    return real != null ? real : StackComposer.stack(top, slot);
+  }
+
+  static @Nullable MethodHandle real(ClassStacks stacks, MethodSlot slot) {
+    HookLocation location = HookLocation.of(stacks, slot);
+    if (location == null) {
+      return null;
+    }
+    MethodInfo method = location.method();
+    MethodHandle call =
+        MemberHandles.method(
+            location.owner().type(),
+            slot.isStatic() ? INVOKESTATIC : INVOKEVIRTUAL,
+            method.name(),
+            method.descriptor());
+    return StackHandles.asStack(call, slot.isStatic());
+  }
+
+  /**
+   * Returns the methods of a name that callers may choose from, the JDK's non-public ones aside.
+   */
+  public static List<MethodSlot> callable(StackPosition top, String name) {
+    List<MethodSlot> callable = new ArrayList<>();
+    for (MethodSlot slot : top.table().namedOrConcealed(name)) {
+      Class<?> declarer = MemberHandles.supertype(top.stacks().type(), slot.top().owner());
+      if (slot.implemented()
+          && (slot.top().is(ACC_PUBLIC) || declarer == null || Jvm.isOpen(declarer))) {
+        callable.add(slot);
+      }
+    }
+    return callable;
+  }
+
+  /** Returns a stack for a method whose layer has been taken off. */
+  static MethodHandle gone(MethodSlot slot, StackPosition top) {
+    Class<?> type = top.stacks().type();
+    return ApiExceptions.throwing(
+        StackHandles.stackType(slot),
+        type,
+        type.getName()
+            + " no longer has "
+            + slot.spell()
+            + ".\n  The patch that added it has been closed; keep it open while the method is in use.");
+  }
+}

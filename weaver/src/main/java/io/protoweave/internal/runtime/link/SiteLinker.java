@@ -1,0 +1,171 @@
+package io.protoweave.internal.runtime.link;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.GETSTATIC;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.objects.field.ClassDefaults;
+import io.protoweave.internal.objects.field.ManagedLayout;
+import io.protoweave.internal.objects.field.ObjectCopier;
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.stack.CachingCallSite;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.state.PlainStateKey;
+import io.protoweave.internal.runtime.state.Singletons;
+import io.protoweave.internal.runtime.state.StateKey;
+import io.protoweave.internal.runtime.state.StateStorage;
+import io.protoweave.internal.support.PerClass;
+import io.protoweave.internal.support.Privileged;
+import io.protoweave.internal.transform.emit.SiteKind;
+import io.protoweave.internal.transform.emit.SiteSpec;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.FieldInfo;
+import io.protoweave.internal.transform.read.MethodInfo;
+import java.lang.invoke.CallSite;
+import java.lang.invoke.ConstantCallSite;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodHandles.Lookup;
+import java.lang.invoke.MethodType;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.objectweb.asm.Type;
+
+/** Links each kind of call site that woven code holds. */
+public final class SiteLinker {
+  private static final ClassValue<Map<List<String>, MethodHandle>> OLD_STYLE =
+      new PerClass<>() {
+        @Override
+        protected Map<List<String>, MethodHandle> make(Class<?> caller) {
+          return new ConcurrentHashMap<>();
+        }
+      };
+
+  private SiteLinker() {}
+
+  /**
+   * The bootstrap method. A failure is thrown by each call of the site instead: from here, the JVM
+   * would wrap it in an error.
+   */
+  public static CallSite link(Lookup lookup, MethodType type, String encoded) {
+    Class<?> caller = lookup.lookupClass();
+    if (!lookup.hasFullPrivilegeAccess()) {
+      throw new IllegalArgumentException(lookup + " is not the lookup of a call site");
+    }
+    try {
+      return link(caller, type, SiteSpec.decode(encoded));
+    } catch (WeaveException e) {
+      return new ConstantCallSite(
+          ApiExceptions.throwing(type, caller, String.valueOf(e.getMessage())));
+    }
+  }
+
+  /** Stands in for {@code invokedynamic} in class files from before Java 7. */
+  public static MethodHandle handle(Lookup lookup, String descriptor, String encoded) {
+    Map<List<String>, MethodHandle> known = OLD_STYLE.get(lookup.lookupClass());
+    List<String> key = List.of(descriptor, encoded);
+    MethodHandle handle = lookup.hasFullPrivilegeAccess() ? known.get(key) : null;
+    if (handle == null) {
+      handle =
+          link(
+                  lookup,
+                  MemberHandles.typeOf(descriptor, lookup.lookupClass().getClassLoader()),
+                  encoded)
+              .dynamicInvoker();
+      known.put(key, handle);
+    }
+    return handle;
+  }
+
+  private static CallSite link(Class<?> caller, MethodType type, SiteSpec spec) {
+    return switch (spec.op()) {
+      case GUARD -> ClassStacks.of(caller).hook(spec.methodKey()).guard();
+      case CALL -> HookLinker.call(ClassStacks.of(caller), spec, type);
+      case JAVA_SUPER -> HookLinker.javaSuper(ClassStacks.of(caller), spec, type);
+      case SUPER -> SuperLinker.inMarkedType(caller, spec, type);
+      case STATE -> state(caller, spec, type);
+      case INIT -> InitLinker.site(ClassStacks.of(caller), spec, type);
+      case CHAIN -> constant(ConstructorChain.ENTER, type);
+      case CHAINED -> constant(ConstructorChain.WAS_ENTERED, type);
+      case CHAINED_CALL -> constant(ConstructorChain.TAKE_CALL, type);
+      case ACTIVATE -> {
+        HookInstallation.ofInheritedFinals(ClassStacks.of(caller)).install();
+        yield constant(MethodHandles.empty(type), type);
+      }
+      case ARRIVED ->
+          constant(MemberHandles.own(MethodHandles.lookup(), "arrives").bindTo(caller), type);
+      case DEFAULTS -> {
+        ClassDefaults.expect(caller);
+        yield constant(MethodHandles.empty(type), type);
+      }
+      case INITIALISED -> constant(ClassHookRunner.INITIALISED.bindTo(caller), type);
+      case CONSTRUCTING -> constant(Singletons.CHECK, type);
+      case MANAGED -> constant(managed(caller, spec), type);
+      case START, CHECKED_START ->
+          constant(
+              ManagedLayout.starter(
+                  caller,
+                  spec.member().name(),
+                  spec.opcode() == GETSTATIC,
+                  spec.op() == SiteKind.CHECKED_START),
+              type);
+      case FLATTEN -> constant(MemberHandles.own(Jvm.in(ObjectCopier.class), "forWriting"), type);
+      case CLONED -> constant(OriginalBodies.CLONED, type);
+      case RELAY -> constant(RelayLinker.link(caller, spec.opcode()), type);
+      case VIEW -> constant(InterfaceViews.method(caller, spec, type), type);
+      case SELF,
+          MONITOR,
+          FIELD,
+          STATIC_SHADOW,
+          SHADOW,
+          LAYER_CALL,
+          HELPER,
+          TYPED_SUPER,
+          MIXIN_SUPER ->
+          constant(MixinSiteLinker.link(caller, spec, type), type);
+    };
+  }
+
+  private static MethodHandle managed(Class<?> caller, SiteSpec spec) {
+    Class<?> owner = MemberHandles.load(spec.member().owner(), caller.getClassLoader());
+    FieldInfo field = ClassPool.of(owner).get(spec.member().owner()).field(spec.member().name());
+    return ManagedLayout.access(owner, requireNonNull(field), spec.opcode() == PUTFIELD);
+  }
+
+  private static CallSite state(Class<?> caller, SiteSpec spec, MethodType type) {
+    Class<?> receiver = MemberHandles.load(spec.member().owner(), caller.getClassLoader());
+    Class<?> state =
+        MemberHandles.load(Type.getType(spec.member().descriptor()), caller.getClassLoader());
+    StateKey key = PlainStateKey.of(state);
+    if (!receiver.isInterface() && receiver.isAssignableFrom(caller)) {
+      return constant(StateStorage.stateReader(receiver, key), type);
+    }
+    return CachingCallSite.byClass(
+        type,
+        caller,
+        stacks -> {
+          // A proxy passes the call on to the object that has the state.
+          MethodInfo forwarder =
+              stacks.plan().info().method(ApiNames.STATE + ApiNames.STATE_DESCRIPTOR);
+          return forwarder != null
+              ? MethodHandles.insertArguments(
+                  MemberHandles.virtual(stacks.type(), forwarder), 1, state)
+              : MethodHandles.filterReturnValue(
+                  InterfaceViews.stateOwner(stacks.type()),
+                  StateStorage.stateReader(stacks.type(), key));
+        });
+  }
+
+  static boolean arrives(Class<?> type) {
+    return Privileged.get(() -> Jvm.weaver().reportArrival(type));
+  }
+
+  private static CallSite constant(MethodHandle target, MethodType type) {
+    return new ConstantCallSite(target.asType(type));
+  }
+}

@@ -1,0 +1,118 @@
+package io.protoweave.internal.runtime.link;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ANEWARRAY;
+
+import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.ValueConversions;
+import io.protoweave.internal.runtime.stack.CachingCallSite;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.Layer;
+import io.protoweave.internal.runtime.stack.StackPosition;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.emit.SiteSpec;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.plan.MethodTable;
+import io.protoweave.internal.transform.plan.OverloadRules;
+import io.protoweave.internal.transform.plan.OverloadSelection;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MemberRef;
+import io.protoweave.internal.transform.read.Types;
+import java.lang.invoke.CallSite;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.util.List;
+import java.util.function.Function;
+import org.objectweb.asm.Type;
+
+/** Links {@code _super}, in both spellings, from a position down. */
+final class SuperLinker {
+  private SuperLinker() {}
+
+  static CallSite inMarkedType(Class<?> caller, SiteSpec spec, MethodType type) {
+    ClassStacks holder =
+        ClassStacks.of(MemberHandles.load(spec.member().owner(), caller.getClassLoader()));
+    MethodSlot own = spec.slotIn(holder.plan().table());
+    MethodType stack = type.insertParameterTypes(0, Object.class);
+    Function<StackPosition, MethodHandle> linker =
+        position -> StackHandles.bindNull(unnamed(position, own, spec, stack, caller));
+    return holder.type().isInterface()
+        ? CachingCallSite.byClass(
+            type, caller, receiver -> linker.apply(beneathMarker(holder, receiver)))
+        : CachingCallSite.on(
+            holder, type, () -> linker.apply(StackPosition.beneath(holder, Layer.OWN)));
+  }
+
+  /** A marker is applied once in a line of classes, so the receiver tells where it lies. */
+  private static StackPosition beneathMarker(ClassStacks marker, ClassStacks receiver) {
+    for (ClassStacks level : receiver.lineage()) {
+      for (Layer layer : level.type().isInterface() ? List.<Layer>of() : level.loadTime()) {
+        if (layer.type().code() == marker.type()) {
+          return StackPosition.beneath(level, layer.rank());
+        }
+      }
+    }
+    return StackPosition.beneath(marker, Layer.OWN);
+  }
+
+  /** Links {@code _super.m(..)} as a stack of the given type. */
+  static MethodHandle named(
+      StackPosition position, MethodSlot slot, MethodType type, Class<?> caller) {
+    MethodHandle stack = StackComposer.stack(position, slot);
+    return stack != null ? stack.asType(type) : nothingBeneath(position, slot, type, caller);
+  }
+
+  /** Links {@code _super(..)}, written in the method {@code own}, as a stack of the given type. */
+  static MethodHandle unnamed(
+      StackPosition position, MethodSlot own, SiteSpec spec, MethodType type, Class<?> caller) {
+    List<Type> arguments = List.of(Type.getArgumentTypes(spec.shape()));
+    List<MethodSlot> overloads = position.implemented(own);
+    boolean isArray = spec.opcode() == ANEWARRAY;
+    OverloadSelection selection =
+        OverloadRules.forSuper(
+            overloads, own, arguments, isArray, ClassPool.of(caller.getClassLoader()));
+    if (selection.slots().isEmpty() && MethodTable.first(overloads, own) == null) {
+      return nothingBeneath(position, own, type, caller);
+    }
+    if (selection.slots().isEmpty() || selection.mode() == OverloadSelection.Mode.TIE) {
+      throw Problems.error(
+          selection.failure(arguments, overloads), place(spec), OverloadSelection.REMEDY);
+    }
+    MethodHandle call =
+        SelectionLinker.link(
+            selection,
+            type,
+            isArray,
+            slot -> requireNonNull(StackComposer.stack(position, slot)),
+            caller);
+    return ValueConversions.returning(
+            call, type.returnType(), caller, "_super(..) in " + place(spec))
+        .asType(type);
+  }
+
+  private static String place(SiteSpec spec) {
+    MemberRef member = spec.member();
+    return Types.spell(member.owner())
+        + "."
+        + Types.spell(member.name(), List.of(Type.getArgumentTypes(member.descriptor())));
+  }
+
+  private static MethodHandle nothingBeneath(
+      StackPosition position, MethodSlot slot, MethodType type, Class<?> caller) {
+    if (Types.isVoid(slot.type().getReturnType())) {
+      return MethodHandles.empty(type);
+    }
+    return ApiExceptions.throwing(
+        type,
+        caller,
+        "_super has nothing to call: no "
+            + slot.spell()
+            + " lies beneath "
+            + caller.getName()
+            + " in "
+            + position.stacks().type().getName()
+            + ".\n  Return a value without _super, or put a layer that has the method beneath this one.");
+  }
+}

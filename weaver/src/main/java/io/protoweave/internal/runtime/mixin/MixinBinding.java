@@ -1,0 +1,178 @@
+package io.protoweave.internal.runtime.mixin;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.GETFIELD;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+
+import io.protoweave.internal.objects.copy.ShallowCopier;
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.HandleCalls;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.stack.Layer;
+import io.protoweave.internal.runtime.state.StateStorage;
+import io.protoweave.internal.support.PerClass;
+import io.protoweave.internal.transform.read.Types;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.ref.Reference;
+import java.lang.ref.WeakReference;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a mixin instance knows of its place. It lies in a private field of {@code Mixin}.
+ *
+ * <p>An unmarked object's state is in a weak table, so the instance there may refer to the object
+ * only weakly. But a lambda that has captured {@code this} must keep the object alive. So code runs
+ * on a <em>view</em>: a second instance that refers to the object strongly and uses the first one's
+ * fields, and that the table holds only weakly.
+ */
+public final class MixinBinding {
+  private static final ThreadLocal<@Nullable MixinBinding> UNDER_CONSTRUCTION = new ThreadLocal<>();
+  private static final ClassValue<MethodHandle> SETTERS =
+      new PerClass<>() {
+        @Override
+        protected MethodHandle make(Class<?> mixin) {
+          return field(mixin, PUTFIELD);
+        }
+      };
+
+  private final Layer layer;
+  private final @Nullable Object target;
+  private final @Nullable WeakReference<Object> weakTarget;
+  private @Nullable Object fields;
+  private @Nullable Consumer<Object> early;
+  private volatile @Nullable WeakReference<Object> view;
+
+  private MixinBinding(Layer layer, @Nullable Object target, boolean strongly) {
+    this.layer = layer;
+    this.target = strongly ? target : null;
+    this.weakTarget = strongly ? null : new WeakReference<>(target);
+  }
+
+  private static MixinBinding stored(Layer layer, @Nullable Object target) {
+    return new MixinBinding(layer, target, target == null || StateStorage.isEmbeddedIn(target));
+  }
+
+  /** Runs the mixin's constructor for a target, or for null where its static methods need one. */
+  static Object construct(Layer layer, @Nullable Object target, Consumer<Object> early) {
+    MethodHandle constructor = MixinClass.of(layer.type().code()).constructor();
+    MixinBinding binding = stored(layer, target);
+    binding.early = early;
+    MixinBinding outer = UNDER_CONSTRUCTION.get();
+    UNDER_CONSTRUCTION.set(binding);
+    try {
+      return requireNonNull(HandleCalls.call(constructor));
+    } finally {
+      UNDER_CONSTRUCTION.set(outer);
+      Reference.reachabilityFence(target);
+    }
+  }
+
+  /** Answers the constructor of {@code Mixin}; null if the agent did not start it. */
+  public static @Nullable MixinBinding claim(Object mixin) {
+    MixinBinding binding = UNDER_CONSTRUCTION.get();
+    if (binding == null
+        || binding.fields != null
+        || !binding.layer.type().code().isInstance(mixin)) {
+      return null;
+    }
+    binding.fields = mixin;
+    requireNonNull(binding.early).accept(mixin);
+    binding.early = null;
+    return binding;
+  }
+
+  /** Returns a shallow copy of an instance, for the clone of its target. */
+  static Object copy(Layer layer, Object instance, Object clone) {
+    Object copy = ShallowCopier.fields(instance);
+    return stored(layer, clone).attach(copy, copy);
+  }
+
+  /** Returns an {@code (Object)Binding} for instances of a mixin class. */
+  static MethodHandle reader(Class<?> mixin) {
+
+    MethodHandle checked = MemberHandles.own(MethodHandles.lookup(), "checked").bindTo(mixin);
+    return MethodHandles.filterReturnValue(field(mixin, GETFIELD), checked);
+  }
+
+  static MixinBinding checked(Class<?> mixin, @Nullable Object binding) {
+    if (binding == null) {
+      throw ApiExceptions.of(
+          mixin,
+          "This "
+              + mixin.getName()
+              + " was not made by the agent, so it has no target.\n  Apply the mixin with @With or Prototypes, and call the method on the target.");
+    }
+    return (MixinBinding) binding;
+  }
+
+  Layer layer() {
+    return layer;
+  }
+
+  /** Returns the instance that holds the mixin's fields. */
+  Object fields() {
+    return requireNonNull(fields);
+  }
+
+  /** Returns the target, or null in a static method. */
+  @Nullable Object target() {
+    Object found = weakTarget == null ? target : weakTarget.get();
+    if (found == null && weakTarget != null) {
+      throw ApiExceptions.of(
+          layer.type().code(),
+          "The target of this "
+              + layer.type().code().getName()
+              + " has been collected; code from a field's initialiser does not keep it alive.\n  Make the lambda in a method instead.");
+    }
+    return found;
+  }
+
+  Object self() {
+    Object found = target();
+    if (found == null) {
+      throw ApiExceptions.of(
+          layer.type().code(),
+          "Code of "
+              + layer.type().code().getName()
+              + " uses self while it runs for a @Static method.\n  Keep self out of what that method calls, field initialisers included.");
+    }
+    return found;
+  }
+
+  Object monitor() {
+    Object found = target();
+    return found == null ? layer.type().stacks().type() : found;
+  }
+
+  /** Returns what {@code this} is in the mixin's code. */
+  Object receiver(@Nullable Object self) {
+    return weakTarget == null ? fields() : view(self);
+  }
+
+  private synchronized Object view(@Nullable Object self) {
+    WeakReference<Object> known = view;
+    Object found = known == null ? null : known.get();
+    if (found == null) {
+      found = new MixinBinding(layer, self, true).attach(ShallowCopier.fields(fields()), fields());
+      view = new WeakReference<>(found);
+    }
+    return found;
+  }
+
+  private Object attach(Object instance, Object holdsFields) {
+    fields = holdsFields;
+    HandleCalls.call(SETTERS.get(instance.getClass()), instance, this);
+    return instance;
+  }
+
+  private static MethodHandle field(Class<?> mixin, int opcode) {
+    Class<?> base = requireNonNull(MemberHandles.supertype(mixin, ApiNames.MIXIN));
+    return MemberHandles.erase(
+        MemberHandles.resolve(
+            Jvm.trusted(), base, opcode, "binding", Types.OBJECT.getDescriptor()));
+  }
+}

@@ -1,0 +1,188 @@
+package io.protoweave.internal.runtime.patch;
+
+import io.protoweave.internal.runtime.link.ClassHookRunner;
+import io.protoweave.internal.runtime.link.HookInstallation;
+import io.protoweave.internal.runtime.mixin.MixinStateKey;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.Layer;
+import io.protoweave.internal.runtime.stack.LayerType;
+import io.protoweave.internal.runtime.stack.StackPosition;
+import io.protoweave.internal.support.Log;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.plan.LayerPlanner;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.plan.MethodTable;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Layers on classes that come and go together. They keep it alive while they are on. */
+public final class ClassPatch implements Runnable {
+  /** Held while patches are switched, so that one is undone once and whole. */
+  private static final Object SWITCHING = new Object();
+
+  private final String origin;
+  private final long firstRank;
+  private List<Layer> layers = new ArrayList<>();
+  private HookInstallation installation = new HookInstallation();
+
+  /** One ingredient, and the class that it goes on. */
+  public record Part(Class<?> target, LayerSource ingredient) {}
+
+  private ClassPatch(String origin, long firstRank) {
+    this.origin = origin;
+    this.firstRank = firstRank;
+  }
+
+  /**
+   * Applies the parts, the last on top.
+   *
+   * @throws WeaveException if any is refused; then none is applied
+   */
+  public static ClassPatch apply(List<Part> parts, String origin) {
+    ClassPatch patch = prepare(parts, origin, Layer.nextRanks(), List.of());
+    patch.rehearse();
+    List<Layer> layers = patch.layers;
+    switchOver(List.of(patch), List.of());
+    int told = 0;
+    try {
+      for (; told < layers.size(); told++) {
+        tell(layers.get(told), "INCLUDED");
+      }
+    } finally {
+      if (told < layers.size()) {
+        switchOver(List.of(), List.of(patch));
+        layers.subList(0, told).forEach(layer -> tellOrLog(layer, "REMOVED"));
+      }
+    }
+    return patch;
+  }
+
+  /**
+   * Checks the parts and hooks their targets, which changes no behaviour.
+   *
+   * @param origin who puts the layers there
+   * @param firstRank from {@link Layer#nextRanks}; a replacement takes that of what it replaces, or
+   *     a call on its way down could pass beneath the new layers after the old have gone
+   * @param replaced the patches whose added methods it must not count on
+   */
+  public static ClassPatch prepare(
+      List<Part> parts, String origin, long firstRank, List<ClassPatch> replaced) {
+    ClassPatch patch = new ClassPatch(origin, firstRank);
+    Problems problems = new Problems();
+    for (Part part : parts) {
+      ClassStacks host = ClassStacks.of(part.target());
+      for (LayerSource.Planned planned :
+          part.ingredient()
+              .plan(patch.tableOf(host, replaced), LayerPlanner.Placement.CLASS, problems)) {
+        patch.add(host, planned, part.ingredient().interceptor(), problems);
+      }
+    }
+    problems.throwIfAny();
+    patch.installation.prepare();
+    return patch;
+  }
+
+  /** Initialises the mixins of a prepared patch. Otherwise that is left to their first call. */
+  public void rehearse() {
+    installation.rehearse();
+  }
+
+  private MethodTable tableOf(ClassStacks host, List<ClassPatch> replaced) {
+    List<MethodSlot> additions =
+        StackPosition.top(host).additions(layer -> !replaced.contains(layer.origin()));
+    for (Layer earlier : layers) {
+      if (host.lineage().contains(earlier.type().stacks())) {
+        additions.addAll(earlier.type().plan().additions());
+      }
+    }
+    return host.plan().table().with(additions);
+  }
+
+  private void add(
+      ClassStacks host,
+      LayerSource.Planned planned,
+      @Nullable Object interceptor,
+      Problems problems) {
+    if (layers.size() == Layer.MOST_IN_A_PATCH) {
+      throw Problems.error(
+          "A patch has " + Layer.MOST_IN_A_PATCH + " layers at most.", origin, "Split it.");
+    }
+    LayerType type =
+        LayerType.onClass(
+            host,
+            planned.plan(),
+            planned.table(),
+            planned.code(),
+            firstRank + layers.size(),
+            interceptor);
+    type.sole().setOrigin(this);
+    layers.add(type.sole());
+    installation.add(type, problems);
+  }
+
+  /**
+   * Puts prepared patches on and takes applied ones off, at one instant. Returns what runs their
+   * class hooks, which are users' code, and so must wait until the caller holds no lock.
+   */
+  public static Runnable swap(List<ClassPatch> on, List<ClassPatch> off) {
+    List<Layer> added = new ArrayList<>();
+    on.forEach(patch -> added.addAll(patch.layers));
+    List<Layer> removed = switchOver(on, off);
+    return () -> {
+      removed.forEach(layer -> tellOrLog(layer, "REMOVED"));
+      added.forEach(layer -> tellOrLog(layer, "INCLUDED"));
+    };
+  }
+
+  private static void tell(Layer layer, String event) {
+    ClassHookRunner.run(layer.type(), event, layer.type().stacks().type());
+  }
+
+  private static void tellOrLog(Layer layer, String event) {
+    try {
+      tell(layer, event);
+    } catch (Throwable e) {
+      Log.print("The " + event + " hook of " + layer.type().code().getName() + " failed: " + e);
+    }
+  }
+
+  /** Returns the layers that it has taken off. */
+  private static List<Layer> switchOver(List<ClassPatch> on, List<ClassPatch> off) {
+    List<Layer> added = new ArrayList<>();
+    List<Layer> removed = new ArrayList<>();
+    synchronized (SWITCHING) {
+      for (ClassPatch patch : on) {
+        patch.installation.use(true);
+        added.addAll(patch.layers);
+      }
+      for (ClassPatch patch : off) {
+        removed.addAll(patch.layers);
+      }
+      ClassStacks.commit(added, removed);
+      for (ClassPatch patch : off) {
+        patch.installation.use(false);
+        patch.installation = new HookInstallation();
+        patch.layers = List.of();
+      }
+    }
+    for (Layer layer : removed) {
+      if (layer.type().plan().mixin() != null) {
+        MixinStateKey.of(layer.type()).retire();
+      }
+    }
+    return removed;
+  }
+
+  /** Undoes it. */
+  @Override
+  public void run() {
+    swap(List.of(), List.of(this)).run();
+  }
+
+  /** Says who put it there. */
+  @Override
+  public String toString() {
+    return origin;
+  }
+}

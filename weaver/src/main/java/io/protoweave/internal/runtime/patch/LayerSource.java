@@ -1,0 +1,48 @@
+package io.protoweave.internal.runtime.patch;
+
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.mixin.MixinClass;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.plan.LayerPlan;
+import io.protoweave.internal.transform.plan.LayerPlanner;
+import io.protoweave.internal.transform.plan.MethodTable;
+import io.protoweave.internal.transform.plan.MixinInclusion;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.Types;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A mixin or an interceptor, as a caller hands it over.
+ *
+ * @param code the mixin class, or the caller's copy of the {@code Interceptor} interface
+ * @param pattern the methods of an interceptor; null for a mixin
+ */
+public record LayerSource(Class<?> code, @Nullable String pattern, @Nullable Object interceptor) {
+  public static LayerSource mixin(Class<?> mixin) {
+    return new LayerSource(mixin, null, null);
+  }
+
+  /** Plans its layers, bottom first: a mixin may bring others beneath it. */
+  List<Planned> plan(MethodTable target, LayerPlanner.Placement scope, Problems problems) {
+    if (pattern != null) {
+      return List.of(
+          new Planned(LayerPlanner.interceptor(target, pattern, scope, problems), target, code));
+    }
+    ClassPool pool = ClassPool.of(code.getClassLoader());
+    MixinClass.of(code);
+    List<Planned> layers = new ArrayList<>();
+    MethodTable table = target;
+    for (MixinInclusion inclusion : MixinInclusion.ofMixin(pool, Types.nameOf(code), problems)) {
+      LayerPlan plan = LayerPlanner.mixin(table, pool, inclusion, scope, problems);
+      table = table.with(plan.additions());
+      layers.add(
+          new Planned(plan, table, MemberHandles.load(inclusion.name(), code.getClassLoader())));
+    }
+    return layers;
+  }
+
+  /** {@code table} has the methods of the target with this layer on it. */
+  record Planned(LayerPlan plan, MethodTable table, Class<?> code) {}
+}

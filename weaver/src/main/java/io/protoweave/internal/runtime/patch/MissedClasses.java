@@ -1,0 +1,172 @@
+package io.protoweave.internal.runtime.patch;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.LoadedKinds;
+import io.protoweave.internal.support.DefinitionScope;
+import io.protoweave.internal.support.Log;
+import io.protoweave.internal.support.Privileged;
+import io.protoweave.internal.support.StackRoom;
+import io.protoweave.internal.transform.read.ClassKind;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.transform.weave.Weaver;
+import java.io.ObjectStreamClass;
+import java.security.PrivilegedAction;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Hears of each class just before it becomes usable, and catches those that the transformer has
+ * missed. The JVM ignores a transformer that dies, as on a nearly full stack. It also skips the
+ * transformer for classes that load while that is running, as a custom loader's helpers may.
+ *
+ * <p>Where weaving was cut short, the definition of a marked class fails, and a later use tries
+ * again. Where it never ran, failing would break the loader, so the class is adopted late.
+ */
+public final class MissedClasses implements Consumer<Class<?>> {
+  private static final long MOST_WAIT_MILLIS = 5_000;
+
+  /** How long an adoption may be blocked before its waiter takes itself for the cause. */
+  private static final long MOST_BLOCKED_MILLIS = 100;
+
+  /** The adoptions of classes that loaded inside this thread's transformer. */
+  private final ThreadLocal<@Nullable List<Thread>> adoptions = new ThreadLocal<>();
+
+  private volatile boolean serialisationHooked;
+
+  @Override
+  public void accept(Class<?> type) {
+    // The agent's own classes come first: this very code may be what is loading them.
+    if (Jvm.weaver().looksAt(Types.nameOf(type))) {
+      Privileged.get(
+          new PrivilegedAction<@Nullable Void>() {
+            @Override
+            public @Nullable Void run() {
+              check(type);
+              return null;
+            }
+          });
+    }
+  }
+
+  private void check(Class<?> type) {
+    ClassPool pool = ClassPool.of(type.getClassLoader());
+    String name = Types.nameOf(type);
+    Weaver.Outcome outcome = Jvm.weaver().takeOutcome(pool, name);
+    boolean inTransformer = DefinitionScope.isActive();
+    if (outcome == null || outcome.failure() != null) {
+      int[] depth = DefinitionScope.depth();
+      depth[0]++;
+      try {
+        recover(type, outcome == null ? null : outcome.failure(), inTransformer);
+      } finally {
+        depth[0]--;
+      }
+    } else if (!serialisationHooked && Jvm.weaver().translatesSerialVersion(type)) {
+      Jvm.hookJdk(ObjectStreamClass.class);
+      serialisationHooked = true;
+    }
+    if (!inTransformer && adoptions.get() != null) {
+      awaitAdoptions();
+    }
+  }
+
+  private void recover(Class<?> type, @Nullable Throwable failure, boolean inTransformer) {
+    if (!inTransformer) {
+      // If the transformer found no room, this finds none either, and so fails the definition.
+      StackRoom.require();
+    }
+    if (Jvm.isJdk(type)) {
+      return;
+    }
+    String name = Types.nameOf(type);
+    boolean isMarked = LoadedKinds.isSurelyMarked(type);
+    if (isMarked && failure instanceof VirtualMachineError exhausted) {
+      throw exhausted;
+    }
+    if (isMarked && failure != null) {
+      String message = "Cannot weave " + type.getName() + ": " + failure;
+      Log.print(message);
+      throw new WeaveException(message, failure);
+    }
+    Jvm.weaver().startLate();
+    if (isMarked) {
+      reportGap(type);
+    }
+    if (isMarked
+        || Jvm.weaver().arrivals().awaits(name)
+        || LoadedKinds.mayHaveWith(type)
+        || ClassPool.of(type.getClassLoader()).isNestedInKnown(name, ClassKind.MARKED)) {
+      startAdoption(type, isMarked, inTransformer);
+    }
+  }
+
+  private static void reportGap(Class<?> type) {
+    Log.print(
+        type.getName()
+            + " was loaded where the agent could not weave it, such as by a class loader that was looking up a resource."
+            + " Its first calls may have run without its layers.");
+  }
+
+  /** Another thread must do it, because this one can neither retransform nor use the class yet. */
+  private void startAdoption(Class<?> type, boolean isReported, boolean inTransformer) {
+    ClassLoader loader = type.getClassLoader();
+    String name = Types.nameOf(type);
+    Runnable work =
+        () -> {
+          Class<?> defined = awaitDefinition(loader, name);
+          if (defined != null) {
+            if (LateAdoption.adoptMissed(defined) && !isReported) {
+              reportGap(defined);
+            }
+            if (Jvm.weaver().arrivals().awaits(name)) {
+              Jvm.weaver().reportArrival(defined);
+            }
+          }
+        };
+    Thread thread =
+        Privileged.getForThreads(() -> new Thread(null, work, "protoweave-late", 0, false));
+    // The JVM should not exit before the report is out.
+    thread.setDaemon(false);
+    thread.start();
+    if (inTransformer) {
+      List<Thread> started = Objects.requireNonNullElseGet(adoptions.get(), ArrayList::new);
+      started.add(thread);
+      adoptions.set(started);
+    }
+  }
+
+  private static @Nullable Class<?> awaitDefinition(ClassLoader loader, String name) {
+    Class<?> defined = Jvm.findLoaded(loader, name);
+    for (int waited = 0; defined == null && waited < MOST_WAIT_MILLIS; waited++) {
+      LockSupport.parkNanos(1_000_000);
+      defined = Jvm.findLoaded(loader, name);
+    }
+    return defined;
+  }
+
+  /**
+   * Keeps the application from going on before the layers are in place. This thread is defining a
+   * class and may hold a loader's lock, so it must give up on an adoption that is blocked.
+   */
+  private void awaitAdoptions() {
+    List<Thread> started = requireNonNull(adoptions.get());
+    adoptions.remove();
+    for (Thread adoption : started) {
+      int blocked = 0;
+      for (int waited = 0;
+          adoption.isAlive() && waited < MOST_WAIT_MILLIS && blocked < MOST_BLOCKED_MILLIS;
+          waited++) {
+        LockSupport.parkNanos(1_000_000);
+        blocked = adoption.getState() == Thread.State.BLOCKED ? blocked + 1 : 0;
+      }
+    }
+  }
+}

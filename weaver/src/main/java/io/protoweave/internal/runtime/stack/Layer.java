@@ -1,0 +1,117 @@
+package io.protoweave.internal.runtime.stack;
+
+import io.protoweave.internal.runtime.state.StateKey;
+import java.util.Comparator;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One application of a mixin, marker or interceptor, to a class or to an object. */
+public final class Layer {
+  /** The rank of a class's own methods. Load-time layers count down from it. */
+  public static final long OWN = -1;
+
+  /** The rank of load-time advice. Run-time layers count up from it. */
+  public static final long ADVICE = 0;
+
+  public static final int MOST_IN_A_PATCH = 1 << 16;
+
+  static final Comparator<Layer> NEWEST_FIRST =
+      (first, second) ->
+          first.distance != second.distance
+              ? Integer.compare(first.distance, second.distance)
+              : Long.compare(second.rank, first.rank);
+
+  private static final AtomicLong LAST_RANK = new AtomicLong(ADVICE);
+
+  private final LayerType type;
+  private final long rank;
+  private final @Nullable Object interceptor;
+  private volatile @Nullable Object origin;
+  private volatile @Nullable Object instance;
+  private @Nullable Object unfinished;
+  private volatile @Nullable StateKey heirs;
+
+  /** For a layer that an object takes from a prototype, how far up the chain that is. */
+  private int distance;
+
+  public Layer(LayerType type, long rank, @Nullable Object interceptor) {
+    this.type = type;
+    this.rank = rank;
+    this.interceptor = interceptor;
+  }
+
+  /** Reserves ranks for the layers of one patch, and of those that may replace it in its place. */
+  public static long nextRanks() {
+    return LAST_RANK.addAndGet(MOST_IN_A_PATCH);
+  }
+
+  public LayerType type() {
+    return type;
+  }
+
+  /** Returns its height in the stack, which it keeps after it has been taken off. */
+  public long rank() {
+    return rank;
+  }
+
+  /** Returns the patch that a class's run-time layer is part of. */
+  public @Nullable Object origin() {
+    return origin;
+  }
+
+  public void setOrigin(Object patch) {
+    origin = patch;
+  }
+
+  public boolean isInherited() {
+    return distance > 0;
+  }
+
+  public void setDistance(int steps) {
+    distance = steps;
+  }
+
+  /** Returns the key of this layer's counterparts in derived objects. */
+  public synchronized StateKey heirs(Function<Layer, StateKey> maker) {
+    StateKey key = heirs != null ? heirs : maker.apply(this);
+    heirs = key;
+    return key;
+  }
+
+  public @Nullable StateKey heirsIfAny() {
+    return heirs;
+  }
+
+  public @Nullable Object interceptor() {
+    return interceptor;
+  }
+
+  /** Returns the mixin instance of an object's layer, or that of static methods once it is made. */
+  public @Nullable Object instance() {
+    return instance;
+  }
+
+  public void setInstance(Object mixin) {
+    instance = mixin;
+  }
+
+  /**
+   * Returns the mixin instance of a class layer's static methods, which is made once.
+   *
+   * @param maker hands the instance over early, for calls that its constructor makes
+   */
+  public synchronized Object staticInstance(Function<Consumer<Object>, Object> maker) {
+    Object known = instance != null ? instance : unfinished;
+    if (known == null) {
+      try {
+        known = maker.apply(early -> unfinished = early);
+        instance = known;
+      } finally {
+        unfinished = null;
+      }
+    }
+    return known;
+  }
+}

@@ -1,0 +1,109 @@
+package io.protoweave.internal.runtime.stack;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.runtime.state.StateKey;
+import io.protoweave.internal.transform.plan.LayerPlan;
+import io.protoweave.internal.transform.plan.MethodTable;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is linked of a layer. A class's layer has a type to itself; objects of one class that get
+ * the same mixin share one, and with it their compiled code.
+ */
+public final class LayerType extends LinkDependency {
+
+  private final ClassStacks host;
+  private final LayerPlan plan;
+  private final MethodTable table;
+  private final Class<?> code;
+  private final AtomicReference<@Nullable StateKey> state = new AtomicReference<>();
+  private @Nullable Layer sole;
+  private @Nullable LayerType lowest;
+
+  private LayerType(ClassStacks host, LayerPlan plan, MethodTable table, Class<?> code) {
+    this.host = host;
+    this.plan = plan;
+    this.table = plan.mixin() == null ? table : plan.mixin().viewOf(table);
+    this.code = code;
+    host.register(this);
+  }
+
+  /**
+   * Makes a class's layer.
+   *
+   * @param table the methods that the layer's code may name
+   * @param code the mixin or marker; for an interceptor, its interface
+   */
+  public static LayerType onClass(
+      ClassStacks host,
+      LayerPlan plan,
+      MethodTable table,
+      Class<?> code,
+      long rank,
+      @Nullable Object interceptor) {
+    LayerType type = new LayerType(host, plan, table, code);
+    type.sole = new Layer(type, rank, interceptor);
+    return type;
+  }
+
+  public static LayerType onObjects(
+      ClassStacks host, LayerPlan plan, MethodTable table, Class<?> code) {
+    LayerType type = new LayerType(host, plan, table, code);
+    type.lowest = onClass(host, plan, table, code, Long.MAX_VALUE, null);
+    return type;
+  }
+
+  /**
+   * Returns a constant that stands for each layer of this type that is the lowest on its object. No
+   * layer can come beneath such a one, so its {@code _super} need not look at the object.
+   */
+  public LayerType asLowest() {
+    return requireNonNull(lowest);
+  }
+
+  @Override
+  public ClassStacks stacks() {
+    return host;
+  }
+
+  public LayerPlan plan() {
+    return plan;
+  }
+
+  public MethodTable table() {
+    return table;
+  }
+
+  public Class<?> code() {
+    return code;
+  }
+
+  public boolean isOnObjects() {
+    return sole == null;
+  }
+
+  /** Returns the one layer of a type that lies on a class. */
+  public Layer sole() {
+    return requireNonNull(sole);
+  }
+
+  /** Returns the key of the mixin's fields in each object. */
+  public StateKey state(Function<LayerType, StateKey> maker) {
+    if (state.get() == null) {
+      state.compareAndSet(null, maker.apply(this));
+    }
+    return requireNonNull(state.get());
+  }
+
+  /** Forgets a type that no object has any more. */
+  public void discard() {
+    synchronized (LOCK) {
+      host.noOwnLayers().shape().prune(this);
+      unlink();
+      asLowest().unlink();
+    }
+  }
+}

@@ -1,0 +1,139 @@
+package io.protoweave.internal.runtime.stack;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.support.Privileged;
+import io.protoweave.internal.support.WeakIdentityMap;
+import java.lang.invoke.MethodHandle;
+import java.security.PrivilegedAction;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A part of the model that call sites are linked against.
+ *
+ * <p>A patch takes effect at one instant because of {@link #LOCK}. It is held while every affected
+ * site is unlinked and the model changes, and a site needs it to become linked again. So no call
+ * runs anything new until no site can run anything old. The work of linking is done outside the
+ * lock, and thrown away if the version has moved meanwhile.
+ */
+public abstract class LinkDependency {
+  /** No user code runs under this lock. */
+  static final Object LOCK = new Object();
+
+  private static final int RECENT_PLACES = 32;
+  private static final @Nullable Memo[] NONE = new Memo[1];
+
+  /** The linked sites, each with its target unless the site keeps that itself. */
+  private final WeakIdentityMap<CachingCallSite, Optional<MethodHandle>> links =
+      new WeakIdentityMap<>();
+
+  private final Map<Object, Object> memos = new ConcurrentHashMap<>();
+  private volatile @Nullable Memo[] recent = NONE;
+  private long version;
+
+  private record Memo(Object key, Object value) {}
+
+  /** Returns the class whose layers this depends on. */
+  public abstract ClassStacks stacks();
+
+  final @Nullable MethodHandle linked(CachingCallSite site) {
+    Optional<MethodHandle> target = links.get(site);
+    return target == null ? null : target.orElse(null);
+  }
+
+  final MethodHandle link(CachingCallSite site, Supplier<MethodHandle> linker) {
+    MethodHandle test = site.testFor(this);
+    return settle(
+        linker,
+        target -> {
+          boolean inSite = site.mayHold(this);
+          if (links.compareAndSet(site, null, inSite ? Optional.empty() : Optional.of(target))
+              && inSite) {
+            site.add(this, test, target);
+          }
+        });
+  }
+
+  /**
+   * Returns what {@link #memo} has kept under this very string, such as a literal; or null if it
+   * has not, or another has taken the place. This is small enough for the JIT to inline anywhere.
+   */
+  public final @Nullable Object recall(String key) {
+    @Nullable Memo[] known = recent;
+    Memo memo = known[key.hashCode() & (known.length - 1)];
+    return memo != null && memo.key() == key ? memo.value() : null;
+  }
+
+  /** Returns a value that is worked out from the model, and kept until that changes. */
+  public final <T> T memo(Object key, Class<T> type, Supplier<T> maker, Predicate<T> worthKeeping) {
+    Object known = memos.get(key);
+    if (known != null) {
+      return type.cast(known);
+    }
+    return settle(
+        maker,
+        value -> {
+          if (worthKeeping.test(value)) {
+            memos.put(key, value);
+            @Nullable Memo[] next = Arrays.copyOf(recent, RECENT_PLACES);
+            next[key.hashCode() & (RECENT_PLACES - 1)] = new Memo(key, requireNonNull(value));
+            recent = next;
+          }
+        });
+  }
+
+  private <T> T settle(Supplier<T> maker, Consumer<T> keeper) {
+    return Privileged.get(
+        new PrivilegedAction<T>() {
+          @Override
+          public T run() {
+            return retryUntilCurrent(maker, keeper);
+          }
+        });
+  }
+
+  private <T> T retryUntilCurrent(Supplier<T> maker, Consumer<T> keeper) {
+    while (true) {
+      long seen;
+      synchronized (LOCK) {
+        seen = version;
+      }
+      T value;
+      try {
+        value = maker.get();
+      } catch (RuntimeException e) {
+        // Work that saw the model change under it may fail for that reason alone.
+        synchronized (LOCK) {
+          if (seen == version) {
+            throw e;
+          }
+        }
+        continue;
+      }
+      synchronized (LOCK) {
+        if (seen == version) {
+          keeper.accept(value);
+          return value;
+        }
+      }
+    }
+  }
+
+  /** The caller holds {@link #LOCK}. */
+  final void unlink() {
+    version++;
+    memos.clear();
+    recent = NONE;
+    for (CachingCallSite site : links.keys()) {
+      links.remove(site);
+      site.remove(this);
+    }
+  }
+}

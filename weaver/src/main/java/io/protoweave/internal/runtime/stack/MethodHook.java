@@ -1,0 +1,77 @@
+package io.protoweave.internal.runtime.stack;
+
+import io.protoweave.internal.support.WeakIdentityMap;
+import java.lang.invoke.CallSite;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MutableCallSite;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * The place where calls enter one method's stack. It serves the class that declares the method, and
+ * those that inherit it and have layers of their own on it.
+ */
+public final class MethodHook extends LinkDependency {
+  private static final MethodHandle OFF = MethodHandles.constant(boolean.class, false);
+  private static final MethodHandle ON = MethodHandles.constant(boolean.class, true);
+
+  private final ClassStacks owner;
+  private final MutableCallSite guard = new MutableCallSite(OFF);
+  private final WeakIdentityMap<ClassStacks, AtomicInteger> classes = new WeakIdentityMap<>();
+  private final AtomicInteger objects = new AtomicInteger();
+  private final AtomicInteger prototypes = new AtomicInteger();
+
+  MethodHook(ClassStacks owner) {
+    this.owner = owner;
+    owner.register(this);
+  }
+
+  @Override
+  public ClassStacks stacks() {
+    return owner;
+  }
+
+  /** Returns a site that is true while any layer needs the hook. */
+  public CallSite guard() {
+    return guard;
+  }
+
+  /** Returns the subtypes whose layers are reached through this hook. */
+  public List<ClassStacks> heirs() {
+    List<ClassStacks> heirs = classes.keys();
+    heirs.remove(owner);
+    return heirs;
+  }
+
+  public boolean servesObjects() {
+    return objects.get() > 0 || servesPrototypes();
+  }
+
+  /** Whether it serves the layers of {@code Delegating} objects, which derived objects have too. */
+  public boolean servesPrototypes() {
+    return prototypes.get() > 0;
+  }
+
+  /**
+   * Counts a layer in or out. A hook that is on runs whatever the model holds, so it goes on before
+   * a layer is committed, and off after the layer has gone.
+   */
+  public void use(LayerType user, boolean starts) {
+    synchronized (LOCK) {
+      ClassStacks host = user.stacks();
+      AtomicInteger ofObjects = host.isDelegating() ? prototypes : objects;
+      AtomicInteger count =
+          user.isOnObjects() ? ofObjects : classes.putIfAbsent(host, new AtomicInteger());
+      if (starts ? count.incrementAndGet() > 1 : count.decrementAndGet() > 0) {
+        return;
+      }
+      if (!starts && !user.isOnObjects()) {
+        classes.remove(host);
+      }
+      unlink();
+      guard.setTarget(servesObjects() || !classes.keys().isEmpty() ? ON : OFF);
+      MutableCallSite.syncAll(new MutableCallSite[] {guard});
+    }
+  }
+}

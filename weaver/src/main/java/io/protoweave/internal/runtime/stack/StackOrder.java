@@ -1,0 +1,142 @@
+package io.protoweave.internal.runtime.stack;
+
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.transform.plan.Advice;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.read.MethodInfo;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** The order of a stack. */
+final class StackOrder {
+  private final StackPosition start;
+  private final MethodSlot slot;
+  private final List<StackStep> steps = new ArrayList<>();
+  private final Set<ClassStacks> seen = new HashSet<>();
+
+  private boolean ended;
+
+  StackOrder(StackPosition start, MethodSlot slot) {
+    this.start = start;
+    this.slot = slot;
+  }
+
+  List<StackStep> steps() {
+    for (int depth = 0; depth < start.own().size(); depth++) {
+      addLayer(
+          new StackStep.Source(start.own().get(depth), depth, depth == start.own().size() - 1));
+    }
+    for (ClassStacks level : start.stacks().lineage()) {
+      addOnce(level);
+      if (!level.type().isInterface() && level.plan().bringsDefault(slot)) {
+        // The JVM runs that default, whatever lies on the method in the superclass.
+        for (ClassStacks above : level.lineage()) {
+          if (above.type().isInterface()) {
+            addOnce(above);
+          }
+        }
+      }
+    }
+    int end = steps.size();
+    while (end > 0 && steps.get(end - 1) instanceof StackStep.Wrap) {
+      end--;
+    }
+    return steps.subList(0, end);
+  }
+
+  private void addOnce(ClassStacks level) {
+    if (!ended && seen.add(level)) {
+      addLevel(level);
+    }
+  }
+
+  private void addLevel(ClassStacks level) {
+    MethodSlot here = level.plan().table().same(slot);
+    long ceiling = start.ceilingIn(level);
+    addPatches(level, ceiling);
+    if (Layer.ADVICE < ceiling && here != null && here.implemented()) {
+      addLoadTimeAdvice(level);
+    }
+    MethodInfo own = here == null ? null : here.declaredBy(level.plan().info().name());
+    if (own != null && Layer.OWN < ceiling && !own.is(ACC_ABSTRACT)) {
+      steps.add(new StackStep.Body(level, own));
+    }
+    for (Layer layer : level.loadTime()) {
+      if (layer.rank() < Layer.OWN) {
+        addLoadTime(layer, layer.rank() < ceiling);
+      }
+    }
+    if (own != null) {
+
+      ended = own.is(ACC_PRIVATE) || (own.is(ACC_ABSTRACT) && hides(level));
+    }
+  }
+
+  /** Advice on an abstract method waits for the first subclass that implements it. */
+  private void addLoadTimeAdvice(ClassStacks level) {
+    for (Layer layer : level.loadTime()) {
+      addAdvice(new StackStep.Source(layer.type()));
+    }
+    Class<?> parent = level.type().getSuperclass();
+    MethodSlot above = parent == null ? null : ClassStacks.of(parent).plan().table().same(slot);
+    if (parent != null && above != null && !above.implemented()) {
+      addLoadTimeAdvice(ClassStacks.of(parent));
+    }
+  }
+
+  /** An abstract method hides those above it, but not the default of an unrelated interface. */
+  private boolean hides(ClassStacks level) {
+    return !level.type().isInterface()
+        || slot.declarations().stream()
+            .noneMatch(
+                other ->
+                    !other.is(ACC_ABSTRACT)
+                        && MemberHandles.supertype(level.type(), other.owner()) == null);
+  }
+
+  private void addLoadTime(Layer layer, boolean isBeneathStart) {
+    LayerType type = layer.type();
+    MethodInfo method = isBeneathStart ? type.plan().methodFor(slot) : null;
+    if (type.plan().mixin() != null) {
+      if (method != null) {
+        steps.add(new StackStep.MixinMethod(new StackStep.Source(type), method));
+      }
+      return;
+    }
+    ClassStacks marker = ClassStacks.of(type.code());
+    seen.add(marker);
+    if (isBeneathStart) {
+      addPatches(marker, Long.MAX_VALUE);
+    }
+    if (method != null) {
+      steps.add(new StackStep.Body(marker, method));
+    }
+  }
+
+  private void addPatches(ClassStacks level, long ceiling) {
+    for (Layer patch : level.patches()) {
+      if (patch.rank() < ceiling) {
+        addLayer(new StackStep.Source(patch.type()));
+      }
+    }
+  }
+
+  private void addLayer(StackStep.Source source) {
+    addAdvice(source);
+    MethodInfo method = source.type().plan().methodFor(slot);
+    if (method != null) {
+      steps.add(new StackStep.MixinMethod(source, method));
+    }
+  }
+
+  private void addAdvice(StackStep.Source source) {
+    for (Advice advice : source.type().plan().adviceFor(slot)) {
+      steps.add(new StackStep.Wrap(source, advice));
+    }
+  }
+}

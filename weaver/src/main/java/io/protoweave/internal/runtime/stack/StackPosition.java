@@ -1,0 +1,82 @@
+package io.protoweave.internal.runtime.stack;
+
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.plan.MethodTable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/**
+ * A height in the stacks of a class, from which calls go down.
+ *
+ * @param own the layers of an object that lie on top, newest first
+ * @param ceiling in {@code stacks} itself, only layers of a lower rank count
+ */
+public record StackPosition(List<LayerType> own, ClassStacks stacks, long ceiling) {
+  public static StackPosition top(ClassStacks stacks) {
+    return beneath(stacks, Long.MAX_VALUE);
+  }
+
+  public static StackPosition top(LayerShape shape) {
+    return new StackPosition(shape.types(), shape.stacks(), Long.MAX_VALUE);
+  }
+
+  public static StackPosition beneath(ClassStacks stacks, long rank) {
+    return new StackPosition(List.of(), stacks, rank);
+  }
+
+  /** Returns the methods that run-time layers at or beneath this position have added. */
+  public List<MethodSlot> additions() {
+    return additions(any -> true);
+  }
+
+  /** As {@link #additions()}, from those of the classes' layers that count. */
+  public List<MethodSlot> additions(Predicate<Layer> counts) {
+    List<MethodSlot> additions = new ArrayList<>();
+    for (ClassStacks level : stacks.lineage()) {
+      for (Layer patch : level.patches()) {
+        if (patch.rank() < ceilingIn(level) && counts.test(patch)) {
+          addNew(patch.type(), additions);
+        }
+      }
+    }
+    for (LayerType type : own) {
+      addNew(type, additions);
+    }
+    return additions;
+  }
+
+  private void addNew(LayerType layer, List<MethodSlot> additions) {
+    for (MethodSlot slot : layer.plan().additions()) {
+      if (stacks.plan().table().find(slot) == null) {
+        additions.add(slot);
+      }
+    }
+  }
+
+  public MethodTable table() {
+    return stacks.plan().table().with(additions());
+  }
+
+  /** Returns those of a method and its overloads that have a body at or beneath this position. */
+  public List<MethodSlot> implemented(MethodSlot method) {
+    MethodTable table = table();
+    List<MethodSlot> found = new ArrayList<>(table.named(method.name()));
+    if (table.same(method) == null) {
+      found.removeIf(method::overlaps);
+      found.add(method);
+    }
+    found.removeIf(slot -> steps(slot).isEmpty());
+    return found;
+  }
+
+  /** Returns a method's stack from here down, top first; empty if no step has a body. */
+  public List<StackStep> steps(MethodSlot slot) {
+    MethodSlot seen = stacks.plan().table().sameOrConcealed(slot);
+    return new StackOrder(this, seen == null ? slot : seen).steps();
+  }
+
+  long ceilingIn(ClassStacks level) {
+    return level == stacks ? ceiling : Long.MAX_VALUE;
+  }
+}

@@ -1,0 +1,29 @@
+package io.protoweave.internal.runtime.stack;
+
+import io.protoweave.internal.transform.plan.Advice;
+import io.protoweave.internal.transform.read.MethodInfo;
+
+/** One part of a method's stack. */
+public sealed interface StackStep {
+  /**
+   * A layer as a stack refers to it.
+   *
+   * @param depth for an object's layer, its place in the object's {@link ObjectLayers}
+   * @param isLowest whether that is the last place
+   */
+  record Source(LayerType type, int depth, boolean isLowest) {
+    /** For a class's layer, or where the place does not matter. */
+    public Source(LayerType type) {
+      this(type, 0, false);
+    }
+  }
+
+  /** Advice, which wraps the steps after it. */
+  record Wrap(Source source, Advice advice) implements StackStep {}
+
+  /** A mixin's method. It reaches the steps after it with {@code _super}, or not at all. */
+  record MixinMethod(Source source, MethodInfo method) implements StackStep {}
+
+  /** The method that a class or interface was compiled with. */
+  record Body(ClassStacks owner, MethodInfo method) implements StackStep {}
+}

@@ -1,0 +1,66 @@
+package io.protoweave.internal.runtime.state;
+
+import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.support.ComputeOnce;
+import io.protoweave.internal.support.PerClass;
+import io.protoweave.internal.support.Problems;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.function.Supplier;
+
+/** The one object of each {@code Singleton} class. */
+public final class Singletons {
+  public static final MethodHandle CHECK = MemberHandles.own(MethodHandles.lookup(), "check");
+  public static final MethodHandle CLAIM = MemberHandles.own(MethodHandles.lookup(), "claim");
+
+  private static final ClassValue<ComputeOnce<Object>> ALL =
+      new PerClass<>() {
+        @Override
+        protected ComputeOnce<Object> make(Class<?> type) {
+          return new ComputeOnce<>();
+        }
+      };
+
+  private Singletons() {}
+
+  public static Object of(Class<?> type, Supplier<Object> constructor) {
+    ComputeOnce<Object> one = ALL.get(type);
+    if (one.ifMade() == null) {
+      // A static initialiser may make the object too, so it must not wait for one who holds the
+      // lock.
+      Jvm.initialise(type);
+    }
+    return one.get(
+        constructor,
+        () ->
+            Problems.error(
+                "The constructor of the singleton " + type.getName() + " asks for its own object.",
+                "Instances.singleton",
+                "Use this there."));
+  }
+
+  /** Runs as a constructor starts, so that a refused one has no effects. */
+  static void check(Object object) {
+    if (ALL.get(object.getClass()).ifMade() != null) {
+      throw second(object.getClass());
+    }
+  }
+
+  /** Runs as a constructor of {@code type} ends. Only a finished object counts. */
+  static void claim(Class<?> type, Object object) {
+    if (object.getClass() == type && !ALL.get(type).offer(object)) {
+      throw second(type);
+    }
+  }
+
+  private static RuntimeException second(Class<?> type) {
+    return ApiExceptions.translate(
+        type,
+        Problems.error(
+            type.getName() + " is a Singleton, and its object has been made.",
+            "new " + type.getSimpleName(),
+            "Write Instances.singleton(" + type.getSimpleName() + ".class)."));
+  }
+}

@@ -1,0 +1,109 @@
+package io.protoweave.internal.runtime.state;
+
+import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.support.Privileged;
+import io.protoweave.internal.support.WeakIdentityMap;
+import java.security.PrivilegedAction;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Makes one object's state once. The thread that does so holds this object's lock meanwhile. */
+final class StateInitialiser {
+  private final Thread thread = Thread.currentThread();
+  private final StateStorage store;
+  private final Object owner;
+  private final StateKey key;
+  private @Nullable Object unfinished;
+
+  private StateInitialiser(Object owner, StateKey key) {
+    this.store = StateStorage.of(owner);
+    this.owner = owner;
+    this.key = key;
+  }
+
+  static Object once(Object owner, StateKey key) {
+    return Privileged.get(
+        new PrivilegedAction<Object>() {
+          @Override
+          public Object run() {
+            return underLock(owner, key);
+          }
+        });
+  }
+
+  private static Object underLock(Object owner, StateKey key) {
+    if (!key.callsOwner()) {
+      return makeOrAwait(owner, key);
+    }
+    synchronized (owner) {
+      return makeOrAwait(owner, key);
+    }
+  }
+
+  private static Object makeOrAwait(Object owner, StateKey key) {
+    StateInitialiser creation = new StateInitialiser(owner, key);
+    SerialisedState.restore(creation.store, owner);
+    while (true) {
+      @Nullable Object[] slots = creation.store.read(owner);
+      Object state = StateArray.get(slots, key);
+      WeakIdentityMap<Object, Object> retired = key.retired();
+      state = state == null && retired != null ? retired.get(owner) : state;
+      if (state == null) {
+        state =
+            StateArray.get(slots, key.claim) instanceof StateInitialiser other
+                ? other.await()
+                : creation.claim(slots);
+      }
+      if (state != null) {
+        return state;
+      }
+    }
+  }
+
+  /** Returns null once the other thread is done, whether it succeeded or not. */
+  private synchronized @Nullable Object await() {
+    if (!thread.equals(Thread.currentThread())) {
+      return null;
+    }
+    if (unfinished == null) {
+      throw ApiExceptions.of(
+          key.type(),
+          "The constructor of "
+              + key.type().getName()
+              + " asks for the very state that it is making.\n  Move that call out of the constructor.");
+    }
+    return unfinished;
+  }
+
+  private synchronized @Nullable Object claim(@Nullable Object[] slots) {
+    Map<Object, Object> pairs = StateArray.pairs(slots);
+    pairs.put(key.claim, this);
+    if (!store.replace(owner, slots, StateArray.of(slots, pairs))) {
+      return null;
+    }
+    Object state = null;
+    try {
+      String name = key.savedName();
+      state = key.create(owner, name == null ? null : pairs.get(name), early -> unfinished = early);
+      return state;
+    } finally {
+      publish(state);
+    }
+  }
+
+  private void publish(@Nullable Object state) {
+    store.change(
+        owner,
+        pairs -> {
+          pairs.remove(key.claim);
+          if (state != null) {
+            pairs.remove(key.savedName());
+            pairs.put(key, state);
+          }
+        });
+    key.addOwner(owner);
+    if (key.savedName() != null) {
+      SerialisedState.attach(store, owner);
+    }
+  }
+}

@@ -1,0 +1,35 @@
+package io.protoweave.internal.support;
+
+import io.protoweave.WeaveException;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Collects all that is wrong with a class or patch, so that one error can list it. */
+public final class Problems {
+  private final Set<String> found = new LinkedHashSet<>();
+
+  /** Makes an error for a single problem. */
+  public static WeaveException error(String what, String where, String instead) {
+    return new WeaveException(format(what, where, instead));
+  }
+
+  public void add(String what, String where, String instead) {
+    found.add(format(what, where, instead));
+  }
+
+  public List<String> all() {
+    return List.copyOf(found);
+  }
+
+  public void throwIfAny() {
+    if (!found.isEmpty()) {
+      String heading = found.size() == 1 ? "" : found.size() + " problems:\n";
+      throw new WeaveException(heading + String.join("\n", found));
+    }
+  }
+
+  private static String format(String what, String where, String instead) {
+    return what + "\n  in " + where + "\n  " + instead;
+  }
+}

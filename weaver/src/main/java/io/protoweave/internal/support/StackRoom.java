@@ -1,0 +1,28 @@
+package io.protoweave.internal.support;
+
+/**
+ * Overflows the stack at a harmless place, ahead of work that must not be cut short. An overflow
+ * inside a static initialiser of the agent would leave that class unusable for good.
+ */
+public final class StackRoom {
+  /** Each frame holds eight longs, so this takes some 24 KB compiled, and 60 KB interpreted. */
+  private static final int FRAMES = 256;
+
+  private StackRoom() {}
+
+  /**
+   * Returns normally if the stack has room to weave a class.
+   *
+   * @throws StackOverflowError if it has not
+   */
+  public static void require() {
+    descend(FRAMES, 1, 2, 3, 4, 5, 6, 7, System.nanoTime());
+  }
+
+  private static long descend(
+      int left, long a, long b, long c, long d, long e, long f, long g, long h) {
+    return left == 0
+        ? h
+        : descend(left - 1, b, c, d, e, f, g, h, a) * a * b * c * d * e * f * g * h;
+  }
+}

@@ -1,0 +1,105 @@
+package io.protoweave.internal.transform.emit;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.GETFIELD;
+import static org.objectweb.asm.Opcodes.IRETURN;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+
+import io.protoweave.internal.transform.read.AttributeInfo;
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MemberRef;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.Types;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Writes the accessors of a class's attributes, as plain uses of their fields. */
+public final class AccessorEmitter {
+  private static final String JSON_IGNORE = "Lcom/fasterxml/jackson/annotation/JsonIgnore;";
+
+  private AccessorEmitter() {}
+
+  public static void add(ClassPool pool, ClassNode node, ClassInfo info) {
+    addBodies(node, info);
+    for (AttributeInfo attribute : AttributeInfo.declaredBy(info)) {
+      if (attribute.isHidden() && !attribute.isBrought()) {
+        hide(pool, node, info.methods(), attribute);
+      }
+    }
+  }
+
+  static void addBodies(ClassNode node, ClassInfo info) {
+    for (MethodInfo accessor : info.methods()) {
+      if (accessor.isAccessor()) {
+        MethodNode method = Bytecode.find(node, accessor.name(), accessor.descriptor());
+        if (method == null) {
+          method =
+              new MethodNode(
+                  accessor.access(),
+                  accessor.name(),
+                  accessor.descriptor(),
+                  accessor.signature(),
+                  null);
+          node.methods.add(method);
+        }
+        method.access = accessor.access();
+        // The rewriting of a mixin analyses this code. It needs room for the object and a long.
+        method.maxStack = 3;
+        Bytecode.replaceBody(node.name, method, body(accessor, Bytecode.inputs(node.name, method)));
+      }
+    }
+  }
+
+  private static InsnList body(MethodInfo accessor, List<Type> inputs) {
+    MemberRef field = requireNonNull(accessor.accessed());
+    boolean sets = inputs.size() > 1;
+    InsnList code = Bytecode.load(inputs, 0);
+    code.add(
+        new FieldInsnNode(
+            sets ? PUTFIELD : GETFIELD, field.owner(), field.name(), field.descriptor()));
+    if (sets && !Types.isVoid(accessor.returnType())) {
+      code.add(new VarInsnNode(ALOAD, 0));
+    }
+    code.add(new InsnNode(accessor.returnType().getOpcode(IRETURN)));
+    return code;
+  }
+
+  /**
+   * Gson and Jackson pass over a synthetic field, which serialisation keeps. Reflection passes over
+   * an annotation whose class is absent.
+   */
+  static void hide(
+      ClassPool pool, ClassNode node, List<MethodInfo> methods, AttributeInfo attribute) {
+    for (FieldNode field : node.fields) {
+      if (field.name.equals(attribute.name())) {
+        field.access |= ACC_SYNTHETIC;
+        ignoreInJson(HiddenAttributeMapping.add(pool, node, field));
+      }
+    }
+    for (MethodInfo accessor : methods) {
+      if (attribute.isGetter(accessor)) {
+        ignoreInJson(Bytecode.find(node, accessor.name(), accessor.descriptor()));
+      }
+    }
+  }
+
+  private static void ignoreInJson(@Nullable MethodNode getter) {
+    if (getter != null) {
+      if (getter.visibleAnnotations != null) {
+        getter.visibleAnnotations.removeIf(annotation -> annotation.desc.equals(JSON_IGNORE));
+      }
+      getter.visitAnnotation(JSON_IGNORE, true);
+    }
+  }
+}

@@ -1,0 +1,197 @@
+package io.protoweave.internal.transform.emit;
+
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ANEWARRAY;
+import static org.objectweb.asm.Opcodes.ASTORE;
+import static org.objectweb.asm.Opcodes.MONITORENTER;
+import static org.objectweb.asm.Opcodes.NOP;
+import static org.objectweb.asm.Opcodes.POP;
+import static org.objectweb.asm.Opcodes.POP2;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+import static org.objectweb.asm.Opcodes.PUTSTATIC;
+
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.transform.read.ClassKind;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MemberRef;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.transform.read.code.ApiUses;
+import io.protoweave.internal.transform.read.code.FrameStackEdit;
+import io.protoweave.internal.transform.read.code.MemberUse;
+import io.protoweave.internal.transform.read.code.SuperCall;
+import java.util.ArrayList;
+import java.util.List;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.LdcInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Turns the {@link ApiUses} of one method into call sites. */
+final class ApiUseRewriter {
+  private static final int NO_TWIN = -1;
+
+  private final ClassPool pool;
+  private final String owner;
+  private final MethodNode method;
+  private final ApiUses uses;
+  private int selfLocal = NO_TWIN;
+
+  ApiUseRewriter(ClassPool pool, String owner, ApiUses uses) {
+    this.pool = pool;
+    this.owner = owner;
+    this.method = uses.method();
+    this.uses = uses;
+  }
+
+  /**
+   * Makes the method a twin: it takes the target and the layer, and asks {@code this} for neither.
+   */
+  void rewriteAsTwin() {
+    int passed = Bytecode.size(Bytecode.inputs(owner, method));
+    method.maxLocals = Math.max(method.maxLocals, passed + 3);
+    selfLocal = FrameEditor.addLocal(method, Types.OBJECT_NAME);
+    int layerLocal = FrameEditor.addLocal(method, Types.OBJECT_NAME);
+    rewrite();
+    method.instructions.insert(
+        Bytecode.of(
+            new VarInsnNode(ALOAD, passed),
+            new VarInsnNode(ASTORE, selfLocal),
+            new VarInsnNode(ALOAD, passed + 1),
+            new VarInsnNode(ASTORE, layerLocal)));
+    method.desc = SyntheticNames.twinDescriptor(method.desc);
+    method.access = Bytecode.privateSynthetic(method.access);
+  }
+
+  /** Returns whether anything changed. */
+  boolean rewrite() {
+    List<FrameStackEdit> edits = new ArrayList<>(uses.monitors());
+    for (SuperCall call : uses.superCalls()) {
+      edits.addAll(call.edits());
+    }
+    FrameEditor.apply(edits);
+    for (FrameStackEdit monitor : uses.monitors()) {
+      if (monitor.to().getOpcode() == MONITORENTER) {
+        FrameEditor.widenLockVariable(monitor.from(), monitor.to());
+      }
+      method.instructions.insert(monitor.from(), monitorOfMixin());
+    }
+    for (SuperCall call : uses.superCalls()) {
+      rewrite(call);
+    }
+    for (MethodInsnNode call : uses.states()) {
+      LdcInsnNode literal = (LdcInsnNode) call.getPrevious();
+      MemberRef state =
+          new MemberRef(call.owner, ApiNames.STATE, ((Type) literal.cst).getDescriptor());
+      FrameEditor.remove(method, literal);
+      method.instructions.set(
+          call,
+          SiteSpec.of(SiteKind.STATE, NOP, state).instruction(Types.OBJECT, List.of(Types.OBJECT)));
+    }
+    for (MemberUse use : uses.members()) {
+      rewrite(use);
+    }
+    return !(edits.isEmpty()
+        && uses.superCalls().isEmpty()
+        && uses.states().isEmpty()
+        && uses.members().isEmpty());
+  }
+
+  static AbstractInsnNode monitorOfMixin() {
+    return SiteSpec.of(SiteKind.MONITOR).instruction(Types.OBJECT, List.of(Types.OBJECT));
+  }
+
+  private void rewrite(SuperCall call) {
+    SiteSpec site;
+    MethodInfo caller = call.caller();
+    if (call.spelling() == SuperCall.Spelling.TYPED) {
+      site = SiteSpec.of(SiteKind.TYPED_SUPER, call.call().getOpcode(), Bytecode.ref(call.call()));
+    } else if (caller != null) {
+      site =
+          new SiteSpec(
+              pool.kind(call.holder()) == ClassKind.MIXIN ? SiteKind.MIXIN_SUPER : SiteKind.SUPER,
+              call.spelling() == SuperCall.Spelling.ARRAY ? ANEWARRAY : NOP,
+              new MemberRef(caller.owner(), caller.name(), caller.descriptor()),
+              Types.descriptor(call.result(), call.arguments()),
+              false);
+    } else {
+      site = SiteSpec.of(SiteKind.MIXIN_SUPER);
+    }
+    List<Type> operands = new ArrayList<>(call.arguments());
+    operands.add(0, Types.OBJECT);
+    replace(call.call(), site, call.result(), operands);
+    for (AbstractInsnNode instruction : call.scaffolding()) {
+      FrameEditor.remove(method, instruction);
+    }
+  }
+
+  private void rewrite(MemberUse use) {
+    AbstractInsnNode instruction = use.instruction();
+    boolean inTwin = selfLocal != NO_TWIN;
+    boolean initialises = method.name.charAt(0) == '<' && owner.equals(use.owner());
+    int opcode = instruction.getOpcode();
+    SiteKind shadow = Bytecode.hasReceiver(instruction) ? SiteKind.SHADOW : SiteKind.STATIC_SHADOW;
+    switch (use.role()) {
+      case SELF -> {
+        if (inTwin) {
+          method.instructions.insertBefore(instruction, new InsnNode(POP));
+          method.instructions.set(instruction, new VarInsnNode(ALOAD, selfLocal));
+        } else {
+          replace(instruction, SiteKind.SELF, use);
+        }
+      }
+      case FIELD -> {
+        if (!inTwin && !initialises) {
+          replace(instruction, SiteKind.FIELD, use);
+        }
+      }
+      case HELPER -> {
+        if (inTwin) {
+          replace(instruction, SiteKind.HELPER, use);
+        }
+      }
+      case SHADOW_FIELD -> {
+        if (initialises && (opcode == PUTFIELD || opcode == PUTSTATIC)) {
+          drop(instruction);
+        } else {
+          replace(instruction, shadow, use);
+        }
+      }
+      case SHADOW_METHOD -> replace(instruction, shadow, use);
+      case LAYER_METHOD -> replace(instruction, SiteKind.LAYER_CALL, use);
+    }
+  }
+
+  private void drop(AbstractInsnNode write) {
+    for (Type operand : Bytecode.operands(write)) {
+      method.instructions.insert(write, new InsnNode(operand.getSize() == 2 ? POP2 : POP));
+    }
+    method.instructions.remove(write);
+  }
+
+  private void replace(AbstractInsnNode instruction, SiteKind op, MemberUse use) {
+    MemberRef named = Bytecode.ref(instruction);
+    MemberRef declared = new MemberRef(use.owner(), named.name(), named.descriptor());
+    replace(
+        instruction,
+        SiteSpec.of(op, instruction.getOpcode(), declared),
+        Bytecode.result(instruction),
+        Bytecode.operands(instruction));
+  }
+
+  private void replace(
+      AbstractInsnNode instruction, SiteSpec site, Type result, List<Type> operands) {
+    boolean passesContext =
+        selfLocal != NO_TWIN && site.op() != SiteKind.STATIC_SHADOW && site.op() != SiteKind.SUPER;
+    List<Type> context = passesContext ? List.of(Types.OBJECT, Types.OBJECT) : List.of();
+    List<Type> all = new ArrayList<>(operands);
+    all.addAll(context);
+    method.instructions.insertBefore(instruction, Bytecode.load(context, selfLocal));
+    SiteSpec placed =
+        new SiteSpec(site.op(), site.opcode(), site.member(), site.shape(), passesContext);
+    method.instructions.set(instruction, placed.instruction(result, all));
+  }
+}

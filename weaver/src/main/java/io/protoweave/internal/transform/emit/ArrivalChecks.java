@@ -1,0 +1,104 @@
+package io.protoweave.internal.transform.emit;
+
+import static org.objectweb.asm.Opcodes.ACC_INTERFACE;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.IFEQ;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.IRETURN;
+import static org.objectweb.asm.Opcodes.NOP;
+import static org.objectweb.asm.Opcodes.POP;
+
+import io.protoweave.internal.transform.plan.HookRules;
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassKind;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.TypeHierarchy;
+import io.protoweave.internal.transform.read.Types;
+import java.util.List;
+import java.util.Set;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.JumpInsnNode;
+import org.objectweb.asm.tree.LabelNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+
+/** Makes a class that a patch is waiting for report itself before any of its code runs. */
+public final class ArrivalChecks {
+  private ArrivalChecks() {}
+
+  /** The static initialiser is normally the first code of a class to run. */
+  public static void inInitialiser(ClassNode owner) {
+    Bytecode.initialiser(owner).instructions.insert(Bytecode.of(check(), new InsnNode(POP)));
+  }
+
+  /**
+   * Whether code of the class may run before its static initialiser. Its supertypes are initialised
+   * first, and may use it meanwhile (JVMS 5.5). Weaving may give a marked one an initialiser.
+   */
+  public static boolean mayRunEarly(ClassPool pool, String name) {
+    for (String supertype : new TypeHierarchy(pool).ancestry(name)) {
+      ClassInfo info =
+          supertype.equals(name) || Types.isJdk(supertype) || HookRules.isAgent(supertype)
+              ? null
+              : pool.find(supertype);
+      if (info != null
+          && (info.method("<clinit>()V") != null || pool.kind(supertype) == ClassKind.MARKED)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Puts the check before each method and constructor. A running method keeps its old code when the
+   * patch retransforms the class, so the one that reports the arrival calls itself again.
+   *
+   * @param oversized the keys of the methods that have no room for it
+   */
+  public static void inEachMethod(ClassNode owner, Set<String> oversized) {
+    for (MethodNode method : owner.methods) {
+      if (Bytecode.hasBody(method)
+          && (method.access & ACC_SYNTHETIC) == 0
+          && !method.name.equals("<clinit>")
+          && !oversized.contains(method.name + method.desc)) {
+        method.instructions.insert(callAgainIfFirst(owner, method));
+      }
+    }
+  }
+
+  private static InsnList callAgainIfFirst(ClassNode owner, MethodNode method) {
+    List<Type> inputs = Bytecode.inputs(owner.name, method);
+    LabelNode original = new LabelNode();
+    InsnList code = Bytecode.firstLine(method);
+    code.add(Bytecode.of(check(), new JumpInsnNode(IFEQ, original)));
+    code.add(Bytecode.load(inputs, 0));
+    code.add(
+        new MethodInsnNode(
+            Bytecode.isStatic(method) ? INVOKESTATIC : INVOKESPECIAL,
+            owner.name,
+            method.name,
+            method.desc,
+            (owner.access & ACC_INTERFACE) != 0));
+    code.add(
+        Bytecode.of(new InsnNode(Type.getReturnType(method.desc).getOpcode(IRETURN)), original));
+    if (Bytecode.needsFrames(owner)) {
+      List<Object> locals = FrameEditor.entries(inputs);
+      if (method.name.equals("<init>")) {
+        locals.set(0, Opcodes.UNINITIALIZED_THIS);
+      }
+      // The method may start with a frame of its own.
+      code.add(Bytecode.of(FrameEditor.of(locals), new InsnNode(NOP)));
+    }
+    return code;
+  }
+
+  private static AbstractInsnNode check() {
+    return SiteSpec.of(SiteKind.ARRIVED).instruction(Type.BOOLEAN_TYPE, List.of());
+  }
+}

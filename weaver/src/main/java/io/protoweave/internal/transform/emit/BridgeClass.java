@@ -1,0 +1,82 @@
+package io.protoweave.internal.transform.emit;
+
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_VOLATILE;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
+
+import io.protoweave.internal.transform.read.Types;
+import java.util.List;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
+
+/**
+ * Writes the class through which woven code and every copy of the api reach the agent. It holds one
+ * function, of an operation's name and its arguments.
+ */
+public final class BridgeClass {
+  public static final String ENGINE_FIELD = "engine";
+
+  /**
+   * The field, and the method, through which a {@code Consumer} hears of each class that is
+   * defined.
+   */
+  public static final String DEFINED = "defined";
+
+  static final String DEFINED_DESCRIPTOR = "(Ljava/lang/Class;)V";
+  static final String SERIAL_VERSION = "serialVersion";
+  static final String SERIAL_VERSION_DESCRIPTOR = "(JLjava/lang/Class;)J";
+
+  private static final Type CONSUMER = Type.getObjectType("java/util/function/Consumer");
+
+  private static final Type FUNCTION = Type.getObjectType("java/util/function/BiFunction");
+
+  private BridgeClass() {}
+
+  public static byte[] bytes() {
+    GeneratedClass bridge = new GeneratedClass(SyntheticNames.BRIDGE, Types.OBJECT_NAME);
+    bridge.node.visitField(
+        ACC_PRIVATE | ACC_STATIC | ACC_VOLATILE,
+        ENGINE_FIELD,
+        FUNCTION.getDescriptor(),
+        null,
+        null);
+    GeneratorAdapter getter =
+        bridge.method(ACC_PUBLIC | ACC_STATIC, ENGINE_FIELD, "()" + FUNCTION.getDescriptor());
+    getter.getStatic(bridge.type(), ENGINE_FIELD, FUNCTION);
+    getter.returnValue();
+    forward(bridge, SiteSpec.BOOTSTRAP.getName(), SiteSpec.BOOTSTRAP.getDesc());
+    forward(bridge, "handle", ClassOutput.HANDLE_DESCRIPTOR);
+    forward(bridge, SERIAL_VERSION, SERIAL_VERSION_DESCRIPTOR);
+    addDefined(bridge);
+    return bridge.bytes();
+  }
+
+  private static void forward(GeneratedClass bridge, String name, String descriptor) {
+    GeneratorAdapter code = bridge.method(ACC_PUBLIC | ACC_STATIC, name, descriptor);
+    code.getStatic(bridge.type(), ENGINE_FIELD, FUNCTION);
+    code.push(name);
+    code.loadArgArray();
+    code.visitMethodInsn(
+        INVOKEINTERFACE,
+        FUNCTION.getInternalName(),
+        "apply",
+        Types.descriptor(Types.OBJECT, List.of(Types.OBJECT, Types.OBJECT)),
+        true);
+    code.unbox(Type.getReturnType(descriptor));
+    code.returnValue();
+  }
+
+  /** Only {@code ClassLoader}, in the same package, can call it. */
+  private static void addDefined(GeneratedClass bridge) {
+    bridge.node.visitField(
+        ACC_PRIVATE | ACC_STATIC | ACC_VOLATILE, DEFINED, CONSUMER.getDescriptor(), null, null);
+    GeneratorAdapter code = bridge.method(ACC_STATIC, DEFINED, DEFINED_DESCRIPTOR);
+    code.getStatic(bridge.type(), DEFINED, CONSUMER);
+    code.loadArg(0);
+    code.visitMethodInsn(
+        INVOKEINTERFACE, CONSUMER.getInternalName(), "accept", "(Ljava/lang/Object;)V", true);
+    code.returnValue();
+  }
+}

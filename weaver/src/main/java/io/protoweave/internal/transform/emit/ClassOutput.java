@@ -1,0 +1,80 @@
+package io.protoweave.internal.transform.emit;
+
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.ISTORE;
+import static org.objectweb.asm.Opcodes.V1_7;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.read.Types;
+import java.util.List;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.MethodTooLargeException;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.LdcInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Turns a finished class into bytes. */
+public final class ClassOutput {
+  private static final String LOOKUP = "Ljava/lang/invoke/MethodHandles$Lookup;";
+  static final String HANDLE_DESCRIPTOR =
+      "(" + LOOKUP + "Ljava/lang/String;Ljava/lang/String;)Ljava/lang/invoke/MethodHandle;";
+
+  private ClassOutput() {}
+
+  public static byte[] write(ClassNode node) {
+    if ((node.version & 0xffff) < V1_7) {
+      for (MethodNode method : node.methods) {
+        avoidInvokeDynamic(method);
+      }
+    }
+    ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
+    node.accept(writer);
+    return writer.toByteArray();
+  }
+
+  public static WeaveException tooLarge(String owner, MethodTooLargeException cause) {
+    return Problems.error(
+        "The method " + cause.getMethodName() + " would outgrow the JVM's limit of 64 KB of code.",
+        Types.spell(owner),
+        "Split it into smaller methods, or put the layer on a method that calls it.");
+  }
+
+  /**
+   * Class files from before Java 7 cannot hold {@code invokedynamic}, and raising their version
+   * would need new frames. They fetch the call site's handle on each call instead.
+   */
+  private static void avoidInvokeDynamic(MethodNode method) {
+    for (AbstractInsnNode instruction : method.instructions.toArray()) {
+      if (instruction instanceof InvokeDynamicInsnNode site) {
+        List<Type> parameters = List.of(Type.getArgumentTypes(site.desc));
+        InsnList code = new InsnList();
+        int local = method.maxLocals;
+        for (Type parameter : parameters) {
+          code.insert(new VarInsnNode(parameter.getOpcode(ISTORE), local));
+          local += parameter.getSize();
+        }
+        code.add(
+            new MethodInsnNode(
+                INVOKESTATIC, "java/lang/invoke/MethodHandles", "lookup", "()" + LOOKUP));
+        code.add(new LdcInsnNode(site.desc));
+        code.add(new LdcInsnNode(site.bsmArgs[0]));
+        code.add(
+            new MethodInsnNode(INVOKESTATIC, SyntheticNames.BRIDGE, "handle", HANDLE_DESCRIPTOR));
+        code.add(Bytecode.load(parameters, method.maxLocals));
+        code.add(
+            new MethodInsnNode(
+                INVOKEVIRTUAL, "java/lang/invoke/MethodHandle", "invokeExact", site.desc));
+        method.instructions.insert(site, code);
+        method.instructions.remove(site);
+      }
+    }
+  }
+}

@@ -1,0 +1,104 @@
+package io.protoweave.internal.transform.emit;
+
+import static org.objectweb.asm.Opcodes.ACC_NATIVE;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.plan.SuperRules;
+import io.protoweave.internal.transform.read.ClassKind;
+import io.protoweave.internal.transform.read.ClassParser;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.code.ApiUseFinder;
+import io.protoweave.internal.transform.read.code.ApiUses;
+import io.protoweave.internal.transform.read.code.SuperCall;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Rewrites the uses of the api in a class's code. */
+public final class CodeRewriter {
+  private CodeRewriter() {}
+
+  /**
+   * Rewrites each method in place, which needs no new member. Returns whether anything changed.
+   *
+   * @param problems gets the faults of marked code; a mixin's are reported where it is applied
+   */
+  public static boolean rewrite(ClassPool pool, ClassNode node, Problems problems) {
+    ApiUseFinder finder = new ApiUseFinder(pool, node, new Problems());
+    boolean changed = false;
+    for (MethodNode method : node.methods) {
+      ApiUses uses = finder.find(method);
+      for (SuperCall call : uses.superCalls()) {
+        if (pool.kind(call.holder()) != ClassKind.MIXIN) {
+          SuperRules.checkPlace(pool, call, problems);
+        }
+      }
+      changed |= new ApiUseRewriter(pool, node.name, uses).rewrite();
+    }
+    return changed;
+  }
+
+  /**
+   * Rewrites a mixin. As it loads, each method that does not use {@code this} as a value also gets
+   * a twin, which runs without an instance for each target. Returns the keys of those methods.
+   */
+  public static Set<String> rewriteMixin(ClassPool pool, ClassNode node, boolean mayAddMembers) {
+    MixinAttributeEmitter.prepareMixin(node, pool.get(node.name), mayAddMembers);
+    Map<String, MethodNode> twins = mayAddMembers ? twins(pool, node) : Map.of();
+    rewrite(pool, node, new Problems());
+    for (MethodNode method : node.methods) {
+      if (ClassParser.describe(node, method).has(ApiNames.SHADOW)) {
+        // A method reference calls the method itself.
+        if (Bytecode.hasBody(method) || (mayAddMembers && (method.access & ACC_NATIVE) != 0)) {
+          boolean isStatic = Bytecode.isStatic(method);
+          SiteSpec site =
+              SiteSpec.of(
+                  isStatic ? SiteKind.STATIC_SHADOW : SiteKind.SHADOW,
+                  isStatic ? INVOKESTATIC : INVOKEVIRTUAL,
+                  Bytecode.ref(node.name, method));
+          Bytecode.replaceBody(node.name, method, Bytecode.delegate(node.name, method, site));
+        }
+      } else if (mayAddMembers && locksThis(method)) {
+        MonitorEmitter.lockOn(
+            node, method, Bytecode.of(new VarInsnNode(ALOAD, 0), ApiUseRewriter.monitorOfMixin()));
+      }
+    }
+    node.methods.addAll(twins.values());
+    return Set.copyOf(twins.keySet());
+  }
+
+  private static Map<String, MethodNode> twins(ClassPool pool, ClassNode node) {
+    Map<String, MethodNode> twins = new LinkedHashMap<>();
+    ApiUseFinder finder = new ApiUseFinder(pool, node, new Problems());
+    for (MethodNode method : node.methods) {
+      MethodInfo info = ClassParser.describe(node, method);
+      if (info.isWritten()
+          && Bytecode.hasBody(method)
+          && !info.is(ACC_STATIC | ACC_SYNCHRONIZED)
+          && !info.has(ApiNames.SHADOW)) {
+        ApiUses uses = finder.find(Bytecode.copy(method));
+        if (!uses.thisEscapes()) {
+          new ApiUseRewriter(pool, node.name, uses).rewriteAsTwin();
+          twins.put(info.key(), uses.method());
+        }
+      }
+    }
+    return twins;
+  }
+
+  private static boolean locksThis(MethodNode method) {
+    return (method.access & ACC_SYNCHRONIZED) != 0
+        && !Bytecode.isStatic(method)
+        && Bytecode.hasBody(method);
+  }
+}

@@ -1,0 +1,127 @@
+package io.protoweave.internal.transform.emit;
+
+import static org.objectweb.asm.Opcodes.ASTORE;
+import static org.objectweb.asm.Opcodes.F_NEW;
+import static org.objectweb.asm.Opcodes.ISTORE;
+import static org.objectweb.asm.Opcodes.NOP;
+
+import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.transform.read.code.FrameStackEdit;
+import io.protoweave.internal.transform.read.code.OperandFlow;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.FrameNode;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Edits stack map frames. Computing them anew would load classes. */
+final class FrameEditor {
+  private FrameEditor() {}
+
+  static FrameNode of(List<Object> locals, Object... stack) {
+    return new FrameNode(F_NEW, locals.size(), locals.toArray(), stack.length, stack);
+  }
+
+  static List<Object> entries(List<Type> types) {
+    List<Object> entries = new ArrayList<>();
+    for (Type type : types) {
+      entries.add(
+          switch (type.getSort()) {
+            case Type.LONG -> Opcodes.LONG;
+            case Type.DOUBLE -> Opcodes.DOUBLE;
+            case Type.FLOAT -> Opcodes.FLOAT;
+            case Type.OBJECT, Type.ARRAY -> type.getInternalName();
+            default -> Opcodes.INTEGER;
+          });
+    }
+    return entries;
+  }
+
+  /** Reserves a local that the caller sets before the method's first instruction. */
+  static int addLocal(MethodNode method, Object entry) {
+    int local = method.maxLocals++;
+    for (AbstractInsnNode instruction : method.instructions) {
+      if (instruction instanceof FrameNode frame) {
+        frame.local = withLocal(frame.local, local, entry);
+      }
+    }
+    return local;
+  }
+
+  static List<Object> withLocal(List<Object> locals, int index, Object entry) {
+    List<Object> all = new ArrayList<>(locals);
+    int size = 0;
+    for (Object local : locals) {
+      size += Opcodes.LONG.equals(local) || Opcodes.DOUBLE.equals(local) ? 2 : 1;
+    }
+    all.addAll(Collections.nCopies(index - size, Opcodes.TOP));
+    all.add(entry);
+    return all;
+  }
+
+  /** Applies edits that may be nested; it must run before their instructions change. */
+  static void apply(List<FrameStackEdit> edits) {
+    List<FrameStackEdit> topFirst = new ArrayList<>(edits);
+    if (topFirst.size() > 1) {
+      topFirst.sort(
+          Comparator.comparingInt(FrameStackEdit::index)
+              .thenComparingInt(FrameStackEdit::removed)
+              .reversed());
+    }
+    for (FrameStackEdit edit : topFirst) {
+      List<Type> inserted = new ArrayList<>();
+      for (Type type : edit.inserted()) {
+        inserted.add(Types.erased(type));
+      }
+      for (AbstractInsnNode at = edit.from(); !at.equals(edit.to()); at = at.getNext()) {
+        if (at instanceof FrameNode frame) {
+          frame.stack = new ArrayList<>(frame.stack);
+          frame.stack.subList(edit.index(), edit.index() + edit.removed()).clear();
+          frame.stack.addAll(edit.index(), entries(inserted));
+        }
+      }
+    }
+  }
+
+  /**
+   * Makes an {@code Object} of the variable in which a synchronized block keeps its lock, so that
+   * it can hold another one. javac declares it so; other compilers give it the lock's own type.
+   */
+  static void widenLockVariable(AbstractInsnNode lock, AbstractInsnNode enter) {
+    int variable = -1;
+    AbstractInsnNode at = lock;
+    for (; !at.equals(enter); at = at.getNext()) {
+      variable = at.getOpcode() == ASTORE ? ((VarInsnNode) at).var : variable;
+    }
+    for (; at != null && variable >= 0; at = at.getNext()) {
+      if (at instanceof VarInsnNode store && store.var == variable && store.getOpcode() >= ISTORE) {
+        return;
+      }
+      if (at instanceof FrameNode frame) {
+        frame.local = new ArrayList<>(frame.local);
+        for (int i = 0, slot = 0; i < frame.local.size(); i++) {
+          Object local = frame.local.get(i);
+          if (slot == variable && local instanceof String) {
+            frame.local.set(i, Types.OBJECT_NAME);
+          }
+          slot += Opcodes.LONG.equals(local) || Opcodes.DOUBLE.equals(local) ? 2 : 1;
+        }
+      }
+    }
+  }
+
+  /** Removes an instruction, or blanks it where two frames would then share an offset. */
+  static void remove(MethodNode method, AbstractInsnNode instruction) {
+    if (OperandFlow.next(instruction) == null) {
+      method.instructions.set(instruction, new InsnNode(NOP));
+    } else {
+      method.instructions.remove(instruction);
+    }
+  }
+}

@@ -1,0 +1,57 @@
+package io.protoweave.internal.transform.emit;
+
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_SUPER;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.V17;
+
+import io.protoweave.internal.transform.read.Types;
+import java.util.List;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
+import org.objectweb.asm.tree.ClassNode;
+
+/** A class that the agent writes from nothing. */
+final class GeneratedClass {
+  final ClassNode node = new ClassNode();
+
+  GeneratedClass(String name, String superName, String... interfaces) {
+    node.visit(
+        V17, ACC_PUBLIC | ACC_FINAL | ACC_SUPER | ACC_SYNTHETIC, name, null, superName, interfaces);
+  }
+
+  Type type() {
+    return Type.getObjectType(node.name);
+  }
+
+  GeneratorAdapter method(int access, String name, String descriptor) {
+    return new GeneratorAdapter(
+        node.visitMethod(access, name, descriptor, null, null), access, name, descriptor);
+  }
+
+  /** Adds a constructor that keeps its arguments in the fields {@code f0}, {@code f1} and so on. */
+  void constructor(List<Type> fields) {
+    GeneratorAdapter code = method(ACC_PUBLIC, "<init>", Types.descriptor(Type.VOID_TYPE, fields));
+    code.loadThis();
+    code.visitMethodInsn(INVOKESPECIAL, node.superName, "<init>", "()V", false);
+    for (int i = 0; i < fields.size(); i++) {
+      node.visitField(ACC_PRIVATE | ACC_FINAL, "f" + i, fields.get(i).getDescriptor(), null, null);
+      code.loadThis();
+      code.loadArg(i);
+      code.putField(type(), "f" + i, fields.get(i));
+    }
+    code.returnValue();
+  }
+
+  void loadField(GeneratorAdapter code, int index, Type fieldType) {
+    code.loadThis();
+    code.getField(type(), "f" + index, fieldType);
+  }
+
+  byte[] bytes() {
+    return ClassOutput.write(node);
+  }
+}

@@ -1,0 +1,162 @@
+package io.protoweave.internal.transform.emit;
+
+import static org.objectweb.asm.Opcodes.ACONST_NULL;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ASTORE;
+import static org.objectweb.asm.Opcodes.ICONST_0;
+import static org.objectweb.asm.Opcodes.ILOAD;
+import static org.objectweb.asm.Opcodes.ISTORE;
+import static org.objectweb.asm.Opcodes.NEW;
+import static org.objectweb.asm.Opcodes.NOP;
+
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.plan.ConstructorArguments;
+import io.protoweave.internal.transform.read.ClassParser;
+import io.protoweave.internal.transform.read.MemberRef;
+import io.protoweave.internal.transform.read.Types;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
+/** Runs {@code @Init} methods when the constructor that was called first returns. */
+public final class InitCallEmitter {
+  private InitCallEmitter() {}
+
+  public static void add(ClassNode owner, boolean isSingleton) {
+    Map<MethodNode, MethodInsnNode> chaining = new LinkedHashMap<>();
+    Set<String> chainedTo = new HashSet<>();
+    for (MethodNode method : owner.methods) {
+      MethodInsnNode first = initialisingCall(method);
+      if (first != null) {
+        chaining.put(method, first);
+        if (first.owner.equals(owner.name)) {
+          chainedTo.add(first.desc);
+        }
+      }
+    }
+    for (Map.Entry<MethodNode, MethodInsnNode> entry : chaining.entrySet()) {
+      MethodNode constructor = entry.getKey();
+      checkKeepsThis(owner, constructor);
+      if (entry.getValue().owner.equals(owner.name)) {
+        constructor.instructions.insertBefore(entry.getValue(), SiteKind.CHAIN.signal());
+      } else if (isSingleton) {
+        constructor.instructions.insert(
+            entry.getValue(),
+            Bytecode.of(
+                new VarInsnNode(ALOAD, 0),
+                SiteSpec.of(SiteKind.CONSTRUCTING)
+                    .instruction(Type.VOID_TYPE, List.of(Types.OBJECT))));
+      }
+      hookReturns(
+          constructor,
+          ConstructorArguments.of(owner, constructor),
+          chainedTo.contains(constructor.desc),
+          entry.getValue().owner.equals(owner.name) ? entry.getValue() : null);
+    }
+  }
+
+  /** The JVM lets code use local 0 for anything (JVMS 2.6.1), and optimisers do. */
+  private static void checkKeepsThis(ClassNode owner, MethodNode constructor) {
+    for (AbstractInsnNode instruction : constructor.instructions) {
+      if (instruction instanceof VarInsnNode variable
+          && variable.var == 0
+          && variable.getOpcode() != ALOAD) {
+        throw Problems.error(
+            "The constructor overwrites its own this, so no @Init method could be given the object.",
+            ClassParser.describe(owner, constructor).place(),
+            "Use advice on the method that makes the object instead.");
+      }
+    }
+  }
+
+  /**
+   * Returns the {@code super(..)} or {@code this(..)}: the call that no {@code new} is waiting for.
+   * A method has none.
+   */
+  static @Nullable MethodInsnNode initialisingCall(MethodNode constructor) {
+    if (!constructor.name.equals("<init>")) {
+      return null;
+    }
+    int waiting = 0;
+    for (AbstractInsnNode instruction : constructor.instructions) {
+      if (instruction.getOpcode() == NEW) {
+        waiting++;
+      } else if (instruction instanceof MethodInsnNode call
+          && call.name.equals("<init>")
+          && waiting-- == 0) {
+        return call;
+      }
+    }
+    return null;
+  }
+
+  private static void hookReturns(
+      MethodNode constructor,
+      ConstructorArguments arguments,
+      boolean mayBeChained,
+      @Nullable MethodInsnNode thisCall) {
+    InsnList entry = new InsnList();
+    List<AbstractInsnNode> operands = new ArrayList<>();
+    operands.add(
+        mayBeChained
+            ? keep(
+                constructor,
+                entry,
+                SiteSpec.of(SiteKind.CHAINED).instruction(Type.BOOLEAN_TYPE, List.of()),
+                Type.BOOLEAN_TYPE)
+            : new InsnNode(ICONST_0));
+    operands.add(new VarInsnNode(ALOAD, 0));
+    if (thisCall == null) {
+      operands.add(new InsnNode(ACONST_NULL));
+    } else {
+      VarInsnNode call = keep(constructor, entry, new InsnNode(ACONST_NULL), Types.OBJECT);
+      constructor.instructions.insert(
+          thisCall,
+          Bytecode.of(
+              SiteSpec.of(SiteKind.CHAINED_CALL).instruction(Types.OBJECT, List.of()),
+              new VarInsnNode(ASTORE, call.var)));
+      operands.add(call);
+    }
+    // The constructor may assign its parameters, so the arguments are copied as it starts.
+    int local = 1 + arguments.skipped();
+    for (Type type : arguments.types()) {
+      operands.add(
+          keep(
+              constructor,
+              entry,
+              new VarInsnNode(type.getOpcode(ILOAD), local),
+              Types.erased(type)));
+      local += type.getSize();
+    }
+    List<Type> types = new ArrayList<>(List.of(Type.BOOLEAN_TYPE, Types.OBJECT, Types.OBJECT));
+    types.addAll(arguments.types());
+    MemberRef declared =
+        new MemberRef("", constructor.name, Types.descriptor(Type.VOID_TYPE, arguments.types()));
+    operands.add(SiteSpec.of(SiteKind.INIT, NOP, declared).instruction(Type.VOID_TYPE, types));
+    for (AbstractInsnNode instruction : operands) {
+      Bytecode.beforeReturns(constructor, instruction);
+    }
+    constructor.instructions.insert(entry);
+  }
+
+  /** Has {@code entry} store a value in a new local, and returns the instruction that loads it. */
+  private static VarInsnNode keep(
+      MethodNode constructor, InsnList entry, AbstractInsnNode value, Type type) {
+    int local = FrameEditor.addLocal(constructor, FrameEditor.entries(List.of(type)).get(0));
+    constructor.maxLocals += type.getSize() - 1;
+    entry.add(Bytecode.of(value, new VarInsnNode(type.getOpcode(ISTORE), local)));
+    return new VarInsnNode(type.getOpcode(ILOAD), local);
+  }
+}

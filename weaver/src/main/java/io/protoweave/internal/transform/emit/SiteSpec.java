@@ -1,0 +1,87 @@
+package io.protoweave.internal.transform.emit;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.H_INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.NOP;
+
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.plan.MethodTable;
+import io.protoweave.internal.transform.read.MemberRef;
+import io.protoweave.internal.transform.read.Types;
+import java.util.ArrayList;
+import java.util.List;
+import org.objectweb.asm.Handle;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+
+/**
+ * What woven code tells the linker about a call site.
+ *
+ * @param opcode the instruction that the site stands for; {@code ANEWARRAY} for {@code
+ *     _super(array)}
+ * @param member what the site is about; for {@code _super(..)}, the method that it is written in
+ * @param shape for {@code _super(..)}, the static types of the call as a method descriptor
+ * @param inTwin whether the target and the layer follow the other arguments
+ */
+public record SiteSpec(SiteKind op, int opcode, MemberRef member, String shape, boolean inTwin) {
+  /** The JDK calls bootstrap methods of this very type without adapting them first. */
+  static final Handle BOOTSTRAP =
+      new Handle(
+          H_INVOKESTATIC,
+          SyntheticNames.BRIDGE,
+          "link",
+          "(Ljava/lang/invoke/MethodHandles$Lookup;Ljava/lang/String;Ljava/lang/invoke/MethodType;"
+              + "Ljava/lang/String;[Ljava/lang/Object;)Ljava/lang/invoke/CallSite;",
+          false);
+
+  static SiteSpec of(SiteKind op) {
+    return of(op, NOP, new MemberRef("", "", ""));
+  }
+
+  static SiteSpec of(SiteKind op, int opcode, MemberRef member) {
+    return new SiteSpec(op, opcode, member, "", false);
+  }
+
+  public static SiteSpec decode(String text) {
+    String[] parts = text.split("\\.", -1);
+    return new SiteSpec(
+        SiteKind.valueOf(parts[0]),
+        Integer.parseInt(parts[1]),
+        new MemberRef(parts[2], parts[3], parts[4]),
+        parts[5],
+        !parts[6].isEmpty());
+  }
+
+  /** No name or descriptor in a class file contains a dot (JVMS 4.2). */
+  private String encode() {
+    return String.join(
+        ".",
+        op.name(),
+        Integer.toString(opcode),
+        member.owner(),
+        member.name(),
+        member.descriptor(),
+        shape,
+        inTwin ? "twin" : "");
+  }
+
+  /** Returns the method that the site names, which the rules have found to be there. */
+  public MethodSlot slotIn(MethodTable table) {
+    return requireNonNull(table.find(member.name(), member.descriptor(), opcode == INVOKESTATIC));
+  }
+
+  public String methodKey() {
+    return member.name() + member.descriptor();
+  }
+
+  /** Makes the instruction. Parameters are erased, so that linking loads none of their classes. */
+  InvokeDynamicInsnNode instruction(Type result, List<Type> parameters) {
+    List<Type> erased = new ArrayList<>();
+    for (Type parameter : parameters) {
+      erased.add(Types.erased(parameter));
+    }
+    return new InvokeDynamicInsnNode(
+        op.name(), Types.descriptor(result, erased), BOOTSTRAP, encode());
+  }
+}

@@ -1,0 +1,65 @@
+package io.protoweave.internal.transform.emit;
+
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+
+import io.protoweave.internal.transform.read.ClassParser;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+
+/**
+ * Takes the agent's own work out of the bytes that a retransformation hands over. Those are
+ * normally the original bytes, but Mockito writes in the members that reflection shows, and Flight
+ * Recorder passes on the woven class. What such parties have added themselves must stay.
+ */
+public final class Unweaver {
+  private Unweaver() {}
+
+  /** {@code asLoaded} are the bytes from which the class was first woven. */
+  public static void restore(ClassNode node, byte[] asLoaded, List<String> addedInterfaces) {
+    ClassNode original = ClassParser.tree(new ClassReader(asLoaded));
+    for (String added : addedInterfaces) {
+      if (!original.interfaces.contains(added) && node.interfaces.remove(added)) {
+        node.signature = original.signature;
+      }
+    }
+    Set<String> compiledFields = new HashSet<>();
+    for (FieldNode field : original.fields) {
+      compiledFields.add(field.name);
+    }
+    for (FieldNode field : List.copyOf(node.fields)) {
+      boolean isOurs =
+          field.name.startsWith(SyntheticNames.PREFIX) || field.name.equals(SerialVersion.FIELD);
+      if (isOurs && (field.access & ACC_SYNTHETIC) != 0 && !compiledFields.contains(field.name)) {
+        node.fields.remove(field);
+      }
+    }
+    for (MethodNode method : List.copyOf(node.methods)) {
+      MethodNode compiled = Bytecode.find(original, method.name, method.desc);
+      if (method.desc.contains(SyntheticNames.COPY_MARK.getDescriptor())) {
+        node.methods.remove(method);
+      } else if (compiled != null && callsTheAgent(method)) {
+        node.methods.set(node.methods.indexOf(method), compiled);
+      }
+    }
+  }
+
+  private static boolean callsTheAgent(MethodNode method) {
+    for (AbstractInsnNode instruction : method.instructions) {
+      if ((instruction instanceof InvokeDynamicInsnNode site
+              && site.bsm.getOwner().equals(SyntheticNames.BRIDGE))
+          || (instruction instanceof MethodInsnNode call
+              && call.owner.equals(SyntheticNames.BRIDGE))) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

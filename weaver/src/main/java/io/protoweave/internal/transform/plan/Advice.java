@@ -1,0 +1,42 @@
+package io.protoweave.internal.transform.plan;
+
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.transform.read.MethodInfo;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One piece of advice on one method.
+ *
+ * @param method the advice method; null for an {@code Interceptor}
+ * @param leading how many of the advised method's arguments it takes
+ */
+public record Advice(Position position, @Nullable MethodInfo method, int leading, MethodSlot slot) {
+  /** When advice runs. */
+  public enum Position {
+    BEFORE(ApiNames.BEFORE, "@Before"),
+    AROUND(ApiNames.AROUND, "@Around"),
+    AFTER(ApiNames.AFTER, "@After");
+
+    final String descriptor;
+    final String spelled;
+
+    Position(String descriptor, String spelled) {
+      this.descriptor = descriptor;
+      this.spelled = spelled;
+    }
+  }
+
+  public boolean takesResult() {
+    return method != null && method.resultParameter() == 0;
+  }
+
+  /** Whether both come from the same annotation or interceptor of one layer. */
+  public boolean isSameCode(Advice other) {
+    return position == other.position
+        && (method == null || (other.method != null && method.key().equals(other.method.key())));
+  }
+
+  public String place() {
+    return method == null ? "the interceptor on " + slot.qualified() : method.place();
+  }
+}

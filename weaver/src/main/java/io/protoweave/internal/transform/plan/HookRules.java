@@ -1,0 +1,100 @@
+package io.protoweave.internal.transform.plan;
+
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_NATIVE;
+
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.Types;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+
+/** Which methods can be given a hook once their class is compiled. */
+public final class HookRules {
+  /** Part of the name of each class that the agent generates. */
+  public static final String GENERATED = "$$Protoweave";
+
+  /** A method takes 255 slots at most (JVMS 4.3.3), and method handles need some of them. */
+  private static final int MOST_PARAMETER_SLOTS = 240;
+
+  private HookRules() {}
+
+  /** Whether a class is part of the agent or the api, or was written by the agent. */
+  public static boolean isAgent(String name) {
+    return ApiNames.owns(name)
+        || name.startsWith("io/protoweave/internal/")
+        || name.startsWith("io/protoweave/agent/")
+        || name.contains(GENERATED);
+  }
+
+  public static boolean hasFewParameters(MethodInfo method) {
+    return Type.getArgumentsAndReturnSizes(method.descriptor()) >> 2 <= MOST_PARAMETER_SLOTS;
+  }
+
+  /** Checks the method at which a layer of {@code host} is entered. Returns whether it passed. */
+  public static boolean check(ClassInfo host, MethodInfo method, Problems problems) {
+    String fault = fault(host, method);
+    if (fault != null) {
+      problems.add(
+          Types.spell(method.owner()) + "." + method.spell() + fault,
+          host.place(),
+          host.name().equals(method.owner()) || method.is(ACC_FINAL)
+              ? "Put the layer on a method that calls it."
+              : "Override it in "
+                  + Types.spell(host.name())
+                  + ", or have that class implement Proto and load under -javaagent.");
+    }
+    return fault == null;
+  }
+
+  /** Checks a class on which a run-time layer has an {@code @Init} method. */
+  public static boolean checkConstructors(ClassInfo type, Problems problems) {
+    if (type.isInterface()) {
+      problems.add(
+          "An interface has no constructor after which an @Init method could run.",
+          type.place(),
+          "Put the mixin on the classes that implement it.");
+    }
+    return !type.isInterface()
+        && checkClass(type, "The constructor of " + Types.spell(type.name()), problems);
+  }
+
+  /** Checks a class that must change elsewhere than in a method's entry. */
+  public static boolean checkClass(ClassInfo type, String subject, Problems problems) {
+    boolean refused = UnhookableJdkClasses.includes(type.name());
+    if (refused) {
+      problems.add(
+          subject + runsOn(type.name()), type.place(), "Put the layer on a class that uses it.");
+    }
+    return !refused;
+  }
+
+  private static @Nullable String fault(ClassInfo host, MethodInfo method) {
+    if (method.is(ACC_NATIVE)) {
+      return " is native, so it has no bytecode to put a layer on.";
+    }
+    if (method.has(ApiNames.INTRINSIC)) {
+      return " is an intrinsic: compiled code runs the JVM's own version, past any layer.";
+    }
+    if (method.has(ApiNames.CALLER_SENSITIVE)) {
+      return " acts on behalf of its caller, and would take a layer for that.";
+    }
+    if (!hasFewParameters(method)) {
+      return " has more parameters than a layer can pass on.";
+    }
+    // Linking never calls this one, and a layer on an heir leaves other objects alone.
+    boolean inheritedToString =
+        method.owner().equals(Types.OBJECT_NAME)
+            && method.name().equals("toString")
+            && !UnhookableJdkClasses.includes(host.name());
+    return UnhookableJdkClasses.includes(method.owner()) && !inheritedToString
+        ? runsOn(method.owner())
+        : null;
+  }
+
+  private static String runsOn(String type) {
+    return " cannot take a layer, because the agent itself runs on " + Types.spell(type) + ".";
+  }
+}

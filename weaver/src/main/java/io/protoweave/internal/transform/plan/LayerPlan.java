@@ -1,0 +1,104 @@
+package io.protoweave.internal.transform.plan;
+
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.TypeHierarchy;
+import io.protoweave.internal.transform.read.Types;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one mixin, marker interface or interceptor gives to one class.
+ *
+ * @param source the mixin or marker; null for an interceptor
+ * @param mixin the same, where it is a mixin class
+ * @param advice outermost first
+ * @param additions the declarations that it brings to the class's table
+ */
+public record LayerPlan(
+    @Nullable ClassInfo source,
+    @Nullable MixinInfo mixin,
+    ClassPool pool,
+    List<Provided> methods,
+    List<Advice> advice,
+    List<MethodInfo> inits,
+    List<MethodSlot> additions,
+    List<String> interfaces) {
+
+  /** A method of the layer, and the target's method in whose stack it lies. */
+  public record Provided(MethodSlot slot, MethodInfo method) {}
+
+  public @Nullable MethodInfo methodFor(MethodSlot slot) {
+    for (Provided provided : methods) {
+      if (provided.slot().sharesStack(slot)) {
+        return provided.method();
+      }
+    }
+    return null;
+  }
+
+  /** Returns the slot of one of the layer's methods, or of a method that it overrides. */
+  public @Nullable MethodSlot slotOf(MethodInfo method) {
+    String form = Types.form(method.parameters());
+    for (Provided provided : methods) {
+      if (provided.method().name().equals(method.name())
+          && provided.slot().forms().contains(form)) {
+        return provided.slot();
+      }
+    }
+    return null;
+  }
+
+  public List<Advice> adviceFor(MethodSlot slot) {
+    List<Advice> found = new ArrayList<>();
+    for (Advice each : advice) {
+      if (each.slot().sharesStack(slot)) {
+        found.add(each);
+      }
+    }
+    return found;
+  }
+
+  /** Returns each method whose stack the layer changes, once. */
+  public List<MethodSlot> touched() {
+    List<MethodSlot> slots = new ArrayList<>();
+    for (Provided provided : methods) {
+      slots.add(provided.slot());
+    }
+    for (Advice each : advice) {
+      if (MethodTable.first(slots, each.slot()) == null) {
+        slots.add(each.slot());
+      }
+    }
+    return slots;
+  }
+
+  public String spell() {
+    return source == null ? "an interceptor" : Types.spell(source.name());
+  }
+
+  LayerPlan withAdvice(List<Advice> matched) {
+    return new LayerPlan(
+        source, mixin, pool, methods, List.copyOf(matched), inits, additions, interfaces);
+  }
+
+  /** Returns its {@code @ClassHook} methods for one event, those of a mixin's ancestors first. */
+  public List<MethodInfo> classHooks(String event) {
+    List<MethodInfo> hooks = new ArrayList<>();
+    List<ClassInfo> holders =
+        source == null
+            ? List.of()
+            : mixin == null ? List.of(source) : new TypeHierarchy(pool).classChain(source.name());
+    for (int i = holders.size() - 1; i >= 0; i--) {
+      for (MethodInfo method : holders.get(i).methods()) {
+        if (method.annotations().element(ApiNames.CLASS_HOOK, "value").contains(event)) {
+          hooks.add(method);
+        }
+      }
+    }
+    return hooks;
+  }
+}

@@ -1,0 +1,207 @@
+package io.protoweave.internal.transform.plan;
+
+import io.protoweave.internal.support.Suggestions;
+import io.protoweave.internal.transform.read.AccessRules;
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.Types;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+
+/** The methods that a class has: its own, the inherited ones and those that layers have added. */
+public final class MethodTable {
+  private final ClassInfo owner;
+  private final ClassPool pool;
+  private final Map<String, List<MethodSlot>> slots;
+
+  /**
+   * Ancestors' methods that the class neither inherits nor overrides: private ones, those that are
+   * private to another package, and those that an unrelated method of the same signature hides.
+   * They still run for its objects.
+   */
+  private final List<MethodSlot> concealed;
+
+  MethodTable(
+      ClassInfo owner,
+      ClassPool pool,
+      Map<String, List<MethodSlot>> slots,
+      List<MethodSlot> concealed) {
+    this.owner = owner;
+    this.pool = pool;
+    this.slots = slots;
+    this.concealed = concealed;
+  }
+
+  /** Builds the table of a class as it was compiled. */
+  public static MethodTable compiled(ClassPool pool, String name) {
+    return OverrideResolver.resolve(pool, name);
+  }
+
+  private void put(@Nullable MethodSlot old, MethodSlot slot) {
+    List<MethodSlot> overloads = new ArrayList<>();
+    for (MethodSlot overload : named(slot.name())) {
+      overloads.add(old != null && overload.top().isSame(old.top()) ? slot : overload);
+    }
+    if (old == null) {
+      overloads.add(slot);
+    }
+    slots.put(slot.name(), List.copyOf(overloads));
+  }
+
+  /** Returns a table that has these methods too. */
+  public MethodTable with(List<MethodSlot> more) {
+    if (more.isEmpty()) {
+      return this;
+    }
+    MethodTable table = new MethodTable(owner, pool, new LinkedHashMap<>(slots), concealed);
+    for (MethodSlot slot : more) {
+      MethodSlot old = table.find(slot);
+      table.put(old, old == null ? slot : old.merge(slot, old.implemented() || slot.implemented()));
+    }
+    return table;
+  }
+
+  public ClassInfo owner() {
+    return owner;
+  }
+
+  public ClassPool pool() {
+    return pool;
+  }
+
+  public List<MethodSlot> named(String name) {
+    return slots.getOrDefault(name, List.of());
+  }
+
+  /** As {@link #named}, followed by ancestors' methods that are neither inherited nor repeated. */
+  public List<MethodSlot> namedOrConcealed(String name) {
+    List<MethodSlot> all = new ArrayList<>(named(name));
+    for (MethodSlot slot : concealed) {
+      if (slot.name().equals(name) && first(all, slot) == null) {
+        all.add(slot);
+      }
+    }
+    return all;
+  }
+
+  public @Nullable MethodSlot find(MethodSlot like) {
+    return first(named(like.name()), like);
+  }
+
+  /** Returns this class's view of a method that a related class has, if it is a member here. */
+  public @Nullable MethodSlot same(MethodSlot other) {
+    MethodSlot found = find(other);
+    return found != null && found.sharesStack(other) ? found : null;
+  }
+
+  /** As {@link #same}, but also among the methods that the class does not inherit. */
+  public @Nullable MethodSlot sameOrConcealed(MethodSlot other) {
+    MethodSlot found = same(other);
+    for (int i = 0; found == null && i < concealed.size(); i++) {
+      found = concealed.get(i).sharesStack(other) ? concealed.get(i) : null;
+    }
+    return found;
+  }
+
+  /** Returns the slot that a declaration of the class or of a supertype belongs to. */
+  public @Nullable MethodSlot containing(MethodInfo method) {
+    List<MethodSlot> candidates = new ArrayList<>(named(method.name()));
+    candidates.addAll(concealed);
+    for (MethodSlot slot : candidates) {
+      MethodInfo declared = slot.declaredBy(method.owner());
+      if (declared != null && declared.isSame(method)) {
+        return slot;
+      }
+    }
+    return null;
+  }
+
+  /** Whether a new override of a method in this class would override an unrelated one as well. */
+  boolean overrideWouldCapture(MethodSlot slot) {
+    for (MethodSlot other : concealed) {
+      if (other.overlaps(slot)
+          && other.hasResult(slot.top().returnType())
+          && new AccessRules(pool).inherits(owner.name(), other.top())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Returns a table in which names mean what they do in a superclass, whose private methods the
+   * class does not inherit.
+   */
+  public MethodTable seenAs(String superclass) {
+    MethodTable table = new MethodTable(owner, pool, new LinkedHashMap<>(slots), concealed);
+    for (MethodSlot slot : concealed) {
+      if (ClassPlan.of(pool, superclass).table().same(slot) != null && same(slot) == null) {
+        table.put(table.find(slot), slot);
+      }
+    }
+    return table;
+  }
+
+  /** Finds the method that an instruction names. Its result decides only among equal parameters. */
+  public @Nullable MethodSlot find(String name, String descriptor, boolean isStatic) {
+    for (MethodSlot slot : namedOrConcealed(name)) {
+      if (slot.isStatic() == isStatic
+          && slot.hasResultOverload()
+          && slot.hasDescriptor(descriptor)) {
+        return slot;
+      }
+    }
+    return find(name, List.of(Type.getArgumentTypes(descriptor)), isStatic);
+  }
+
+  /** Finds a method as Java source names it. */
+  public @Nullable MethodSlot find(String name, List<Type> parameters, boolean isStatic) {
+    String form = Types.form(parameters);
+    MethodSlot found = null;
+    for (MethodSlot slot : namedOrConcealed(name)) {
+      if (slot.isStatic() == isStatic && slot.forms().contains(form)) {
+        if (slot.top().parameters().equals(parameters)) {
+          return slot;
+        }
+        found = found == null ? slot : found;
+      }
+    }
+    return found;
+  }
+
+  public List<MethodSlot> all() {
+    List<MethodSlot> all = new ArrayList<>();
+    for (List<MethodSlot> overloads : slots.values()) {
+      all.addAll(overloads);
+    }
+    return all;
+  }
+
+  /** Returns a sentence that offers the overloads of a name, or the nearest name, or nothing. */
+  public String suggest(String name) {
+    String inKotlin = owner.kotlinMethods().isEmpty() ? "" : KotlinRules.suggest(this, name);
+    if (!inKotlin.isEmpty()) {
+      return inKotlin;
+    }
+    String nearest = Suggestions.nearest(name, slots.keySet());
+    return nearest == null ? "" : "Did you mean " + MethodSlot.spell(named(nearest)) + "? ";
+  }
+
+  public static @Nullable MethodSlot first(List<MethodSlot> slots, MethodSlot like) {
+    MethodSlot found = null;
+    for (MethodSlot slot : slots) {
+      if (slot.overlaps(like)) {
+        if (slot.declaredBy(like.top().owner()) != null && slot.forms().containsAll(like.forms())) {
+          return slot;
+        }
+        found = found == null ? slot : found;
+      }
+    }
+    return found;
+  }
+}

@@ -1,0 +1,89 @@
+package io.protoweave.internal.transform.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.FieldInfo;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.TypeHierarchy;
+import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.transform.read.code.SuperCall;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.objectweb.asm.Type;
+
+/**
+ * A mixin class, with what it inherits from other mixins, checked as far as that needs no target.
+ *
+ * @param target the erasure of its {@code T}, or the class that it {@code @Reopens}
+ * @param methods its public methods that are neither callbacks nor shadows, and its abstract ones
+ * @param callbacks its advice and {@code @Init} methods, ancestors' first
+ * @param contracts the methods of its interfaces
+ * @param code it, its ancestors and the classes nested in them, which all need rewriting
+ * @param used the keys of the methods that this code calls, and the names of the fields that it
+ *     sets
+ * @param hasState whether each target needs an instance: it has fields, or a constructor that acts
+ */
+public record MixinInfo(
+    ClassInfo info,
+    ClassPool pool,
+    Type target,
+    List<MethodSlot> methods,
+    List<MethodInfo> callbacks,
+    List<MethodInfo> shadowMethods,
+    List<FieldInfo> shadowFields,
+    List<FieldInfo> stateFields,
+    List<String> interfaces,
+    List<MethodSlot> contracts,
+    List<String> code,
+    Set<String> used,
+    List<SuperCall> superCalls,
+    List<FieldInfo> writtenShadows,
+    boolean hasState,
+    boolean constructorUsesTarget) {
+
+  /**
+   * Reads a mixin.
+   *
+   * @throws WeaveException if it breaks a rule
+   */
+  public static MixinInfo of(ClassPool pool, String name) {
+    Map<String, MixinInfo> known = pool.derived(MixinInfo.class);
+    if (!known.containsKey(name)) {
+      known.putIfAbsent(name, new MixinReader(pool, name).read());
+    }
+    return requireNonNull(known.get(name));
+  }
+
+  public String name() {
+    return info.name();
+  }
+
+  /**
+   * Returns the class that the mixin goes on where no caller names one.
+   *
+   * @throws WeaveException if it does not name one either
+   */
+  public String ownTarget() {
+    if (target.equals(Types.OBJECT) || target.getSort() != Type.OBJECT) {
+      throw Problems.error(
+          "The mixin does not say which class it is for.",
+          info.place(),
+          "Name the class as T in Mixin<T>, or with @Reopens.");
+    }
+    return target.getInternalName();
+  }
+
+  /** Returns a target's methods as the mixin names them: those of its {@code T} go first. */
+  public MethodTable viewOf(MethodTable table) {
+    String supertype = target.getInternalName();
+    boolean isBelow =
+        !target.equals(Types.OBJECT)
+            && !supertype.equals(table.owner().name())
+            && new TypeHierarchy(table.pool()).isSubtype(table.owner().name(), supertype);
+    return isBelow ? table.seenAs(supertype) : table;
+  }
+}

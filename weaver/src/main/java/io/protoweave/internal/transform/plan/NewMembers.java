@@ -1,0 +1,162 @@
+package io.protoweave.internal.transform.plan;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassKind;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.TypeHierarchy;
+import io.protoweave.internal.transform.read.Types;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a marked class gains as it loads. A loaded class can gain no members, so this includes what
+ * later patches will need.
+ *
+ * @param entries methods that it lacks, whose calls go through their stack
+ * @param forwarders overrides that only call {@code super}. They give patches a place on methods
+ *     that come from the JDK, and let a clone get its own state
+ * @param inheritedFinals layered methods that cannot be overridden, and are hooked where they are
+ * @param holdsState whether it is the first marked class of its line, and gets the field for state
+ * @param savesState whether it is the first that is both marked and serialisable
+ */
+public record NewMembers(
+    List<MethodSlot> entries,
+    List<MethodSlot> forwarders,
+    List<Bridge> bridges,
+    List<MethodSlot> inheritedFinals,
+    List<String> interfaces,
+    boolean holdsState,
+    boolean savesState) {
+
+  public static final NewMembers NONE =
+      new NewMembers(List.of(), List.of(), List.of(), List.of(), List.of(), false, false);
+
+  private static final String SERIALIZABLE = "java/io/Serializable";
+
+  /** A further descriptor under which a method must be found. */
+  public record Bridge(String descriptor, MethodInfo target) {}
+
+  public static NewMembers of(ClassPlan plan) {
+    ClassInfo info = plan.info();
+    if (!plan.marked() || info.isInterface()) {
+      return NONE;
+    }
+    ClassPool pool = plan.table().pool();
+    String superName = requireNonNull(info.superName());
+    boolean isRoot = pool.kind(superName) != ClassKind.MARKED;
+    List<MethodSlot> layered = plan.layered();
+    List<MethodSlot> entries = new ArrayList<>();
+    List<MethodSlot> forwarders = new ArrayList<>();
+    List<MethodSlot> inheritedFinals = new ArrayList<>();
+    List<Bridge> bridges = new ArrayList<>();
+    for (MethodSlot slot : plan.table().all()) {
+      MethodInfo own = slot.declaredBy(info.name());
+      boolean isEntry = false;
+      if (MethodTable.first(layered, slot) == null) {
+        if (own == null && canOverride(plan, slot) && needsForwarder(plan, slot, isRoot)) {
+          forwarders.add(slot);
+        }
+      } else if (own == null && !canOverride(plan, slot)) {
+        inheritedFinals.add(slot);
+      } else if (own == null || own.is(ACC_ABSTRACT)) {
+        entries.add(slot);
+        isEntry = true;
+      }
+      bridges.addAll(bridges(plan, slot, isEntry));
+    }
+    Set<String> interfaces = new LinkedHashSet<>();
+    for (LayerPlan layer : plan.layers()) {
+      interfaces.addAll(layer.interfaces());
+    }
+    boolean savesState =
+        isA(pool, info.name(), SERIALIZABLE) && (isRoot || !isA(pool, superName, SERIALIZABLE));
+    return new NewMembers(
+        entries, forwarders, bridges, inheritedFinals, List.copyOf(interfaces), isRoot, savesState);
+  }
+
+  /** Returns the declaration whose name and descriptor a new method for this slot has. */
+  public @Nullable MethodInfo methodFor(MethodSlot slot) {
+    MethodSlot found = MethodTable.first(entries, slot);
+    found = found == null ? MethodTable.first(forwarders, slot) : found;
+    return found != null && found.sharesStack(slot) ? found.top() : null;
+  }
+
+  private static boolean canOverride(ClassPlan plan, MethodSlot slot) {
+    MethodInfo top = slot.top();
+    boolean hasRealBody = isCompiled(plan, top) && !top.is(ACC_ABSTRACT);
+    // Scala gives classes static methods with the very descriptor of one that they inherit.
+    MethodInfo namesake = plan.info().method(top.key());
+    return !(hasRealBody && (top.is(ACC_FINAL) || plan.table().overrideWouldCapture(slot)))
+        && (namesake == null || !namesake.is(ACC_STATIC));
+  }
+
+  private static boolean needsForwarder(ClassPlan plan, MethodSlot slot, boolean isRoot) {
+    MethodInfo top = slot.top();
+    ClassPool pool = plan.table().pool();
+    if (top.is(ACC_STATIC | ACC_ABSTRACT)
+        || !isCompiled(plan, top)
+        || pool.get(top.owner()).isInterface()) {
+      // An override of a default method would hide a subclass's more specific default.
+      return false;
+    }
+    if (top.name().equals("clone") && top.parameters().isEmpty()) {
+      String superName = requireNonNull(plan.info().superName());
+      return isA(pool, plan.info().name(), "java/lang/Cloneable")
+          && pool.kind(top.owner()) != ClassKind.MARKED
+          && (isRoot || !isA(pool, superName, "java/lang/Cloneable"));
+    }
+    // An override of finalize() would make every object finalisable.
+    return isRoot && Types.isJdk(top.owner()) && !top.key().equals("finalize()V");
+  }
+
+  private static List<Bridge> bridges(ClassPlan plan, MethodSlot slot, boolean isEntry) {
+    List<Bridge> bridges = new ArrayList<>();
+    Set<String> covered = new HashSet<>(Set.of(slot.top().descriptor()));
+    for (MethodInfo declaration : slot.declarations()) {
+      boolean isNew = isEntry || !isCompiled(plan, declaration);
+      boolean overridable = !slot.isStatic() && !slot.top().is(ACC_PRIVATE);
+      if (isNew
+          && overridable
+          && !declaration.is(ACC_FINAL)
+          && covered.add(declaration.descriptor())) {
+        bridges.add(new Bridge(declaration.descriptor(), slot.top()));
+      }
+    }
+    return bridges;
+  }
+
+  private static boolean isCompiled(ClassPlan plan, MethodInfo method) {
+    return new TypeHierarchy(plan.table().pool()).isSubtype(plan.info().name(), method.owner());
+  }
+
+  public static boolean isSerializable(ClassPool pool, String name) {
+    return isA(pool, name, SERIALIZABLE);
+  }
+
+  /** Subtyping that counts the interfaces that mixins bring. */
+  private static boolean isA(ClassPool pool, String name, String contract) {
+    TypeHierarchy hierarchy = new TypeHierarchy(pool);
+    boolean isA = hierarchy.isSubtype(name, contract);
+    for (ClassInfo type : hierarchy.classChain(name)) {
+      if (pool.kind(type.name()) == ClassKind.MARKED) {
+        for (LayerPlan layer : ClassPlan.of(pool, type.name()).layers()) {
+          for (String added : layer.interfaces()) {
+            isA |= hierarchy.isSubtype(added, contract);
+          }
+        }
+      }
+    }
+    return isA;
+  }
+}

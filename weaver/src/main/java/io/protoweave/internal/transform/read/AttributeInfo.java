@@ -1,0 +1,138 @@
+package io.protoweave.internal.transform.read;
+
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+
+import io.protoweave.internal.protocol.ApiNames;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** A field with {@code @Attribute}, and the methods that belong to it. */
+public record AttributeInfo(FieldInfo field) {
+  /** An option that the weaver adds where a mixin brings the attribute: that mixin's name. */
+  private static final String MIXIN = "$mixin";
+
+  /** Returns those whose fields a class holds itself, with those that its mixins bring. */
+  public static List<AttributeInfo> declaredBy(ClassInfo type) {
+    List<AttributeInfo> all = new ArrayList<>();
+    for (FieldInfo field : type.fields()) {
+      if (field.annotations().has(ApiNames.ATTRIBUTE)) {
+        all.add(new AttributeInfo(field));
+      }
+    }
+    return all;
+  }
+
+  /** Returns those of a class and its marked ancestors, the ancestors' first. */
+  public static List<AttributeInfo> of(ClassPool pool, String name) {
+    List<AttributeInfo> all = new ArrayList<>();
+    for (ClassInfo type : new TypeHierarchy(pool).classChain(name)) {
+      if (pool.kind(type.name()) == ClassKind.MARKED) {
+        all.addAll(0, declaredBy(type));
+      }
+    }
+    return all;
+  }
+
+  public String name() {
+    return field.name();
+  }
+
+  /** Whether a mixin has brought it to the class that holds the field. */
+  public boolean isBrought() {
+    return !writer().equals(field.owner());
+  }
+
+  /** Returns the class or mixin in whose source it is written. */
+  public String writer() {
+    return option(MIXIN, field.owner());
+  }
+
+  /** Spells it as it is written, for a message. */
+  public String place() {
+    return Types.spell(writer()) + "." + name();
+  }
+
+  /** Returns it as a member of its {@link #writer}. */
+  public AttributeInfo asWritten(ClassPool pool) {
+    return isBrought() ? new AttributeInfo(requireNonNull(pool.get(writer()).field(name()))) : this;
+  }
+
+  /** Returns a mixin's attribute as a member of a class that includes the mixin. */
+  AttributeInfo broughtTo(String type) {
+    return new AttributeInfo(
+        new FieldInfo(
+            type,
+            field.access(),
+            name(),
+            field.descriptor(),
+            field.signature(),
+            false,
+            field
+                .annotations()
+                .without(List.of(ApiNames.SHADOW))
+                .with(ApiNames.ATTRIBUTE, Map.of(MIXIN, List.of(field.owner())))));
+  }
+
+  public boolean isReadOnly() {
+    return option("readOnly", "").equals("true");
+  }
+
+  public boolean isPrivate() {
+    return option("privateAccess", "").equals("true");
+  }
+
+  public boolean isHidden() {
+    return option("hidden", "").equals("true");
+  }
+
+  public boolean isLazy() {
+    return !option("builder", "").isEmpty();
+  }
+
+  public String option(String name, String otherwise) {
+    return field.annotations().text(ApiNames.ATTRIBUTE, name, otherwise);
+  }
+
+  public String getterName() {
+    String prefix = option("getPrefix", "get");
+    return prefixed(prefix.equals("get") && field.descriptor().equals("Z") ? "is" : prefix);
+  }
+
+  public String setterName() {
+    return prefixed(option("setPrefix", "set"));
+  }
+
+  /** JavaBeans 8.8 leaves a name alone whose second letter is a capital. */
+  private String prefixed(String prefix) {
+    String name = name();
+    boolean stays =
+        prefix.isEmpty() || (name.length() > 1 && Character.isUpperCase(name.charAt(1)));
+    return prefix + (stays ? name : Character.toUpperCase(name.charAt(0)) + name.substring(1));
+  }
+
+  public boolean isGetter(MethodInfo method) {
+    return method.parameters().isEmpty()
+        && (isNamed(method, getterName()) || isNamed(method, prefixed(option("getPrefix", "get"))));
+  }
+
+  /** Whether it is named as the setter, and takes one value of whatever type. */
+  public boolean isNamedAsSetter(MethodInfo method) {
+    return method.parameters().size() == 1 && isNamed(method, setterName());
+  }
+
+  public boolean isSetter(MethodInfo method) {
+    return isNamedAsSetter(method)
+        && Types.unboxed(method.parameters().get(0)).equals(Types.unboxed(field.type()));
+  }
+
+  public boolean isAccessor(MethodInfo method) {
+    return isGetter(method) || isSetter(method);
+  }
+
+  /** Tools differ on {@code getxCoord} and {@code getXCoord}, so a declaration may have either. */
+  private static boolean isNamed(MethodInfo method, String name) {
+    return method.isWritten() && !method.is(ACC_STATIC) && method.name().equalsIgnoreCase(name);
+  }
+}

@@ -1,0 +1,315 @@
+package io.protoweave.internal.transform.read;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.WeakIdentityMap;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.ClassNode;
+
+/**
+ * The classes that one loader can see, read as resources. A class that has no resource is known
+ * once it has been shown to the pool of that loader or of a parent.
+ */
+public final class ClassPool {
+  private static final WeakIdentityMap<ClassLoader, ClassPool> POOLS = new WeakIdentityMap<>();
+  private static final ClassPool BOOT = new ClassPool(ClassLoader.getPlatformClassLoader(), null);
+
+  private final WeakReference<ClassLoader> loader;
+  private final @Nullable ClassPool parent;
+  private final Map<String, ClassKind> kinds = new ConcurrentHashMap<>();
+  private final Map<String, ClassInfo> classes = new ConcurrentHashMap<>();
+  private final Map<String, byte[]> shown = new ConcurrentHashMap<>();
+  private final Map<Class<?>, Map<String, ?>> derived = new ConcurrentHashMap<>();
+
+  /** The pool of the defining loader, for each class whose loader is known for certain. */
+  private final Map<String, ClassPool> homes = new ConcurrentHashMap<>();
+
+  /** For each supertype that could not be read, a class that was taken for plain because of it. */
+  private final Map<String, String> unreadable = new ConcurrentHashMap<>();
+
+  private ClassPool(ClassLoader loader, @Nullable ClassPool parent) {
+    this.loader = new WeakReference<>(loader);
+    this.parent = parent;
+  }
+
+  public static ClassPool of(@Nullable ClassLoader loader) {
+    if (loader == null) {
+      return BOOT;
+    }
+    ClassPool pool = POOLS.get(loader);
+    return pool != null
+        ? pool
+        : POOLS.putIfAbsent(loader, new ClassPool(loader, of(loader.getParent())));
+  }
+
+  /** Returns the pool of a loaded class, in which it and its supertypes are sure to be found. */
+  public static ClassPool of(Class<?> type) {
+    ClassPool pool = of(type.getClassLoader());
+    pool.learn(type);
+    return pool;
+  }
+
+  private void learn(@Nullable Class<?> type) {
+    if (type == null) {
+      return;
+    }
+    String name = Types.nameOf(type);
+    homes.putIfAbsent(name, of(type.getClassLoader()));
+    if (!knows(name) && type.getClassLoader() == loader.get() && !Types.isJdk(name)) {
+      // A loader may take its own classes first, and still ask its parent first for resources.
+      byte[] own = ownResource(name);
+      if (own != null) {
+        classes.putIfAbsent(name, describe(own));
+      }
+    }
+    if (find(name) == null) {
+      ClassPool home = of(type.getClassLoader());
+      ClassInfo known = home.find(name);
+      classes.putIfAbsent(name, known != null ? known : ReflectiveDescriber.describe(type));
+    }
+    learn(type.getSuperclass());
+    for (Class<?> implemented : type.getInterfaces()) {
+      learn(implemented);
+    }
+  }
+
+  /** Returns the loader, which lives as long as any class of it; the platform's for the JDK. */
+  public ClassLoader loader() {
+    return requireNonNull(loader.get());
+  }
+
+  /** Returns a place for what later steps derive from classes, which dies with the pool. */
+  @SuppressWarnings("unchecked")
+  public <T> Map<String, T> derived(Class<T> type) {
+    derived.putIfAbsent(type, new ConcurrentHashMap<>());
+    return (Map<String, T>) requireNonNull(derived.get(type));
+  }
+
+  /** Whether a class has been described or shown already. */
+  public boolean knows(String name) {
+    return classes.containsKey(name) || shown.containsKey(name);
+  }
+
+  /** Keeps the bytes from which a class is being defined; they go before its resource. */
+  public void show(String name, byte[] bytes) {
+    shown.putIfAbsent(name, bytes);
+  }
+
+  public @Nullable ClassInfo find(String name) {
+    ClassInfo known = classes.get(name);
+    if (known != null) {
+      return known;
+    }
+    if (Types.isJdk(name) && parent != null) {
+      return BOOT.find(name);
+    }
+    if (name.equals(Types.OBJECT_NAME)) {
+      // Nearly every class needs this one, and opening the run-time image delays start-up.
+      classes.putIfAbsent(name, ReflectiveDescriber.describe(Object.class));
+    } else {
+      byte[] bytes = bytes(name);
+      if (bytes != null) {
+        classes.putIfAbsent(name, describe(bytes));
+      }
+    }
+    return classes.get(name);
+  }
+
+  private ClassInfo describe(byte[] bytes) {
+    return MarkedClassExpander.of(this, ClassParser.parse(bytes));
+  }
+
+  /** Notes that this pool's loader has begun to define a class. */
+  public void noteDefinition(String name) {
+    homes.put(name, this);
+  }
+
+  /** Whether this pool's loader has defined a class, or has begun to. */
+  public boolean defines(String name) {
+    return homes.get(name) == this;
+  }
+
+  /**
+   * Returns the pool of the loader that defines a class. If the class is not loaded yet, this
+   * assumes that loaders ask their parents first.
+   */
+  public ClassPool home(String name) {
+    ClassPool known = homes.get(name);
+    if (known != null) {
+      return known;
+    }
+    return parent != null && parentSees(name) ? parent.home(name) : this;
+  }
+
+  private boolean parentSees(String name) {
+    return parent != null && parent.loader.get() != BOOT.loader.get() && parent.find(name) != null;
+  }
+
+  /** Whether the same loader defines both classes. */
+  boolean haveOneLoader(String first, String second) {
+    return home(first) == home(second)
+        || takesOwnCopy(first, second)
+        || takesOwnCopy(second, first);
+  }
+
+  /**
+   * A loader that has defined its own copy of a class that its parent sees is child-first, as a web
+   * application's is. It will then take its own copy of a class that is yet to load, too.
+   */
+  private boolean takesOwnCopy(String defined, String unloaded) {
+    return defines(defined)
+        && !homes.containsKey(unloaded)
+        && parentSees(defined)
+        && ownResource(unloaded) != null;
+  }
+
+  public ClassInfo get(String name) {
+    ClassInfo found = find(name);
+    if (found == null) {
+      throw new WeaveException(
+          "The class file of "
+              + Types.spell(name)
+              + " cannot be read.\n  Put it on the class path of "
+              + loader.get()
+              + ", which must serve class files as resources.");
+    }
+    return found;
+  }
+
+  public byte @Nullable [] bytes(String name) {
+    byte[] bytes = shown.get(name);
+    if (bytes == null) {
+      bytes = resource(name);
+    }
+    for (ClassPool pool = parent; bytes == null && pool != null; pool = pool.parent) {
+      bytes = pool.shown.get(name);
+    }
+    return bytes;
+  }
+
+  private byte @Nullable [] ownResource(String name) {
+    ClassLoader source = loader.get();
+    return source == null ? null : LoaderResources.readOwn(source, name + ".class");
+  }
+
+  private byte @Nullable [] resource(String name) {
+    ClassLoader source = loader.get();
+    String path = name + ".class";
+    byte[] bytes = source == null ? null : LoaderResources.read(source, path);
+    // The loader may have the api from the agent's jar, which may have been overwritten since.
+    return bytes == null
+            && source != null
+            && ApiNames.owns(name)
+            && source.getResource(path) != null
+        ? LoaderResources.read(ClassPool.class.getClassLoader(), path)
+        : bytes;
+  }
+
+  public ClassKind kind(String name) {
+    ClassKind kind = kindIfReadable(name, new HashSet<>());
+    return kind == null ? ClassKind.PLAIN : kind;
+  }
+
+  /** Returns the kind of a class without reading anything, or null if that is not known yet. */
+  public @Nullable ClassKind knownKind(String name) {
+    return isRootMarker(name) ? ClassKind.MARKED : kinds.get(name);
+  }
+
+  /** Whether a class's name places it inside a class of that kind. */
+  public boolean isNestedIn(String name, ClassKind kind) {
+    return isNestedIn(name, kind, true);
+  }
+
+  /** As {@link #isNestedIn}, but looks only at the classes that have been read already. */
+  public boolean isNestedInKnown(String name, ClassKind kind) {
+    return isNestedIn(name, kind, false);
+  }
+
+  private boolean isNestedIn(String name, ClassKind kind, boolean reads) {
+    boolean nested = false;
+    for (int end = name.indexOf('$'); !nested && end > 0; end = name.indexOf('$', end + 1)) {
+      String outer = name.substring(0, end);
+      nested = (reads ? kind(outer) : kinds.get(outer)) == kind;
+    }
+    return nested;
+  }
+
+  /** Works out, and remembers, the kind of a class from its header. */
+  public ClassKind kind(ClassReader reader, Set<String> apiNames) {
+    return kind(reader.getClassName(), reader, apiNames, new HashSet<>());
+  }
+
+  /** Returns a class that loaded while this supertype of it could not be read. */
+  public @Nullable String loadedBefore(String supertype) {
+    return unreadable.get(supertype);
+  }
+
+  /** {@code path} ends the search in a malformed hierarchy that has a cycle. */
+  private ClassKind kind(String name, ClassReader reader, Set<String> apiNames, Set<String> path) {
+    List<String> supertypes = new ArrayList<>(Arrays.asList(reader.getInterfaces()));
+    if (reader.getSuperName() != null) {
+      supertypes.add(reader.getSuperName());
+    }
+    ClassKind kind = ClassKind.PLAIN;
+    for (String supertype : supertypes) {
+      if (!path.add(supertype)) {
+        continue;
+      }
+      ClassKind inherited = kindIfReadable(supertype, path);
+      if (inherited == null) {
+        unreadable.putIfAbsent(supertype, name);
+      } else if (inherited.compareTo(kind) > 0) {
+        kind = inherited;
+      }
+      path.remove(supertype);
+    }
+    if (kind == ClassKind.PLAIN && apiNames.contains(ApiNames.WITH) && hasWith(reader)) {
+      kind = ClassKind.MARKED;
+    }
+    kinds.put(name, kind);
+    return kind;
+  }
+
+  private static boolean hasWith(ClassReader reader) {
+    ClassNode node = new ClassNode();
+    reader.accept(node, ClassReader.SKIP_CODE);
+    return Annotations.of(node.visibleAnnotations).has(ApiNames.WITH);
+  }
+
+  private @Nullable ClassKind kindIfReadable(String name, Set<String> path) {
+    if (Types.isJdk(name) || name.charAt(0) == '[') {
+      return ClassKind.PLAIN;
+    }
+    if (isRootMarker(name)) {
+      return ClassKind.MARKED;
+    }
+    if (name.equals(ApiNames.MIXIN)) {
+      return ClassKind.MIXIN;
+    }
+    ClassKind known = kinds.get(name);
+    byte[] bytes = known == null && !shown.containsKey(name) ? ownResource(name) : null;
+    bytes = known == null && bytes == null ? bytes(name) : bytes;
+    if (bytes == null) {
+      return known;
+    }
+    ClassReader reader = ConstantPool.openAnyVersion(bytes);
+    return kind(name, reader, ConstantPool.apiNames(reader), path);
+  }
+
+  private static boolean isRootMarker(String name) {
+    return name.equals(ApiNames.PROTO)
+        || name.equals(ApiNames.DELEGATING)
+        || name.equals(ApiNames.SINGLETON);
+  }
+}

@@ -1,0 +1,102 @@
+package io.protoweave.internal.transform.read;
+
+import static org.objectweb.asm.Opcodes.V11;
+import static org.objectweb.asm.Opcodes.V17;
+
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.objectweb.asm.ClassReader;
+
+/** Looks for names in a class file without parsing its members. */
+public final class ConstantPool {
+  private static final int UTF8 = 1;
+  private static final int CLASS = 7;
+  private static final int FIELD = 9;
+
+  private ConstantPool() {}
+
+  /** Returns the constants that start with an underscore or name a type of the api. */
+  public static Set<String> apiNames(ClassReader reader) {
+    Set<String> found = Set.of();
+    for (int i = 1; i < reader.getItemCount(); i++) {
+      int offset = reader.getItem(i);
+      if (offset > 0
+          && reader.readByte(offset - 1) == UTF8
+          && (startsWith(reader, offset, "_s") || startsWith(reader, offset, "Lio/protoweave/"))) {
+        found = new HashSet<>(found);
+        byte[] text = reader.readBytes(offset + 2, reader.readUnsignedShort(offset));
+        found.add(new String(text, StandardCharsets.UTF_8));
+      }
+    }
+    return found;
+  }
+
+  /** Returns the classes that the constants name, arrays aside. */
+  public static List<String> classNames(ClassReader reader) {
+    List<String> names = new ArrayList<>();
+    char[] buffer = new char[reader.getMaxStringLength()];
+    for (int i = 1; i < reader.getItemCount(); i++) {
+      int offset = reader.getItem(i);
+      if (offset > 0 && reader.readByte(offset - 1) == CLASS) {
+        names.add(reader.readUTF8(offset, buffer));
+      }
+    }
+    names.removeIf(name -> name.startsWith("["));
+    return names;
+  }
+
+  /**
+   * Returns the other classes whose private fields this one may use. Before Java 11 there are none,
+   * since javac went through methods of the field's class.
+   */
+  public static Set<String> nestmatesWithUsedFields(ClassReader reader) {
+    if (reader.readUnsignedShort(6) < V11) {
+      return Set.of();
+    }
+    String name = reader.getClassName();
+    Set<String> owners = new HashSet<>();
+    char[] buffer = new char[reader.getMaxStringLength()];
+    for (int i = 1; i < reader.getItemCount(); i++) {
+      int offset = reader.getItem(i);
+      String owner =
+          offset > 0 && reader.readByte(offset - 1) == FIELD
+              ? reader.readClass(offset, buffer)
+              : name;
+      if (!owner.equals(name) && Types.mayBeNestmates(owner, name)) {
+        owners.add(owner);
+      }
+    }
+    return owners;
+  }
+
+  private static boolean startsWith(ClassReader reader, int offset, String prefix) {
+    if (reader.readUnsignedShort(offset) < prefix.length()) {
+      return false;
+    }
+    for (int i = 0; i < prefix.length(); i++) {
+      if (reader.readByte(offset + 2 + i) != prefix.charAt(i)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /**
+   * Opens a class file of any version. The constant pool and the header, which is all that tells
+   * whether a class concerns the agent, have the same layout in versions newer than ASM knows.
+   */
+  public static ClassReader openAnyVersion(byte[] bytes) {
+    try {
+      return new ClassReader(bytes);
+    } catch (IllegalArgumentException tooNew) {
+      byte[] copy = bytes.clone();
+      Arrays.fill(copy, 4, 7, (byte) 0);
+      copy[7] = (byte) V17;
+      return new ClassReader(copy);
+    }
+  }
+}

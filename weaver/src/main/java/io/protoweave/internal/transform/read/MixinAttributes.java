@@ -1,0 +1,143 @@
+package io.protoweave.internal.transform.read;
+
+import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
+import static org.objectweb.asm.Opcodes.ACC_NATIVE;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+
+import io.protoweave.internal.protocol.ApiNames;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Describes the attributes that mixins bring. Such a field becomes a real attribute of the class
+ * that includes the mixin. In the mixin it is a shadow of that field, and its accessors are methods
+ * that the mixin adds, so the usual rules of the stack decide whose accessor wins.
+ */
+final class MixinAttributes {
+  private MixinAttributes() {}
+
+  /** Takes a mixin that has been given its accessors. */
+  static ClassInfo inMixin(ClassInfo mixin) {
+    List<FieldInfo> fields = new ArrayList<>();
+    for (FieldInfo field : mixin.fields()) {
+      boolean isAttribute = field.annotations().has(ApiNames.ATTRIBUTE);
+      fields.add(
+          isAttribute ? field.with(field.annotations().with(ApiNames.SHADOW, Map.of())) : field);
+    }
+    List<MethodInfo> methods = new ArrayList<>(mixin.methods());
+    for (AttributeInfo attribute : AttributeInfo.declaredBy(mixin)) {
+      for (int i = 0; i < methods.size(); i++) {
+        MethodInfo method = methods.get(i);
+        // A native declaration is only there for javac, so it must not make a helper of the
+        // accessor.
+        if (method.isAccessor() && attribute.isAccessor(method) && !attribute.isPrivate()) {
+          method =
+              withAccess(method, method.access() & ~(ACC_PRIVATE | ACC_PROTECTED) | ACC_PUBLIC);
+        }
+        if (attribute.isAccessor(method) && method.is(ACC_PUBLIC)) {
+          methods.set(
+              i, method.as(method.name(), method.annotations().with(ApiNames.ADDS, Map.of())));
+        }
+      }
+    }
+    return mixin.withMembers(fields, methods);
+  }
+
+  /** Gives a class the attributes of its mixins, except those that it inherits already. */
+  static ClassInfo inTarget(ClassPool pool, ClassInfo type) {
+    if (type.isInterface()
+        || (type.interfaces().isEmpty() && !type.annotations().has(ApiNames.WITH))
+        || pool.kind(type.name()) != ClassKind.MARKED
+        || MarkedClassExpander.optsOut(type, "attributes")) {
+      return type;
+    }
+    List<AttributeInfo> brought = new ArrayList<>();
+    collect(pool, type, new HashSet<>(Set.of(type.name())), brought);
+    if (brought.isEmpty() || type.superName() == null) {
+      return type;
+    }
+    for (AttributeInfo inherited : AttributeInfo.of(pool, type.superName())) {
+      brought.remove(inherited.asWritten(pool));
+    }
+    List<FieldInfo> fields = new ArrayList<>();
+    List<MethodInfo> methods = new ArrayList<>(type.methods());
+    for (AttributeInfo written : brought) {
+      AttributeInfo attribute = written.broughtTo(type.name());
+      fields.add(attribute.field());
+      for (int i = 0; i < methods.size(); i++) {
+        MethodInfo method = methods.get(i);
+        if (method.is(ACC_NATIVE) && attribute.isAccessor(method)) {
+          methods.set(i, withBody(pool.get(written.field().owner()), attribute, method));
+        }
+      }
+    }
+    fields.addAll(type.fields());
+    return type.withMembers(fields, methods);
+  }
+
+  /**
+   * A class's native accessor stands for the mixin's, as an abstract method would. A private
+   * attribute has no accessor in the stack, so there it uses the field.
+   */
+  private static MethodInfo withBody(ClassInfo mixin, AttributeInfo attribute, MethodInfo method) {
+    MethodInfo ofMixin = mixin.method(method.key());
+    if (ofMixin != null && ofMixin.is(ACC_PUBLIC)) {
+      return withAccess(method, method.access() & ~ACC_NATIVE | ACC_ABSTRACT);
+    }
+    return MarkedClassExpander.takesBody(attribute, method)
+        ? method.accessing(attribute.field())
+        : method;
+  }
+
+  /** Follows markers and {@code @With} bottom first, as the planning of layers does. */
+  private static void collect(
+      ClassPool pool, ClassInfo type, Set<String> met, List<AttributeInfo> brought) {
+    for (String name : type.interfaces()) {
+      ClassInfo marker =
+          !ApiNames.owns(name) && pool.kind(name) == ClassKind.MARKED && met.add(name)
+              ? pool.find(name)
+              : null;
+      if (marker != null) {
+        collect(pool, marker, met, brought);
+      }
+    }
+    for (String name : type.annotations().element(ApiNames.WITH, "value")) {
+      collectMixin(pool, name, met, brought);
+    }
+  }
+
+  /** What is no readable mixin is left for the rules to report. */
+  private static void collectMixin(
+      ClassPool pool, String name, Set<String> met, List<AttributeInfo> brought) {
+    ClassInfo mixin =
+        !ApiNames.owns(name) && pool.kind(name) == ClassKind.MIXIN && met.add(name)
+            ? pool.find(name)
+            : null;
+    if (mixin != null && mixin.superName() != null) {
+      collectMixin(pool, mixin.superName(), met, brought);
+      for (String inner : mixin.annotations().element(ApiNames.WITH, "value")) {
+        collectMixin(pool, inner, met, brought);
+      }
+      brought.addAll(AttributeInfo.declaredBy(mixin));
+    }
+  }
+
+  private static MethodInfo withAccess(MethodInfo method, int access) {
+    return new MethodInfo(
+        method.owner(),
+        access,
+        method.name(),
+        method.descriptor(),
+        method.signature(),
+        method.annotations(),
+        method.resultParameter(),
+        method.source(),
+        method.line(),
+        method.accessed());
+  }
+}

@@ -1,0 +1,23 @@
+package io.protoweave.internal.transform.read.code;
+
+import org.objectweb.asm.tree.AbstractInsnNode;
+
+/**
+ * An instruction that reaches a member of a mixin.
+ *
+ * @param owner the mixin class that declares the member
+ */
+public record MemberUse(AbstractInsnNode instruction, Role role, String owner, String place) {
+  /** What the member is. */
+  public enum Role {
+    SELF,
+    SHADOW_FIELD,
+    SHADOW_METHOD,
+    /** An instance field: the mixin's state. */
+    FIELD,
+    /** A public instance method, which is part of the target's stack. */
+    LAYER_METHOD,
+    /** Any other instance method. */
+    HELPER
+  }
+}

@@ -1,0 +1,8 @@
+package io.protoweave.internal.transform.weave;
+
+/** Hears of each class that the weaver has changed. */
+@FunctionalInterface
+public interface WeaveListener {
+  /** {@code name} is the class's internal name. */
+  void woven(String name, byte[] bytes);
+}

@@ -1,0 +1,239 @@
+package io.protoweave.internal.transform.weave;
+
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.transform.emit.AccessorEmitter;
+import io.protoweave.internal.transform.emit.ArrivalChecks;
+import io.protoweave.internal.transform.emit.ClassOutput;
+import io.protoweave.internal.transform.emit.CodeRewriter;
+import io.protoweave.internal.transform.emit.FieldEmitter;
+import io.protoweave.internal.transform.emit.HookEmitter;
+import io.protoweave.internal.transform.emit.InitCallEmitter;
+import io.protoweave.internal.transform.emit.InitialiserExtractor;
+import io.protoweave.internal.transform.emit.JdkCallbacks;
+import io.protoweave.internal.transform.emit.MemberEmitter;
+import io.protoweave.internal.transform.emit.MovedBody;
+import io.protoweave.internal.transform.emit.SerialVersion;
+import io.protoweave.internal.transform.emit.SyntheticNames;
+import io.protoweave.internal.transform.emit.Unweaver;
+import io.protoweave.internal.transform.plan.ClassPlan;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.plan.MethodTable;
+import io.protoweave.internal.transform.plan.MistakeChecks;
+import io.protoweave.internal.transform.plan.NewMembers;
+import io.protoweave.internal.transform.read.AttributeInfo;
+import io.protoweave.internal.transform.read.ClassKind;
+import io.protoweave.internal.transform.read.ClassParser;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.Types;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.MethodTooLargeException;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+
+/** One pass over one class: the order in which the emitters work. */
+final class WeavingPass {
+  private final ClassPool pool;
+  private final WovenClass record;
+  private final byte[] bytes;
+  private final RequestedChange wanted;
+
+  /** Methods that have no room for a guard. */
+  private final Set<String> oversized = new HashSet<>();
+
+  private boolean changed;
+  private @Nullable Long compiledSerialVersion;
+
+  WeavingPass(ClassPool pool, WovenClass record, byte[] bytes) {
+    this.pool = pool;
+    this.record = record;
+    this.bytes = bytes;
+    this.wanted = record.wanted;
+  }
+
+  RequestedChange wanted() {
+    return wanted;
+  }
+
+  byte @Nullable [] asItLoads(ClassKind kind) {
+    String name = new ClassReader(bytes).getClassName();
+    String subtype = kind == ClassKind.MARKED ? pool.loadedBefore(name) : null;
+    if (subtype != null) {
+      throw Problems.error(
+          "Its subtype "
+              + Types.spell(subtype)
+              + " was taken for unmarked, because its class file could not be read then.",
+          String.valueOf(pool.loader()),
+          "Let the loader serve class files as resources, or load supertypes first.");
+    }
+    ClassPlan plan = kind == ClassKind.MARKED ? ClassPlan.of(pool, name) : null;
+    if (plan != null && plan.marked()) {
+      Problems doubts = new Problems();
+      MistakeChecks.ofClass(plan, doubts);
+      WarningPrinter.give(pool, doubts);
+      NewMembers members = NewMembers.of(plan);
+      Set<String> redirected = new HashSet<>();
+      for (MethodSlot slot : plan.layered()) {
+        if (MethodTable.first(members.inheritedFinals(), slot) == null) {
+          redirected.add(slot.top().key());
+        }
+      }
+      record.members = members;
+      record.redirected = Set.copyOf(redirected);
+      record.initsFromStart = plan.hasInits();
+      record.bodiesCopied = true;
+    }
+    return again();
+  }
+
+  byte @Nullable [] again() {
+    while (true) {
+      ClassNode node = withoutHooks();
+      addHooks(node);
+      boolean checksArrival =
+          record.awaited && !record.arrived.get() && ArrivalChecks.mayRunEarly(pool, node.name);
+      if (checksArrival) {
+        ArrivalChecks.inEachMethod(node, oversized);
+      }
+      keepFieldOrder(node);
+      try {
+        byte[] woven = changed ? ClassOutput.write(node) : null;
+        record.codeRewritten = true;
+        record.present = wanted;
+        if (compiledSerialVersion != null && record.serialVersions.isEmpty()) {
+          record.serialVersions = Map.of(SerialVersion.compute(node), compiledSerialVersion);
+        }
+        return woven;
+      } catch (MethodTooLargeException e) {
+        String key = e.getMethodName() + e.getDescriptor();
+        if (!(checksArrival || wanted.hooks().contains(key)) || !oversized.add(key)) {
+          throw ClassOutput.tooLarge(node.name, e);
+        }
+      }
+    }
+  }
+
+  ClassNode withoutHooks() {
+    ClassNode node = ClassParser.tree(new ClassReader(bytes));
+    byte[] asLoaded = record.loadedWithAgent ? pool.bytes(node.name) : null;
+    if (asLoaded != null && !Arrays.equals(asLoaded, bytes)) {
+      Unweaver.restore(node, asLoaded, record.members.interfaces());
+    }
+    ClassPlan plan = record.bodiesCopied ? ClassPlan.of(pool, node.name) : null;
+    if (record.loadedWithAgent
+        && SerialVersion.isComputed(pool, pool.get(node.name))
+        && (plan != null || record.awaited || pool.kind(node.name) == ClassKind.MIXIN)) {
+      keepSerialVersion(node);
+    }
+    if (record.awaited) {
+      ArrivalChecks.inInitialiser(node);
+      changed = true;
+    }
+
+    if (plan != null && !AttributeInfo.declaredBy(plan.info()).isEmpty()) {
+      AccessorEmitter.add(pool, node, plan.info());
+      InitialiserExtractor.extract(node, plan.info());
+    }
+    changed |= FieldEmitter.rewrite(pool, node);
+    rewriteCode(node);
+    HookEmitter.relinkSuperCalls(node, wanted.superCalls());
+    changed |= !wanted.superCalls().isEmpty();
+    if (plan != null) {
+      MemberEmitter emitter = new MemberEmitter(node, plan);
+      emitter.add(record.members);
+      emitter.watchClones();
+      emitter.copyBodies();
+      changed = true;
+    }
+    return node;
+  }
+
+  /** Where the field's name is taken, {@link JdkCallbacks} must translate the version instead. */
+  private void keepSerialVersion(ClassNode node) {
+    if (pool.get(node.name).field(SerialVersion.FIELD) == null) {
+      SerialVersion.pin(node);
+    } else {
+      compiledSerialVersion = SerialVersion.compute(node);
+    }
+  }
+
+  /**
+   * A retransformation must keep the order of fields. Flight Recorder adds its own after ours as a
+   * class loads, but before ours on a retransformation.
+   */
+  private void keepFieldOrder(ClassNode node) {
+    if (!record.loadedWithAgent) {
+      return;
+    }
+    Map<String, FieldNode> fields = new LinkedHashMap<>();
+    for (FieldNode field : node.fields) {
+      fields.put(field.name + ";" + field.desc, field);
+    }
+    if (record.fieldOrder == null) {
+      record.fieldOrder = List.copyOf(fields.keySet());
+    }
+    node.fields.clear();
+    for (String key : record.fieldOrder) {
+      FieldNode field = fields.remove(key);
+      if (field != null) {
+        node.fields.add(field);
+      }
+    }
+    node.fields.addAll(fields.values());
+  }
+
+  private void rewriteCode(ClassNode node) {
+    if (pool.kind(node.name) == ClassKind.MIXIN) {
+      record.twins = CodeRewriter.rewriteMixin(pool, node, record.loadedWithAgent);
+      changed = true;
+    } else if (!Types.isJdk(node.name)) {
+      Problems problems = new Problems();
+      changed |= CodeRewriter.rewrite(pool, node, problems);
+      problems.throwIfAny();
+    }
+  }
+
+  private void addHooks(ClassNode node) {
+    for (String key : record.redirected) {
+      HookEmitter.redirect(node, key);
+    }
+    for (String key : wanted.hooks()) {
+      if (oversized.contains(key) && !record.bodiesCopied) {
+        // The method is about to lose its code, so it must be sure that this fits elsewhere.
+        MovedBody.of(
+            pool,
+            node,
+            requireNonNull(ClassParser.describe(node).method(key)),
+            node.name + SyntheticNames.GENERATED);
+      }
+      boolean placed =
+          record.redirected.contains(key)
+              || (oversized.contains(key)
+                  ? HookEmitter.redirect(node, key)
+                  : HookEmitter.guard(node, key));
+      if (!placed) {
+        throw Problems.error(
+            "The loaded class has no body for "
+                + key.substring(0, key.indexOf('('))
+                + ", though its class file has.",
+            Types.spell(node.name),
+            "The file has changed since the class was loaded; put it back, or restart.");
+      }
+      changed = true;
+    }
+    if (wanted.constructors() || record.initsFromStart) {
+      InitCallEmitter.add(
+          node,
+          pool.kind(node.name) == ClassKind.MARKED && ClassPlan.of(pool, node.name).isSingleton());
+      changed = true;
+    }
+  }
+}

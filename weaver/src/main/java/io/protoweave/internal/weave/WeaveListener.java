@@ -1,8 +1,0 @@
-package io.protoweave.internal.weave;
-
-/** Hears of each class that the weaver has changed. */
-@FunctionalInterface
-public interface WeaveListener {
-  /** {@code name} is the class's internal name. */
-  void woven(String name, byte[] bytes);
-}

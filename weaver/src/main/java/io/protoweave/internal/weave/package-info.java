@@ -1,5 +1,0 @@
-/** Takes each class that the JVM defines or retransforms through reading, planning and emitting. */
-@NullMarked
-package io.protoweave.internal.weave;
-
-import org.jspecify.annotations.NullMarked;
