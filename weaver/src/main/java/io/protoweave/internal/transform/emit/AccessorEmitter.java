@@ -24,7 +24,10 @@ import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
-/** Writes the accessors of a class's attributes, as plain uses of their fields. */
+/**
+ * Writes the getters and setters of a class's attributes. Each is a plain field read or write,
+ * which {@link FieldEmitter} later turns into a call site.
+ */
 public final class AccessorEmitter {
   private static final String JSON_IGNORE = "Lcom/fasterxml/jackson/annotation/JsonIgnore;";
 
@@ -54,7 +57,8 @@ public final class AccessorEmitter {
           node.methods.add(method);
         }
         method.access = accessor.access();
-        // The rewriting of a mixin analyses this code. It needs room for the object and a long.
+        // ASM analyses this code when a mixin is rewritten, so maxStack must be valid already. A
+        // setter needs one stack entry for the receiver and up to two for the value.
         method.maxStack = 3;
         Bytecode.replaceBody(node.name, method, body(accessor, Bytecode.inputs(node.name, method)));
       }
@@ -76,8 +80,9 @@ public final class AccessorEmitter {
   }
 
   /**
-   * Gson and Jackson pass over a synthetic field, which serialisation keeps. Reflection passes over
-   * an annotation whose class is absent.
+   * Hides an attribute from JSON libraries. The field becomes synthetic, which Gson and Jackson
+   * skip but Java serialisation still writes. The getter gets {@code @JsonIgnore}, which is
+   * harmless without Jackson because reflection ignores an annotation whose class is absent.
    */
   static void hide(
       ClassPool pool, ClassNode node, List<MethodInfo> methods, AttributeInfo attribute) {

@@ -30,7 +30,10 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
-/** Turns the {@link ApiUses} of one method into call sites. */
+/**
+ * Replaces one method's uses of {@code _super}, {@code _state}, {@code self} and mixin members with
+ * {@code invokedynamic} call sites. {@link ApiUses} lists the instructions to replace.
+ */
 final class ApiUseRewriter {
   private static final int NO_TWIN = -1;
 
@@ -38,6 +41,8 @@ final class ApiUseRewriter {
   private final String owner;
   private final MethodNode method;
   private final ApiUses uses;
+
+  /** In a twin, the local variable that holds the target. The next local holds the layer. */
   private int selfLocal = NO_TWIN;
 
   ApiUseRewriter(ClassPool pool, String owner, ApiUses uses) {
@@ -48,25 +53,28 @@ final class ApiUseRewriter {
   }
 
   /**
-   * Makes the method a twin: it takes the target and the layer, and asks {@code this} for neither.
+   * Turns a copy of a mixin method into its twin. A twin receives the target and the layer as extra
+   * arguments, so it does not need a mixin instance for each target.
    */
   void rewriteAsTwin() {
-    int passed = Bytecode.size(Bytecode.inputs(owner, method));
-    method.maxLocals = Math.max(method.maxLocals, passed + 3);
+    // The extra parameters (target, layer, marker) arrive in locals that the existing code uses for
+    // its own variables. The prologue therefore moves the target and the layer to fresh locals.
+    int firstExtraLocal = Bytecode.size(Bytecode.inputs(owner, method));
+    method.maxLocals = Math.max(method.maxLocals, firstExtraLocal + 3);
     selfLocal = FrameEditor.addLocal(method, Types.OBJECT_NAME);
     int layerLocal = FrameEditor.addLocal(method, Types.OBJECT_NAME);
     rewrite();
     method.instructions.insert(
         Bytecode.of(
-            new VarInsnNode(ALOAD, passed),
+            new VarInsnNode(ALOAD, firstExtraLocal),
             new VarInsnNode(ASTORE, selfLocal),
-            new VarInsnNode(ALOAD, passed + 1),
+            new VarInsnNode(ALOAD, firstExtraLocal + 1),
             new VarInsnNode(ASTORE, layerLocal)));
     method.desc = SyntheticNames.twinDescriptor(method.desc);
     method.access = Bytecode.privateSynthetic(method.access);
   }
 
-  /** Returns whether anything changed. */
+  /** Rewrites the method in place, and returns whether anything changed. */
   boolean rewrite() {
     List<FrameStackEdit> edits = new ArrayList<>(uses.monitors());
     for (SuperCall call : uses.superCalls()) {
@@ -100,6 +108,7 @@ final class ApiUseRewriter {
         && uses.members().isEmpty());
   }
 
+  /** Returns a call site that replaces a mixin instance with the object to lock in its place. */
   static AbstractInsnNode monitorOfMixin() {
     return SiteSpec.of(SiteKind.MONITOR).instruction(Types.OBJECT, List.of(Types.OBJECT));
   }
@@ -154,6 +163,7 @@ final class ApiUseRewriter {
         }
       }
       case SHADOW_FIELD -> {
+        // An initialiser on a shadow field must not overwrite the target's value.
         if (initialises && (opcode == PUTFIELD || opcode == PUTSTATIC)) {
           drop(instruction);
         } else {
@@ -165,6 +175,7 @@ final class ApiUseRewriter {
     }
   }
 
+  /** Replaces a field write with instructions that discard its operands. */
   private void drop(AbstractInsnNode write) {
     for (Type operand : Bytecode.operands(write)) {
       method.instructions.insert(write, new InsnNode(operand.getSize() == 2 ? POP2 : POP));

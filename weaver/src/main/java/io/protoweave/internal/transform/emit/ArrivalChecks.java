@@ -28,18 +28,22 @@ import org.objectweb.asm.tree.LabelNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
-/** Makes a class that a patch is waiting for report itself before any of its code runs. */
+/**
+ * Adds checks to a class that a pending patch is waiting for. The first check to run applies the
+ * patch, before any of the class's own code runs.
+ */
 public final class ArrivalChecks {
   private ArrivalChecks() {}
 
-  /** The static initialiser is normally the first code of a class to run. */
+  /** Adds the check to the static initialiser, which is normally a class's first code to run. */
   public static void inInitialiser(ClassNode owner) {
     Bytecode.initialiser(owner).instructions.insert(Bytecode.of(check(), new InsnNode(POP)));
   }
 
   /**
-   * Whether code of the class may run before its static initialiser. Its supertypes are initialised
-   * first, and may use it meanwhile (JVMS 5.5). Weaving may give a marked one an initialiser.
+   * Whether code of the class may run before its static initialiser. The JVM initialises supertypes
+   * first, and their initialisers may call into the class (JVMS 5.5). A marked supertype always
+   * counts, because weaving may give it an initialiser.
    */
   public static boolean mayRunEarly(ClassPool pool, String name) {
     for (String supertype : new TypeHierarchy(pool).ancestry(name)) {
@@ -56,10 +60,11 @@ public final class ArrivalChecks {
   }
 
   /**
-   * Puts the check before each method and constructor. A running method keeps its old code when the
-   * patch retransforms the class, so the one that reports the arrival calls itself again.
+   * Adds the check to the start of each method and constructor. Applying the patch retransforms the
+   * class, but a running method keeps its old code. The method that triggered the patch therefore
+   * calls itself again to run the new code.
    *
-   * @param oversized the keys of the methods that have no room for it
+   * @param oversized the keys of the methods that the check would push past the JVM's size limit
    */
   public static void inEachMethod(ClassNode owner, Set<String> oversized) {
     for (MethodNode method : owner.methods) {
@@ -92,7 +97,7 @@ public final class ArrivalChecks {
       if (method.name.equals("<init>")) {
         locals.set(0, Opcodes.UNINITIALIZED_THIS);
       }
-      // The method may start with a frame of its own.
+      // The original code may start with a frame, and two frames cannot share an offset.
       code.add(Bytecode.of(FrameEditor.of(locals), new InsnNode(NOP)));
     }
     return code;

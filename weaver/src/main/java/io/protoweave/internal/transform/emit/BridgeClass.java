@@ -12,15 +12,16 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 
 /**
- * Writes the class through which woven code and every copy of the api reach the agent. It holds one
- * function, of an operation's name and its arguments.
+ * Generates {@code java.lang.ProtoweaveBridge}, through which woven code and every copy of the api
+ * reach the agent. The class holds a {@code BiFunction} that takes an operation's name and its
+ * arguments.
  */
 public final class BridgeClass {
   public static final String ENGINE_FIELD = "engine";
 
   /**
-   * The field, and the method, through which a {@code Consumer} hears of each class that is
-   * defined.
+   * The name of the field that holds a {@code Consumer} of newly defined classes, and of the method
+   * that calls it.
    */
   public static final String DEFINED = "defined";
 
@@ -53,6 +54,7 @@ public final class BridgeClass {
     return bridge.bytes();
   }
 
+  /** Adds a static method that passes its own name and its arguments to the agent's function. */
   private static void forward(GeneratedClass bridge, String name, String descriptor) {
     GeneratorAdapter code = bridge.method(ACC_PUBLIC | ACC_STATIC, name, descriptor);
     code.getStatic(bridge.type(), ENGINE_FIELD, FUNCTION);
@@ -68,7 +70,7 @@ public final class BridgeClass {
     code.returnValue();
   }
 
-  /** Only {@code ClassLoader}, in the same package, can call it. */
+  /** The method is package-private, because its only caller is {@code java.lang.ClassLoader}. */
   private static void addDefined(GeneratedClass bridge) {
     bridge.node.visitField(
         ACC_PRIVATE | ACC_STATIC | ACC_VOLATILE, DEFINED, CONSUMER.getDescriptor(), null, null);

@@ -87,7 +87,7 @@ final class Bytecode {
     return opcode != GETSTATIC && opcode != PUTSTATIC && opcode != INVOKESTATIC;
   }
 
-  /** Returns what a field or method instruction takes from the stack. */
+  /** Returns the types that a field or method instruction pops from the operand stack. */
   static List<Type> operands(AbstractInsnNode instruction) {
     int opcode = instruction.getOpcode();
     List<Type> operands = new ArrayList<>();
@@ -102,7 +102,7 @@ final class Bytecode {
     return operands;
   }
 
-  /** Returns what a field or method instruction leaves on the stack. */
+  /** Returns the type that a field or method instruction pushes on the operand stack. */
   static Type result(AbstractInsnNode instruction) {
     if (instruction instanceof MethodInsnNode call) {
       return Type.getReturnType(call.desc);
@@ -145,7 +145,7 @@ final class Bytecode {
     return code;
   }
 
-  /** Passes a method's inputs to a call site, and returns the result. */
+  /** Builds a method body that passes the method's inputs to a call site and returns its result. */
   static InsnList delegate(String owner, MethodNode method, SiteSpec site) {
     List<Type> inputs = inputs(owner, method);
     Type result = Type.getReturnType(method.desc);
@@ -155,7 +155,10 @@ final class Bytecode {
     return code;
   }
 
-  /** Marks the method's first line, so that code put before it shows there in stack traces. */
+  /**
+   * Returns a line number entry for the method's first line. Code inserted at the start of the
+   * method uses it to get a line in stack traces.
+   */
   static InsnList firstLine(MethodNode method) {
     for (AbstractInsnNode instruction : method.instructions) {
       if (instruction instanceof LineNumberNode number) {
@@ -192,7 +195,9 @@ final class Bytecode {
     method.localVariables = parameters;
   }
 
-  /** Copies a method's code, without what reflection would show of it. */
+  /**
+   * Copies a method's code, leaving out its annotations, generic signature and parameter metadata.
+   */
   static MethodNode copy(MethodNode method) {
     MethodNode copy =
         new MethodNode(method.access & ~ACC_VARARGS, method.name, method.desc, null, null);
@@ -234,7 +239,10 @@ final class Bytecode {
     }
   }
 
-  /** Adds a method, in place of one that javac or another agent has given the class for it. */
+  /**
+   * Adds a method, replacing any with the same name and descriptor that javac or another agent has
+   * added.
+   */
   static MethodNode put(ClassNode owner, MethodNode method) {
     owner.methods.remove(find(owner, method.name, method.desc));
     owner.methods.add(method);

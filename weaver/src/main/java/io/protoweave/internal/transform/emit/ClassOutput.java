@@ -48,14 +48,17 @@ public final class ClassOutput {
   }
 
   /**
-   * Class files from before Java 7 cannot hold {@code invokedynamic}, and raising their version
-   * would need new frames. They fetch the call site's handle on each call instead.
+   * Replaces each {@code invokedynamic} with code that fetches the call site's handle from the
+   * bridge on every call. Class files older than Java 7 cannot hold the instruction, and raising
+   * their version would require computing stack map frames.
    */
   private static void avoidInvokeDynamic(MethodNode method) {
     for (AbstractInsnNode instruction : method.instructions.toArray()) {
       if (instruction instanceof InvokeDynamicInsnNode site) {
         List<Type> parameters = List.of(Type.getArgumentTypes(site.desc));
         InsnList code = new InsnList();
+        // The handle must be beneath the arguments on the operand stack, so the arguments are
+        // stored in temporary locals and loaded again afterwards.
         int local = method.maxLocals;
         for (Type parameter : parameters) {
           code.insert(new VarInsnNode(parameter.getOpcode(ISTORE), local));

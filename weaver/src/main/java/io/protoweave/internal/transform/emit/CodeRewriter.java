@@ -29,9 +29,11 @@ public final class CodeRewriter {
   private CodeRewriter() {}
 
   /**
-   * Rewrites each method in place, which needs no new member. Returns whether anything changed.
+   * Rewrites each method in place, and returns whether anything changed. This adds no members, so
+   * it also works on a loaded class.
    *
-   * @param problems gets the faults of marked code; a mixin's are reported where it is applied
+   * @param problems collects misuses of {@code _super} in marked classes; those in a mixin are
+   *     reported when the mixin is applied
    */
   public static boolean rewrite(ClassPool pool, ClassNode node, Problems problems) {
     ApiUseFinder finder = new ApiUseFinder(pool, node, new Problems());
@@ -49,8 +51,9 @@ public final class CodeRewriter {
   }
 
   /**
-   * Rewrites a mixin. As it loads, each method that does not use {@code this} as a value also gets
-   * a twin, which runs without an instance for each target. Returns the keys of those methods.
+   * Rewrites a mixin, and returns the keys of the methods that got a twin. If members can still be
+   * added, each method that never uses {@code this} as a value gets a twin, which runs without a
+   * mixin instance for each target.
    */
   public static Set<String> rewriteMixin(ClassPool pool, ClassNode node, boolean mayAddMembers) {
     MixinAttributeEmitter.prepareMixin(node, pool.get(node.name), mayAddMembers);
@@ -58,7 +61,8 @@ public final class CodeRewriter {
     rewrite(pool, node, new Problems());
     for (MethodNode method : node.methods) {
       if (ClassParser.describe(node, method).has(ApiNames.SHADOW)) {
-        // A method reference calls the method itself.
+        // Direct calls of a shadow are already rewritten, but a method reference calls the shadow
+        // method itself. Its body must therefore forward to the target too.
         if (Bytecode.hasBody(method) || (mayAddMembers && (method.access & ACC_NATIVE) != 0)) {
           boolean isStatic = Bytecode.isStatic(method);
           SiteSpec site =

@@ -19,7 +19,7 @@ import org.objectweb.asm.tree.TypeInsnNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
 /**
- * Keeps the resumptions of a Kotlin suspend function out of its stack, so that a layer runs once
+ * Makes the resumptions of a Kotlin suspend function bypass its stack, so that a layer runs once
  * for each call.
  *
  * <p>Kotlin resumes a function by calling it again, with null or zero for each argument and with

@@ -20,14 +20,20 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.TypeInsnNode;
 
-/** Makes a class fail on first use. The JVM ignores what a transformer throws. */
+/**
+ * Makes a class that could not be woven throw from its static initialiser. The JVM ignores an
+ * exception from a transformer, so the class would otherwise run unwoven.
+ */
 public final class FailingInitialiser {
   /** A string constant holds 65,535 bytes, and a character takes up to three. */
   private static final int LONGEST_MESSAGE = 20_000;
 
   private FailingInitialiser() {}
 
-  /** Works on class files newer than ASM knows, too, since they get their version back. */
+  /**
+   * Returns the class with an initialiser that throws the message. This also works on class file
+   * versions newer than ASM supports, because the original version is restored afterwards.
+   */
   public static byte[] apply(byte[] bytes, String message) {
     ClassNode node = ClassParser.tree(ConstantPool.openAnyVersion(bytes));
     Bytecode.replaceBody(
@@ -41,7 +47,8 @@ public final class FailingInitialiser {
                 INVOKESPECIAL, ApiNames.WEAVE_EXCEPTION, "<init>", "(Ljava/lang/String;)V"),
             new InsnNode(ATHROW)));
     if ((node.access & ACC_INTERFACE) != 0 && (node.version & 0xffff) >= V1_8) {
-      // Only an interface with an instance method is initialised with its classes (JVMS 5.5).
+      // Initialising a class initialises only those of its interfaces that declare a non-abstract
+      // instance method (JVMS 5.5), so the interface gets an empty one.
       MethodNode trigger =
           new MethodNode(ACC_PRIVATE | ACC_SYNTHETIC, SyntheticNames.GENERATED, "()V", null, null);
       trigger.instructions.add(new InsnNode(RETURN));

@@ -42,7 +42,10 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
-/** Turns the uses of {@link ManagedFields} into call sites, and adds what those need. */
+/**
+ * Replaces reads and writes of {@link ManagedFields} with call sites, and adds the bookkeeping
+ * fields that those sites use.
+ */
 public final class FieldEmitter {
   private static final String WRITE_REPLACE = "writeReplace";
   private static final String RETURNS_OBJECT = "()Ljava/lang/Object;";
@@ -78,7 +81,11 @@ public final class FieldEmitter {
     return changed;
   }
 
-  /** Before {@code super(..)}, the object can be passed to nothing (JVMS 4.10.1.9). */
+  /**
+   * Returns the writes to {@code this} that come before {@code super(..)}. The uninitialised object
+   * cannot be passed to a call site (JVMS 4.10.1.9), so these stay plain writes and are repeated
+   * through a call site after {@code super(..)}.
+   */
   private static List<FieldInsnNode> earlyWrites(
       ClassNode node, MethodNode method, List<FieldInsnNode> uses) {
     AbstractInsnNode built = uses.isEmpty() ? null : InitCallEmitter.initialisingCall(method);
@@ -97,12 +104,12 @@ public final class FieldEmitter {
         .instruction(Bytecode.result(use), Bytecode.operands(use));
   }
 
-  /** Passes {@code this}, and what one of its fields holds, to a site. */
+  /** Returns code that reads a field of {@code this} and passes both to a call site. */
   static InsnList storeAgain(MemberRef field, AbstractInsnNode site) {
     return Bytecode.of(new VarInsnNode(ALOAD, 0), new InsnNode(DUP), new PlainRead(field), site);
   }
 
-  /** A read that stays as it is. */
+  /** A field read that {@link #rewrite} must not turn into a call site. */
   private static final class PlainRead extends FieldInsnNode {
     PlainRead(MemberRef field) {
       super(GETFIELD, field.owner(), field.name(), field.descriptor());
@@ -122,7 +129,10 @@ public final class FieldEmitter {
     return false;
   }
 
-  /** Gives a loading class the fields that say where each value lies. */
+  /**
+   * Adds the bookkeeping fields to a class that is being loaded. They record whether each value is
+   * inherited from the prototype, is a default, or was set explicitly.
+   */
   public static void addMembers(ClassNode node, ClassPlan plan) {
     ClassPool pool = plan.table().pool();
     if (plan.info().isInterface()) {
@@ -152,7 +162,10 @@ public final class FieldEmitter {
     }
   }
 
-  /** Serialisation reads fields directly, so it is handed a copy that holds all of its values. */
+  /**
+   * Adds or extends {@code writeReplace}. Serialisation reads fields directly and would miss
+   * inherited values, so it is given a copy in which every value is stored locally.
+   */
   private static void flattenWhenWritten(ClassPool pool, ClassNode node) {
     MethodInfo written = null;
     for (ClassInfo type : new TypeHierarchy(pool).classChain(node.name)) {
@@ -185,7 +198,9 @@ public final class FieldEmitter {
   }
 
   /**
-   * A superclass in another package has got a private method of its own, which the JVM would find.
+   * Calls the inherited {@code writeReplace}. If that method is package-private, a superclass in
+   * another package may have gained a private {@code writeReplace} here, which a plain {@code
+   * invokespecial} would resolve to. That case uses a call site.
    */
   private static AbstractInsnNode callInherited(ClassPool pool, ClassNode node, MethodInfo method) {
     MethodInsnNode call =

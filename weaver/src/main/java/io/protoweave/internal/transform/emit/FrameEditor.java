@@ -20,7 +20,10 @@ import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
-/** Edits stack map frames. Computing them anew would load classes. */
+/**
+ * Edits existing stack map frames. Recomputing them would load classes, which a transformer must
+ * not do.
+ */
 final class FrameEditor {
   private FrameEditor() {}
 
@@ -28,6 +31,7 @@ final class FrameEditor {
     return new FrameNode(F_NEW, locals.size(), locals.toArray(), stack.length, stack);
   }
 
+  /** Converts types to the form in which ASM lists them in a frame. */
   static List<Object> entries(List<Type> types) {
     List<Object> entries = new ArrayList<>();
     for (Type type : types) {
@@ -43,7 +47,10 @@ final class FrameEditor {
     return entries;
   }
 
-  /** Reserves a local that the caller sets before the method's first instruction. */
+  /**
+   * Adds a local variable to every frame, and returns its index. The caller must initialise it
+   * before the method's first instruction.
+   */
   static int addLocal(MethodNode method, Object entry) {
     int local = method.maxLocals++;
     for (AbstractInsnNode instruction : method.instructions) {
@@ -65,7 +72,11 @@ final class FrameEditor {
     return all;
   }
 
-  /** Applies edits that may be nested; it must run before their instructions change. */
+  /**
+   * Applies edits to the operand stacks of frames. Edits may be nested, so the highest index goes
+   * first and leaves the lower ones valid. Call this before changing the instructions that the
+   * edits refer to.
+   */
   static void apply(List<FrameStackEdit> edits) {
     List<FrameStackEdit> topFirst = new ArrayList<>(edits);
     if (topFirst.size() > 1) {
@@ -90,8 +101,9 @@ final class FrameEditor {
   }
 
   /**
-   * Makes an {@code Object} of the variable in which a synchronized block keeps its lock, so that
-   * it can hold another one. javac declares it so; other compilers give it the lock's own type.
+   * Changes the frame type of a synchronized block's lock variable to {@code Object}, so that it
+   * can hold a different lock. javac already declares it that way, but other compilers use the type
+   * of the lock expression.
    */
   static void widenLockVariable(AbstractInsnNode lock, AbstractInsnNode enter) {
     int variable = -1;
@@ -105,18 +117,21 @@ final class FrameEditor {
       }
       if (at instanceof FrameNode frame) {
         frame.local = new ArrayList<>(frame.local);
-        for (int i = 0, slot = 0; i < frame.local.size(); i++) {
+        for (int i = 0, localIndex = 0; i < frame.local.size(); i++) {
           Object local = frame.local.get(i);
-          if (slot == variable && local instanceof String) {
+          if (localIndex == variable && local instanceof String) {
             frame.local.set(i, Types.OBJECT_NAME);
           }
-          slot += Opcodes.LONG.equals(local) || Opcodes.DOUBLE.equals(local) ? 2 : 1;
+          localIndex += Opcodes.LONG.equals(local) || Opcodes.DOUBLE.equals(local) ? 2 : 1;
         }
       }
     }
   }
 
-  /** Removes an instruction, or blanks it where two frames would then share an offset. */
+  /**
+   * Removes an instruction, or replaces it with {@code NOP} if two frames would otherwise share an
+   * offset.
+   */
   static void remove(MethodNode method, AbstractInsnNode instruction) {
     if (OperandFlow.next(instruction) == null) {
       method.instructions.set(instruction, new InsnNode(NOP));

@@ -14,7 +14,7 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import org.objectweb.asm.tree.ClassNode;
 
-/** A class that the agent writes from nothing. */
+/** A builder for a synthetic class that the agent generates from scratch. */
 final class GeneratedClass {
   final ClassNode node = new ClassNode();
 

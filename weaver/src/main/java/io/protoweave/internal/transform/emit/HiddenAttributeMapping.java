@@ -36,7 +36,10 @@ final class HiddenAttributeMapping {
   private static final List<String> JPA_PACKAGES =
       List.of("Ljakarta/persistence/", "Ljavax/persistence/");
 
-  /** On a getter, these would undo the hiding, or make it look like another attribute. */
+  /**
+   * Annotations that are not copied to the getter, where they would expose the attribute again or
+   * look like a second attribute.
+   */
   private static final List<String> NOT_REPEATED =
       List.of(ApiNames.ATTRIBUTE, "Lcom/fasterxml/", "Ltools/jackson/", "Lcom/google/gson/");
 
@@ -91,7 +94,7 @@ final class HiddenAttributeMapping {
     return getter;
   }
 
-  /** Finds the getter from which JavaBeans derives just the field's name and type. */
+  /** Finds the getter whose JavaBeans property has exactly the field's name and type. */
   private @Nullable MethodNode beanGetter() {
     for (MethodNode method : node.methods) {
       String stem = method.name.replaceFirst("^(get|is)", "");
@@ -110,14 +113,18 @@ final class HiddenAttributeMapping {
         : Character.toLowerCase(stem.charAt(0)) + stem.substring(1);
   }
 
-  /** Its name keeps the field's first letter, so {@code getpin} can stand beside {@code getPin}. */
+  /**
+   * Adds a private getter to carry the mapping. Its name does not capitalise the field's name, so
+   * {@code getpin} does not collide with an existing {@code getPin}.
+   */
   private MethodNode newGetter() {
     String signature = field.signature == null ? null : "()" + field.signature;
     MethodNode getter =
         new MethodNode(ACC_PRIVATE, "get" + field.name, "()" + field.desc, signature, null);
     MethodNode taken = Bytecode.find(node, getter.name, getter.desc);
     if (taken != null) {
-      // A name such as xKey has one spelling only, and @Transient on it said "use the field".
+      // For a field such as xKey, JavaBeans allows only getxKey, so the existing getter is reused.
+      // Its @Transient only meant "map the field instead", and must be removed.
       taken.visibleAnnotations = new ArrayList<>(orEmpty(taken.visibleAnnotations));
       taken.visibleAnnotations.remove(find(taken.visibleAnnotations, "Transient"));
       return taken;
@@ -132,7 +139,10 @@ final class HiddenAttributeMapping {
     return Bytecode.put(node, getter);
   }
 
-  /** Follows Jakarta Persistence 2.3. With property access, the getter is mapped as it stands. */
+  /**
+   * Whether JPA maps this attribute through its field, by section 2.3 of Jakarta Persistence. With
+   * property access the getter is already mapped, and nothing needs to change.
+   */
   private boolean usesFieldAccess(@Nullable MethodNode getter) {
     if (find(field.visibleAnnotations, "Access") != null) {
       return true;
@@ -160,7 +170,7 @@ final class HiddenAttributeMapping {
     return !getterIsTransient || hasJpa(field.visibleAnnotations);
   }
 
-  /** The pool's descriptions keep only Protoweave's annotations. */
+  /** Reads the class file, because the pool's descriptions keep only Protoweave's annotations. */
   private ClassNode read(String name) {
     ClassNode read = new ClassNode();
     byte[] bytes = name.startsWith("java/") ? null : pool.bytes(name);

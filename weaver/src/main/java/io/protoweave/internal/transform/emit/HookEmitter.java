@@ -22,7 +22,10 @@ import org.objectweb.asm.tree.LabelNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
-/** Leads the calls of a method to its stack. */
+/**
+ * Writes hooks. A hook is the code at the start of a method that sends calls to the method's stack:
+ * {@code if (GUARD()) return CALL(this, args);}, where both are {@code invokedynamic} sites.
+ */
 public final class HookEmitter {
   private HookEmitter() {}
 
@@ -54,7 +57,7 @@ public final class HookEmitter {
     code.add(original);
     if (Bytecode.needsFrames(owner)) {
       code.add(FrameEditor.of(FrameEditor.entries(Bytecode.inputs(owner.name, method))));
-      // The method may start with a frame of its own.
+      // The original code may start with a frame, and two frames cannot share an offset.
       code.add(new InsnNode(NOP));
     }
     method.instructions.insert(code);
@@ -87,7 +90,11 @@ public final class HookEmitter {
     return true;
   }
 
-  /** Makes call sites of the class's {@code super.m(..)} calls for these names. */
+  /**
+   * Replaces the class's {@code super.m(..)} calls of the named methods with call sites. A hook in
+   * a superclass cannot tell {@code super.m()} from {@code this.m()}, so it would run the calling
+   * class's layers again.
+   */
   public static void relinkSuperCalls(ClassNode owner, Set<String> names) {
     for (MethodNode method : names.isEmpty() ? List.<MethodNode>of() : owner.methods) {
       for (AbstractInsnNode instruction : method.instructions.toArray()) {

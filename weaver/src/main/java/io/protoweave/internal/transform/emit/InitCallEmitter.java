@@ -30,7 +30,13 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
-/** Runs {@code @Init} methods when the constructor that was called first returns. */
+/**
+ * Makes constructors run the class's {@code @Init} methods exactly once, when the outermost
+ * constructor of a {@code this(..)} chain returns.
+ *
+ * <p>A constructor signals {@link SiteKind#CHAIN} just before it calls {@code this(..)}. The callee
+ * reads that signal on entry, and skips the {@code @Init} methods if it was set.
+ */
 public final class InitCallEmitter {
   private InitCallEmitter() {}
 
@@ -59,7 +65,7 @@ public final class InitCallEmitter {
                 SiteSpec.of(SiteKind.CONSTRUCTING)
                     .instruction(Type.VOID_TYPE, List.of(Types.OBJECT))));
       }
-      hookReturns(
+      callInitBeforeReturns(
           constructor,
           ConstructorArguments.of(owner, constructor),
           chainedTo.contains(constructor.desc),
@@ -67,7 +73,10 @@ public final class InitCallEmitter {
     }
   }
 
-  /** The JVM lets code use local 0 for anything (JVMS 2.6.1), and optimisers do. */
+  /**
+   * Rejects a constructor that overwrites local 0. The JVM allows that (JVMS 2.6.1) and optimisers
+   * do it, but the added code needs {@code this} at each return.
+   */
   private static void checkKeepsThis(ClassNode owner, MethodNode constructor) {
     for (AbstractInsnNode instruction : constructor.instructions) {
       if (instruction instanceof VarInsnNode variable
@@ -82,27 +91,28 @@ public final class InitCallEmitter {
   }
 
   /**
-   * Returns the {@code super(..)} or {@code this(..)}: the call that no {@code new} is waiting for.
-   * A method has none.
+   * Returns a constructor's {@code super(..)} or {@code this(..)} call, or null for an ordinary
+   * method. It is the first {@code <init>} call that has no matching {@code new}.
    */
   static @Nullable MethodInsnNode initialisingCall(MethodNode constructor) {
     if (!constructor.name.equals("<init>")) {
       return null;
     }
-    int waiting = 0;
+    int pendingNews = 0;
     for (AbstractInsnNode instruction : constructor.instructions) {
       if (instruction.getOpcode() == NEW) {
-        waiting++;
+        pendingNews++;
       } else if (instruction instanceof MethodInsnNode call
           && call.name.equals("<init>")
-          && waiting-- == 0) {
+          && pendingNews-- == 0) {
         return call;
       }
     }
     return null;
   }
 
-  private static void hookReturns(
+  /** Inserts an {@link SiteKind#INIT} call site and its operands before each return. */
+  private static void callInitBeforeReturns(
       MethodNode constructor,
       ConstructorArguments arguments,
       boolean mayBeChained,
@@ -111,7 +121,7 @@ public final class InitCallEmitter {
     List<AbstractInsnNode> operands = new ArrayList<>();
     operands.add(
         mayBeChained
-            ? keep(
+            ? saveOnEntry(
                 constructor,
                 entry,
                 SiteSpec.of(SiteKind.CHAINED).instruction(Type.BOOLEAN_TYPE, List.of()),
@@ -121,7 +131,7 @@ public final class InitCallEmitter {
     if (thisCall == null) {
       operands.add(new InsnNode(ACONST_NULL));
     } else {
-      VarInsnNode call = keep(constructor, entry, new InsnNode(ACONST_NULL), Types.OBJECT);
+      VarInsnNode call = saveOnEntry(constructor, entry, new InsnNode(ACONST_NULL), Types.OBJECT);
       constructor.instructions.insert(
           thisCall,
           Bytecode.of(
@@ -133,7 +143,7 @@ public final class InitCallEmitter {
     int local = 1 + arguments.skipped();
     for (Type type : arguments.types()) {
       operands.add(
-          keep(
+          saveOnEntry(
               constructor,
               entry,
               new VarInsnNode(type.getOpcode(ILOAD), local),
@@ -152,7 +162,7 @@ public final class InitCallEmitter {
   }
 
   /** Has {@code entry} store a value in a new local, and returns the instruction that loads it. */
-  private static VarInsnNode keep(
+  private static VarInsnNode saveOnEntry(
       MethodNode constructor, InsnList entry, AbstractInsnNode value, Type type) {
     int local = FrameEditor.addLocal(constructor, FrameEditor.entries(List.of(type)).get(0));
     constructor.maxLocals += type.getSize() - 1;

@@ -51,20 +51,21 @@ import org.objectweb.asm.tree.analysis.BasicValue;
 import org.objectweb.asm.tree.analysis.Frame;
 
 /**
- * Finds attributes' initialisers, which javac has copied into the constructors. An initialiser is a
- * field's first assignment there, if it always runs, is the same in each constructor, and uses
- * neither {@code this} nor a variable, and if its {@linkplain StoreLines line} is not in a
- * constructor's body.
+ * Recovers the initialiser expressions of attributes, which javac has copied into the constructors.
+ *
+ * <p>A field's first assignment counts as its initialiser if it always runs, is the same in each
+ * constructor, uses neither {@code this} nor a local variable, and has a {@linkplain StoreLines
+ * line} outside the constructor's body.
  */
 public final class InitialiserExtractor {
-  /** More than any one expression needs. */
+  /** A {@code maxStack} for ASM's analyser that is large enough for any one expression. */
   private static final int STACK = 1024;
 
   private InitialiserExtractor() {}
 
   /**
-   * Copies each into a static method, and makes a call site of its store. An attribute that has
-   * none gets that site after {@code super(..)}.
+   * Copies each initialiser into a static method, and replaces its field write with a call site. An
+   * attribute without an initialiser gets that call site right after {@code super(..)}.
    */
   public static void extract(ClassNode node, ClassInfo info) {
     List<MethodNode> constructors = initialisingConstructors(node);
@@ -124,7 +125,10 @@ public final class InitialiserExtractor {
     }
   }
 
-  /** Labels stay, since line numbers refer to them. An initialiser loads no local but this. */
+  /**
+   * Removes an initialiser's instructions, but keeps its labels for the line number table. The
+   * assignment starts at the nearest load of a local, since an initialiser loads only {@code this}.
+   */
   private static void removeAssignment(MethodNode constructor, AbstractInsnNode store) {
     AbstractInsnNode first = store;
     while (!(first instanceof VarInsnNode)) {
@@ -141,7 +145,11 @@ public final class InitialiserExtractor {
     constructor.instructions.set(first, new InsnNode(NOP));
   }
 
-  /** A value that may as well be a constructor's stays the default, but must pass the check. */
+  /**
+   * Replaces an initialiser's field write with the call site that sets the default. If the line
+   * numbers cannot rule out an assignment in the constructor's body, the value must also pass the
+   * attribute's check.
+   */
   private static void start(
       ClassNode node, MethodNode constructor, AbstractInsnNode store, FieldInfo field) {
     boolean isConstant = store.getPrevious().getOpcode() == GETSTATIC;
@@ -181,7 +189,10 @@ public final class InitialiserExtractor {
     return stores;
   }
 
-  /** Returns null if there is none, or if a path may lead past it. */
+  /**
+   * Returns the constructor's first write to the field, or null if there is none or a branch may
+   * skip it.
+   */
   private static @Nullable AbstractInsnNode firstStore(MethodNode constructor, FieldInfo field) {
     Set<LabelNode> passed = new HashSet<>();
     Set<LabelNode> targets = new HashSet<>();
@@ -201,6 +212,10 @@ public final class InitialiserExtractor {
     return null;
   }
 
+  /**
+   * Builds a static method that computes the stored value, or returns null if the expression is not
+   * self-contained.
+   */
   private static @Nullable MethodNode valueOf(AbstractInsnNode store, FieldInfo field) {
     MethodNode method =
         new MethodNode(
@@ -229,7 +244,8 @@ public final class InitialiserExtractor {
   }
 
   /**
-   * The copy has no {@code this} beneath its values. Returns false if the code jumps out of itself.
+   * Copies an expression into a method, and returns false if it jumps outside itself. Frames lose
+   * their bottom stack entry, which was the {@code this} for the field write.
    */
   private static boolean copy(Collection<AbstractInsnNode> code, MethodNode method) {
     Map<LabelNode, LabelNode> labels = new HashMap<>();
@@ -267,7 +283,10 @@ public final class InitialiserExtractor {
     return targets;
   }
 
-  /** JaCoCo writes {@code probes[n] = true} into an expression that branches or spans lines. */
+  /**
+   * Steps backwards over a JaCoCo probe that ends at {@code last}, if there is one. JaCoCo inserts
+   * {@code probes[n] = true} into expressions that branch or span lines.
+   */
   static AbstractInsnNode pastProbe(AbstractInsnNode last) {
     if (last.getOpcode() != BASTORE || last.getPrevious().getOpcode() != ICONST_1) {
       return last;

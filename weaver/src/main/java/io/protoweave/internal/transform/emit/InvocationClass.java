@@ -14,8 +14,9 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 
 /**
- * Writes the {@code Invocation} for one piece of around advice in one stack. Its arguments lie in
- * typed fields and what it proceeds to is a constant, so the JIT can dissolve it.
+ * Generates the {@code Invocation} class for one around advice in one stack. The arguments are kept
+ * in typed fields and the next step is a constant, so the JIT can inline {@code proceed} and
+ * eliminate the allocation.
  */
 public final class InvocationClass {
   private static final Type HANDLE = Type.getObjectType("java/lang/invoke/MethodHandle");
@@ -25,8 +26,9 @@ public final class InvocationClass {
   private InvocationClass() {}
 
   /**
-   * The class data is two handles: what is beneath, of type {@code stack}; and the same with the
-   * arguments in an array, returning {@code Object}. The constructor takes what the stack takes.
+   * Returns the class file. Its constructor takes the parameters of {@code stack}. It must be
+   * defined with two handles as class data: the rest of the stack with type {@code stack}, and the
+   * same with type {@code (layers, self, Object[])Object}.
    *
    * @param stack the erased type {@code (layers, self, args)}
    */

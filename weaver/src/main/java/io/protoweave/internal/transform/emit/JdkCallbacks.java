@@ -14,17 +14,22 @@ import org.objectweb.asm.ClassVisitor;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
 
-/** The only two changes that the agent makes to the JDK for itself. Each calls the bridge class. */
+/**
+ * Makes the only two changes to JDK classes that the agent needs for its own work. Each inserts a
+ * callback to the bridge class.
+ */
 public final class JdkCallbacks extends ClassVisitor {
   /**
-   * The JVM calls {@code addClass} for each class of a loader after the transformers, and before
-   * anyone can use the class. There the agent learns of a class that its transformer has missed.
+   * The JVM calls {@code ClassLoader.addClass} for each new class, after the transformers have run
+   * and before the class can be used. The callback there tells the agent of classes that its
+   * transformer missed.
    */
   private static final String CLASS_LOADER = "java/lang/ClassLoader";
 
   /**
-   * A class that has an ignored field named {@code serialVersionUID} cannot be given one that
-   * counts. Once such a class is woven, serialisation asks the agent for its version.
+   * If a class has a {@code serialVersionUID} field that serialisation ignores, the agent cannot
+   * add a valid one under the same name. The callback in {@code ObjectStreamClass} supplies the
+   * version that such a class had before weaving.
    */
   private static final String STREAM_CLASS = "java/io/ObjectStreamClass";
 
@@ -35,22 +40,22 @@ public final class JdkCallbacks extends ClassVisitor {
     this.owner = owner;
   }
 
-  /** Returns a class of the boot loader with its hooks, or the same array if it takes none. */
+  /** Returns a boot class with its callbacks added, or the same array if it needs none. */
   public static byte[] apply(String name, byte[] bytes) {
     if (!name.equals(CLASS_LOADER) && !name.equals(STREAM_CLASS)) {
       return bytes;
     }
     ClassReader reader = ConstantPool.openAnyVersion(bytes);
     if (ConstantPool.classNames(reader).contains(SyntheticNames.BRIDGE)) {
-      // Another agent has redefined the class from bytes that had the hooks.
+      // Another agent has redefined the class from bytes that had the callbacks.
       return bytes;
     }
     ClassWriter writer = new ClassWriter(reader, 0);
     reader.accept(new JdkCallbacks(name, writer), 0);
-    byte[] hooked = writer.toByteArray();
-    // The reader may have been shown an older version than the class file has.
-    System.arraycopy(bytes, 4, hooked, 4, 4);
-    return hooked;
+    byte[] rewritten = writer.toByteArray();
+    // Restore the class file version, which openAnyVersion may have lowered for ASM.
+    System.arraycopy(bytes, 4, rewritten, 4, 4);
+    return rewritten;
   }
 
   @Override
@@ -61,11 +66,11 @@ public final class JdkCallbacks extends ClassVisitor {
       @Nullable String signature,
       String @Nullable [] exceptions) {
     MethodVisitor code = super.visitMethod(access, name, descriptor, signature, exceptions);
-    boolean isHooked =
+    boolean needsCallback =
         owner.equals(CLASS_LOADER)
             ? name.equals("addClass")
             : name.equals("initNonProxy") || name.equals("computeDefaultSUID");
-    return isHooked ? new HookedMethod(name, code) : code;
+    return needsCallback ? new HookedMethod(name, code) : code;
   }
 
   private static final class HookedMethod extends MethodVisitor {
@@ -107,7 +112,10 @@ public final class JdkCallbacks extends ClassVisitor {
       super.visitInsn(opcode);
     }
 
-    /** Replaces the version on the stack, which is that of the class in a local variable. */
+    /**
+     * Replaces the version on top of the operand stack with the version as compiled. The given
+     * local variable identifies the class.
+     */
     private void asCompiled(int classLocal) {
       visitVarInsn(ALOAD, classLocal);
       visitMethodInsn(

@@ -91,7 +91,8 @@ public final class MemberEmitter {
   }
 
   /**
-   * Copies each body that the class was compiled with, for layers to call when they lie above it.
+   * Copies each compiled method body to a private synthetic overload. The stack calls that copy to
+   * run the original code without entering the hook again.
    */
   public void copyBodies() {
     Set<String> keys = new HashSet<>();
@@ -112,7 +113,7 @@ public final class MemberEmitter {
     }
   }
 
-  /** Lets each call of {@code clone()} give the copy its own state. */
+  /** Adds a call site after each call of {@code clone()}, which gives the clone its own state. */
   public void watchClones() {
     for (MethodNode method : node.methods) {
       for (AbstractInsnNode instruction : method.instructions.toArray()) {
@@ -130,6 +131,7 @@ public final class MemberEmitter {
     }
   }
 
+  /** Adds or replaces a method so that its whole body is a call of the slot's stack. */
   private void addEntry(MethodSlot slot) {
     MethodInfo top = slot.top();
     MethodNode method = Bytecode.find(node, top.name(), top.descriptor());
@@ -138,8 +140,9 @@ public final class MemberEmitter {
       fromMixin = fromMixin == null && layer.mixin() != null ? layer.methodFor(slot) : fromMixin;
     }
     if (method == null || (method.access & ACC_BRIDGE) != 0) {
-      // What a mixin gives is a member like any other. The rest only repeats an inherited method.
-      // Redeclared as protected, a method would be closed to the package that it comes from.
+      // A method from a mixin becomes an ordinary public member. Any other only overrides an
+      // inherited method, and is a synthetic bridge. Protected becomes public, because callers in
+      // the superclass's package could not access a protected override in this one.
       int visibility = top.is(ACC_PROTECTED) ? ACC_PUBLIC : top.access() & VISIBILITY;
       int access = fromMixin != null ? ACC_PUBLIC : visibility | ACC_SYNTHETIC | ACC_BRIDGE;
       method = Bytecode.put(node, headers.like(slot, access | (slot.isStatic() ? ACC_STATIC : 0)));
@@ -147,6 +150,7 @@ public final class MemberEmitter {
     Bytecode.replaceBody(node.name, method, HookEmitter.callStack(node, method));
   }
 
+  /** Adds an override that only calls the superclass's method. */
   private void addForwarder(MethodSlot slot) {
     MethodInfo top = slot.top();
     MethodNode method =

@@ -20,7 +20,7 @@ import org.objectweb.asm.tree.AnnotationNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.MethodNode;
 
-/** Makes methods that reflection sees as it sees the declaration that they stand for. */
+/** Creates method headers that look to reflection like the declarations they are copied from. */
 final class MethodHeaders {
   private final Map<String, ClassNode> declarers = new HashMap<>();
 
@@ -32,15 +32,21 @@ final class MethodHeaders {
 
   /** Returns a method without code, with the annotations and names of a slot's top declaration. */
   MethodNode like(MethodSlot slot, int access) {
-    MethodInfo model = slot.top();
+    MethodInfo declaration = slot.top();
     MethodNode header =
-        Bytecode.find(declarer(slot.pool(), model.owner()), model.name(), model.descriptor());
+        Bytecode.find(
+            declarer(slot.pool(), declaration.owner()),
+            declaration.name(),
+            declaration.descriptor());
     if (header == null) {
-      header = new MethodNode(0, model.name(), model.descriptor(), model.signature(), null);
+      header =
+          new MethodNode(
+              0, declaration.name(), declaration.descriptor(), declaration.signature(), null);
     }
-    header.access = access | (model.access() & ACC_VARARGS);
+    header.access = access | (declaration.access() & ACC_VARARGS);
     if (header.signature != null) {
-      header.signature = InheritedSignatures.asMember(slot.pool(), heirOf(model), model);
+      header.signature =
+          InheritedSignatures.asMember(slot.pool(), inheritingType(declaration), declaration);
     }
     if (header.visibleAnnotations != null) {
       List<AnnotationNode> kept = new ArrayList<>();
@@ -55,8 +61,11 @@ final class MethodHeaders {
     return header;
   }
 
-  /** Returns the class, or the mixin, through which a method comes. */
-  private String heirOf(MethodInfo method) {
+  /**
+   * Returns the mixin that declares or inherits the method, or else the woven class. Type variables
+   * in the method's signature are resolved as seen from that type.
+   */
+  private String inheritingType(MethodInfo method) {
     TypeHierarchy hierarchy = new TypeHierarchy(plan.table().pool());
     for (LayerPlan layer : plan.layers()) {
       if (layer.mixin() != null && hierarchy.isSubtype(layer.mixin().name(), method.owner())) {

@@ -37,13 +37,17 @@ final class MixinAttributeEmitter {
     InitialiserExtractor.moveOut(node, mixin);
   }
 
-  /** Adds the fields with all their annotations. The class must have its accessors by now. */
+  /**
+   * Copies the mixins' attribute fields, with their annotations, into the including class. The
+   * class's accessors must have been added already.
+   */
   static void addFields(ClassNode node, ClassPlan plan) {
     ClassPool pool = plan.table().pool();
     int position = 0;
     for (AttributeInfo attribute : AttributeInfo.declaredBy(plan.info())) {
       if (attribute.isBrought()) {
-        // Mockito, where it runs first, writes in the fields that reflection shows.
+        // If Mockito's transformer ran first, it has already added the fields that reflection
+        // shows, so remove them to avoid duplicates.
         node.fields.removeAll(named(node, attribute.name()));
         ClassNode mixin = new ClassNode();
         new ClassReader(requireNonNull(pool.bytes(attribute.writer())))

@@ -19,7 +19,10 @@ import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.TryCatchBlockNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
-/** Turns a {@code synchronized} method into a block, in the balanced form that the JIT compiles. */
+/**
+ * Turns a {@code synchronized} method into a synchronized block on a given lock. Every exit
+ * releases the lock, because the JIT compiles only methods with balanced monitors.
+ */
 final class MonitorEmitter {
   private MonitorEmitter() {}
 

@@ -54,12 +54,16 @@ import org.objectweb.asm.tree.TypeInsnNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
 /**
- * The body of a method whose class could gain no copy of it, as a static method of a new class in
- * the same package. The class is an ordinary one, since a hidden class's frames are left out of
- * stack traces; but that cannot be a nestmate, so what needs the original's rights is relayed.
+ * A method's original body, copied to a static method of a new class in the same package. It is
+ * used when the method's own class is already loaded and cannot gain a private copy.
  *
- * @param descriptor that of the static method, which has the original's name
- * @param relays the relayed instructions; a site's opcode is its position here
+ * <p>The new class is not hidden, because stack traces omit the frames of hidden classes. That
+ * means it cannot be a nestmate, so each instruction that needs the original class's access rights
+ * is <em>relayed</em>: replaced by a call site that is linked with those rights.
+ *
+ * @param descriptor the descriptor of the static method, which keeps the original's name
+ * @param relays the relayed instructions; each relay site stores its index in this list in place of
+ *     an opcode
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> relays) {
@@ -133,7 +137,10 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
       }
     }
 
-    /** A null stands where the unbuilt object did, so that the frames keep their shape. */
+    /**
+     * Relays a {@code new}, {@code dup}, {@code <init>} sequence as one call site. The {@code new}
+     * becomes a null placeholder, so the operand stack keeps its depth and the frames stay valid.
+     */
     private void relayConstruction(
         @Nullable TypeInsnNode creation, MethodInsnNode call, MethodInfo original) {
       AbstractInsnNode next = creation == null ? null : OperandFlow.next(creation);
@@ -162,6 +169,8 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
           frame.local = built(frame.local, labels, call.owner);
         }
       }
+      // After the call site, the operand stack is (null, null, object). DUP_X2, POP and POP2 leave
+      // only the object.
       method.instructions.set(creation, new InsnNode(ACONST_NULL));
       method.instructions.insert(
           call, Bytecode.of(new InsnNode(DUP_X2), new InsnNode(POP), new InsnNode(POP2)));
@@ -179,8 +188,8 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
     private void replace(AbstractInsnNode instruction, Type result, List<Type> operands) {
       Type passed = result;
       if (NestmateCall.isAbsent(hierarchy.pool(), result)) {
-        // Linking would load a result's class; a cast leaves that to the first value that is not
-        // null.
+        // Linking the site would load the missing result class and fail. A cast loads it only when
+        // a non-null value arrives.
         method.instructions.insert(
             instruction, new TypeInsnNode(CHECKCAST, result.getInternalName()));
         passed = Types.OBJECT;
@@ -188,7 +197,10 @@ public record MovedBody(byte[] bytes, String descriptor, List<AbstractInsnNode> 
       method.instructions.set(instruction, relay(relays, instruction, passed, operands));
     }
 
-    /** A member that cannot be found is relayed, which is right for any member. */
+    /**
+     * Whether an instruction needs the original class's access rights. A member that cannot be
+     * found counts as restricted, because relaying is correct for any member.
+     */
     private boolean isRestricted(AbstractInsnNode instruction) {
       MemberRef member = Bytecode.ref(instruction);
       String owner = member.owner();

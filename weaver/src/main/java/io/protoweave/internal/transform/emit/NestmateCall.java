@@ -15,15 +15,16 @@ import org.objectweb.asm.tree.FieldInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 
 /**
- * Writes a class that runs one instruction for a moved body, where a method handle would not do. As
- * a nestmate of the body's class, it passes the checks that reflection makes on its caller. And
- * like the original instruction, it loads none of the classes in the member's descriptor.
+ * Generates a class that runs one instruction for a {@link MovedBody}, in the two cases where a
+ * method handle would behave differently. As a nestmate of the original class, it passes the caller
+ * checks of reflection. And like the original instruction, it does not load the classes in the
+ * member's descriptor.
  */
 public final class NestmateCall {
   /** The name of its one method, which is static. */
   public static final String METHOD = "run";
 
-  /** Calls whose outcome depends on the calling class beyond its package, module and loader. */
+  /** Classes with caller-sensitive methods that check access against the exact calling class. */
   private static final Set<String> ASK_FOR_CALLER =
       Set.of(
           "java/lang/reflect/Field",
@@ -40,7 +41,7 @@ public final class NestmateCall {
         || (method.owner().equals("java/lang/Class") && method.name().equals("newInstance"));
   }
 
-  /** Whether a type belongs to a library that is not there. */
+  /** Whether a type's class file is missing, as with an optional dependency. */
   static boolean isAbsent(ClassPool pool, Type type) {
     Type element = type.getSort() == Type.ARRAY ? type.getElementType() : type;
     return element.getSort() == Type.OBJECT

@@ -72,7 +72,10 @@ public final class SerialVersion {
         && !ancestry.contains("java/lang/Record");
   }
 
-  /** Declares the value that the class has now. Call it before anything else changes. */
+  /**
+   * Adds a {@code serialVersionUID} field with the class's current default value. Call this before
+   * changing anything else in the class.
+   */
   public static void pin(ClassNode node) {
     node.fields.add(
         new FieldNode(
@@ -104,7 +107,7 @@ public final class SerialVersion {
     }
   }
 
-  /** A nested class has its modifiers in the table of inner classes. */
+  /** Returns the class's modifiers. Those of a nested class are in its InnerClasses attribute. */
   private static int modifiers(ClassNode node) {
     for (InnerClassNode inner : node.innerClasses) {
       if (inner.name.equals(node.name)) {
@@ -150,7 +153,10 @@ public final class SerialVersion {
     return members;
   }
 
-  /** {@code overload} orders the members of one name. */
+  /**
+   * A member that goes into the hash. {@code overload} is the sort key among members of the same
+   * name.
+   */
   private record Member(int group, String name, String overload, int flags, String descriptor)
       implements Comparable<Member> {
     @Override

@@ -16,16 +16,22 @@ import org.objectweb.asm.tree.MethodNode;
 
 /**
  * Tells a field's initialiser from an assignment in a constructor's body. javac compiles both to
- * the same instructions, so only the line numbers differ: an initialiser lies outside the lines of
- * the constructor that it is copied into.
+ * the same instructions, so only the line numbers differ: an initialiser's line is outside the
+ * lines of the constructor that it is copied into.
  */
 final class StoreLines {
-  /** Where the source has an assignment. */
+  /** Where an assignment is written in the source. */
   enum Place {
-    /** At the field. That is also assumed where the class has no line numbers, or only one. */
+    /**
+     * In the field's declaration. This is also assumed if the class has at most one distinct line
+     * number.
+     */
     INITIALISER,
     CONSTRUCTOR,
-    /** In a constructor, or at the field of a class that ends with an initialiser block. */
+    /**
+     * Undecidable: either in a constructor, or in a field declaration of a class that ends with an
+     * initialiser block.
+     */
     EITHER
   }
 
@@ -56,12 +62,16 @@ final class StoreLines {
         || !elsewhere.subSet(first, false, last, false).isEmpty()) {
       return Place.INITIALISER;
     }
-    // The brace that opens an initialiser block has a line without code.
+    // A line without code after the assignment may be the opening brace of an initialiser block.
     boolean hasGap = new TreeSet<>(lines).subSet(line, last).size() < last - line;
     return hasGap ? Place.EITHER : Place.CONSTRUCTOR;
   }
 
-  /** javac passes an outer object, an enum's name and captured variables to nested classes only. */
+  /**
+   * Whether javac may have generated the constructor. It must be the only one. It can have
+   * parameters only in a nested class, where javac passes the outer object, an enum constant's name
+   * or captured variables.
+   */
   private static boolean mayBeImplicit(ClassNode owner, MethodNode constructor) {
     for (MethodNode other : owner.methods) {
       if (other.name.equals("<init>") && other != constructor && !isSynthetic(other)) {
@@ -92,7 +102,7 @@ final class StoreLines {
     return lines.get(lines.size() - 1) > lines.get(lines.size() - 2);
   }
 
-  /** A lambda's body is left out, since it lies among the lines of the code that makes it. */
+  /** Leaves out synthetic methods, because a lambda's lines are inside the code that creates it. */
   private static NavigableSet<Integer> linesOfOtherMethods(
       ClassNode owner, MethodNode constructor) {
     TreeSet<Integer> lines = new TreeSet<>();

@@ -19,7 +19,10 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import org.objectweb.asm.tree.MethodNode;
 
-/** Writes subtypes whose methods are call sites. */
+/**
+ * Generates the small subtypes needed at run time: views, implementations of functional interfaces,
+ * and concrete subclasses of abstract mixins.
+ */
 public final class SubtypeEmitter {
   /** The field in which a view holds its target. */
   public static final String VIEW_TARGET = "f0";
@@ -53,8 +56,8 @@ public final class SubtypeEmitter {
   }
 
   /**
-   * Writes a class whose one method hands its arguments to the {@code Function} that it is made
-   * with.
+   * Writes an implementation of a functional interface. It passes its arguments, as an array, to
+   * the {@code Function} given to its constructor.
    */
   public static byte[] function(String contract, MethodSlot method) {
     GeneratedClass function =

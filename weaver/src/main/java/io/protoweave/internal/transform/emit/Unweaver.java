@@ -15,9 +15,11 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * Takes the agent's own work out of the bytes that a retransformation hands over. Those are
- * normally the original bytes, but Mockito writes in the members that reflection shows, and Flight
- * Recorder passes on the woven class. What such parties have added themselves must stay.
+ * Removes the agent's earlier changes from the bytes passed to a retransformation, and keeps other
+ * agents' changes.
+ *
+ * <p>Normally those bytes are the original ones. But Mockito adds the members that reflection
+ * shows, and Flight Recorder passes on the woven class.
  */
 public final class Unweaver {
   private Unweaver() {}

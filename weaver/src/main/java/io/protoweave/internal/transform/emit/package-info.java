@@ -1,6 +1,10 @@
 /**
- * Step three: writes bytecode. Woven code decides nothing; it holds call sites, each described by a
- * {@link io.protoweave.internal.transform.emit.SiteSpec}, which step four links.
+ * Writes bytecode: the third step of a transformation, after reading and planning.
+ *
+ * <p>Woven code contains no dispatch logic, only {@code invokedynamic} call sites. Each is
+ * described by a {@link io.protoweave.internal.transform.emit.SiteSpec} and linked by the run time
+ * on first use. Start with {@code HookEmitter} for target classes and {@code CodeRewriter} for
+ * mixins.
  */
 @NullMarked
 package io.protoweave.internal.transform.emit;
