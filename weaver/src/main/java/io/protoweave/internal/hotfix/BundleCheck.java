@@ -26,13 +26,13 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * A patch that has passed the rules against one loader's class files, with no class loaded.
+ * The result of checking a patch against one loader's class files, without loading any class.
  *
- * @param methods those that it changes or adds, as Java spells them
- * @param warnings what is allowed, but will not do what it seems to
- * @param hooked the classes that must change for it
- * @param uses for each of its classes, the others' classes that it uses
- * @param packagePrivate those of them that it can use only from inside their package
+ * @param methods the methods that the patch changes or adds, written as in Java source
+ * @param warnings messages about code that is legal but probably a mistake
+ * @param hooked the classes that need a hook for the patch
+ * @param uses for each class of the patch, the classes outside the patch that it uses
+ * @param packagePrivate the used classes to which the patch needs package-private access
  */
 public record BundleCheck(
     List<String> methods,
@@ -45,7 +45,7 @@ public record BundleCheck(
   /**
    * Checks a patch.
    *
-   * @param context the loader that has its targets
+   * @param context the class loader of the patch's targets
    * @throws WeaveException if it breaks a rule
    */
   public static BundleCheck of(PatchBundle bundle, ClassLoader context) {
@@ -142,6 +142,7 @@ public record BundleCheck(
             });
   }
 
+  /** Plans each mixin as applying it would. Later mixins see the methods that earlier ones add. */
   private void plan(PatchBundle bundle, ClassPool pool, Problems problems) {
     Map<String, List<MethodSlot>> additions = new HashMap<>();
     Set<String> changed = new LinkedHashSet<>();
@@ -182,6 +183,7 @@ public record BundleCheck(
     warnings.addAll(doubts.all());
   }
 
+  /** Records which class would hold the slot's hook, and checks that the class can take one. */
   private void checkHook(ClassPlan target, MethodSlot slot, Problems problems) {
     ClassPool pool = target.table().pool();
     for (ClassInfo type : new TypeHierarchy(pool).classChain(target.info().name())) {

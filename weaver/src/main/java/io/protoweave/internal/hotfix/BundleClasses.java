@@ -29,9 +29,12 @@ import org.objectweb.asm.commons.ClassRemapper;
 import org.objectweb.asm.commons.SimpleRemapper;
 
 /**
- * Defines a patch's classes. They get a loader of their own, and are unloaded with it. But
- * package-private access and a module's internals are open only to the loader of that package; a
- * patch that needs them is defined there, for good, under names that carry its digest.
+ * Defines a patch's classes. Normally they get a {@link PatchLoader} of their own, and can be
+ * unloaded with it.
+ *
+ * <p>A patch that needs package-private access or a module's unexported packages must be defined in
+ * the loader of that package instead. Its classes then stay as long as that loader, so their names
+ * include the patch's digest to keep versions apart.
  */
 public final class BundleClasses {
   private static final int DIGEST_CHARACTERS = 11;
@@ -42,13 +45,16 @@ public final class BundleClasses {
   private final ClassLoader context;
   private final Set<Module> modules = new HashSet<>();
 
-  /** A class beside which the patch must be defined, if it must. */
+  /**
+   * A class in whose loader the patch must be defined, or null if the patch gets its own loader.
+   */
   private final @Nullable Class<?> neighbour;
 
   /**
-   * Decides where a patch goes. This loads classes that it uses, but initialises none.
+   * Chooses the loader for a patch. This loads the classes that the patch uses, but initialises
+   * none.
    *
-   * @throws WeaveException if no one place gives it all the access that it needs
+   * @throws WeaveException if no single loader gives the patch all the access that it needs
    */
   public static BundleClasses place(PatchBundle bundle, BundleCheck check, ClassLoader context) {
     return new BundleClasses(bundle, check, context);
@@ -121,7 +127,7 @@ public final class BundleClasses {
     }
   }
 
-  /** Returns the mixins and their targets, bottom first. */
+  /** Defines the classes, and returns each mixin with its target, lowest layer first. */
   @SuppressWarnings("ReturnValueIgnored")
   public List<ClassPatch.Part> define() {
     ClassLoader loader =
@@ -131,7 +137,8 @@ public final class BundleClasses {
     try {
       Map<String, String> names = neighbour == null ? Map.of() : defineBeside(neighbour);
       for (String name : bundle.classes().keySet()) {
-        // Verifies each class now, rather than in a request.
+        // Reflection forces bytecode verification now, so a bad class fails here and not in the
+        // application's code.
 
         Class.forName(Types.spell(names.getOrDefault(name, name)), false, loader)
             .getDeclaredConstructors();
@@ -172,7 +179,8 @@ public final class BundleClasses {
   }
 
   /**
-   * A class whose static initialiser has thrown can never be used, so a new try needs new names.
+   * Whether an earlier attempt under these names failed in a static initialiser. Such a class is
+   * unusable for good, so a retry needs new names.
    */
   private static boolean hasFailed(Collection<String> names, ClassLoader loader) {
     return names.stream()
@@ -180,6 +188,10 @@ public final class BundleClasses {
         .anyMatch(type -> type != null && MixinClass.hasFailed(type));
   }
 
+  /**
+   * Maps each class to its new name. The suffix follows the top-level name, so nested classes stay
+   * nested.
+   */
   private Map<String, String> renamed(String suffix) {
     Map<String, String> names = new HashMap<>();
     for (String name : new TreeSet<>(bundle.classes().keySet())) {
@@ -203,7 +215,8 @@ public final class BundleClasses {
               renamed.put(names.get(name), writer.toByteArray());
             });
     renamed.forEach(pool::show);
-    // javac let the patch use whatever the loader sees, whatever its module requires.
+    // The patch was compiled against everything that the loader sees, so its module must read those
+    // modules even if it does not require them.
     modules.forEach(used -> Jvm.addReads(beside.getModule(), used));
     while (!renamed.isEmpty()) {
       defineWithSupertypes(renamed.keySet().iterator().next(), renamed, beside);

@@ -24,8 +24,9 @@ import org.objectweb.asm.tree.InnerClassNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * Gathers the class files that javac needs for some sources, from a loader that can list nothing.
- * It starts from the names that the sources may mean, and follows supertypes and signatures.
+ * Collects the class files that javac needs to compile a patch. A class loader cannot list its
+ * classes, so this starts from candidate names found in the sources and follows supertypes and
+ * signatures, breadth first.
  */
 public final class ClassCollector {
   private static final int MOST_CLASSES = 20_000;
@@ -34,7 +35,7 @@ public final class ClassCollector {
   private final @Nullable Set<String> identifiers;
   private final Map<String, byte[]> found = new HashMap<>();
   private final Set<String> seen = new HashSet<>();
-  private final Deque<String> open = new ArrayDeque<>();
+  private final Deque<String> unvisited = new ArrayDeque<>();
 
   private ClassCollector(ClassPool pool, @Nullable Set<String> identifiers) {
     this.pool = pool;
@@ -42,9 +43,10 @@ public final class ClassCollector {
   }
 
   /**
-   * Returns class files by internal name, without the JDK's.
+   * Returns class files by internal name, leaving out the JDK's.
    *
-   * @param identifiers those in the sources, whose members alone are followed; null to follow all
+   * @param identifiers the identifiers in the sources; only members with these names are followed,
+   *     or all members if this is null
    */
   public static Map<String, byte[]> collect(
       ClassLoader context, Collection<String> names, @Nullable Set<String> identifiers) {
@@ -54,15 +56,15 @@ public final class ClassCollector {
 
   private Map<String, byte[]> collect(Collection<String> names) {
     names.forEach(this::add);
-    while (!open.isEmpty() && found.size() < MOST_CLASSES) {
-      visit(open.remove());
+    while (!unvisited.isEmpty() && found.size() < MOST_CLASSES) {
+      visit(unvisited.remove());
     }
     return found;
   }
 
   private void add(String name) {
     if (!Types.isJdk(name) && seen.add(name)) {
-      open.add(name);
+      unvisited.add(name);
     }
   }
 
@@ -74,7 +76,7 @@ public final class ClassCollector {
     }
     ClassNode node = new ClassNode();
     ConstantPool.openAnyVersion(bytes).accept(node, ClassReader.SKIP_CODE);
-    // A file system that ignores case serves Shop.class for the variable shop.
+    // A case-insensitive file system returns Shop.class for a candidate such as the variable shop.
     if (!node.name.equals(name)) {
       return;
     }

@@ -18,13 +18,14 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 /**
- * The classes of a patch.
+ * The classes of a patch, keyed by internal name.
  *
- * @param targets for each mixin to apply, bottom first, the class that it goes on; internal names
+ * @param targets maps each mixin to apply to its target class, lowest layer first
  */
 public record PatchBundle(Map<String, String> targets, Map<String, byte[]> classes) {
   /**
-   * Finds the mixins among compiled classes: all but those that another extends or brings.
+   * Builds a bundle that applies every mixin among the classes, except those that another class
+   * extends or names in {@code @With}.
    *
    * @param classPath the class files that they were compiled against
    */
@@ -56,7 +57,7 @@ public record PatchBundle(Map<String, String> targets, Map<String, byte[]> class
     return new LinkedHashSet<>(targets.values());
   }
 
-  /** Returns the classes outside it that its code names. */
+  /** Returns the classes outside the patch that its code refers to. */
   public Set<String> usedNames() {
     Set<String> used = new TreeSet<>();
     classes
@@ -66,7 +67,7 @@ public record PatchBundle(Map<String, String> targets, Map<String, byte[]> class
     return used;
   }
 
-  /** Returns a hash of all that it holds. */
+  /** Returns the SHA-256 hash of the targets and class files, in hexadecimal. */
   public String digest() {
     try {
       MessageDigest digest = MessageDigest.getInstance("SHA-256");

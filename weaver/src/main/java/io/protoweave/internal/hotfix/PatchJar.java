@@ -27,7 +27,7 @@ import org.objectweb.asm.ClassReader;
 
 /** Reads and writes patch jars. */
 public final class PatchJar {
-  /** The most bytes that a patch has, packed or unpacked. */
+  /** The size limit of a patch, both compressed and uncompressed. */
   public static final int MOST_BYTES = 64 << 20;
 
   private static final String FORMAT = "1";
@@ -44,7 +44,7 @@ public final class PatchJar {
     this.name = name;
   }
 
-  /** The same bundle always gives the same bytes. */
+  /** Writes a reproducible jar: the same bundle always gives the same bytes. */
   public static byte[] write(PatchBundle bundle) throws IOException {
     Manifest manifest = new Manifest();
     StringJoiner mixins = new StringJoiner(" ");
@@ -73,10 +73,10 @@ public final class PatchJar {
   }
 
   /**
-   * Reads a jar in one go, so that a file that is being replaced is seen whole or not at all.
+   * Reads a jar into memory and validates it, so that a half-written file is rejected.
    *
-   * @param name what messages call it
-   * @throws WeaveException if it is no whole patch jar
+   * @param name the jar's name in error messages
+   * @throws WeaveException if the file is not a complete patch jar
    */
   public static PatchBundle read(Path file, String name) throws IOException {
     try (InputStream in = Files.newInputStream(file)) {
@@ -124,7 +124,10 @@ public final class PatchJar {
     return files;
   }
 
-  /** A stream of entries looks whole wherever it is cut between two; the end record tells. */
+  /**
+   * Reads the number of entries from the zip file's end record. {@code ZipInputStream} alone does
+   * not notice a file that is cut off between two entries.
+   */
   private int entryCount(byte[] bytes) {
     ByteBuffer buffer = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
     for (int at = bytes.length - END_RECORD_BYTES; at >= 0; at--) {

@@ -12,8 +12,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds one patch beneath its target's loader, and goes when the patch has gone. It falls back on
- * the agent's api, which that loader may not see.
+ * Loads one patch's classes, as a child of the target's loader, so that they can be unloaded after
+ * a revert. If the parent cannot see the api, the agent's copy is used.
  */
 public final class PatchLoader extends ClassLoader {
   private static final String CLASS = ".class";
@@ -31,7 +31,8 @@ public final class PatchLoader extends ClassLoader {
   }
 
   /**
-   * {@code domain} is the target's: a security manager checks each frame above the target's code.
+   * {@code domain} should be the target's protection domain. A security manager checks every frame
+   * on the call stack, so the patch needs the same permissions as the code that it calls.
    */
   PatchLoader(Map<String, byte[]> classes, ClassLoader parent, @Nullable ProtectionDomain domain) {
     super("protoweave-patch", parent);
@@ -40,7 +41,8 @@ public final class PatchLoader extends ClassLoader {
   }
 
   /**
-   * Reads class files as a patch's loader would see them. A pool does not keep its loader alive.
+   * Runs {@code reader} on a pool that sees class files as a patch's loader would. A pool refers to
+   * its loader weakly, so this keeps the loader reachable until the reader returns.
    */
   static <T> T reading(
       Map<String, byte[]> classes, ClassLoader parent, Function<ClassPool, T> reader) {

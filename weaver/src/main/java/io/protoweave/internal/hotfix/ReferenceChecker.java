@@ -42,7 +42,8 @@ import org.objectweb.asm.tree.MultiANewArrayInsnNode;
 import org.objectweb.asm.tree.TypeInsnNode;
 
 /**
- * Links a patch on paper: the JVM would find a missing or closed member only when it is reached.
+ * Checks that every class and member that a patch refers to exists and is accessible. The JVM links
+ * lazily, and would report such an error only when the instruction first runs.
  */
 final class ReferenceChecker {
   final Map<String, Set<String>> uses = new TreeMap<>();
@@ -72,7 +73,8 @@ final class ReferenceChecker {
         if (isInSamePackage(supertype)
             && !classes.containsKey(supertype)
             && !pool.get(supertype).isInterface()) {
-          // From another loader, its methods would silently fail to override package-private ones.
+          // If the subclass were in another loader, its methods would silently fail to override
+          // package-private ones.
           packagePrivate.add(supertype);
         }
       }
@@ -128,7 +130,10 @@ final class ReferenceChecker {
     }
   }
 
-  /** The call sites that replace {@code _super} and shadows need access to their result types. */
+  /**
+   * Records the same-package classes in a descriptor as used. The call sites that replace {@code
+   * _super} and shadows need access to their result types.
+   */
   private void mention(Type descriptor) {
     for (Type type : classesIn(descriptor)) {
       if (isInSamePackage(type.getInternalName())) {

@@ -1,4 +1,8 @@
-/** Patches that arrive as class files: their jar, their checks, and their way into a loader. */
+/**
+ * Handles patches that arrive as class files. {@code PatchJar} reads one into a {@code
+ * PatchBundle}, {@code BundleCheck} validates it without loading classes, and {@code BundleClasses}
+ * defines its classes so that it can be applied.
+ */
 @NullMarked
 package io.protoweave.internal.hotfix;
 
