@@ -13,11 +13,12 @@ import java.security.ProtectionDomain;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Defines the agent's internal classes from a {@link JarSnapshot}. Most of them load long after the
- * start, when a deployment may have copied another jar over the file. They get all permissions, as
- * the agent's {@code Instrumentation} gives it all power anyway.
+ * Defines the agent's internal classes from a {@link JarSnapshot}. Most of them load long after
+ * start-up, when a deployment may have overwritten the jar file. They get all permissions, since
+ * {@code Instrumentation} already lets the agent do anything.
  *
- * <p>The api stays with the parent, because the application and the agent must share its types.
+ * <p>The api stays in the parent loader, because the application and the agent must share its
+ * types.
  */
 final class AgentClassLoader extends ClassLoader {
   private static final String API = "io/protoweave/";
@@ -38,7 +39,10 @@ final class AgentClassLoader extends ClassLoader {
     domain = new ProtectionDomain(source, all);
   }
 
-  /** Returns the loader of this very class where that is in no jar of its own, as in a fat jar. */
+  /**
+   * Creates the loader. If the agent has no plain jar of its own, as inside a fat jar, this returns
+   * the loader that is already loading the agent.
+   */
   static ClassLoader create() {
     ClassLoader parent = AgentClassLoader.class.getClassLoader();
     CodeSource source = AgentClassLoader.class.getProtectionDomain().getCodeSource();
@@ -64,7 +68,7 @@ final class AgentClassLoader extends ClassLoader {
   @Override
   protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
     if (!name.startsWith("io.protoweave.")) {
-      // The agent needs nothing else but the JDK, so no loader of the application is asked.
+      // The agent depends only on the JDK, so the application's loaders are never asked.
       return platform.loadClass(name);
     }
     if (!name.startsWith("io.protoweave.internal.")
@@ -90,7 +94,10 @@ final class AgentClassLoader extends ClassLoader {
     return bytes != null ? new ByteArrayInputStream(bytes) : super.getResourceAsStream(path);
   }
 
-  /** Has the parent load the api while the file is intact, without holding up the start. */
+  /**
+   * Loads the api through the parent before the jar can be overwritten. It runs in the background
+   * so as not to delay start-up.
+   */
   private final class ApiPreloader extends Thread {
     ApiPreloader() {
       super(null, null, "protoweave-start", 0, false);
@@ -113,7 +120,7 @@ final class AgentClassLoader extends ClassLoader {
       try {
         Class.forName(name, false, AgentClassLoader.class.getClassLoader());
       } catch (ClassNotFoundException | LinkageError | SecurityException e) {
-        // Whoever needs the class later gets the same error, where it can be understood.
+        // Code that needs the class later gets the same error, with a more useful stack trace.
         return;
       }
     }

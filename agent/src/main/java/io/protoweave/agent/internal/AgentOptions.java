@@ -12,10 +12,10 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What follows {@code -javaagent:protoweave-agent.jar=}.
+ * The parsed options that follow {@code -javaagent:protoweave-agent.jar=}.
  *
- * @param dump the folder for woven classes, if any
- * @param patches the folder of patch jars to follow, if any
+ * @param dump the folder to write woven classes to, if any
+ * @param patches the folder to watch for patch jars, if any
  */
 record AgentOptions(
     PackageFilter scope, boolean verbose, @Nullable Path dump, @Nullable Path patches) {
@@ -60,7 +60,7 @@ record AgentOptions(
         new PackageFilter(List.copyOf(include), List.copyOf(exclude)), verbose, dump, patches);
   }
 
-  /** Whether both ask for the same weaving, whatever their patch folders. */
+  /** Whether both have the same options, apart from the patch folder. */
   boolean weavesAs(AgentOptions other) {
     return scope.include().equals(other.scope.include())
         && scope.exclude().equals(other.scope.exclude())

@@ -8,7 +8,10 @@ import java.security.PrivilegedAction;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** Takes each start of the agent, inside the agent's own loader. Later ones go to the first. */
+/**
+ * The entry point inside the agent's own loader. The first call creates the {@link RunningAgent},
+ * and later calls pass their options to the agent that is already running.
+ */
 public final class AgentStarts implements BiConsumer<String, @Nullable Instrumentation> {
   private @Nullable RunningAgent installed;
 

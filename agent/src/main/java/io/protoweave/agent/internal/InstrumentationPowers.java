@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 
-/** Gives the weaver what {@link Instrumentation} allows. */
+/** Implements the weaver's {@link AgentPowers} with {@link Instrumentation}. */
 final class InstrumentationPowers implements AgentPowers {
   private final Instrumentation instrumentation;
   private final Lookup trusted;
@@ -22,8 +22,9 @@ final class InstrumentationPowers implements AgentPowers {
   }
 
   /**
-   * The agent shares its module with the application, so opening a package to it would open that to
-   * all. It is opened to a loader that holds one class and is then dropped.
+   * Reads the JDK's {@code IMPL_LOOKUP}, which needs {@code java.lang.invoke} to be opened. The
+   * package is opened only to a throwaway loader with one class, so the application gains no
+   * access.
    */
   @SuppressWarnings("unchecked")
   private static Lookup fetchTrustedLookup(Instrumentation instrumentation)

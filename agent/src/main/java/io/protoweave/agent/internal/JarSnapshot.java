@@ -14,11 +14,12 @@ import java.util.zip.ZipEntry;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The agent's jar as it was at the start, in memory. The JDK's {@code ZipFile} can only read from a
- * file, and inflating all entries at once would delay start-up, so this reads the index itself.
+ * An in-memory copy of the agent's jar, taken at start-up. The JDK's {@code ZipFile} can only read
+ * from a file, and inflating all entries at once would delay start-up, so this class parses the
+ * central directory itself and inflates entries on demand.
  */
 final class JarSnapshot {
-  /** A larger jar is an application's, into which the agent has been merged. */
+  /** A larger file is assumed to be an application's jar that the agent was merged into. */
   private static final long MOST_BYTES = 32 << 20;
 
   // Sizes and offsets of the zip format's records (PKWARE's APPNOTE, section 4.3).
@@ -38,7 +39,7 @@ final class JarSnapshot {
 
   private final byte[] jar;
 
-  /** For each path, where its entry lies in the jar's index. */
+  /** For each path, the offset of its record in the central directory. */
   private final Map<String, Integer> entries = new HashMap<>(4096);
 
   private JarSnapshot(byte[] jar) {
@@ -104,8 +105,8 @@ final class JarSnapshot {
     Inflater inflater = new Inflater(true);
     try {
       byte[] content = new byte[intAt(entry + ENTRY_PLAIN_SIZE)];
-      // Without a wrapper, zlib may ask for one byte past the data. The index follows, so it is
-      // there.
+      // In raw mode, zlib may read one byte past the data. That byte always exists, because the
+      // central directory follows.
       inflater.setInput(jar, start, packedSize + 1);
       return inflater.inflate(content) == content.length ? content : null;
     } catch (DataFormatException damaged) {

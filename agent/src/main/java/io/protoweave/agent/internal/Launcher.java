@@ -7,8 +7,9 @@ import net.bytebuddy.agent.ByteBuddyAgent;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The ways in which the agent starts. This class is on the class path, and uses nothing else of the
- * agent's internals directly: those belong to the {@link AgentClassLoader}.
+ * The agent's entry points: {@code premain}, {@code agentmain} and self-attach. This class is on
+ * the class path. It reaches the other internal classes only by reflection, because the {@link
+ * AgentClassLoader} must define those.
  */
 public final class Launcher {
   private static final int CANNOT_START = 1;
@@ -18,7 +19,9 @@ public final class Launcher {
 
   private Launcher() {}
 
-  /** Ends the JVM on bad options: an exception from here would show as a crash of the JVM. */
+  /**
+   * Exits the JVM on bad options, because an exception from {@code premain} looks like a JVM crash.
+   */
   public static void premain(@Nullable String options, Instrumentation instrumentation) {
     try {
       agentmain(options, instrumentation);

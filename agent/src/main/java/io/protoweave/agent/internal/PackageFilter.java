@@ -4,8 +4,9 @@ import java.util.List;
 import java.util.function.Predicate;
 
 /**
- * The classes that the agent may change: those in an included package, or all if none is named,
- * except those in an excluded one. A package covers its subpackages. Names are internal ones.
+ * Selects the classes that the agent may change: those in an included package (or all, if none is
+ * listed), except those in an excluded package. A package covers its subpackages. All names are
+ * internal names, with slashes.
  */
 record PackageFilter(List<String> include, List<String> exclude) implements Predicate<String> {
   @Override

@@ -16,7 +16,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The agent in this JVM. Until it is started, it can read the JVM but changes nothing. */
+/**
+ * The one agent of this JVM. Until {@link #start} is called, it can inspect the JVM but changes
+ * nothing.
+ */
 final class RunningAgent implements Consumer<String>, NamedPatches.Starter {
   private final Instrumentation instrumentation;
   private final AgentOptions options;
@@ -66,7 +69,10 @@ final class RunningAgent implements Consumer<String>, NamedPatches.Starter {
         : LateAdoption.adopt(List.<Class<?>>of(instrumentation.getAllLoadedClasses()));
   }
 
-  /** Takes the options of one launch: a request of the command line, or a folder to follow. */
+  /**
+   * Handles the option string of one launch or attach. It is either a request from the command line
+   * or a list of agent options.
+   */
   @Override
   public void accept(String text) {
     if (text.startsWith(Mailbox.OPTION)) {

@@ -10,7 +10,7 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** Does what the options {@code verbose} and {@code dump} ask for. */
+/** Logs woven classes for the {@code verbose} option, and writes them to files for {@code dump}. */
 final class WeaveReporter implements WeaveListener {
   private final boolean verbose;
   private final @Nullable Path dump;

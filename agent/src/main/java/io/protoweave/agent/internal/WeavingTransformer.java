@@ -12,15 +12,17 @@ import java.security.ProtectionDomain;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Passes classes to the weaver. It is registered for retransformation, which also puts it after the
- * agents that are not: a coverage tool then sees each class as it was compiled.
+ * Passes class files to the weaver. It is registered as able to retransform, which also makes the
+ * JVM call it after the transformers that are not. A coverage tool therefore sees each class as
+ * compiled.
  */
 final class WeavingTransformer implements ClassFileTransformer {
   private final Weaver weaver;
 
   WeavingTransformer(Weaver weaver) {
     this.weaver = weaver;
-    // Classes that the first lines of transform need must not be loading when it first runs.
+    // Load the classes that transform() starts with now. Loading them from inside transform() would
+    // call it recursively.
     Privileged.get(new Pass(null, "java/lang/Object", null, new byte[0]));
     DefinitionScope.depth();
   }
@@ -34,7 +36,7 @@ final class WeavingTransformer implements ClassFileTransformer {
       @Nullable ProtectionDomain domain,
       byte[] bytes) {
     if (loaded == null && loader == null && module.isNamed()) {
-      // No class of the JDK is marked, and the weaver itself may be waiting for this one.
+      // No JDK class is marked, and the weaver itself may be the one loading this class.
       return null;
     }
     int[] depth = DefinitionScope.depth();
@@ -47,7 +49,7 @@ final class WeavingTransformer implements ClassFileTransformer {
   }
 
   /**
-   * One class's way through the weaver. {@code loaded} is null while the class is being defined.
+   * One call of the weaver for one class. {@code loaded} is null unless this is a retransformation.
    */
   private final class Pass implements PrivilegedAction<byte @Nullable []> {
     private final @Nullable ClassLoader loader;
@@ -78,7 +80,7 @@ final class WeavingTransformer implements ClassFileTransformer {
     }
   }
 
-  /** A class rather than a lambda, so that start-up need not spin one. */
+  /** This is not a lambda, because generating a lambda class would slow down start-up. */
   private record Relink(Class<?> type) implements Runnable {
     @Override
     public void run() {

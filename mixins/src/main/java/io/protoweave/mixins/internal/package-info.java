@@ -1,4 +1,7 @@
-/** Small tools that know nothing of the mixins. Not API. */
+/**
+ * Starts the agent and connects the weaver to the JVM's instrumentation. Start with {@code
+ * Launcher}.
+ */
 @NullMarked
 package io.protoweave.mixins.internal;
 

@@ -5,7 +5,10 @@ import io.protoweave.agent.internal.wire.RecordCodec;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** Writes records of the protocol as JSON, in ASCII so that no terminal's encoding can spoil it. */
+/**
+ * Writes the protocol's records as JSON. Non-ASCII characters are escaped, so the output is valid
+ * in any terminal encoding.
+ */
 final class JsonWriter {
   private JsonWriter() {}
 

@@ -12,7 +12,9 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code java -jar protoweave-agent.jar}. */
+/**
+ * The command line, run as {@code java -jar protoweave-agent.jar}. It maps failures to exit codes.
+ */
 @Command(
     name = "protoweave",
     customSynopsis = "java -jar protoweave-agent.jar COMMAND ...",

@@ -88,7 +88,7 @@ final class Pack extends Subcommand {
               this::explain);
       BundleCheck check = BundleCheck.of(bundle, classes);
       byte[] jar = PatchJar.write(bundle);
-      // The limits on size are those of reading.
+      // Read the jar back, since the size limits are enforced on reading.
       PatchJar.read(jar, output);
       write(FileNames.path(output).toAbsolutePath(), jar);
       print("Packed " + output + ", which changes:");
@@ -97,7 +97,7 @@ final class Pack extends Subcommand {
     }
   }
 
-  /** The jar appears whole, since an agent may be following its folder. */
+  /** Writes the jar atomically, since an agent may be watching its folder. */
   private static void write(Path jar, byte[] bytes) throws IOException {
     Path partial =
         Files.createDirectories(requireNonNull(jar.getParent()))

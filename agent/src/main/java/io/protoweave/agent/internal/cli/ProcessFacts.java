@@ -6,10 +6,10 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What any operating system tells of a process.
+ * The facts about a process that are available on every operating system.
  *
- * @param user its user, where that is known and is not the command's
- * @param listed whether the Attach API lists it, which takes perf data
+ * @param user the process's user, if that is known and differs from this command's
+ * @param listed whether the Attach API lists the process, which requires the JVM's perf data file
  */
 record ProcessFacts(
     long pid,

@@ -10,7 +10,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** What all commands share. Picocli fills in their fields. */
+/** The base class of all commands. Picocli fills in the annotated fields. */
 @SuppressWarnings("NullAway.Init")
 abstract class Subcommand implements Callable<Integer> {
   @Spec CommandSpec spec;
@@ -23,7 +23,7 @@ abstract class Subcommand implements Callable<Integer> {
 
   abstract void run() throws IOException;
 
-  /** Throws {@link #misuse} where the arguments do not go together. */
+  /** Checks that the arguments are consistent, and throws a {@link #misuse} if they are not. */
   void checkUsage() {}
 
   @Override
@@ -46,7 +46,7 @@ abstract class Subcommand implements Callable<Integer> {
   }
 
   /**
-   * Prints a warning of the weaver, which has lines for what is wrong, where, and what to write.
+   * Prints a multi-line warning from the weaver: what is wrong, where, and what to write instead.
    */
   void explain(String warning) {
     List<String> lines = warning.lines().toList();
@@ -62,7 +62,7 @@ abstract class Subcommand implements Callable<Integer> {
     return new CommandLine.ParameterException(spec.commandLine(), message);
   }
 
-  /** Refuses to go on in a Java runtime that lacks a part of the JDK. */
+  /** Fails with a clear message if this Java runtime lacks a JDK module. */
   static void require(String module) {
     if (ModuleLayer.boot().findModule(module).isEmpty()) {
       throw new WeaveException(

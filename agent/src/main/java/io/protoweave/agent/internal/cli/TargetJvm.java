@@ -35,7 +35,7 @@ public final class TargetJvm {
     return new TargetJvm(TargetProcess.of(pid));
   }
 
-  /** Returns the command of each JVM that says it can be attached to, except this one. */
+  /** Returns the command lines of the other attachable JVMs, by process id. */
   static Map<Long, String> others() {
     Map<Long, String> others = new TreeMap<>();
     for (VirtualMachineDescriptor jvm : VirtualMachine.list()) {
@@ -46,9 +46,9 @@ public final class TargetJvm {
   }
 
   /**
-   * Has the agent in the target answer a request.
+   * Sends a request to the agent in the target, and returns the reply.
    *
-   * @throws WeaveException if it refuses
+   * @throws WeaveException if the agent refuses the request
    */
   public <R extends Record> R ask(Request<R> request) throws IOException {
     Message reply = exchange(Envelope.wrap(request));
@@ -90,8 +90,9 @@ public final class TargetJvm {
   }
 
   /**
-   * The JVM takes the first {@code =} for the end of the jar's path, so such a jar is loaded
-   * through a link. The JVM resolves the link at once, and does not need it afterwards.
+   * Loads the agent into the target. The JVM treats the first {@code =} as the end of the jar's
+   * path, so a jar with one in its path is loaded through a symbolic link. The JVM resolves the
+   * link at once, and does not need it afterwards.
    */
   private void load(VirtualMachine jvm, Mailbox mailbox) throws IOException {
     Path jar = ownJar();

@@ -15,14 +15,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A process that is safe to attach to. Except on Windows, attaching sends it {@code SIGQUIT}, which
- * ends most processes that are not JVMs.
+ * A process that has been checked to be safe to attach to. Except on Windows, attaching sends
+ * {@code SIGQUIT}, which kills most processes that are not JVMs.
  *
- * @param root where this process finds the target's root folder; null where they are always the
- *     same
- * @param temporaryHere a temporary folder as this process reaches it
- * @param temporaryThere the same folder as the target does
- * @param otherUser the target's user, where that is not ours
+ * @param root the target's root folder as this process sees it, or null on systems where the two
+ *     are always the same
+ * @param temporaryHere a temporary folder that both can reach, by its path in this process
+ * @param temporaryThere the same folder, by its path in the target
+ * @param otherUser the target's user, or null if it is the same as ours
  */
 record TargetProcess(
     long pid,
@@ -36,7 +36,7 @@ record TargetProcess(
   private static final String SEE_PS = "The ps command lists the JVMs.";
   private static final int SIGQUIT = 3;
 
-  /** A launcher has installed the JVM's signal handlers well within this time. */
+  /** The java launcher has installed the JVM's signal handlers well within this time. */
   private static final Duration START_UP = Duration.ofSeconds(2);
 
   static TargetProcess of(long pid) throws IOException {
@@ -54,8 +54,9 @@ record TargetProcess(
   }
 
   /**
-   * Windows has no signal: the JDK looks for {@code jvm.dll} in the process, and fails if it is not
-   * there. Any user may pass through our temporary folder to a file that grants access.
+   * Attaching on Windows sends no signal: the JDK looks for {@code jvm.dll} in the process, and
+   * fails if it is missing. Another user can open a file in our temporary folder if that file
+   * grants access.
    */
   static TargetProcess onWindows(ProcessFacts process, Path temporary) throws IOException {
     return new TargetProcess(process.pid(), null, temporary, temporary, userOf(process, temporary));
@@ -118,8 +119,8 @@ record TargetProcess(
                 + " has no /tmp that this command can write to, and the Attach API needs one.",
             "Give it a writable /tmp, or restart it with -javaagent:protoweave-agent.jar=patches=DIR.");
       }
-      // The folder in /proc belongs to root if the process has capabilities or has changed its
-      // user.
+      // Read the user from the status file. The /proc folder's owner is root if the process has
+      // capabilities or has changed its user.
       String user = last(status.getOrDefault("Uid", ""));
       boolean isOwn = user.equals(last(statusOf(PROC.resolve("self")).getOrDefault("Uid", "")));
       return new TargetProcess(
@@ -140,7 +141,7 @@ record TargetProcess(
     return root != null && !(Files.exists(TMP) && Files.isSameFile(temporaryHere, TMP));
   }
 
-  /** Whether the target finds nothing at an absolute path. */
+  /** Whether the file is missing from the target's file system. The path must be absolute. */
   boolean lacks(Path file) {
     return root != null && !Files.exists(root.resolve(file.getRoot().relativize(file)));
   }
@@ -180,8 +181,8 @@ record TargetProcess(
   }
 
   /**
-   * The last of a status line's ids is the innermost pid, or the user that file access is checked
-   * for.
+   * Returns the last id on a line of {@code /proc/PID/status}. For NSpid that is the pid in the
+   * innermost namespace, and for Uid the user that file access is checked against.
    */
   private static String last(String ids) {
     return ids.strip().replaceFirst(".*\\s", "");

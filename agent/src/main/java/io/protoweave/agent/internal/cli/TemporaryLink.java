@@ -6,7 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** A symbolic link that gives the JDK another path to a file for the length of one attach. */
+/** A symbolic link that gives the JDK another path to a file for the duration of one attach. */
 final class TemporaryLink implements Closeable {
   static final TemporaryLink NONE = new TemporaryLink(null);
 

@@ -2,7 +2,7 @@ package io.protoweave.agent.internal.cli;
 
 import java.io.IOException;
 
-/** The target JVM cannot be talked to. */
+/** Thrown when the command cannot communicate with the target JVM. */
 final class Unreachable extends IOException {
   private static final long serialVersionUID = 1L;
 

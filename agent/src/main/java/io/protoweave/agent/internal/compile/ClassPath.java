@@ -22,17 +22,17 @@ import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Serves the class files of a class path, those inside Spring Boot jars and wars too. It loads
- * none.
+ * Serves the class files of a class path as resources, including those inside Spring Boot jars and
+ * wars. It never defines a class.
  */
 public final class ClassPath extends ClassLoader implements Closeable {
   private final List<Path> roots = new ArrayList<>();
   private final List<FileSystem> opened = new ArrayList<>();
 
   /**
-   * Opens entries as {@code java -cp} takes them. As there, one that does not exist is passed over.
+   * Opens a class path in the syntax of {@code java -cp}, skipping entries that do not exist.
    *
-   * @param missing hears of those
+   * @param missing called with each skipped entry
    */
   public ClassPath(String entries, Consumer<String> missing) throws IOException {
     super(getPlatformClassLoader());

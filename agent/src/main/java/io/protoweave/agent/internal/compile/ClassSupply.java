@@ -3,7 +3,9 @@ package io.protoweave.agent.internal.compile;
 import java.io.IOException;
 import java.util.Map;
 
-/** Where the class files that sources are compiled against come from. */
+/**
+ * The source of the class files that a patch is compiled against: a running JVM or a class path.
+ */
 @FunctionalInterface
 public interface ClassSupply {
   /**
@@ -14,6 +16,9 @@ public interface ClassSupply {
    */
   record Classes(Map<String, byte[]> files, int release, boolean preview) {}
 
-  /** {@code everything} asks for all that the classes' signatures name, used or not. */
+  /**
+   * Returns the class files for the mentioned names. With {@code everything}, it also returns the
+   * classes in the signatures of members that the sources do not mention.
+   */
   Classes fetch(MentionedNames mentions, boolean everything) throws IOException;
 }

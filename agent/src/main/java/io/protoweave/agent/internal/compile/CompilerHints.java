@@ -20,8 +20,8 @@ import javax.tools.JavaFileObject;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Adds to javac's messages what a patch most often lacks. It needs a task that has analysed the
- * sources.
+ * Adds advice to javac's errors for the mistakes that are most common in a patch. The javac task
+ * must already have analysed the sources.
  */
 final class CompilerHints {
   private static final Pattern MISSING_CLASS = Pattern.compile("symbol: +class (\\w+)");

@@ -5,7 +5,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The Java that a patch is compiled for. A JDK has the preview features of its own release only.
+ * The Java version that a patch is compiled for. A JDK supports the preview features of its own
+ * release only.
  *
  * @param preview whether the target runs with {@code --enable-preview}
  */
@@ -14,7 +15,10 @@ record JavaLevel(int release, boolean preview) {
   private static final int MINOR_VERSION_AT = 4;
   private static final char PREVIEW_MINOR_VERSION = 0xFFFF;
 
-  /** A class path, or an older agent, shows the flag only by the classes that need it. */
+  /**
+   * A class path or an older agent does not report the preview flag, so it is also inferred from
+   * the class files.
+   */
   static JavaLevel of(ClassSupply.Classes classes) {
     return new JavaLevel(
         classes.release(),

@@ -21,7 +21,7 @@ import javax.tools.JavaFileObject;
 import javax.tools.SimpleJavaFileObject;
 import javax.tools.StandardLocation;
 
-/** Gives javac a class path, and takes its output, in memory. */
+/** A javac file manager that keeps both the class path and the output in memory. */
 final class MemoryFiles extends ForwardingJavaFileManager<JavaFileManager> {
   final Map<String, byte[]> output = new LinkedHashMap<>();
 
@@ -31,7 +31,7 @@ final class MemoryFiles extends ForwardingJavaFileManager<JavaFileManager> {
     super(jdk);
     classPath.forEach((name, bytes) -> add(name, JavaLevel.withoutPreviewMark(bytes)));
     for (String name : importedPackages) {
-      // javac refuses the import of a package in which it sees no class.
+      // javac rejects the import of an empty package, so add a placeholder class.
       if (!classPath.containsKey(name.replace('.', '/'))) {
         add(name.replace('.', '/') + "/$", new byte[0]);
       }

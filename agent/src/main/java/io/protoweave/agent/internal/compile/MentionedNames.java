@@ -23,12 +23,12 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The classes that some sources may mean, found from their syntax alone. All are internal names,
- * and most are of no class.
+ * The classes that some sources may refer to, guessed from their syntax alone. All are internal
+ * names, and most of them name no real class.
  *
- * @param aims for each class that a mixin is for or extends, what its name may mean, likeliest
+ * @param aims for each mixin's target or superclass, the classes that its name may mean, likeliest
  *     first
- * @param packages those that are imported with a wildcard
+ * @param packages the packages that are imported with a wildcard
  */
 public record MentionedNames(
     Set<String> names, Set<String> identifiers, List<List<String>> aims, Set<String> packages) {
@@ -120,7 +120,7 @@ public record MentionedNames(
       return super.visitAnnotation(tree, null);
     }
 
-    /** Returns a tree as a dotted name, or nothing if it is not one. */
+    /** Returns a tree as a dotted name, or the empty string if it is not a name. */
     private static String dotted(Tree tree) {
       if (tree instanceof MemberSelectTree select) {
         String qualifier = dotted(select.getExpression());
@@ -147,7 +147,7 @@ public record MentionedNames(
       }
       List<String> meanings = new ArrayList<>();
       for (String each : qualified) {
-        // Any dot may be the last of the package; those after it lead into nested classes.
+        // The package name may end at any dot. The dots after it separate nested classes.
         StringBuilder binary = new StringBuilder(each.replace('.', '/'));
         meanings.add(binary.toString());
         for (int dot = binary.lastIndexOf("/"); dot >= 0; dot = binary.lastIndexOf("/")) {

@@ -134,7 +134,8 @@ final class MixinHints {
   }
 
   /**
-   * {@code _super} is the pasted {@code super} only where the target has no body of its own to run.
+   * Advises on a pasted {@code super.m()}. {@code _super} means the same only if the target
+   * inherits the method; otherwise it would run the target's own body.
    */
   private String forSuper(Element method, String use, boolean accessible) {
     if (mixin.target().equals(method.getEnclosingElement())) {

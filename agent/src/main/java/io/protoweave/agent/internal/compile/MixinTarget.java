@@ -22,7 +22,7 @@ import javax.lang.model.type.WildcardType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A mixin in the sources and the class that it is for, as javac sees them.
+ * A mixin in the sources and its target class, as javac sees them.
  *
  * @param isTyped whether {@code self} has the target's type, which it lacks with {@code @Reopens}
  */
@@ -108,7 +108,8 @@ record MixinTarget(JavacTask javac, TypeElement mixin, TypeElement target, boole
   }
 
   /**
-   * Whether an argument may go to a parameter. After an error, javac leaves some arguments untyped.
+   * Whether an argument may be assignable to a parameter. After an error, javac leaves some
+   * arguments without a type, and those count as fitting.
    */
   boolean mayFit(@Nullable TypeMirror argument, TypeMirror parameter) {
     return argument == null
@@ -117,7 +118,10 @@ record MixinTarget(JavacTask javac, TypeElement mixin, TypeElement target, boole
         || javac.getTypes().isAssignable(argument, javac.getTypes().erasure(parameter));
   }
 
-  /** Returns a declaration that javac and the rules for shadows both accept. */
+  /**
+   * Returns the source of a {@code @Shadow} declaration for a member, which both javac and the
+   * weaver accept.
+   */
   String shadowOf(Element member) {
     boolean isStatic = member.getModifiers().contains(Modifier.STATIC);
     if (!(member instanceof ExecutableElement method)) {

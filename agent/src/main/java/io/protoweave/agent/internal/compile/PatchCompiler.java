@@ -21,7 +21,7 @@ import javax.tools.JavaFileManager;
 import javax.tools.JavaFileObject;
 import javax.tools.ToolProvider;
 
-/** Turns sources into a patch. */
+/** Compiles source files to a {@link PatchBundle} with the JDK's compiler API. */
 public final class PatchCompiler {
   private static final List<String> OPTIONS =
       List.of("-g", "-parameters", "-proc:none", "-implicit:none", "-nowarn", "-Xlint:none");
@@ -40,7 +40,7 @@ public final class PatchCompiler {
   }
 
   /**
-   * Compiles the sources. The mixins of a later file lie above those of an earlier one.
+   * Compiles the sources. Mixins from later files go higher in the stack.
    *
    * @param warn gets each warning about the sources
    * @throws WeaveException with javac's own messages if they do not compile
@@ -62,6 +62,7 @@ public final class PatchCompiler {
     ClassSupply.Classes classes = supply.fetch(mentions, false);
     Map<String, byte[]> output = compile(classes, mentions);
     if (errors().anyMatch(error -> error.getCode().equals("compiler.err.cant.access"))) {
+      // javac needs a class that the first, smaller fetch left out.
       classes = supply.fetch(mentions, true);
       output = compile(classes, mentions);
     }

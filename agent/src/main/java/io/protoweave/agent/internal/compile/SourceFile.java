@@ -22,7 +22,10 @@ import org.jspecify.annotations.Nullable;
 public final class SourceFile extends SimpleJavaFileObject {
   private static final char MALFORMED = '\ufffd';
 
-  /** Literals and comments; a text block first, since it starts like an empty string. */
+  /**
+   * Matches the start of a literal or comment. The text block comes first, since it starts like an
+   * empty string.
+   */
   private static final Pattern OPENERS = Pattern.compile("\"\"\"|\"|'|//|/\\*");
 
   private final String name;
@@ -37,10 +40,11 @@ public final class SourceFile extends SimpleJavaFileObject {
   }
 
   /**
-   * Reads a file: as its byte-order mark says, else in {@code encoding}, else as UTF-16 or UTF-8.
-   * Bytes that are not UTF-8 may stand in comments, where no guess is needed.
+   * Reads a file. The charset is taken from its byte-order mark, else from {@code encoding}, else
+   * it is UTF-16 or UTF-8. Malformed bytes are tolerated in comments, where they cannot change the
+   * code.
    *
-   * @param name what messages call it
+   * @param name the file's name in error messages
    */
   public static SourceFile read(Path file, String name, @Nullable Charset encoding)
       throws IOException {

@@ -49,9 +49,9 @@ public final class ClassInitialisation {
   }
 
   /**
-   * The JVM checks the classes of a retransformation in order, before it changes any. It rejects an
-   * erroneous class (JVMS 5.5) as invalid, and otherwise stops at {@code int}, which is
-   * unmodifiable.
+   * Whether the class failed to initialise (JVMS 5.5), tested with a retransformation that cannot
+   * succeed. The JVM validates the classes in order before it changes any. A failed class gives an
+   * {@code InternalError}; otherwise validation stops at {@code int}, which is unmodifiable.
    */
   private static boolean isErroneous(Instrumentation instrumentation, Class<?> type) {
     try {

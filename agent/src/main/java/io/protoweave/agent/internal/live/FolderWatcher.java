@@ -21,13 +21,14 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Keeps the patches in step with a folder of jars. It polls, and follows links: a Kubernetes volume
- * changes by swapping a link elsewhere, which raises no event for the jars.
+ * Keeps the applied patches in sync with a folder of jars. It polls and follows symbolic links,
+ * because a Kubernetes volume is updated by swapping a link elsewhere, which raises no file event
+ * for the jars.
  */
 public final class FolderWatcher {
   private static final long POLL_MILLIS = 500;
 
-  /** How long the other jars wait for a patch's static initialiser or class hook. */
+  /** How long the other jars wait for a patch's static initialiser or class hook method. */
   private static final long PATIENCE_MILLIS = 3000;
 
   private final Path folder;
@@ -42,7 +43,7 @@ public final class FolderWatcher {
   }
 
   /**
-   * Applies the folder's jars now, and follows it from then on.
+   * Applies the folder's jars now, and watches it from then on.
    *
    * @throws WeaveException if there is no such folder
    */
@@ -65,14 +66,14 @@ public final class FolderWatcher {
         Thread.sleep(POLL_MILLIS);
         poll(this::runApart);
       } catch (InterruptedException ignored) {
-        // Some applications interrupt every thread. The folder is followed until the JVM ends.
+        // Some applications interrupt every thread. The folder is watched until the JVM ends.
       }
     }
   }
 
   /**
-   * Runs a patch's code on a thread of its own, so that code which never returns holds up no other
-   * jar.
+   * Runs work on a separate thread and waits a limited time, so that patch code that hangs does not
+   * block the other jars.
    */
   private void runApart(String subject, Runnable work) {
     Thread worker = NamedPatches.daemon(work);
@@ -114,7 +115,8 @@ public final class FolderWatcher {
   private void withdrawMissing(Map<String, Path> jars, BiConsumer<String, Runnable> runner) {
     Set<String> missing = new HashSet<>(versions.keySet());
     missing.removeAll(jars.keySet());
-    // A jar that is deleted and then copied anew is gone for a moment.
+    // Revert only after two polls have missed a jar, since one that is being replaced is briefly
+    // absent.
     Set<String> removed = missing.stream().filter(missedOnce::contains).collect(Collectors.toSet());
     missedOnce = missing;
     versions.keySet().removeAll(removed);
@@ -154,8 +156,8 @@ public final class FolderWatcher {
   }
 
   /**
-   * Returns what changes when a file does. A file that cannot be read is reported when it is
-   * applied.
+   * Returns the file attributes that reveal a change. An unreadable file is reported later, when it
+   * is applied.
    */
   private static List<Object> versionOf(Path jar) {
     try {

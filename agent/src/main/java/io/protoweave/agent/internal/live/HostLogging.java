@@ -11,9 +11,9 @@ import java.util.logging.LogManager;
 import java.util.logging.Logger;
 
 /**
- * Writes to the application's log, but never starts its logging. The JDK chooses and configures the
- * {@code LogManager} and the {@link LoggerFinder} once, on first use, so a line of ours that came
- * before the application's own set-up would undo that set-up for good.
+ * Writes to the application's log, but never initialises its logging. The JDK chooses and
+ * configures the {@code LogManager} and the {@link LoggerFinder} once, on first use, so logging
+ * before the application has configured them would make its configuration ineffective.
  */
 final class HostLogging {
   private static final String LOGGER = "io.protoweave";
@@ -48,11 +48,12 @@ final class HostLogging {
               + ": "
               + line);
     } catch (Throwable streamFailed) {
-      // Nowhere is left to write to, and the change that the line reports has been made.
+      // There is nowhere left to write to. The change being logged is already made, so it must not
+      // fail now.
     }
   }
 
-  /** Whether the JDK has already loaded a finder of the application's. */
+  /** Whether the JDK has already loaded a {@link LoggerFinder} that the application provides. */
   private static boolean hasOwnFinder() throws Throwable {
     Object finder =
         Jvm.trusted().findStaticGetter(LoggerFinder.class, "service", LoggerFinder.class).invoke();
@@ -61,8 +62,8 @@ final class HostLogging {
   }
 
   /**
-   * Where the JDK's own finder would send a line. Going there directly leaves the finder unchosen.
-   * This is a class of its own because a runtime may lack the module.
+   * Writes to {@code java.util.logging} directly, as the JDK's default finder would, without making
+   * the JDK choose a finder. It is a separate class because a runtime may lack that module.
    */
   private static final class UtilLogging {
     static boolean hasStarted() throws Throwable {

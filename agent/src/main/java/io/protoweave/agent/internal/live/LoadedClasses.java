@@ -20,9 +20,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** The classes and loaders of this JVM at one moment. */
+/** A snapshot of the JVM's loaded classes, with queries that find the right loader for a patch. */
 public final class LoadedClasses {
-  /** The choice of every loader. */
+  /** The value of {@code --loader} that selects every loader. */
   static final String ALL = "all";
 
   private final Instrumentation instrumentation;
@@ -39,7 +39,7 @@ public final class LoadedClasses {
     return all;
   }
 
-  /** Returns what {@code --loader} takes. */
+  /** Returns the id by which users select a loader with {@code --loader}. */
   static String id(@Nullable ClassLoader loader) {
     if (loader == null) {
       return "bootstrap";
@@ -48,7 +48,7 @@ public final class LoadedClasses {
     return name + "@" + Integer.toHexString(System.identityHashCode(loader));
   }
 
-  /** Returns those of some internal names that are of loaded classes. */
+  /** Returns those of the internal names that belong to loaded classes. */
   List<String> loadedAmong(Collection<String> names) {
     Set<String> wanted = Set.copyOf(names);
     return all.stream()
@@ -59,7 +59,7 @@ public final class LoadedClasses {
         .toList();
   }
 
-  /** Returns each loaded class of an internal name. */
+  /** Returns all loaded classes with this internal name; each loader may have its own. */
   List<Class<?>> copiesOf(String name) {
     String spelled = Types.spell(name);
     return all.stream()
@@ -70,8 +70,9 @@ public final class LoadedClasses {
   }
 
   /**
-   * Returns the loaders through which all of these classes are seen, one for each copy of them: the
-   * loaders that have defined any, or else those that could.
+   * Returns the loaders that can see all of these classes, one for each distinct copy of them.
+   * Loaders that have defined any of the classes are preferred; otherwise, those that can find the
+   * class files are used.
    */
   List<ClassLoader> holders(Collection<String> names) {
     List<String> own = names.stream().filter(name -> !isJdk(name)).toList();
@@ -98,8 +99,8 @@ public final class LoadedClasses {
   }
 
   /**
-   * As {@link #holders(Collection)}; or loaders beneath those, if only they see all that a patch
-   * uses.
+   * Like {@link #holders(Collection)} for the targets. If those loaders cannot see all the classes
+   * that the patch uses, this returns other loaders that can, such as their children.
    */
   List<ClassLoader> holders(Collection<String> targets, Collection<String> used) {
     List<ClassLoader> holders = holders(targets);
@@ -116,7 +117,10 @@ public final class LoadedClasses {
     return beneath.isEmpty() ? holders : beneath;
   }
 
-  /** Whether any of the classes may have run, so that a patch cannot wait for them. */
+  /**
+   * Whether any of the classes is loaded or has begun loading, so that it is too late to wait for
+   * it.
+   */
   boolean anyHasArrived(ClassLoader loader, Collection<String> names) {
     for (String name : names) {
       boolean arrived = isJdk(name) || visibleCopy(loader, name) != null;
@@ -131,9 +135,9 @@ public final class LoadedClasses {
   }
 
   /**
-   * Narrows loaders to the one that the user has chosen, or to the only one. Any stands for all.
+   * Returns the loader that the user chose, or the only one. For {@code all}, it returns the first.
    *
-   * @throws WeaveException if that is not exactly one; it lists them
+   * @throws WeaveException if no loader or several match; the message lists them
    */
   ClassLoader choose(List<ClassLoader> loaders, @Nullable String choice, Collection<String> names) {
     List<ClassLoader> chosen =
@@ -211,7 +215,9 @@ public final class LoadedClasses {
     }
   }
 
-  /** Returns the loaded class that is nearest to a loader, in its line of parents. */
+  /**
+   * Returns the loaded class of this name from the loader itself or its nearest ancestor, if any.
+   */
   @Nullable Class<?> visibleCopy(ClassLoader loader, String name) {
     return copiesOf(name).stream()
         .filter(copy -> Jvm.isSameOrParent(copy.getClassLoader(), loader))

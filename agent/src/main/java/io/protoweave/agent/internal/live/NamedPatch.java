@@ -25,8 +25,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One version of a named patch, with its layers in each loader that has its targets. It keeps no
- * such loader alive. {@link NamedPatches} guards its changing parts.
+ * One version of a named patch, with its layers in each loader that has its targets. It refers to
+ * those loaders weakly. Changes to it are guarded by the lock of {@link NamedPatches}.
  */
 final class NamedPatch {
   final PatchOrder order;
@@ -34,15 +34,18 @@ final class NamedPatch {
   final Instant since = Instant.now().truncatedTo(ChronoUnit.SECONDS);
   final Set<String> methods = Collections.synchronizedSet(new LinkedHashSet<>());
 
-  /** Why it is not on in a loader that has its targets. */
+  /** For each loader in which the patch could not be applied, the reason. */
   final WeakIdentityMap<ClassLoader, String> failures = new WeakIdentityMap<>();
 
-  /** Its mixins that went on before their static initialisers had run, and may yet fail there. */
+  /** Mixins that were applied before their static initialisers ran, and may still fail in them. */
   final List<PendingMixin> pending = new CopyOnWriteArrayList<>();
 
   private final WeakIdentityMap<ClassPatch, Boolean> applied = new WeakIdentityMap<>();
   private final WeakIdentityMap<ClassLoader, Boolean> loaders = new WeakIdentityMap<>();
+
+  /** The target classes that have been given this patch. */
   private final WeakIdentityMap<Class<?>, Boolean> covered = new WeakIdentityMap<>();
+
   private @Nullable WeakReference<ClassLoader> chosen;
 
   /** Layers that are ready to be switched on. */
@@ -65,7 +68,8 @@ final class NamedPatch {
   }
 
   /**
-   * Returns the loaders that it is meant for, once the user has been asked to choose if need be.
+   * Returns the loaders to apply the patch in. It throws if there are several and the user must
+   * choose one.
    */
   List<ClassLoader> chooseLoaders(LoadedClasses classes) {
     List<ClassLoader> holders = holders(classes);
@@ -77,7 +81,7 @@ final class NamedPatch {
     return List.of(loader);
   }
 
-  /** Returns the loaders in which some of its targets have arrived and are without it. */
+  /** Returns the loaders in which a target has loaded but does not have the patch yet. */
   List<ClassLoader> uncovered(LoadedClasses classes) {
     List<ClassLoader> loaders =
         chosen == null ? holders(classes) : Stream.ofNullable(chosen.get()).toList();
@@ -99,7 +103,7 @@ final class NamedPatch {
     return target != null && covered.get(target) != null;
   }
 
-  /** Applies the rules for one loader, and changes nothing. */
+  /** Checks the patch against one loader's classes, without applying it. */
   BundleCheck check(LoadedClasses classes, ClassLoader loader) {
     classes.readFromJvm(loader, targets());
     BundleCheck check = BundleCheck.of(order.bundle(), loader);
@@ -112,7 +116,10 @@ final class NamedPatch {
     return check;
   }
 
-  /** Defines its classes for one loader. Loaders may share a target, which gets one layer. */
+  /**
+   * Defines the patch's classes for one loader, and prepares its layers. A target that several
+   * loaders share gets the layers only once.
+   */
   Prepared prepare(
       ClassLoader loader, BundleCheck check, List<Prepared> siblings, List<ClassPatch> replaced) {
     List<ClassPatch.Part> parts =
@@ -170,7 +177,7 @@ final class NamedPatch {
     return applied.keys();
   }
 
-  /** Returns the loaders in which it is, or last was, applied. */
+  /** Returns the ids of the loaders in which the patch is, or last was, applied. */
   List<String> loaders() {
     return loaders.keys().stream().map(LoadedClasses::id).sorted().toList();
   }

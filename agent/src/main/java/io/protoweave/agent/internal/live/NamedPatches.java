@@ -34,8 +34,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The patches that have names. Its lock is never held while a patch is prepared: that initialises
- * classes, and a class that a patch waits for comes here from its own initialiser.
+ * The registry of named patches, which applies, replaces and reverts them.
+ *
+ * <p>Its lock is never held while a patch is prepared. Preparing initialises classes, and a class
+ * that a patch is waiting for calls this registry from its static initialiser, so that could
+ * deadlock.
  */
 public final class NamedPatches {
   private static final long RECHECK_MILLIS = 500;
@@ -45,24 +48,31 @@ public final class NamedPatches {
   private final Map<String, NamedPatch> current = new LinkedHashMap<>();
 
   /**
-   * The last good jar of each name in a folder, which comes back when a trial of that name ends.
+   * The last good version of each patch from a folder. It is restored when a command-line patch
+   * that replaced it is reverted.
    */
   private final Map<String, PatchOrder> fromFolders = new ConcurrentHashMap<>();
 
   private final Set<NamedPatch> underWay = new HashSet<>();
   private final Map<String, Future<?>> expiries = new HashMap<>();
+
+  /** Calls of class hook methods, queued under the lock and run outside it. */
   private final Queue<Runnable> classHooks = new ConcurrentLinkedQueue<>();
+
   private final PatchJournal journal = new PatchJournal();
   private final ScheduledThreadPoolExecutor timer =
       new ScheduledThreadPoolExecutor(1, NamedPatches::daemon);
 
-  /** The agent of a JVM that may have been running without one. Each step acts only once. */
+  /**
+   * Starts the agent in a JVM that may have been running without one. Each method acts only once.
+   */
   public interface Starter {
     /** Starts weaving, which a patch needs once it has passed the checks. */
     void start();
 
     /**
-     * Gives the marked classes that were loaded before that their layers, and returns their names.
+     * Gives layers to the marked classes that were loaded before the agent started, and returns
+     * their names.
      */
     List<String> adoptLoadedClasses();
   }
@@ -84,7 +94,7 @@ public final class NamedPatches {
     return journal;
   }
 
-  /** Checks a patch as {@link #apply} would, and describes it. */
+  /** Does a dry run: checks a patch as {@link #apply} would, and describes it. */
   ApplyReply rehearse(PatchOrder order) {
     NamedPatch patch = new NamedPatch(order, 0);
     LoadedClasses classes = new LoadedClasses(instrumentation);
@@ -100,7 +110,7 @@ public final class NamedPatches {
   }
 
   /**
-   * Applies a patch, in place of any of the same name, and describes it.
+   * Applies a patch, replacing any patch of the same name, and describes it.
    *
    * @throws WeaveException if it is refused; then nothing has changed
    */
@@ -108,7 +118,10 @@ public final class NamedPatches {
     return apply(order, () -> true);
   }
 
-  /** As {@link #apply(Order)}, but refuses a patch that is no longer wanted once it is prepared. */
+  /**
+   * As {@link #apply(PatchOrder)}, but refuses a patch that is no longer wanted once it is
+   * prepared.
+   */
   ApplyReply apply(PatchOrder order, BooleanSupplier stillWanted) {
     NamedPatch earlier = find(order.name());
     NamedPatch patch =
@@ -183,8 +196,9 @@ public final class NamedPatches {
     }
     String name = patch.order.name();
     Duration lifetime = patch.order.lifetime();
-    // Started later, the thread could fail to start and leave a timed patch on for good. Started
-    // from a target's initialiser, it would inherit that stack's context and pin its loader.
+    // Start the timer thread now. Later, it could fail to start and leave a timed patch applied
+    // forever. And if a target's initialiser started it, it would inherit that caller's access
+    // control context and keep its loader alive.
     timer.prestartCoreThread();
     NamedPatch replaced = current.get(name);
     classHooks.add(
@@ -207,7 +221,8 @@ public final class NamedPatches {
   }
 
   /**
-   * Reverts one patch. Returns whether a folder's patch that it had replaced has taken its place.
+   * Reverts one patch. If it had replaced a patch from a folder, that one is restored and the
+   * result is true.
    */
   boolean end(NamedPatch patch, String reason) {
     PatchOrder original = patch.order.folder() == null ? fromFolders.get(patch.order.name()) : null;
@@ -258,7 +273,8 @@ public final class NamedPatches {
 
   List<PatchStatus> statuses() {
     list().forEach(this::dropFailedMixins);
-    // The lock keeps a commit from falling between a patch's entry and its layers.
+    // Without the lock, a commit could change a patch between reading its entry and reading its
+    // layers.
     synchronized (this) {
       return current.values().stream().map(NamedPatch::status).toList();
     }
@@ -285,7 +301,10 @@ public final class NamedPatches {
     }
   }
 
-  /** Changes which patches there are, and has the weaver look out for their targets. */
+  /**
+   * Runs a change to the set of patches, and then tells the weaver which target classes to watch
+   * for.
+   */
   private synchronized void await(Runnable change) {
     change.run();
     Set<String> names = new HashSet<>();
@@ -303,9 +322,11 @@ public final class NamedPatches {
   }
 
   /**
-   * Puts a patch on those of its targets that have arrived since. A failure must not hurt them.
-   * This runs in a target's static initialiser, so the mixins' own must wait: they would see the
-   * target's static fields unset, or deadlock with another target's.
+   * Applies a patch to targets that have loaded since it was committed. A failure is recorded and
+   * never reaches the target.
+   *
+   * <p>This runs inside a target's static initialiser, so it must not initialise the mixins. Their
+   * initialisers would see the target's static fields unset, or deadlock with another target's.
    */
   private void catchUp(NamedPatch patch) {
     try {
@@ -339,7 +360,7 @@ public final class NamedPatches {
         "Patch " + patch.order.name() + " failed, and its target runs without it: " + reason);
   }
 
-  /** Looks at a patch's pending mixins until each has been initialised or has failed. */
+  /** Polls a patch's pending mixins until each has been initialised or has failed. */
   @SuppressWarnings("FutureReturnValueIgnored")
   private void recheckLater(NamedPatch patch) {
     if (patch.pending.isEmpty() || find(patch.order.name()) != patch) {
@@ -354,8 +375,8 @@ public final class NamedPatches {
   }
 
   /**
-   * Takes a patch off where a mixin's static initialiser has failed at its first call. Every later
-   * call of the target's method would otherwise throw {@code NoClassDefFoundError}.
+   * Removes a patch's layers if a mixin's static initialiser failed on first use. Every later call
+   * of the target's method would otherwise throw {@code NoClassDefFoundError}.
    */
   private void dropFailedMixins(NamedPatch patch) {
     for (NamedPatch.PendingMixin pending : List.copyOf(patch.pending)) {

@@ -4,7 +4,7 @@ import io.protoweave.agent.internal.wire.TerminalText;
 import io.protoweave.internal.transform.read.Types;
 import java.util.List;
 
-/** Leaves one line in the application's log for each change. It never throws. */
+/** Writes one line to the application's log for each change to a patch. It never throws. */
 final class PatchJournal {
   void applied(NamedPatch patch, boolean replaces) {
     info(

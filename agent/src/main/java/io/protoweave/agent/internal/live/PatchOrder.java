@@ -6,12 +6,12 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is asked for when a patch is applied.
+ * A request to apply a patch.
  *
- * @param folder the followed folder that it comes from; null for the command line. A folder's patch
- *     goes on every copy of its targets, since nobody is there to choose
+ * @param folder the watched folder that it comes from, or null for the command line. A folder's
+ *     patch is applied to every copy of its targets, since no user is there to choose a loader
  * @param loader the user's choice among several loaders that hold the targets
- * @param lifetime after how long it reverts by itself
+ * @param lifetime how long until the patch reverts by itself, if it does
  */
 record PatchOrder(
     String name,

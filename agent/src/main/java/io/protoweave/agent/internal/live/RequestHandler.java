@@ -30,7 +30,7 @@ import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Answers the command line. */
+/** Executes the command line's requests inside the target JVM. */
 public final class RequestHandler implements UnaryOperator<Message> {
   private final Instrumentation instrumentation;
   private final NamedPatches patches;
@@ -55,7 +55,7 @@ public final class RequestHandler implements UnaryOperator<Message> {
     };
   }
 
-  /** Sends what javac needs, from the loader that has the classes which the sources aim at. */
+  /** Returns the class files that javac needs, from the loader that holds the patch's targets. */
   private ClassesReply classes(ClassesRequest request) {
     LoadedClasses classes = new LoadedClasses(instrumentation);
     List<String> targets = new ArrayList<>();

@@ -1,4 +1,8 @@
-/** Named patches in a running JVM, from the command line or from a folder. */
+/**
+ * Manages named patches inside the target JVM. They come from the command line through {@code
+ * RequestHandler}, or from a folder through {@code FolderWatcher}, and {@code NamedPatches} keeps
+ * them.
+ */
 @NullMarked
 package io.protoweave.agent.internal.live;
 

@@ -14,12 +14,13 @@ import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
 /**
- * What surrounds each record of the {@link Protocol}: the operation, the version, and a refusal in
- * place of a reply.
+ * Adds the fields that accompany each record of the {@link Protocol}: the operation, the version,
+ * and the error if a request is refused.
  *
  * <p>A request states the lowest version that can serve it, not the command's own. Every agent
- * refuses a version above its own, so an older agent does all that it understands, and never
- * ignores an option. A reply states the agent's version, except that release 0.1.0 states none.
+ * refuses a version above its own, so an older agent serves every request that it understands, and
+ * never silently ignores an option. A reply states the agent's version, except that release 0.1.0
+ * states none.
  */
 public final class Envelope {
   private static final String OPERATION = "do";
@@ -38,7 +39,7 @@ public final class Envelope {
     }
   }
 
-  /** Returns a request as it travels. */
+  /** Converts a request to the message that is sent. */
   public static Message wrap(Request<?> request) {
     return RecordCodec.write(request)
         .with(OPERATION, RecordCodec.nameOf(request.operation()))
@@ -77,7 +78,7 @@ public final class Envelope {
   }
 
   /**
-   * Has a handler answer a request in the agent.
+   * Checks a request's version inside the agent, and passes it to the handler.
    *
    * @throws WeaveException if the request needs a newer agent, or the handler refuses it
    */
@@ -113,7 +114,10 @@ public final class Envelope {
         .with(RELEASE, Objects.requireNonNullElse(release, "of an unknown release"));
   }
 
-  /** Returns the mark with the highest version among the request and the options that it sets. */
+  /**
+   * Returns the {@link Since} annotation with the highest version among the request and the options
+   * that it sets.
+   */
   private static Optional<Since> newestFeature(Request<?> request) {
     Stream<Since> options =
         Stream.of(request.getClass().getRecordComponents())

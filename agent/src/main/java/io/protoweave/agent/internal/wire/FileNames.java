@@ -9,14 +9,14 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HexFormat;
 
-/** File names that work in the POSIX locale too, where the JDK can spell only ASCII. */
+/** Handles non-ASCII file names in the POSIX locale, where the JDK can encode only ASCII. */
 public final class FileNames {
   private static final Path WORKING_FOLDER = Path.of("/proc/self/cwd");
   private static final char LOST = '\ufffd';
 
   private FileNames() {}
 
-  /** Returns a path, taking the text for UTF-8 where the locale cannot encode it. */
+  /** Returns a path, encoding the text as UTF-8 if the locale cannot encode it. */
   public static Path path(String text) {
     boolean lostFolder =
         System.getProperty("user.dir").indexOf(LOST) >= 0 && Files.isDirectory(WORKING_FOLDER);
@@ -52,7 +52,7 @@ public final class FileNames {
     }
   }
 
-  /** Returns a file's name without its folder and ending, which is what its patch is called. */
+  /** Returns a file's name without its folder and extension. That is the name of its patch. */
   public static String stem(Path file) {
     String path = file.toUri().getPath();
     return path.substring(path.lastIndexOf('/') + 1).replaceFirst("(?<=.)\\.[^.]*$", "");

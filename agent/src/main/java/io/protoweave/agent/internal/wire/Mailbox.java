@@ -23,12 +23,12 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Two files that carry one request and its reply. The Attach API passes the agent only a short text
- * and returns nothing, so that text names their folder. Only the command's user can change the
- * folder, and only that user and the target's can read the files.
+ * Two files that carry one request and its reply. The Attach API passes the agent only a short
+ * option string and returns nothing, so that string names their folder. Only the command's user can
+ * change the folder, and only that user and the target's can read the files.
  */
 public final class Mailbox implements Closeable {
-  /** Starts the agent option that names a mailbox. */
+  /** The prefix of the agent option that names a mailbox. */
   public static final String OPTION = "request@";
 
   private static final String REQUEST = "request";
@@ -42,13 +42,13 @@ public final class Mailbox implements Closeable {
   }
 
   /**
-   * Posts a request.
+   * Creates a mailbox that holds a request.
    *
-   * @param reader the target's user, where that is another
+   * @param reader the target's user, or null if it is the same as ours
    */
   public static Mailbox post(Path temporary, Message request, @Nullable UserPrincipal reader)
       throws IOException {
-    // On POSIX systems this is made for its owner alone.
+    // On POSIX systems, only the owner can access a new temporary folder.
     Mailbox mailbox = new Mailbox(Files.createTempDirectory(temporary, "protoweave"));
     try {
       mailbox.create(REQUEST, request.encode(), reader);

@@ -17,8 +17,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The untyped form in which a record of the {@link Protocol} travels, and its bytes. Its values are
- * text, bytes, numbers, flags, lists and messages.
+ * The untyped form of a {@link Protocol} record, with its binary encoding. It maps keys to strings,
+ * byte arrays, longs, booleans, lists and nested messages.
  */
 public final class Message {
   private static final int MOST_DEPTH = 16;

@@ -15,8 +15,8 @@ import java.util.Set;
  * Every message between the command line and a running agent. The two may be of different releases:
  * a JVM keeps the classes of the first agent that it loaded, whichever jar is attached later.
  *
- * <p>The names of record components and enum constants are what travels, so none may be renamed or
- * removed. These changes are safe:
+ * <p>The names of record components and enum constants are sent on the wire, so none may be renamed
+ * or removed. These changes are safe:
  *
  * <ul>
  *   <li>A new command is an {@link Operation} and a {@link Request} record that is marked {@link
@@ -74,9 +74,10 @@ public final class Protocol {
   /**
    * Asks for the class files that javac needs for some sources. Class names are internal names.
    *
-   * @param aims the classes that the mixins are for or extend, which decide the loader
+   * @param aims the mixins' targets and superclasses, which decide the loader
    * @param names the classes that the sources may mean
-   * @param identifiers those in the sources; only the signatures of such members are followed
+   * @param identifiers the identifiers in the sources; only the signatures of members with these
+   *     names are followed
    * @param everything whether to follow the signatures of all members instead
    */
   public record ClassesRequest(
@@ -138,7 +139,7 @@ public final class Protocol {
    *
    * @param left the loaders that had the replaced version and do not have this one
    * @param adopted the marked classes that were running without the agent, and now have layers
-   * @param warnings what the patch has that is allowed, but will not do what it seems to
+   * @param warnings messages about code that is legal but probably a mistake
    */
   public record ApplyReply(
       @Flattened PatchStatus patch,
@@ -147,7 +148,7 @@ public final class Protocol {
       List<String> adopted,
       List<String> warnings) {}
 
-  /** Takes back one patch, or all of them if there is no name. */
+  /** Reverts one patch, or all of them if there is no name. */
   public record RevertRequest(Optional<String> name) implements Request<RevertReply> {
     @Override
     public Operation operation() {
@@ -161,7 +162,7 @@ public final class Protocol {
   }
 
   /**
-   * The names of the patches that were taken back.
+   * The names of the patches that were reverted.
    *
    * @param restored whether a patch folder's version has taken the place of the reverted one
    */
@@ -183,12 +184,12 @@ public final class Protocol {
   /** The named patches, oldest first. */
   public record ListReply(List<PatchStatus> patches) {}
 
-  /** Where a named patch stands. */
+  /** The state of a named patch. */
   public enum PatchState {
     APPLIED,
     WAITING,
     FAILED,
-    /** It has passed a dry run, and is in no list. */
+    /** The patch has passed a dry run, and was not applied. */
     CHECKED
   }
 

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Converts the records of the {@link Protocol} to a {@link Message} and back. Each component is
- * stored under its name, so keys that the reader does not know are passed over.
+ * stored under its name, so keys that the reader does not know are ignored.
  */
 public final class RecordCodec {
   private RecordCodec() {}
@@ -64,7 +64,7 @@ public final class RecordCodec {
     }
   }
 
-  /** Returns an enum constant as it travels, and as users read it. */
+  /** Returns the name of an enum constant as it is sent and shown to users. */
   public static String nameOf(Enum<?> constant) {
     return constant.name().toLowerCase(Locale.ROOT);
   }

@@ -2,11 +2,14 @@ package io.protoweave.agent.internal.wire;
 
 import io.protoweave.WeaveException;
 
-/** Keeps users' text from acting on a terminal or a log. */
+/**
+ * Escapes control characters in text from users, so that it cannot control a terminal or forge log
+ * lines.
+ */
 public final class TerminalText {
   private TerminalText() {}
 
-  /** Spells out control characters, except line breaks and tabs. */
+  /** Escapes control characters, except line breaks and tabs. */
   public static String lines(String text) {
     StringBuilder safe = new StringBuilder();
     text.chars()
@@ -19,7 +22,7 @@ public final class TerminalText {
     return safe.toString();
   }
 
-  /** Says what a failure was. A patch's own exception class may fail even at that. */
+  /** Describes a failure. It never throws, even if the exception's own {@code toString} does. */
   public static String reason(Throwable failure) {
     try {
       return String.valueOf(

@@ -1,5 +1,6 @@
 /**
- * What the command line and the agent in another JVM share: their messages and how these travel.
+ * The protocol between the command line and the agent in another JVM. {@code Protocol} defines the
+ * messages, and {@code Mailbox} carries them.
  */
 @NullMarked
 package io.protoweave.agent.internal.wire;
