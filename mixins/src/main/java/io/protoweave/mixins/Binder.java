@@ -19,7 +19,8 @@ import org.jsoup.nodes.Element;
  * script, style, event handler, comment or name.
  *
  * <p>The thread that saves changes the host, holding this object's lock. Where several threads
- * save, read the host inside {@code synchronized (binder)}, and do not save there or in the hooks.
+ * save, read the host inside {@code synchronized (binder)}, and do not save there or in the
+ * callbacks.
  *
  * <pre>{@code
  * class OpenNotes implements Binder<Note> {
@@ -48,12 +49,14 @@ public interface Binder<M extends Model> extends Proto {
     TableBinding.start(this, table, identity, host, template);
   }
 
-  /** Removes its items, and stops following. Twice is harmless. */
+  /** Removes its items, and stops following the table. A second call does nothing. */
   default void unbind() {
     TableBinding.stop(this);
   }
 
-  /** Renders all items again. Call it when the filter, or a getter, has changed its mind. */
+  /**
+   * Renders all items again. Call it when the filter or a getter would now give a different result.
+   */
   default void refresh() {
     TableBinding.of(this).ifPresent(TableBinding::allChanged);
   }

@@ -2,7 +2,7 @@ package io.protoweave.mixins;
 
 import static java.util.Objects.requireNonNull;
 
-/** Stands in for an object or class that does not implement {@link Events} itself. */
+/** Adapts an object or class that does not implement {@link Events} itself. */
 final class BorrowedEvents implements Events {
   private final Object target;
 

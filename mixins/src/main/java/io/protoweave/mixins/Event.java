@@ -62,7 +62,10 @@ public final class Event {
     stoppedAtOnce = true;
   }
 
-  /** Asks whoever fired it not to do what it announces. Other listeners still run. */
+  /**
+   * Asks the code that fired the event to skip the action that it announces. Other listeners still
+   * run.
+   */
   public void preventDefault() {
     prevented = true;
   }
@@ -77,14 +80,18 @@ public final class Event {
     return "Event[" + type + "]";
   }
 
+  /**
+   * Calls the listeners of each object on the path. They are collected first, so changes made
+   * meanwhile do not affect this event.
+   */
   Event deliver(List<?> path) {
-    List<List<Consumer<? super Event>>> audiences = new ArrayList<>(path.size());
+    List<List<Consumer<? super Event>>> listenersByTarget = new ArrayList<>(path.size());
     for (Object stop : path) {
-      audiences.add(ListenerRegistry.of(stop).get(type));
+      listenersByTarget.add(ListenerRegistry.of(stop).get(type));
     }
     for (int i = 0; i < path.size() && !stopped; i++) {
       currentTarget = path.get(i);
-      for (Consumer<? super Event> listener : audiences.get(i)) {
+      for (Consumer<? super Event> listener : listenersByTarget.get(i)) {
         if (!stoppedAtOnce) {
           listener.accept(this);
         }

@@ -8,9 +8,9 @@ import org.jspecify.annotations.Nullable;
  * Lets an object fire events and have listeners. It is safe under threads.
  *
  * <p>Listeners run on the firing thread, in the order added, with no lock held. The event then
- * bubbles through the object's {@link Node} parents. Who hears it is settled when it is fired, so a
- * change to listeners or parents affects only later events. A listener that throws ends the
- * dispatch, and the exception reaches the caller.
+ * bubbles through the object's {@link Node} parents. The set of listeners is fixed when the event
+ * is fired, so a change to listeners or parents affects only later events. A listener that throws
+ * ends the dispatch, and the exception reaches the caller.
  *
  * <pre>{@code
  * class Door implements Events {}
@@ -25,8 +25,8 @@ public interface Events extends Proto {
    * Returns the events of any object, or of a class. A class's listeners are separate from those of
    * its objects and of its subclasses.
    *
-   * <p>The listeners of an object that is no {@link Proto} are kept in a weak table, by identity.
-   * One that refers to that object keeps it alive until the listener is removed.
+   * <p>The listeners of an object that is not a {@link Proto} are kept in a weak table, by
+   * identity. A listener that refers to that object keeps it alive until the listener is removed.
    */
   static Events of(Object target) {
     return target instanceof Events events ? events : new BorrowedEvents(target);

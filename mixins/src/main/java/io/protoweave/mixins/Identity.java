@@ -6,8 +6,9 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which record an object is a copy of. It is serialised, so that a revived copy is no new one.
- * Those streams hold this class's name, so it must not be renamed.
+ * Identifies the stored record that a {@link Model} object is a copy of. It is serialised with the
+ * object, so a deserialised copy still refers to the same record. Serialised streams hold this
+ * class's name, so it must not be renamed.
  */
 final class Identity implements Serializable {
   static final long UNSAVED = 0;
@@ -34,7 +35,7 @@ final class Identity implements Serializable {
     return id;
   }
 
-  /** Whether it is unsaved, or its id was given in this store. */
+  /** Whether the object is unsaved, or got its id from the given store. */
   boolean fits(String store) {
     return id == UNSAVED || origin.equals(store);
   }

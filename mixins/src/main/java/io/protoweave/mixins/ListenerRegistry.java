@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
-/** The listeners of one object or class. A change replaces the map, so readers need no lock. */
+/** The listeners of one object or class. The map is copy-on-write, so readers need no lock. */
 final class ListenerRegistry implements Cloneable {
   private static final WeakIdentityTable<ListenerRegistry> OF_UNMARKED =
       new WeakIdentityTable<>(ListenerRegistry::new);
@@ -72,7 +72,7 @@ final class ListenerRegistry implements Cloneable {
     byType = next;
   }
 
-  /** Listeners chose the original, so a clone starts with none. */
+  /** A clone starts with no listeners, because they were registered on the original. */
   @Override
   public ListenerRegistry clone() {
     return new ListenerRegistry();

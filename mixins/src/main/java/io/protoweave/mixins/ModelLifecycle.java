@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The order in which a save or a destroy runs callbacks, writes, and tells binders. */
+/**
+ * Runs the steps of a save or destroy in order: the before-callbacks, the write, notices to
+ * binders, and the after-callbacks.
+ */
 final class ModelLifecycle {
   private ModelLifecycle() {}
 

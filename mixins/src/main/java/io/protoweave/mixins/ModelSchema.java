@@ -21,7 +21,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The attributes of a model class: which there are, and how they are matched and shown. */
+/** Validates the attributes of a {@link Model} class, and matches and formats their values. */
 final class ModelSchema {
   private final Class<?> type;
   private final Map<String, Type> types;
@@ -129,7 +129,7 @@ final class ModelSchema {
             : Objects.deepEquals(stored, wanted);
   }
 
-  /** Numbers of two types are the same if they are written the same, so 0.1f is 0.1. */
+  /** Compares numbers by their decimal text, so that 0.1f equals 0.1. */
   private static boolean same(Number one, Number other) {
     if (one instanceof Long && other instanceof Long) {
       return one.equals(other);

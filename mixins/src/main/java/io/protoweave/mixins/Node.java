@@ -37,7 +37,7 @@ public interface Node extends Proto {
             NodeLinks.of(requireNonNull(reference, "reference")));
   }
 
-  /** Takes out a child, which keeps its own children. A node that is no child is refused. */
+  /** Removes a child, which keeps its own children. A node that is not a child is refused. */
   default void remove(Node child) {
     NodeLinks.of(this).remove(NodeLinks.of(requireNonNull(child, "child")));
   }
@@ -77,7 +77,7 @@ public interface Node extends Proto {
     return children().stream().filter(child -> child.nodeName().equals(wanted)).findFirst();
   }
 
-  /** Returns all beneath it as they are now, depth first, each node before its children. */
+  /** Returns a snapshot of its descendants, depth first, each node before its children. */
   default List<Node> descendants() {
     return NodeLinks.of(this).descendants();
   }

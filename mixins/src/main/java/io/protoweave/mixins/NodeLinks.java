@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A node's place in its tree. Children are a linked list, and no walk recurses. */
 final class NodeLinks {
-  /** A node's state. */
+  /** The per-object state of a {@link Node}. */
   static final class NodeState {
     @Nullable String name;
     private @Nullable NodeLinks links;
@@ -28,9 +28,9 @@ final class NodeLinks {
   }
 
   /**
-   * A shallow copy of a node has the original's links, through which it would corrupt that tree, so
-   * they are replaced here. A deep copy has a tree of its own, and keeps them. A proxy shares its
-   * target's state, and is no copy.
+   * Returns a node's links, creating them if needed. A shallow copy starts with the original's
+   * links and would corrupt that tree, so it gets new ones. A deep copy has its own tree, and a
+   * proxy shares its target's state, so both keep theirs.
    */
   @SuppressWarnings("ReferenceEquality")
   static NodeLinks of(Node node) {
@@ -88,8 +88,10 @@ final class NodeLinks {
   }
 
   /**
-   * A subtree that holds a node is larger than the way up from it, so the climb can end when a walk
-   * of the subtree does. That keeps building a deep tree linear, from either end.
+   * Whether {@code other} is in this subtree. It climbs from {@code other} while walking the
+   * subtree in step, and stops when either ends: a subtree that contains a node has at least as
+   * many nodes as the path up from it. Building a deep tree is therefore O(n), whether top-down or
+   * bottom-up.
    */
   private boolean contains(NodeLinks other) {
     NodeLinks up = other;

@@ -7,11 +7,11 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * A {@link Model} that is kept in a {@link StateStorage}'s file. A save or destroy has been forced
- * to disk when it returns. While no store is open for the class, its table throws {@link
+ * A {@link Model} that is kept in a {@link Store}'s file. A save or destroy has been forced to disk
+ * when it returns. While no store is open for the class, its table throws {@link
  * IllegalStateException}, so that nothing is saved to memory alone.
  *
- * <p>A value that would not come back the same from JSON is refused at the save, with {@link
+ * <p>A value that would not survive a JSON round trip is refused at the save, with {@link
  * StoreException}. Stored attributes that the class no longer has are kept, and those that it has
  * gained start at their defaults.
  *

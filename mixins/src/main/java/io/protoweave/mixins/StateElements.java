@@ -70,7 +70,7 @@ final class StateElements {
     return found.get(0);
   }
 
-  /** jsoup's own search by value ignores case. */
+  /** Finds elements by exact attribute value. jsoup's own search ignores case. */
   private static List<Element> having(Element scope, String attribute, String value) {
     return scope.getElementsByAttribute(attribute).stream()
         .filter(element -> element.attr(attribute).equals(value))

@@ -10,10 +10,10 @@ import org.jspecify.annotations.Nullable;
  * Gives an object named states, one of which is current. It is not safe under threads. {@link
  * StateView} adds HTML.
  *
- * <p>From a to b, these run in order: b's {@code setup}, the first time; a's {@code beforeExit};
- * b's {@code beforeEnter}; the switch; b's {@code afterEnter}; a's {@code afterExit}; and the event
- * {@code change}, whose data is a {@link Change}. A throw before the switch leaves a current. After
- * it, the remaining steps still run, and the exception then reaches the caller.
+ * <p>In a transition from A to B, these run in order: B's {@code setup}, the first time; A's {@code
+ * beforeExit}; B's {@code beforeEnter}; the switch; B's {@code afterEnter}; A's {@code afterExit};
+ * and the event {@code change}, whose data is a {@link Change}. A throw before the switch leaves A
+ * current. After it, the remaining steps still run, and the exception then reaches the caller.
  *
  * <pre>{@code
  * class Player implements StateMachine {}
@@ -75,8 +75,8 @@ public interface StateMachine extends Events {
   }
 
   /**
-   * Makes a state current. The current one is left and entered again. A call from inside a
-   * transition waits until that has ended, and is dropped if that throws.
+   * Makes a state current. If it is current already, it is left and entered again. A call from
+   * inside a transition waits until that has ended, and is dropped if that throws.
    *
    * @throws IllegalArgumentException if there is no such state
    */

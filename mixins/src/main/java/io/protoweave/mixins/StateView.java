@@ -21,7 +21,7 @@ import org.jsoup.nodes.Element;
  * }</pre>
  */
 public interface StateView extends StateMachine {
-  /** Returns the element that holds those of the states. */
+  /** Returns the root element, which contains the elements of all states. */
   Element view();
 
   /**

@@ -108,7 +108,7 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  /** Binders that outlived an earlier store must not go on showing its records. */
+  /** Refreshes binders that outlived an earlier store, so that they stop showing its records. */
   private void refreshBinders() {
     try {
       FollowUpActions.runAll(
@@ -122,7 +122,7 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  /** Waits for writes in progress, and releases the file. Twice is harmless. */
+  /** Waits for writes in progress, and releases the file. A second call does nothing. */
   @Override
   public void close() {
     synchronized (OPENING) {

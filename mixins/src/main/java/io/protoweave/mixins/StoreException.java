@@ -1,8 +1,8 @@
 package io.protoweave.mixins;
 
 /**
- * A {@link StateStorage}'s file cannot be opened or written, or a value cannot be kept in it. The
- * message names the file and the cause.
+ * A {@link Store}'s file cannot be opened or written, or a value cannot be kept in it. The message
+ * names the file and the cause.
  */
 public final class StoreException extends RuntimeException {
   private static final long serialVersionUID = 1;

@@ -101,13 +101,19 @@ public final class Table<M extends Model> {
         .map(this::copyOf);
   }
 
-  /** A row from a file lacks the attributes that are newer than it; a copy has their defaults. */
+  /**
+   * A stored row lacks attributes that were added to the class later. Their defaults are read from
+   * a copy.
+   */
   private @Nullable Object valueOf(StoredRecord row, String attribute) {
     return (row.values().containsKey(attribute) ? row.values() : Attributes.wholeState(copyOf(row)))
         .get(attribute);
   }
 
-  /** No check runs, since one that refused a saved value would make the whole table unreadable. */
+  /**
+   * Creates an object from a row. Attribute checks are skipped, since one that rejected a saved
+   * value would make the whole table unreadable.
+   */
   M copyOf(StoredRecord row) {
     M record = Instances.of(type).state(row.values()).trustState().create();
     Identity.of(record).become(row);
@@ -122,14 +128,18 @@ public final class Table<M extends Model> {
     return rows;
   }
 
-  /** Class state is made without arguments, and a table needs its class. */
+  /**
+   * Holds the table as class state. State is created with a no-argument constructor, but a table
+   * needs its class.
+   */
   private static final class TableHolder {
     private volatile @Nullable Table<?> table;
 
     @SuppressWarnings("unchecked")
     <M extends Model> Table<M> get(Class<M> type) {
       if (table == null) {
-        // Made outside the lock, since that may run the class's initialiser, which may come here.
+        // Create the table outside the lock. That may run the class's static initialiser, which may
+        // call this method.
         Table<M> made = new Table<>(type);
         synchronized (this) {
           if (table == null) {

@@ -15,7 +15,10 @@ import org.jsoup.nodes.Element;
 import org.jsoup.nodes.Node;
 import org.jspecify.annotations.Nullable;
 
-/** One tie between a table and a host. The binder's lock guards it. */
+/**
+ * Keeps a host element in sync with a table, for one {@link Binder}. It is guarded by the binder's
+ * lock.
+ */
 @SuppressWarnings("ReferenceEquality")
 final class TableBinding<M extends Model> implements TableRows.Watcher {
   private final Binder<M> binder;
@@ -49,7 +52,7 @@ final class TableBinding<M extends Model> implements TableRows.Watcher {
     template.names().forEach(table.schema()::requireShowable);
     TableBinding<M> binding = new TableBinding<>(binder, table, only, host, template);
     synchronized (binder) {
-      // Watching comes first, so that no save falls between the reading and it.
+      // Register before the first read, so that no save between the two is missed.
       table.rows().watchers.add(binding);
       try {
         binding.allChanged();
@@ -169,7 +172,10 @@ final class TableBinding<M extends Model> implements TableRows.Watcher {
     host.appendChild(item);
   }
 
-  /** Removing children one by one takes time by the square of their number. */
+  /**
+   * Removes all items. The host's children are rebuilt in one step, because removing them one by
+   * one is O(n^2).
+   */
   private void clear() {
     if (!items.isEmpty()) {
       List<Node> others =
@@ -181,7 +187,7 @@ final class TableBinding<M extends Model> implements TableRows.Watcher {
     }
   }
 
-  /** A binder's state. */
+  /** The per-object state of a {@link Binder}. */
   private static final class BinderState implements Cloneable {
     private volatile @Nullable TableBinding<?> binding;
 

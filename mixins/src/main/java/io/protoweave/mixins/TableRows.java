@@ -10,11 +10,11 @@ import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The stored records of one class. Writers take turns on this object's lock, and reach the file
- * before the memory. Readers lock only the map, so they never wait for the disk.
+ * The stored records of one class. Writers hold this object's lock, and write to the file before
+ * they update the map. Readers lock only the map, so they never wait for the disk.
  */
 final class TableRows {
-  /** Where changes go before they count. */
+  /** Durable storage. Each change is written here before it becomes visible. */
   interface Backing {
     void put(StoredRecord row);
 
@@ -22,8 +22,8 @@ final class TableRows {
   }
 
   /**
-   * Hears that records may have changed, with no lock held. Notices can overtake each other, so it
-   * reads what is there now.
+   * Is notified, with no lock held, that records may have changed. Notifications can arrive out of
+   * order, so a watcher must read the current rows.
    */
   interface Watcher {
     void changed(long id);
@@ -41,7 +41,10 @@ final class TableRows {
   private volatile @Nullable Backing backing;
   private long lastId;
 
-  /** A table in memory is a store of its own, which ends with the JVM. */
+  /**
+   * Identifies the store that issues the ids. An in-memory table counts as a store of its own, and
+   * gets a random value.
+   */
   private volatile String origin = Long.toHexString(ThreadLocalRandom.current().nextLong());
 
   TableRows(Class<?> type) {
@@ -97,7 +100,10 @@ final class TableRows {
     }
   }
 
-  /** Returns what saving an object would replace. */
+  /**
+   * Returns the row that saving an object would replace, or null for a new record. It throws if the
+   * record was destroyed.
+   */
   @Nullable StoredRecord requireSavable(Identity copy) {
     long id = copy.id();
     StoredRecord old = behind(copy);

@@ -23,7 +23,7 @@ final class TransitionRunner implements Cloneable {
   private final Map<String, State> states = new LinkedHashMap<>();
   private final Set<String> setUp = new HashSet<>();
 
-  /** The transition in progress, then those asked for meanwhile. */
+  /** The transition in progress, followed by those that were requested during it. */
   private final Queue<Runnable> transitions = new ArrayDeque<>();
 
   private @Nullable String current;

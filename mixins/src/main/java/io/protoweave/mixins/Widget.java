@@ -100,7 +100,7 @@ public interface Widget extends Events, Node {
   /**
    * Removes its element, destroys the widgets beneath it in the order of {@link #descendants},
    * fires {@code destroy} and leaves its parent. Those beneath fire {@code destroy} too, without
-   * bubbling. All of that happens even if a listener throws. Twice is harmless.
+   * bubbling. All of that happens even if a listener throws. A second call does nothing.
    */
   default void destroy() {
     _state(WidgetState.class).destroy(this);

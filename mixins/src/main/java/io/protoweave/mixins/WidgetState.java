@@ -122,7 +122,10 @@ final class WidgetState implements Cloneable {
     return true;
   }
 
-  /** The topmost widget goes through all beneath it, so that depth costs no stack. */
+  /**
+   * Destroys a widget. The topmost widget loops over all descendants, so a deep tree cannot
+   * overflow the call stack.
+   */
   void destroy(Widget widget) {
     if (destroyed) {
       return;

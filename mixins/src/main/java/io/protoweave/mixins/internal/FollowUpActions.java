@@ -3,7 +3,7 @@ package io.protoweave.mixins.internal;
 import java.util.Iterator;
 import java.util.List;
 
-/** Runs what follows a change that cannot be taken back, where one failure must not hide it. */
+/** Runs the steps that follow an irreversible change. All of them run, even if one fails. */
 public final class FollowUpActions {
   private FollowUpActions() {}
 

@@ -8,7 +8,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Gives each object a value, by identity, without keeping the object alive. */
+/** A concurrent identity map with weak keys, which creates each value on first use. */
 public final class WeakIdentityTable<V> {
   private final Map<Key, V> values = new ConcurrentHashMap<>();
   private final ReferenceQueue<Object> dead = new ReferenceQueue<>();

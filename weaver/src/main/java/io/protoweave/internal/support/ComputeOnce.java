@@ -3,7 +3,10 @@ package io.protoweave.internal.support;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A value that is made at most once, also under a race. A failure leaves it unmade. */
+/**
+ * A lazily computed value that is computed at most once, even under a race. If the computation
+ * fails, the next call tries again.
+ */
 public final class ComputeOnce<T> {
   private volatile @Nullable T value;
   private boolean making;
@@ -12,7 +15,10 @@ public final class ComputeOnce<T> {
     return value;
   }
 
-  /** {@code loop} gives the error for a maker that asks for the very value that it is making. */
+  /**
+   * Returns the value, computing it with {@code maker} if needed. {@code loop} supplies the
+   * exception to throw if the maker recursively asks for this value.
+   */
   public T get(Supplier<T> maker, Supplier<RuntimeException> loop) {
     T known = value;
     return known != null ? known : make(maker, loop);
@@ -36,7 +42,7 @@ public final class ComputeOnce<T> {
     }
   }
 
-  /** Takes a value that was made elsewhere, unless there is one. */
+  /** Sets the value unless there already is one, and returns whether it did. */
   public synchronized boolean offer(T made) {
     boolean isFirst = value == null;
     if (isFirst) {

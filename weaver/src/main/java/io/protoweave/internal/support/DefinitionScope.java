@@ -3,9 +3,9 @@ package io.protoweave.internal.support;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Marks the threads on which the agent is working inside the definition of a class. Code of the
- * application must not run there: the JVM passes no class that it loads meanwhile to the agent, and
- * the class under definition cannot be used yet.
+ * Tracks whether the current thread is inside the agent's transformer. Application code must not
+ * run there: classes that it loads would not be passed to the agent, and the class being defined
+ * cannot be used yet.
  */
 public final class DefinitionScope {
   private static final ThreadLocal<int @Nullable []> DEPTH = new ThreadLocal<>();
@@ -13,8 +13,9 @@ public final class DefinitionScope {
   private DefinitionScope() {}
 
   /**
-   * Returns this thread's depth of nesting, as the only element of an array. Callers count it up
-   * and down themselves, because a call in a {@code finally} block could overflow the stack.
+   * Returns this thread's nesting depth, as the only element of an array. Callers increment and
+   * decrement it directly, because a method call in a {@code finally} block could overflow the call
+   * stack.
    */
   public static int[] depth() {
     int[] depth = DEPTH.get();

@@ -2,7 +2,7 @@ package io.protoweave.internal.support;
 
 import java.security.PrivilegedAction;
 
-/** A value for each class that dies with the class, and is made with the agent's permissions. */
+/** A {@link ClassValue} that computes its values with the agent's permissions. */
 public abstract class PerClass<T> extends ClassValue<T> {
   /** Makes the value. Under a race it may run twice, and all callers get one of the results. */
   protected abstract T make(Class<?> type);

@@ -28,8 +28,8 @@ public final class Privileged {
   }
 
   /**
-   * Insists that the calling code could reach private members by itself. The agent would otherwise
-   * lend its permissions to any caller.
+   * Checks that the calling code has permission to access private members. The agent would
+   * otherwise lend its own permissions to any caller.
    */
   public static void checkCaller(String operation) {
     SecurityManager manager = System.getSecurityManager();

@@ -5,7 +5,10 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Collects all that is wrong with a class or patch, so that one error can list it. */
+/**
+ * Collects everything that is wrong with a class or patch, so that one exception can list it all.
+ * Each problem says what is wrong, where, and what to do instead.
+ */
 public final class Problems {
   private final Set<String> found = new LinkedHashSet<>();
 

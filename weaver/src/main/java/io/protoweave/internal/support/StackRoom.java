@@ -1,8 +1,9 @@
 package io.protoweave.internal.support;
 
 /**
- * Overflows the stack at a harmless place, ahead of work that must not be cut short. An overflow
- * inside a static initialiser of the agent would leave that class unusable for good.
+ * Checks for free space on the call stack before work that must not be interrupted. A {@code
+ * StackOverflowError} inside one of the agent's static initialisers would make that class
+ * permanently unusable, so it is better to overflow here.
  */
 public final class StackRoom {
   /** Each frame holds eight longs, so this takes some 24 KB compiled, and 60 KB interpreted. */

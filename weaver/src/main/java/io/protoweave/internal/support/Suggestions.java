@@ -24,12 +24,13 @@ public final class Suggestions {
     return best;
   }
 
-  /** Returns a sentence that offers the closest of {@code known}, or nothing. */
+  /** Returns "Did you mean ...? " for the closest of {@code known}, or the empty string. */
   public static String offer(String name, Collection<String> known) {
     String nearest = nearest(name, known);
     return nearest == null ? "" : "Did you mean " + nearest + "? ";
   }
 
+  /** Returns the Levenshtein distance. */
   private static int distance(String from, String to) {
     int[] row = new int[to.length() + 1];
     Arrays.setAll(row, column -> column);

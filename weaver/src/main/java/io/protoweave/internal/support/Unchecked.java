@@ -1,6 +1,6 @@
 package io.protoweave.internal.support;
 
-/** Lets users' exceptions pass through the agent as they are, checked ones too. */
+/** Rethrows users' exceptions unwrapped, including checked ones (a "sneaky throw"). */
 public final class Unchecked {
   private Unchecked() {}
 

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A concurrent map that neither keeps its keys alive nor calls their {@code hashCode} or {@code
- * equals}, which may be patched. A value that can reach its key keeps the entry for good.
+ * equals}, which may be patched. A value that can reach its key keeps the entry alive forever.
  */
 public final class WeakIdentityMap<K, V> {
   private final ConcurrentHashMap<Object, V> entries = new ConcurrentHashMap<>();
@@ -54,8 +54,8 @@ public final class WeakIdentityMap<K, V> {
   }
 
   /**
-   * Has the values of dead keys dropped after each collection from now on. Otherwise they go when
-   * the map is next used. The map then lives for good.
+   * Makes the map remove stale entries after each garbage collection, and not only when it is next
+   * used. The map itself can then never be collected.
    */
   public WeakIdentityMap<K, V> sweptAfterEachCollection() {
     sweep(Cleaner.create());

@@ -1,4 +1,7 @@
-/** Small tools that know nothing of weaving. */
+/**
+ * General utilities, such as lazy values, weak maps and error collection. They know nothing of
+ * weaving.
+ */
 @NullMarked
 package io.protoweave.internal.support;
 

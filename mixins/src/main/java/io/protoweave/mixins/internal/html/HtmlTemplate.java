@@ -64,7 +64,10 @@ public final class HtmlTemplate {
   private final Element root;
   private final Set<String> names = new LinkedHashSet<>();
 
-  /** Refuses a placeholder that stands where its value would not stay text. */
+  /**
+   * Parses a template. It rejects a placeholder in any position where its value could be
+   * interpreted as code or markup.
+   */
   public HtmlTemplate(String html) {
     root = MarkupParser.parse(html);
     // CDATA has no escapes, so a value with "]]>" would end it. Plain text means the same.
@@ -139,7 +142,10 @@ public final class HtmlTemplate {
     return filled;
   }
 
-  /** An attribute such as {@code checked} is on whenever it is there, whatever its value. */
+  /**
+   * Fills one attribute. A boolean attribute such as {@code checked} is true whenever it is
+   * present, so it is removed for an empty or false value.
+   */
   private static void fill(Element element, Attribute attribute, Function<String, String> values) {
     if (attribute.getValue().contains(OPEN)) {
       String value = replace(attribute.getValue(), values);

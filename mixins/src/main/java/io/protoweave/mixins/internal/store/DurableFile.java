@@ -6,8 +6,8 @@ import java.util.Map;
 import org.h2.mvstore.SingleFileStore;
 
 /**
- * H2's file, opened as {@link StoreFile} needs it, and with a way to record each commit in the
- * header. By itself H2 lets the header lag, and then a lost commit could not be noticed.
+ * An H2 file store that records each commit in the file header. H2 normally updates the header
+ * lazily, so a lost commit could not be detected on opening.
  */
 final class DurableFile extends SingleFileStore {
   private DurableFile() {
@@ -20,7 +20,10 @@ final class DurableFile extends SingleFileStore {
     return file;
   }
 
-  /** Forces the last commit to disk, and only then a header that names it, as closing would. */
+  /**
+   * Forces the last commit to disk, and then writes a header that refers to it, as a clean shutdown
+   * would.
+   */
   void settle() {
     sync();
     writeCleanShutdown();

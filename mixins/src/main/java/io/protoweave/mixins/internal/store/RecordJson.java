@@ -52,9 +52,10 @@ public final class RecordJson {
   }
 
   /**
-   * Jackson's limits on reading guard against foreign input, and here could only lock out what was
-   * saved. Its limit on the depth of what it writes stays, and so catches a cycle. Names are not
-   * pooled, since the pool refuses many keys of one hash, even if they come from different records.
+   * Creates a mapper without Jackson's read limits, which guard against untrusted input and here
+   * could only reject saved data. The depth limit on writing stays, because it catches cycles.
+   * Field names are not canonicalised, because Jackson's name table rejects many keys with the same
+   * hash, even from different records.
    */
   private static ObjectMapper newMapper() {
     JsonFactory factory =
@@ -85,7 +86,10 @@ public final class RecordJson {
         .build();
   }
 
-  /** Reads the text back just as opening the file will, and refuses a value that differs then. */
+  /**
+   * Returns a row as JSON. The text is parsed again as a check, and a value that does not survive
+   * the round trip is refused.
+   */
   public String write(StoredRecord row) throws IOException {
     String text = encode(row);
     StoredRecord back;
@@ -210,7 +214,10 @@ public final class RecordJson {
     }
   }
 
-  /** Its message is for opening a file. A save takes the attribute's name and the cause. */
+  /**
+   * A stored attribute that cannot be parsed. Opening a file reports its message; a save reports
+   * only the attribute's name and the cause.
+   */
   private static final class UnreadableAttribute extends IOException {
     private static final long serialVersionUID = 1;
 

@@ -16,9 +16,9 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells whether a value survived JSON. A user's class is compared field by field, since its {@code
- * equals} may be missing, or may look at a key alone. Which class holds a collection does not
- * count.
+ * Checks whether a value survived a JSON round trip. A user's class is compared field by field,
+ * since its {@code equals} may be missing or compare only a key. The implementation class of a
+ * collection is ignored.
  */
 final class RoundTripCheck {
   private RoundTripCheck() {}

@@ -23,20 +23,29 @@ import org.jspecify.annotations.Nullable;
 
 /** An MVStore file in which each write is one commit, forced to disk. */
 public final class StoreFile {
-  /** Takes the records of a file that has passed its checks. A throw refuses the file. */
+  /**
+   * Receives the records of a file that has passed its checks. If it throws, the file is not
+   * opened.
+   */
   public interface Reader {
     void read(String origin, String table, long id, String json) throws IOException;
   }
 
   private static final String LOCKED = "it is locked, since another store has it open.";
 
-  /** Each commit leaves a chunk that is mostly dead soon after, so live pages are gathered. */
+  /**
+   * Each commit leaves a chunk that soon becomes mostly garbage, so the file is compacted
+   * regularly.
+   */
   private static final int WRITES_PER_COMPACTION = 64;
 
   private static final int COMPACT_BELOW_PERCENT = 50;
   private static final int COMPACT_BYTES = 256 * 1024;
 
-  /** POSIX drops a process's lock when it closes any channel to the file, so H2 must not try. */
+  /**
+   * The files open in this process. POSIX releases a process's lock when any of its channels to the
+   * file is closed, so H2 must not even try to open one twice.
+   */
   private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
 
   private final Path path;
@@ -45,7 +54,10 @@ public final class StoreFile {
   private final StoreMaps contents;
   private final Map<String, Long> lastIdsAtOpen;
 
-  /** An interrupt closes the channel that its thread is using, so callers' threads never write. */
+  /**
+   * All writes run on this thread. Interrupting a thread closes the file channel that it is using,
+   * and callers' threads may be interrupted.
+   */
   private final ExecutorService writer =
       Executors.newSingleThreadExecutor(
           work -> {
@@ -112,8 +124,9 @@ public final class StoreFile {
   }
 
   /**
-   * H2 takes a path as text, and reads each backslash as a separator. It is given the path with its
-   * links resolved, so that is the one to check, before any folder is made.
+   * Refuses a path that H2 would misread. H2 takes a path as a string, and treats each backslash as
+   * a separator. H2 is given the path with links resolved, so that form is checked, before any
+   * folder is created.
    */
   private static void requireSameForH2(Path path) throws IOException {
     Path existing = path;
@@ -141,16 +154,20 @@ public final class StoreFile {
   }
 
   private static MVStore.Builder builder() {
-    // H2 must not commit by itself between a record and its checksum. And it must search the whole
-    // file: after a crash in a write to reused space, its quick way settles for an older version.
+    // Auto-commit is off so that H2 cannot commit between a record and its checksum. Recovery mode
+    // scans the whole file: after a crash while overwriting reused space, the normal fast path
+    // would open an older version.
     return new MVStore.Builder().autoCommitDisabled().autoCommitBufferSize(0).recoveryMode();
   }
 
-  /** Returns the version that it has read; 0 for a file that has never had a commit. */
+  /**
+   * Verifies and reads the file in read-only mode. Returns its version, or 0 if it has never had a
+   * commit.
+   */
   private static long inspect(Path path, Set<String> tables, Reader reader) throws IOException {
     MVStore store = builder().fileName(path.toString()).readOnly().open();
     try {
-      // Where its newest chunks are unreadable, H2 falls back on an older version without a word.
+      // If the newest chunks are unreadable, H2 silently falls back to an older version.
       long version = store.getFileStore().lastChunkVersion();
       if (version < DataUtils.readHexLong(store.getStoreHeader(), "version", 0)) {
         throw new IOException("it is damaged: its latest changes are missing. Restore a backup.");
@@ -178,7 +195,8 @@ public final class StoreFile {
       if (disk.lastChunkVersion() != inspected) {
         throw new IOException("another process changed it while it was being opened.");
       }
-      // H2 keeps dead chunks for 45 seconds in case newer ones are not on disk. Here they are.
+      // H2 keeps unused chunks for 45 seconds in case newer ones are not on disk yet. Here every
+      // commit is forced, so that is unnecessary.
       store.setRetentionTime(0);
       StoreFile file = new StoreFile(path, disk, store, tables);
       file.contents.openAll();
@@ -195,7 +213,10 @@ public final class StoreFile {
     }
   }
 
-  /** Windows can neither open a folder nor needs to. */
+  /**
+   * Forces a new file's directory entry to disk. Windows cannot open a folder, and does not need
+   * this.
+   */
   private static void forceFolderOf(Path path) throws IOException {
     if (path.getFileSystem().supportedFileAttributeViews().contains("posix")) {
       try (FileChannel folder = FileChannel.open(path.resolveSibling("."))) {
@@ -219,7 +240,7 @@ public final class StoreFile {
     return "it is damaged, or is no Protoweave store. " + failure.getMessage();
   }
 
-  /** Returns what tells this store, and copies of its file, from all others. */
+  /** Returns the store's unique id, which copies of its file share. */
   public String origin() {
     return origin;
   }
@@ -267,7 +288,7 @@ public final class StoreFile {
     }
   }
 
-  /** A change that failed halfway must not go out with the next commit. */
+  /** Closes the store if the work fails, so that a half-made change is never committed. */
   private void runOrClose(Runnable work) {
     try {
       work.run();

@@ -12,8 +12,9 @@ import org.h2.mvstore.type.StringDataType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The maps of format 1. Their types are fixed, so that H2 never deserialises a Java object from the
- * file. H2 has no checksum over values, so this keeps one, in the same commit as each change.
+ * The MVStore maps that make up file format 1. Their key and value types are fixed, so H2 never
+ * deserialises a Java object from the file. H2 has no checksum over values, so this class keeps one
+ * and updates it in the same commit as each change.
  */
 final class StoreMaps {
   private static final String FORMAT = "1";
@@ -103,7 +104,7 @@ final class StoreMaps {
     change(HEAD, head, STORE_KEY, UUID.randomUUID().toString());
   }
 
-  /** H2 can rewrite only the pages of open maps, so all are opened, for compaction's sake. */
+  /** Opens all maps, because H2 can compact only the pages of open maps. */
   void openAll() {
     store.getMapNames().stream().filter(map -> !map.equals(HEAD)).forEach(this::openRecords);
   }

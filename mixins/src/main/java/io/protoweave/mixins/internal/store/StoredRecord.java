@@ -5,9 +5,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One version of a record. Nothing changes its values, and no user's object shares them.
+ * One immutable version of a record. Its values are deep copies that no user object shares.
  *
- * @param origin names the store that gave the id, since the same id means another record elsewhere
+ * @param origin the id of the store that issued the record's id; in another store, the same id
+ *     means another record
  * @param unknown the JSON of each stored attribute that the class does not have
  */
 public record StoredRecord(
