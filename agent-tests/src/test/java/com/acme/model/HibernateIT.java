@@ -11,9 +11,12 @@ import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
 import io.protoweave.Attribute;
 import io.protoweave.Attributes;
+import io.protoweave.Delegating;
+import io.protoweave.Delegation;
 import io.protoweave.Instances;
 import io.protoweave.Mixin;
 import io.protoweave.Proto;
+import io.protoweave.Prototypes;
 import io.protoweave.With;
 import jakarta.persistence.Column;
 import jakarta.persistence.ElementCollection;
@@ -27,9 +30,11 @@ import jakarta.persistence.Transient;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.hibernate.Hibernate;
 import org.hibernate.LazyInitializationException;
@@ -176,6 +181,25 @@ class HibernateIT {
     @Id long id;
   }
 
+  @Entity(name = "Team")
+  static class Team implements Delegating {
+    @Id private long id;
+    private String name = "unnamed";
+
+    @ManyToOne(fetch = FetchType.LAZY)
+    private Team parent;
+
+    @ElementCollection private Set<String> tags = new HashSet<>();
+
+    String name() {
+      return name;
+    }
+
+    void name(String name) {
+      this.name = name;
+    }
+  }
+
   private static SessionFactory database;
 
   @BeforeAll
@@ -186,6 +210,7 @@ class HibernateIT {
             .setProperty("hibernate.hbm2ddl.auto", "create");
     List.of(Robot.class, Login.class, Admin.class, Voucher.class, Sealed.class, Visit.class)
         .forEach(configuration::addAnnotatedClass);
+    configuration.addAnnotatedClass(Team.class);
     database = configuration.buildSessionFactory();
   }
 
@@ -365,5 +390,82 @@ class HibernateIT {
           assertThat(session.createNativeQuery("select api_key from Robot", String.class).list())
               .containsExactly("secret");
         });
+  }
+
+  /** Stores three teams from this id on. Each is the parent of the one before. */
+  private static void persistTeams(long first) {
+    Team parent = null;
+    for (long id = first + 2; id >= first; id--) {
+      Team team = new Team();
+      team.id = id;
+      team.name = "team " + id;
+      team.tags.add("tag " + id);
+      team.parent = parent;
+      persist(team);
+      parent = team;
+    }
+  }
+
+  @Test
+  void aDeepCopyLoadsAssociationsAtAnyDepthAndLeavesTheSession() {
+    persistTeams(10);
+    List<Team> copies =
+        database.fromTransaction(
+            session -> {
+              Team top = session.getReference(Team.class, 12L);
+              List<Team> teams = Instances.deepCopy(List.of(session.find(Team.class, 10L), top));
+              teams.get(0).parent.parent.name("changed");
+              teams.get(0).parent.tags.add("new");
+              return teams;
+            });
+
+    assertThat(select("select name from Team where id = 12")).isEqualTo("team 12");
+    assertThat(copies.get(0).parent.parent).isSameAs(copies.get(1));
+    assertThat(copies.get(0).parent.tags).containsExactly("tag 11", "new");
+  }
+
+  @Test
+  void theDeepCopyOfAnEntityCanBeStoredAsANewOne() {
+    persistTeams(20);
+    database.inTransaction(
+        session -> {
+          Team copy = Instances.deepCopy(session.find(Team.class, 22L));
+          copy.id = 29;
+          session.persist(copy);
+        });
+    assertThat(select("select tags from Team_tags where Team_id = 29")).isEqualTo("tag 22");
+  }
+
+  @Test
+  void whatCanNoLongerBeLoadedIsCopiedUnloaded() {
+    persistTeams(30);
+    Team copy = Instances.deepCopy(database.fromSession(session -> session.find(Team.class, 30L)));
+
+    assertThat(copy.name).isEqualTo("team 30");
+    assertThatThrownBy(copy.tags::size).isInstanceOf(LazyInitializationException.class);
+    assertThatThrownBy(copy.parent::name).isInstanceOf(LazyInitializationException.class);
+  }
+
+  @Test
+  void anObjectIsDerivedOrLocalizedFromTheEntityBehindAProxy() {
+    persistTeams(40);
+    database.inTransaction(
+        session -> {
+          Team lazy = session.getReference(Team.class, 40L);
+          Team derived = Prototypes.derive(lazy);
+          Team local = Delegation.localize(lazy);
+          lazy.name("renamed");
+          assertThat(List.of(derived.name(), local.name())).containsOnly("renamed");
+
+          derived.name("derived");
+          local.parent.parent.name("local");
+          local.parent.tags.add("local");
+          assertThat(local.parent.tags).containsExactly("tag 41", "local");
+        });
+    assertThat(
+            select(
+                "select listagg(name, ',') within group (order by id) from Team where id in (40, 42)"))
+        .isEqualTo("renamed,team 42");
+    assertThat(select("select tags from Team_tags where Team_id = 41")).isEqualTo("tag 41");
   }
 }

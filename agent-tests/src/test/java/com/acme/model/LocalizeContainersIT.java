@@ -73,7 +73,8 @@ class LocalizeContainersIT {
     Shelf alone = Instances.deepCopy(copy);
     alone.names.add("more");
     assertThat(alone.readOnly).containsExactly("b", "c", "own", "more");
-    assertThat(alone.goods).containsExactlyInAnyOrder("tea", "jam");
+    alone.stock.put("bun", 3);
+    assertThat(alone.goods).containsExactlyInAnyOrder("tea", "jam", "bun");
     assertThat(alone.stock).isInstanceOf(ConcurrentHashMap.class);
     assertThat(copy.names).hasSize(3);
   }

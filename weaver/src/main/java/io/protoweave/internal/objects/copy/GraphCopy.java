@@ -2,7 +2,10 @@ package io.protoweave.internal.objects.copy;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.RawField;
+import io.protoweave.internal.support.Problems;
+import java.lang.ref.Reference;
 import java.util.AbstractMap;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -34,8 +37,8 @@ public final class GraphCopy {
   private boolean sharesImmutables = true;
 
   /**
-   * {@code shells} makes the shell of an object that is neither {@linkplain Sharing shared} nor
-   * {@linkplain Immutability immutable}. It may return the object itself, to share it.
+   * {@code shells} makes the shell of an object that is neither {@linkplain SharingRules shared}
+   * nor {@linkplain Immutability immutable}. It may return the object itself, to share it.
    */
   public GraphCopy(BiFunction<Object, GraphCopy, Object> shells) {
     this.shells = shells;
@@ -57,12 +60,20 @@ public final class GraphCopy {
   }
 
   /**
+   * Has the copy refer to the copy of {@code substitute} wherever the original has {@code object}.
+   */
+  public Object substitute(Object object, Object substitute) {
+    Object copy = requireNonNull(shellOf(substitute));
+    copies.put(object, copy);
+    return copy;
+  }
+
+  /**
    * Takes a shell that was made elsewhere, unless the original has one. Returns that which counts.
    */
   public Object adopt(Object original, Object shell) {
     Object earlier = copies.putIfAbsent(original, shell);
-    if (earlier == null && shell != original) {
-      copies.put(shell, shell);
+    if (earlier == null && shell != original && copies.putIfAbsent(shell, shell) == null) {
       open.add(shell);
     }
     return earlier == null ? shell : earlier;
@@ -97,7 +108,7 @@ public final class GraphCopy {
     if (shell instanceof WeakHashMap<?, ?> map) {
       map.forEach((key, value) -> shellOf(value));
       weakMaps.add(map);
-    } else if (shell instanceof Map || shell instanceof Set) {
+    } else if ((shell instanceof Map || shell instanceof Set) && !LazyAssociations.isLazy(shell)) {
       hashed.add(shell);
     }
   }
@@ -125,14 +136,31 @@ public final class GraphCopy {
     Rehashing.refill(map, entries);
   }
 
-  private @Nullable Object shellOf(@Nullable Object original) {
+  /** Returns what the copy has in place of an object. It may be unfinished until the end. */
+  public @Nullable Object shellOf(@Nullable Object original) {
     Object known = copies.get(original);
     if (original == null || known != null) {
       return known;
+    }
+    if (original instanceof Reference) {
+      refuseWeakEntry(original.getClass());
     }
     if (SharingRules.isShared(original) || (sharesImmutables && immutability.holdsFor(original))) {
       return original;
     }
     return adopt(original, shells.apply(original, this));
+  }
+
+  /** A reference cannot be copied, and two tables that shared an entry would corrupt each other. */
+  private static void refuseWeakEntry(Class<?> type) {
+    Class<?> container = ShallowCopier.containerAround(type);
+    if (container != null && !Jvm.isJdk(container)) {
+      throw Problems.error(
+          "A "
+              + container.getName()
+              + " cannot be copied, because its entries are weak or soft references.",
+          "a copy",
+          "Put its entries into a new container yourself, or use a WeakHashMap.");
+    }
   }
 }

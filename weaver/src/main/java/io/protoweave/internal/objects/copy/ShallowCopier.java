@@ -137,14 +137,26 @@ public final class ShallowCopier {
   /** Whether something that a container refers to, and that is no element, belongs to it. */
   private static boolean isStorage(Object part) {
     Class<?> type = part.getClass();
-    Class<?> host = type.getNestHost();
+
     return !(part instanceof Comparator)
         && (type.isArray()
             || Jvm.isJdk(type)
             || part instanceof Map.Entry
             || isContainer(part)
-            || Map.class.isAssignableFrom(host)
-            || Collection.class.isAssignableFrom(host));
+            || containerAround(type) != null);
+  }
+
+  /**
+   * Returns the map or collection class that a class is nested in, if any. Libraries that are
+   * compiled for Java 8, such as Guava, have no nest hosts, so the enclosing classes are asked.
+   */
+  static @Nullable Class<?> containerAround(Class<?> type) {
+    for (Class<?> at = type.getEnclosingClass(); at != null; at = at.getEnclosingClass()) {
+      if (Map.class.isAssignableFrom(at) || Collection.class.isAssignableFrom(at)) {
+        return at;
+      }
+    }
+    return null;
   }
 
   /** Returns a shell: a new object with the same fields, or a new array with the same elements. */

@@ -7,6 +7,8 @@ import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.FrameworkProxies;
+import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ObjectAllocator;
@@ -46,7 +48,15 @@ public final class Deriver {
     return prototype == null;
   }
 
+  /** A proxy's own fields are empty, so the prototype is the object behind it. */
+  static @Nullable Object deriveFromTarget(Object proxy) {
+    return HandleCalls.call(DERIVE, FrameworkProxies.unwrap(proxy, "Prototypes.derive"));
+  }
+
   private static MethodHandle link(Class<?> type) {
+    if (FrameworkProxies.isProxy(type)) {
+      return MemberHandles.own(MethodHandles.lookup(), "deriveFromTarget");
+    }
     check(type);
     ManagedLayout layout = ManagedLayout.of(type);
     List<MethodHandle> steps = new ArrayList<>();

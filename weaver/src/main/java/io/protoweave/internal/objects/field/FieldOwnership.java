@@ -1,5 +1,6 @@
 package io.protoweave.internal.objects.field;
 
+import io.protoweave.internal.runtime.jvm.FrameworkProxies;
 import io.protoweave.internal.runtime.jvm.RawField;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Suggestions;
@@ -16,12 +17,14 @@ public final class FieldOwnership {
     return chain == null ? null : chain.prototypeOf(object);
   }
 
-  public static boolean isOwn(Object object, String name) {
+  public static boolean isOwn(Object objectOrProxy, String name) {
+    Object object = FrameworkProxies.unwrap(objectOrProxy, "Delegation.isOwn");
     ManagedField field = find(object, name, "Delegation.isOwn");
     return field == null || field.isOwn(object) || Localization.hasWrittenInside(field, object);
   }
 
-  public static void drop(Object object, String name) {
+  public static void drop(Object objectOrProxy, String name) {
+    Object object = FrameworkProxies.unwrap(objectOrProxy, "Delegation.drop");
     ManagedField field = find(object, name, "Delegation.drop");
     String subject =
         object.getClass().getName() + "." + name + " cannot follow a prototype, because ";

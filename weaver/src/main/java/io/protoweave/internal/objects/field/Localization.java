@@ -9,6 +9,7 @@ import io.protoweave.internal.objects.overlay.MapOverlayPart;
 import io.protoweave.internal.objects.overlay.NestedView;
 import io.protoweave.internal.objects.overlay.Overlay;
 import io.protoweave.internal.objects.overlay.ViewFactory;
+import io.protoweave.internal.runtime.jvm.FrameworkProxies;
 import io.protoweave.internal.runtime.jvm.GenericTypes;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.RawField;
@@ -57,7 +58,8 @@ public final class Localization implements ViewFactory {
     this.lock = lock;
   }
 
-  public static Object localize(Object prototype) {
+  public static Object localize(Object objectOrProxy) {
+    Object prototype = FrameworkProxies.unwrap(objectOrProxy, "Delegation.localize");
     Object above = prototype;
     while (above != null && of(above) == null) {
       above = FieldOwnership.prototypeOf(above);
@@ -225,7 +227,9 @@ public final class Localization implements ViewFactory {
       return view;
     }
     if (ManagedLayout.of(source.getClass()).chain() != null) {
-      return derive(source);
+      // A proxy and the object behind it have one view.
+      Object target = FrameworkProxies.unwrap(source, "Delegation.localize");
+      return target == source ? derive(source) : begin(target, declared);
     }
     Object content =
         source instanceof MapOverlayPart part ? part.map() : JdkWrappers.contentOf(source);

@@ -1,8 +1,12 @@
 package io.protoweave.internal.objects.field;
 
+import static java.util.Objects.requireNonNull;
+
 import io.protoweave.internal.objects.copy.GraphCopy;
+import io.protoweave.internal.objects.copy.LazyAssociations;
 import io.protoweave.internal.objects.copy.ShallowCopier;
 import io.protoweave.internal.objects.copy.SharingRules;
+import io.protoweave.internal.objects.overlay.MapOverlayPart;
 import io.protoweave.internal.objects.overlay.Overlay;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.state.StateStorage;
@@ -20,7 +24,7 @@ public final class ObjectCopier {
     if (SharingRules.isShared(original)) {
       return original;
     }
-    Object copy = ShallowCopier.content(original, ObjectCopier::flat);
+    Object copy = ShallowCopier.content(LazyAssociations.load(original), ObjectCopier::flat);
     ManagedLayout.unshareDefaults(copy);
     StateStorage.cloned(copy);
     return copy;
@@ -42,6 +46,13 @@ public final class ObjectCopier {
   }
 
   private static Object shell(Object original, GraphCopy graph) {
+    Object loaded = LazyAssociations.load(original);
+    if (loaded != original) {
+      return graph.substitute(original, loaded);
+    }
+    if (original instanceof MapOverlayPart part) {
+      return part.of((Map<?, ?>) requireNonNull(graph.shellOf(part.map())));
+    }
     Object copy = flat(original);
     StateStorage.cloned(copy);
     StateStorage.pairState(

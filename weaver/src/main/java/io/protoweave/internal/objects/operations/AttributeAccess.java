@@ -77,7 +77,7 @@ public final class AttributeAccess {
   public static Object state(Object object, boolean whole, String operation) {
     Map<Object, @Nullable Object> values =
         read(object, attribute -> whole || !attribute.isHidden(), operation);
-    values.replaceAll((name, value) -> LazyAssociations.load(value, operation));
+
     return requireNonNull(ObjectCopier.deep(values));
   }
 

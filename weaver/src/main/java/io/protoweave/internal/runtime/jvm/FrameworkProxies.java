@@ -37,6 +37,10 @@ public final class FrameworkProxies {
 
   private FrameworkProxies() {}
 
+  public static boolean isProxy(Class<?> type) {
+    return GETTERS.get(type) != null;
+  }
+
   /**
    * Returns the object that holds the fields, loading it if need be; for most, the object itself.
    * The framework's exception passes through, as when Hibernate's session is closed.
