@@ -33,7 +33,7 @@ public @interface Attribute {
   /** What the setter's name starts with. */
   String setPrefix() default "set";
 
-  /** Whether it has no setter, so that only its class and a {@link StateInitialiser} can set it. */
+  /** Whether it has no setter, so that only its class and a {@link Creation} can set it. */
   boolean readOnly() default false;
 
   /** Whether its accessors are private, and {@link Attributes} refuses to get or set it. */
@@ -54,9 +54,7 @@ public @interface Attribute {
    */
   String check() default "";
 
-  /**
-   * How the defaults of ancestors and subclasses, and a {@link StateInitialiser}'s value, add up.
-   */
+  /** How the defaults of ancestors and subclasses, and a {@link Creation}'s value, add up. */
   Combine combine() default Combine.LAST;
 
   /** Names a static method of two values, the earlier first, that combines them instead. */

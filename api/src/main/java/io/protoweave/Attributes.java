@@ -41,8 +41,8 @@ public final class Attributes {
   }
 
   /**
-   * Returns a new map with a deep copy of each attribute that is not hidden. {@link
-   * StateInitialiser#state} rebuilds the object from it.
+   * Returns a new map with a deep copy of each attribute that is not hidden. {@link Creation#state}
+   * rebuilds the object from it.
    */
   public static Map<String, @Nullable Object> state(Object object) {
     return Engine.get("Attributes.state", object, false);

@@ -7,9 +7,9 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Runs this method, which has no parameters, as the last step of a {@link StateInitialiser}: after
- * its values are set and its mixins are on. The order is that of {@link Init} methods. A plain
- * {@code new} is no creation, and does not run it.
+ * Runs this method, which has no parameters, as the last step of a {@link Creation}: after its
+ * values are set and its mixins are on. The order is that of {@link Init} methods. A plain {@code
+ * new} is no creation, and does not run it.
  *
  * <pre>{@code
  * @Created void connect() { socket = open(host, port); }

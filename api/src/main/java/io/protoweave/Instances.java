@@ -25,9 +25,9 @@ public final class Instances {
   }
 
   /**
-   * Puts a layer on each {@link StateInitialiser} of a class or its subclasses; {@code new} does
-   * not meet it. The call's arguments are the constructor's, and its name is that of the class. The
-   * layer may proceed with others, or return another object of the class.
+   * Puts a layer on each {@link Creation} of a class or its subclasses; {@code new} does not meet
+   * it. The call's arguments are the constructor's, and its name is that of the class. The layer
+   * may proceed with others, or return another object of the class.
    */
   public static Patch intercept(Class<?> type, Interceptor layer) {
     return Engine.patch("Instances.intercept", type, CreationCall.layerOf(layer));

@@ -3,7 +3,7 @@ package io.protoweave.agent.internal;
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.FileNames;
 import io.protoweave.internal.support.Suggestions;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -6,10 +6,11 @@ import io.protoweave.agent.internal.live.NamedPatches;
 import io.protoweave.agent.internal.live.RequestHandler;
 import io.protoweave.agent.internal.wire.Mailbox;
 import io.protoweave.internal.bridge.BridgeEndpoint;
+import io.protoweave.internal.bridge.Wiring;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.LiveWeaver;
 import io.protoweave.internal.runtime.patch.LateAdoption;
 import io.protoweave.internal.support.Log;
-import io.protoweave.internal.transform.weave.Weaver;
 import java.lang.instrument.Instrumentation;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -24,7 +25,7 @@ final class RunningAgent implements Consumer<String>, NamedPatches.Starter {
   private final Instrumentation instrumentation;
   private final AgentOptions options;
   private final AtomicBoolean adopted = new AtomicBoolean();
-  private final Weaver weaver;
+  private final LiveWeaver weaver;
   private boolean started;
   private @Nullable NamedPatches patches;
 
@@ -33,8 +34,11 @@ final class RunningAgent implements Consumer<String>, NamedPatches.Starter {
     this.instrumentation = instrumentation;
     this.options = options;
 
-    weaver = new Weaver(options.scope(), new WeaveReporter(options));
-    Jvm.install(new InstrumentationPowers(instrumentation), weaver);
+    weaver =
+        Wiring.install(
+            new InstrumentationPowers(instrumentation),
+            options.scope(),
+            new WeaveReporter(options));
   }
 
   static WeaveException unsupported(ReflectiveOperationException cause) {

@@ -1,9 +1,9 @@
 package io.protoweave.agent.internal;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.runtime.jvm.WeaveListener;
 import io.protoweave.internal.support.Log;
-import io.protoweave.internal.transform.read.Types;
-import io.protoweave.internal.transform.weave.WeaveListener;
+import io.protoweave.internal.support.Types;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;

@@ -1,11 +1,11 @@
 package io.protoweave.agent.internal;
 
+import io.protoweave.internal.runtime.jvm.LiveWeaver;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.support.DefinitionScope;
 import io.protoweave.internal.support.Privileged;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.JdkCallbacks;
-import io.protoweave.internal.transform.read.Types;
-import io.protoweave.internal.transform.weave.Weaver;
 import java.lang.instrument.ClassFileTransformer;
 import java.security.PrivilegedAction;
 import java.security.ProtectionDomain;
@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
  * compiled.
  */
 final class WeavingTransformer implements ClassFileTransformer {
-  private final Weaver weaver;
+  private final LiveWeaver weaver;
 
-  WeavingTransformer(Weaver weaver) {
+  WeavingTransformer(LiveWeaver weaver) {
     this.weaver = weaver;
     // Load the classes that transform() starts with now. Loading them from inside transform() would
     // call it recursively.

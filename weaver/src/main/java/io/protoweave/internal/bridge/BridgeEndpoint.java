@@ -3,7 +3,7 @@ package io.protoweave.internal.bridge;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.internal.objects.field.Deriver;
-import io.protoweave.internal.objects.plugin.PluginRunner;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.link.InterfaceViews;
@@ -20,13 +20,10 @@ import io.protoweave.internal.runtime.state.StateArray;
 import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.support.Unchecked;
 import io.protoweave.internal.transform.emit.BridgeClass;
-import io.protoweave.internal.transform.emit.SyntheticNames;
 import io.protoweave.internal.transform.plan.HookRules;
-import io.protoweave.internal.transform.plan.PluginMixins;
-import io.protoweave.internal.transform.read.Types;
-import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
 import java.security.PrivilegedAction;
@@ -61,7 +58,7 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
    * @param restart takes the options of each later start
    */
   public static void start(Consumer<String> restart) throws ReflectiveOperationException {
-    PluginMixins.install(new PluginRunner());
+
     Class<?> bridge = Jvm.in(Object.class).defineClass(BridgeClass.bytes());
     try {
       Jvm.trusted()
@@ -116,10 +113,10 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
           SiteLinker.link((Lookup) call.at(0), (MethodType) call.at(2), (String) call.at(3));
       case "handle" ->
           SiteLinker.handle((Lookup) call.at(0), (String) call.at(1), (String) call.at(2));
-      case "serialVersion" -> Jvm.weaver().compiledSerialVersion(call.type(1), (Long) call.at(0));
+      case "serialVersion" -> Jvm.describe(call.type(1)).compiledSerialVersion((Long) call.at(0));
       case "bind" -> MixinBinding.claim(call.at(0));
       case "_state" -> state(call.at(0), call.type(1));
-      case "sender" -> MemberHandles.own(MethodHandles.lookup(), "send");
+      case "sender" -> MemberHandles.own(BridgeEndpoint.class, "send");
       case "deriver" -> Deriver.DERIVE;
       case "as" -> InterfaceViews.as(call.given(0, "target"), (Class<?>) call.given(1, "view"));
       case "reopen" -> reopen(call.type(0), ingredients(call));

@@ -1,7 +1,9 @@
 package io.protoweave.internal.hotfix;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.HookRules;
 import io.protoweave.internal.transform.plan.LayerPlan;
@@ -16,7 +18,6 @@ import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -51,7 +52,7 @@ public record BundleCheck(
   public static BundleCheck of(PatchBundle bundle, ClassLoader context) {
     try {
       return PatchLoader.reading(
-          bundle.classes(), context, pool -> of(bundle, pool, ClassPool.of(context)));
+          bundle.classes(), context, pool -> of(bundle, pool, Jvm.pools().of(context)));
     } catch (WeaveException e) {
       throw e;
     } catch (RuntimeException | AssertionError | StackOverflowError e) {

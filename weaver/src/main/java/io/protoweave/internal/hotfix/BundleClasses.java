@@ -10,9 +10,9 @@ import io.protoweave.internal.runtime.mixin.MixinClass;
 import io.protoweave.internal.runtime.patch.ClassPatch;
 import io.protoweave.internal.runtime.patch.LayerSource;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.support.Unchecked;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
 import java.security.ProtectionDomain;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -110,7 +110,7 @@ public final class BundleClasses {
   }
 
   private static void checkVisibleFrom(Class<?> neighbour, BundleCheck check) {
-    ClassPool home = ClassPool.of(neighbour.getClassLoader());
+    ClassPool home = Jvm.pools().of(neighbour.getClassLoader());
     for (Set<String> used : check.uses().values()) {
       for (String name : used) {
         if (home.find(name) == null) {
@@ -204,7 +204,7 @@ public final class BundleClasses {
 
   private void defineAll(Map<String, String> names, Class<?> beside) {
     Map<String, byte[]> renamed = new HashMap<>();
-    ClassPool pool = ClassPool.of(beside.getClassLoader());
+    ClassPool pool = Jvm.pools().of(beside.getClassLoader());
     bundle
         .classes()
         .forEach(
@@ -229,7 +229,7 @@ public final class BundleClasses {
       return;
     }
     ClassLoader loader = beside.getClassLoader();
-    for (String supertype : ClassPool.of(loader).get(name).supertypes()) {
+    for (String supertype : Jvm.pools().of(loader).get(name).supertypes()) {
       defineWithSupertypes(supertype, left, beside);
     }
     if (Jvm.findLoaded(loader, name) != null) {

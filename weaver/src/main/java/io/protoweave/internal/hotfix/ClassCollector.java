@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ASM9;
 
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.ConstantPool;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Deque;

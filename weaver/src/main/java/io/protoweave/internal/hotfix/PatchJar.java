@@ -1,8 +1,8 @@
 package io.protoweave.internal.hotfix;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ConstantPool;
-import io.protoweave.internal.transform.read.Types;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

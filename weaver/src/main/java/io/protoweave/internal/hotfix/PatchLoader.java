@@ -1,6 +1,7 @@
 package io.protoweave.internal.hotfix;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.transform.read.ClassPool;
 import java.io.ByteArrayInputStream;
@@ -48,7 +49,7 @@ public final class PatchLoader extends ClassLoader {
       Map<String, byte[]> classes, ClassLoader parent, Function<ClassPool, T> reader) {
     PatchLoader loader = new PatchLoader(classes, parent);
     try {
-      return reader.apply(ClassPool.of(loader));
+      return reader.apply(Jvm.pools().of(loader));
     } finally {
       Reference.reachabilityFence(loader);
     }
@@ -83,7 +84,7 @@ public final class PatchLoader extends ClassLoader {
     byte[] bytes =
         classes.containsKey(name)
             ? classes.get(name)
-            : ClassPool.of(Privileged.get(this::getParent)).bytes(name);
+            : Jvm.pools().of(Privileged.get(this::getParent)).bytes(name);
     if (bytes == null && ApiNames.owns(name)) {
       return PatchLoader.class.getResourceAsStream("/" + path);
     }

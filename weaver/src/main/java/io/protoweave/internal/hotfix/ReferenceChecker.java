@@ -11,15 +11,15 @@ import static org.objectweb.asm.Opcodes.H_PUTSTATIC;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
+import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.FieldInfo;
-import io.protoweave.internal.transform.read.MemberRef;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

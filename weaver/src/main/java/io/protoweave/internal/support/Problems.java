@@ -1,6 +1,7 @@
 package io.protoweave.internal.support;
 
 import io.protoweave.WeaveException;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -23,6 +24,15 @@ public final class Problems {
 
   public List<String> all() {
     return List.copyOf(found);
+  }
+
+  /** Returns them as lines for the log, where they do not refuse anything. */
+  public List<String> asWarnings() {
+    List<String> warnings = new ArrayList<>();
+    for (String problem : found) {
+      warnings.add("Warning: " + problem);
+    }
+    return warnings;
   }
 
   public void throwIfAny() {

@@ -4,9 +4,9 @@ import io.protoweave.WeaveException;
 import io.protoweave.internal.hotfix.PatchLoader;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.HookRules;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.instrument.Instrumentation;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -125,7 +125,7 @@ public final class LoadedClasses {
     for (String name : names) {
       boolean arrived = isJdk(name) || visibleCopy(loader, name) != null;
       for (ClassLoader at = loader; !arrived && at != null; at = at.getParent()) {
-        arrived = Jvm.weaver().arrivals().hasBegun(at, name);
+        arrived = Jvm.weaver().awaited().hasBegun(at, name);
       }
       if (arrived) {
         return true;
@@ -175,7 +175,7 @@ public final class LoadedClasses {
    */
   void readFromJvm(ClassLoader loader, Collection<String> names) {
     for (String name : names) {
-      readFromJvm(ClassPool.of(loader), visibleCopy(loader, name));
+      readFromJvm(Jvm.pools().of(loader), visibleCopy(loader, name));
     }
   }
 
@@ -187,7 +187,7 @@ public final class LoadedClasses {
       return;
     }
     String name = Types.nameOf(type);
-    ClassPool home = ClassPool.of(type.getClassLoader());
+    ClassPool home = Jvm.pools().of(type.getClassLoader());
     if (!home.knows(name)) {
       ClassFileReader.read(instrumentation, type).ifPresent(bytes -> home.show(name, bytes));
     }

@@ -7,8 +7,8 @@ import io.protoweave.internal.hotfix.BundleClasses;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.patch.ClassPatch;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.support.WeakIdentityMap;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.ref.WeakReference;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -108,7 +108,7 @@ final class NamedPatch {
     classes.readFromJvm(loader, targets());
     BundleCheck check = BundleCheck.of(order.bundle(), loader);
     Problems problems = new Problems();
-    check.hooked().forEach(name -> Jvm.weaver().checkScope(name, Types.spell(name), problems));
+    check.hooked().forEach(name -> Jvm.checkScope(name, Types.spell(name), problems));
     problems.throwIfAny();
     classes.checkUsable(loader, targets());
     classes.checkUsable(loader, check.hooked());

@@ -11,7 +11,7 @@ import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.patch.ClassPatch;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.support.Problems;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.lang.instrument.Instrumentation;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -183,7 +183,7 @@ public final class NamedPatches {
     }
     if (checks.isEmpty()) {
       Problems problems = new Problems();
-      patch.targets().forEach(name -> Jvm.weaver().checkScope(name, Types.spell(name), problems));
+      patch.targets().forEach(name -> Jvm.checkScope(name, Types.spell(name), problems));
       problems.throwIfAny();
     }
     return checks;
@@ -310,7 +310,7 @@ public final class NamedPatches {
     Set<String> names = new HashSet<>();
     Stream.concat(current.values().stream(), underWay.stream())
         .forEach(patch -> names.addAll(patch.targets()));
-    Jvm.weaver().arrivals().await(names, this::arrived);
+    Jvm.weaver().awaited().await(names, this::arrived);
   }
 
   private void arrived(Class<?> type) {

@@ -1,7 +1,7 @@
 package io.protoweave.agent.internal.live;
 
 import io.protoweave.agent.internal.wire.TerminalText;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.util.List;
 
 /** Writes one line to the application's log for each change to a patch. It never throws. */

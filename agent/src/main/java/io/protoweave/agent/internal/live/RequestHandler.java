@@ -21,7 +21,7 @@ import io.protoweave.internal.hotfix.ClassCollector;
 import io.protoweave.internal.hotfix.PatchJar;
 import io.protoweave.internal.runtime.patch.StackDescription;
 import io.protoweave.internal.support.Suggestions;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.lang.instrument.Instrumentation;
 import java.util.ArrayList;
 import java.util.List;

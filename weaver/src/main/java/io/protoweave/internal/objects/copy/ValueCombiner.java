@@ -1,9 +1,9 @@
 package io.protoweave.internal.objects.copy;
 
 import io.protoweave.internal.runtime.jvm.HandleCalls;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.transform.plan.CombineRule;
-import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
 import java.lang.reflect.Array;
@@ -23,7 +23,7 @@ import org.objectweb.asm.Type;
 public record ValueCombiner(String kind, Class<?> type, @Nullable MethodHandle reducer) {
   /** {@code holder} is the loaded {@link CombineRule#holder}. */
   public static ValueCombiner of(CombineRule rule, Class<?> holder, Type type) {
-    MethodInfo reducer = rule.reducer(ClassPool.of(holder), type);
+    MethodInfo reducer = rule.reducer(Jvm.pools().of(holder), type);
     return new ValueCombiner(
         rule.kind(),
         MemberHandles.load(type, holder.getClassLoader()),

@@ -7,6 +7,7 @@ import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.mixin.MixinCalls;
@@ -14,7 +15,6 @@ import io.protoweave.internal.runtime.mixin.MixinClass;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
-import io.protoweave.internal.transform.emit.SyntheticNames;
 import io.protoweave.internal.transform.plan.AttributeRules;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.ShadowRules;
@@ -59,7 +59,7 @@ final class AttributeSource {
   }
 
   AttributeRules rules() {
-    ClassPool pool = ClassPool.of(holder);
+    ClassPool pool = Jvm.pools().of(holder);
     return new AttributeRules(pool, info.asWritten(pool));
   }
 

@@ -38,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ClassDefaults {
   private static final MethodHandle COPY_IF_CONSTANT =
-      MemberHandles.own(MethodHandles.lookup(), "copyIfConstant");
+      MemberHandles.own(ClassDefaults.class, "copyIfConstant");
   private static final ClassValue<Map<ClassDefaults, Level>> LEVELS =
       new PerClass<>() {
         @Override

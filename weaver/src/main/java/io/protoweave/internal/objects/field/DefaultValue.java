@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
  * From then on it is a {@link Taken}.
  */
 final class DefaultValue {
-  private static final MethodHandle START = MemberHandles.own(MethodHandles.lookup(), "startUnder");
-  private static final MethodHandle RESOLVE = MemberHandles.own(MethodHandles.lookup(), "resolve");
+  private static final MethodHandle START = MemberHandles.own(DefaultValue.class, "startUnder");
+  private static final MethodHandle RESOLVE = MemberHandles.own(DefaultValue.class, "resolve");
 
   /**
    * Stands for whatever the field holds. A deep copy replaces the field's value after the origin

@@ -27,14 +27,14 @@ import org.jspecify.annotations.Nullable;
 /** Makes objects that read through to a prototype. Nothing is written to the prototype. */
 public final class Deriver {
   private static final MethodType TYPE = methodType(Object.class, Object.class);
-  private static final MethodHandle IS_NULL = MemberHandles.own(MethodHandles.lookup(), "isNull");
+
   private static final MethodHandle FENCE =
       MemberHandles.method(VarHandle.class, INVOKESTATIC, "storeStoreFence", "()V");
 
   /** A {@code (prototype)Object}. */
   public static final MethodHandle DERIVE =
       MethodHandles.guardWithTest(
-          IS_NULL,
+          HandleCalls.IS_NULL,
           ApiExceptions.throwing(
               TYPE,
               Deriver.class,
@@ -44,10 +44,6 @@ public final class Deriver {
 
   private Deriver() {}
 
-  static boolean isNull(@Nullable Object prototype) {
-    return prototype == null;
-  }
-
   /** A proxy's own fields are empty, so the prototype is the object behind it. */
   static @Nullable Object deriveFromTarget(Object proxy) {
     return HandleCalls.call(DERIVE, FrameworkProxies.unwrap(proxy, "Prototypes.derive"));
@@ -55,7 +51,7 @@ public final class Deriver {
 
   private static MethodHandle link(Class<?> type) {
     if (FrameworkProxies.isProxy(type)) {
-      return MemberHandles.own(MethodHandles.lookup(), "deriveFromTarget");
+      return MemberHandles.own(Deriver.class, "deriveFromTarget");
     }
     check(type);
     ManagedLayout layout = ManagedLayout.of(type);
@@ -101,7 +97,7 @@ public final class Deriver {
     for (Class<?> at = type;
         at != null && MemberHandles.supertype(at, ApiNames.DELEGATING) != null;
         at = at.getSuperclass()) {
-      if (!Jvm.weaver().gaveMembers(at)) {
+      if (!Jvm.describe(at).hasGainedMembers()) {
         throw refusal(
             type,
             at.getName() + " was not woven as it loaded",

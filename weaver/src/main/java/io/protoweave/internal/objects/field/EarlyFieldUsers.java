@@ -2,10 +2,9 @@ package io.protoweave.internal.objects.field;
 
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.support.Log;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ManagedFields;
-import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.ConstantPool;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.objectweb.asm.ClassReader;
@@ -19,12 +18,12 @@ final class EarlyFieldUsers {
   static List<Class<?>> using(Class<?> declarer) {
     String name = Types.nameOf(declarer);
     List<Class<?>> early = new ArrayList<>();
-    if (Jvm.weaver().startedLate() && !ManagedFields.of(ClassPool.of(declarer), name).isEmpty()) {
+    if (Jvm.hasUnwovenClasses() && !ManagedFields.of(Jvm.pools().of(declarer), name).isEmpty()) {
       for (Class<?> member : declarer.getNestMembers()) {
         byte[] bytes =
-            Jvm.weaver().sawLoading(member)
+            Jvm.describe(member).wasWovenAtLoad()
                 ? null
-                : ClassPool.of(member).bytes(Types.nameOf(member));
+                : Jvm.pools().of(member).bytes(Types.nameOf(member));
         if (bytes != null
             && ConstantPool.nestmatesWithUsedFields(new ClassReader(bytes)).contains(name)) {
           early.add(member);

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /** An attribute that has a builder. Its value changes only under its object's lock. */
 final class LazyValue {
-  static final MethodHandle BUILD = MemberHandles.own(MethodHandles.lookup(), "build");
-  static final MethodHandle GIVE = MemberHandles.own(MethodHandles.lookup(), "give");
+  static final MethodHandle BUILD = MemberHandles.own(LazyValue.class, "build");
+  static final MethodHandle GIVE = MemberHandles.own(LazyValue.class, "give");
 
   /** The origin of a value that the builder has made, which derived objects do not inherit. */
   private static final Object BUILT = new Object();

@@ -4,11 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.internal.objects.copy.SharingRules;
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
-import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.RawField;
-import io.protoweave.internal.transform.emit.SyntheticNames;
 import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.FieldInfo;
 import java.lang.invoke.MethodHandle;
@@ -18,10 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /** How one managed field is read and written. Its handles have references erased. */
 final class ManagedField {
-  private static final MethodHandle LOCAL = MemberHandles.own(Jvm.in(Localization.class), "read");
+  private static final MethodHandle LOCAL = MemberHandles.own(Localization.class, "read");
 
   private static final MethodHandle BUILDS_ITS_OWN =
-      MemberHandles.own(MethodHandles.lookup(), "buildsItsOwn");
+      MemberHandles.own(ManagedField.class, "buildsItsOwn");
 
   private final RawField raw;
   private final @Nullable OwnValue attribute;

@@ -5,11 +5,11 @@ import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Suggestions;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ManagedFields;
 import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.FieldInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
@@ -48,8 +48,8 @@ public final class ManagedLayout {
       attributes.putAll(parent.attributes);
       chain = parent.chain;
     }
-    if (!type.isInterface() && Jvm.weaver().gaveMembers(type)) {
-      ClassPool pool = ClassPool.of(type);
+    if (!type.isInterface() && Jvm.describe(type).hasGainedMembers()) {
+      ClassPool pool = Jvm.pools().of(type);
       if (chain == null && ManagedFields.isDelegating(pool, Types.nameOf(type))) {
         chain = new PrototypeChain(type);
       }
@@ -90,7 +90,7 @@ public final class ManagedLayout {
     MethodHandle start = of(declarer).attribute(name, declarer.getName()).own().starter(isChecked);
     return isConstant && !start.type().parameterType(1).isPrimitive()
         ? MethodHandles.filterArguments(
-            start, 1, MemberHandles.own(Jvm.in(ObjectCopier.class), "ofContainer"))
+            start, 1, MemberHandles.own(ObjectCopier.class, "ofContainer"))
         : start;
   }
 

@@ -3,23 +3,23 @@ package io.protoweave.internal.objects.field;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.RawField;
 import io.protoweave.internal.support.Problems;
-import io.protoweave.internal.transform.emit.SyntheticNames;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.AttributeRules;
 import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import org.jspecify.annotations.Nullable;
 
 /** An attribute in one object, leaving prototypes aside: its check, and its builder or default. */
 final class OwnValue {
-  private static final MethodHandle DEMAND = MemberHandles.own(MethodHandles.lookup(), "demand");
+  private static final MethodHandle DEMAND = MemberHandles.own(OwnValue.class, "demand");
 
   private final RawField raw;
   private final RawField origin;

@@ -1,8 +1,8 @@
 package io.protoweave.internal.objects.field;
 
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.RawField;
-import io.protoweave.internal.transform.emit.SyntheticNames;
 import java.lang.invoke.MethodHandle;
 import org.jspecify.annotations.Nullable;
 

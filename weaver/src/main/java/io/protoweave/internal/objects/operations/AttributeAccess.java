@@ -32,7 +32,7 @@ public final class AttributeAccess {
 
   /** A class that could not be woven says why as it is initialised. */
   public static ManagedLayout layoutOf(Class<?> type) {
-    if (Jvm.weaver().sawLoading(type) && !Jvm.weaver().gaveMembers(type)) {
+    if (Jvm.describe(type).wasWovenAtLoad() && !Jvm.describe(type).hasGainedMembers()) {
       Jvm.initialise(type);
     }
     return ManagedLayout.of(type);

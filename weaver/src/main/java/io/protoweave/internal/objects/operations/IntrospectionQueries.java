@@ -5,15 +5,15 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.link.InterfaceViews;
-import io.protoweave.internal.runtime.link.PrototypeLayers;
 import io.protoweave.internal.runtime.link.ReceiverCalls;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.LayerType;
+import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.support.WeakIdentityMap;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -31,7 +31,7 @@ public final class IntrospectionQueries {
   static StackPosition topOf(Object target) {
     return target instanceof Class<?> type
         ? StackPosition.top(ClassStacks.of(type.isPrimitive() ? Object.class : type))
-        : StackPosition.top(PrototypeLayers.layersOf(target).shape());
+        : StackPosition.top(ObjectLayers.of(target).shape());
   }
 
   public static boolean can(Object target, String method) {

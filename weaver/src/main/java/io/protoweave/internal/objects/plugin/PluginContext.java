@@ -11,9 +11,9 @@ import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.support.Log;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
 import java.util.Map;
 import java.util.Optional;
 

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.Plugin;
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.LoaderResources;
-import io.protoweave.internal.transform.read.Types;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.net.URL;

@@ -3,17 +3,20 @@ package io.protoweave.internal.objects.plugin;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.Plugin;
-import io.protoweave.internal.transform.plan.PluginMixins;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.LoaderResources;
 import io.protoweave.internal.transform.read.MarkedClassExpander;
+import io.protoweave.internal.transform.read.MixinContributor;
+import io.protoweave.internal.transform.read.PoolCache;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
 /** Asks the plugins of a class's loader, once for each class. It takes no lock, as classes load. */
-public final class PluginRunner implements PluginMixins.Source {
+public final class PluginRunner implements MixinContributor {
+  private final PoolCache<Found> found = new PoolCache<>();
+  private final PoolCache<Given> given = new PoolCache<>();
   private static final String SERVICES = "META-INF/services/io.protoweave.Plugin";
 
   private record Found(List<Plugin> plugins) {}
@@ -26,14 +29,14 @@ public final class PluginRunner implements PluginMixins.Source {
       return Map.of();
     }
     ClassPool pool = seenFrom.home(type.name());
-    Map<String, Given> known = pool.derived(Given.class);
+    Map<String, Given> known = given.in(pool);
     if (!known.containsKey(type.name())) {
       known.putIfAbsent(type.name(), ask(pool, type));
     }
     return requireNonNull(known.get(type.name())).mixins;
   }
 
-  private static Given ask(ClassPool pool, ClassInfo type) {
+  private Given ask(ClassPool pool, ClassInfo type) {
     Map<String, String> mixins = new LinkedHashMap<>();
     for (Plugin plugin : pluginsOf(pool)) {
       PluginContext context = new PluginContext(plugin.name(), type, mixins);
@@ -46,8 +49,8 @@ public final class PluginRunner implements PluginMixins.Source {
     return new Given(mixins);
   }
 
-  private static List<Plugin> pluginsOf(ClassPool pool) {
-    Map<String, Found> known = pool.derived(Found.class);
+  private List<Plugin> pluginsOf(ClassPool pool) {
+    Map<String, Found> known = found.in(pool);
     if (!known.containsKey(SERVICES)) {
       known.putIfAbsent(
           SERVICES,

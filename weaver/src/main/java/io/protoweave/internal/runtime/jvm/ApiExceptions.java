@@ -8,7 +8,7 @@ import java.lang.invoke.MethodType;
 
 /** Makes errors that a caller can catch, whichever copy of the api it uses. */
 public final class ApiExceptions {
-  private static final MethodHandle FAIL = MemberHandles.own(MethodHandles.lookup(), "fail");
+  private static final MethodHandle FAIL = MemberHandles.own(ApiExceptions.class, "fail");
 
   private ApiExceptions() {}
 

@@ -1,6 +1,6 @@
 package io.protoweave.internal.runtime.jvm;
 
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.lang.reflect.GenericArrayType;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;

@@ -6,7 +6,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Calls a handle off the fast paths. Values are boxed, and exceptions pass as they are. */
 public final class HandleCalls {
+  /** An {@code (Object)boolean}. */
+  public static final MethodHandle IS_NULL = MemberHandles.own(HandleCalls.class, "isNull");
+
   private HandleCalls() {}
+
+  static boolean isNull(@Nullable Object value) {
+    return value == null;
+  }
 
   public static @Nullable Object call(MethodHandle handle) {
     try {

@@ -4,10 +4,13 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
 import io.protoweave.internal.support.PerClass;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.JdkCallbacks;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.transform.read.ClassPools;
+import io.protoweave.internal.transform.read.MixinContributor;
 import io.protoweave.internal.transform.weave.RequestedChange;
-import io.protoweave.internal.transform.weave.Weaver;
+import io.protoweave.internal.transform.weave.WovenClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
@@ -16,7 +19,11 @@ import org.jspecify.annotations.Nullable;
 /** The one running JVM. Call sites are linked by static methods, so this is static too. */
 public final class Jvm {
   private static volatile @Nullable AgentPowers host;
-  private static volatile @Nullable Weaver weaver;
+  private static volatile @Nullable LiveWeaver weaver;
+  private static volatile @Nullable RuntimeExtension extension;
+
+  /** The command line checks patches with these, in a JVM that has no agent and runs no plugins. */
+  private static volatile ClassPools pools = new ClassPools(MixinContributor.NONE);
 
   private static final PerClass<Boolean> IS_OF_JDK_LOADER =
       new PerClass<>() {
@@ -29,13 +36,47 @@ public final class Jvm {
 
   private Jvm() {}
 
-  public static void install(AgentPowers theHost, Weaver theWeaver) {
-    host = theHost;
+  public static void install(
+      AgentPowers thePowers, LiveWeaver theWeaver, RuntimeExtension theExtension) {
+    host = thePowers;
     weaver = theWeaver;
+    extension = theExtension;
+    pools = theWeaver.pools();
   }
 
-  public static Weaver weaver() {
+  /**
+   * Returns the transformer's side, for the code that starts the agent and watches classes load.
+   */
+  public static LiveWeaver weaver() {
     return requireNonNull(weaver);
+  }
+
+  public static RuntimeExtension extension() {
+    return requireNonNull(extension);
+  }
+
+  public static ClassPools pools() {
+    return pools;
+  }
+
+  /** Returns what the weaver has done to a class, as of now. */
+  public static WovenClass describe(Class<?> type) {
+    return weaver().describe(type);
+  }
+
+  /** Whether some class of the application did not pass through the weaver as it loaded. */
+  public static boolean hasUnwovenClasses() {
+    return weaver().hasUnwovenClasses();
+  }
+
+  /** Reports a class that the agent's options keep it from changing. */
+  public static void checkScope(String name, String subject, Problems problems) {
+    weaver().checkScope(name, subject, problems);
+  }
+
+  /** Tells the waiting patches of a class, and returns whether this is the first time. */
+  public static boolean reportArrival(Class<?> type) {
+    return weaver().reportArrival(type);
   }
 
   public static Lookup trusted() {

@@ -2,10 +2,9 @@ package io.protoweave.internal.runtime.jvm;
 
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.HookRules;
 import io.protoweave.internal.transform.read.ClassKind;
-import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.MethodHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +21,7 @@ public final class LoadedKinds {
       return false;
     }
     boolean marked =
-        ClassPool.of(type.getClassLoader()).knownKind(Types.nameOf(type)) == ClassKind.MARKED;
+        Jvm.pools().of(type.getClassLoader()).knownKind(Types.nameOf(type)) == ClassKind.MARKED;
     for (Class<?> implemented : type.getInterfaces()) {
       marked |= isSurelyMarked(implemented);
     }

@@ -10,13 +10,18 @@ import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.support.Privileged;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Method;
+import java.security.PrivilegedAction;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
@@ -124,18 +129,38 @@ public final class MemberHandles {
     }
   }
 
-  /** Returns one of the agent's own methods, which must be the only one of its name. */
-  public static MethodHandle own(Lookup lookup, String name) {
-    for (Method method : lookup.lookupClass().getDeclaredMethods()) {
+  /**
+   * Returns one of the agent's own methods, which must be the only one of its name. Both arguments
+   * must be literals, so that {@code OwnHandlesTest} can check each use.
+   */
+  public static MethodHandle own(Class<?> owner, String name) {
+    return Privileged.get(
+        new PrivilegedAction<MethodHandle>() {
+          @Override
+          public MethodHandle run() {
+            try {
+              return MethodHandles.privateLookupIn(owner, MethodHandles.lookup())
+                  .unreflect(soleMethod(owner, name));
+            } catch (IllegalAccessException e) {
+              throw missing(owner, e);
+            }
+          }
+        });
+  }
+
+  /** Returns the only method of a name that a class declares. */
+  private static Method soleMethod(Class<?> owner, String name) {
+    List<Method> named = new ArrayList<>();
+    for (Method method : owner.getDeclaredMethods()) {
       if (method.getName().equals(name)) {
-        try {
-          return lookup.unreflect(method);
-        } catch (IllegalAccessException e) {
-          throw missing(lookup.lookupClass(), e);
-        }
+        named.add(method);
       }
     }
-    throw new IllegalArgumentException(name);
+    if (named.size() != 1) {
+      throw new IllegalArgumentException(
+          owner.getName() + " has " + named.size() + " methods named " + name);
+    }
+    return named.get(0);
   }
 
   public static MethodHandle erase(MethodHandle handle) {

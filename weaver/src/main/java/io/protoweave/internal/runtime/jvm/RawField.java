@@ -1,9 +1,9 @@
 package io.protoweave.internal.runtime.jvm;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.PerClass;
-import io.protoweave.internal.transform.emit.SyntheticNames;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.VarHandle;
 import java.lang.reflect.Array;

@@ -2,7 +2,7 @@ package io.protoweave.internal.runtime.jvm;
 
 import static java.lang.invoke.MethodType.methodType;
 
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -13,7 +13,7 @@ import org.objectweb.asm.Type;
 
 /** Java's conversions for values that arrive boxed. */
 public final class ValueConversions {
-  private static final MethodHandle CONVERT = MemberHandles.own(MethodHandles.lookup(), "convert");
+  private static final MethodHandle CONVERT = MemberHandles.own(ValueConversions.class, "convert");
 
   /** Each widens to those after it. */
   private static final Class<?>[] NUMBERS = {

@@ -26,7 +26,7 @@ import org.objectweb.asm.Type;
 /** Wraps a stack's handle in one piece of advice. */
 final class AdviceLinker {
   private static final MethodHandle CHECK_ARGUMENTS =
-      MemberHandles.own(MethodHandles.lookup(), "checkArguments");
+      MemberHandles.own(AdviceLinker.class, "checkArguments");
 
   private AdviceLinker() {}
 
@@ -74,8 +74,7 @@ final class AdviceLinker {
               "(L" + ApiNames.INVOCATION + ";)Ljava/lang/Object;");
       intercept = MethodHandles.dropArguments(intercept, 1, Object.class);
       return type.isOnObjects()
-          ? MethodHandles.filterArguments(
-              intercept, 0, ObjectLayers.getter(source.depth(), "instance"))
+          ? MethodHandles.filterArguments(intercept, 0, ObjectLayers.instanceAt(source.depth()))
           : StackHandles.ignoreFirst(intercept.bindTo(type.sole().interceptor()));
     }
     if (type.plan().mixin() != null) {

@@ -9,12 +9,11 @@ import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import java.util.List;
 
 /** Runs {@code @ClassHook} methods. */
 public final class ClassHookRunner {
-  static final MethodHandle INITIALISED = MemberHandles.own(MethodHandles.lookup(), "initialised");
+  static final MethodHandle INITIALISED = MemberHandles.own(ClassHookRunner.class, "initialised");
 
   private ClassHookRunner() {}
 

@@ -12,7 +12,6 @@ import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Unchecked;
 import io.protoweave.internal.transform.plan.MethodSlot;
-import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
@@ -54,7 +53,7 @@ public final class ConstructorCalls {
                 method.as(type.getSimpleName(), method.annotations()),
                 Type.getMethodType(method.descriptor()),
                 true,
-                ClassPool.of(type)));
+                Jvm.pools().of(type)));
       }
     }
     if (slots.isEmpty()) {

@@ -2,7 +2,6 @@ package io.protoweave.internal.runtime.link;
 
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
@@ -12,10 +11,10 @@ import org.objectweb.asm.Type;
  * can gain no parameters, so it travels in a thread-local, which no other code runs in between.
  */
 final class ConstructorChain {
-  static final MethodHandle ENTER = MemberHandles.own(MethodHandles.lookup(), "enter");
-  static final MethodHandle WAS_ENTERED = MemberHandles.own(MethodHandles.lookup(), "wasEntered");
-  static final MethodHandle LEAVE = MemberHandles.own(MethodHandles.lookup(), "leave");
-  static final MethodHandle TAKE_CALL = MemberHandles.own(MethodHandles.lookup(), "takeCall");
+  static final MethodHandle ENTER = MemberHandles.own(ConstructorChain.class, "enter");
+  static final MethodHandle WAS_ENTERED = MemberHandles.own(ConstructorChain.class, "wasEntered");
+  static final MethodHandle LEAVE = MemberHandles.own(ConstructorChain.class, "leave");
+  static final MethodHandle TAKE_CALL = MemberHandles.own(ConstructorChain.class, "takeCall");
 
   /** Set just before {@code this(..)}, and taken by the first instruction that it runs. */
   private static final ThreadLocal<boolean[]> ENTERING =

@@ -7,9 +7,9 @@ import io.protoweave.internal.runtime.jvm.ValueConversions;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.runtime.stack.StackStep;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
@@ -26,8 +26,7 @@ import org.jspecify.annotations.Nullable;
  */
 record DispatchLinker(
     StackPosition from, MethodSlot slot, List<StackStep.Wrap> advice, StackStep own) {
-  private static final MethodHandle DISPATCH =
-      MemberHandles.own(MethodHandles.lookup(), "dispatch");
+  private static final MethodHandle DISPATCH = MemberHandles.own(DispatchLinker.class, "dispatch");
 
   static boolean mayLieOnOverloads(StackStep.Wrap wrap) {
     MethodInfo method = wrap.advice().method();

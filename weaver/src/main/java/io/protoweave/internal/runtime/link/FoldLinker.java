@@ -2,13 +2,11 @@ package io.protoweave.internal.runtime.link;
 
 import static java.lang.invoke.MethodType.methodType;
 
-import io.protoweave.internal.objects.copy.ValueCombiner;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.runtime.stack.StackStep;
-import io.protoweave.internal.transform.plan.CombineRule;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
@@ -20,15 +18,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Links a {@code @Fold} method: each step that is not advice runs, bottom first. */
 final class FoldLinker {
-  private static final MethodHandle COMBINE =
-      MemberHandles.own(Jvm.in(ValueCombiner.class), "combine");
 
   private FoldLinker() {}
 
   /** Returns the stack, or null if the method is not folded. */
   static @Nullable MethodHandle stack(
       StackPosition position, MethodSlot slot, List<StackStep> steps) {
-    ValueCombiner combiner = combinerOf(position, slot, steps);
+    MethodHandle combiner = combinerOf(position, slot, steps);
     if (combiner == null) {
       return null;
     }
@@ -42,7 +38,7 @@ final class FoldLinker {
         if (result != void.class) {
           upper =
               MethodHandles.collectArguments(
-                  COMBINE.bindTo(combiner).asType(methodType(result, result, result)), 1, upper);
+                  combiner.asType(methodType(result, result, result)), 1, upper);
         }
         folded = MethodHandles.foldArguments(upper, folded);
       }
@@ -51,7 +47,7 @@ final class FoldLinker {
   }
 
   /** The uppermost annotation counts. An abstract declaration is no step, but may have one too. */
-  private static @Nullable ValueCombiner combinerOf(
+  private static @Nullable MethodHandle combinerOf(
       StackPosition position, MethodSlot slot, List<StackStep> steps) {
     for (StackStep step : steps) {
       if (step instanceof StackStep.MixinMethod layer && layer.method().has(ApiNames.FOLD)) {
@@ -66,12 +62,12 @@ final class FoldLinker {
     return declared == null ? null : combinerOf(position.stacks().type(), declared);
   }
 
-  private static @Nullable ValueCombiner combinerOf(Class<?> code, MethodInfo method) {
+  private static @Nullable MethodHandle combinerOf(Class<?> code, MethodInfo method) {
     Class<?> holder = MemberHandles.supertype(code, method.owner());
     holder = holder != null ? holder : MemberHandles.load(method.owner(), code.getClassLoader());
-    ClassPool pool = ClassPool.of(holder);
+    ClassPool pool = Jvm.pools().of(holder);
     return pool.kind(method.owner()) == ClassKind.PLAIN
         ? null
-        : ValueCombiner.of(CombineRule.ofFold(pool, method), holder, method.returnType());
+        : Jvm.extension().combiner(holder, method);
   }
 }

@@ -1,6 +1,7 @@
 package io.protoweave.internal.runtime.link;
 
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.WarningPrinter;
 import io.protoweave.internal.runtime.mixin.MixinClass;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.HookLocation;
@@ -12,7 +13,6 @@ import io.protoweave.internal.transform.plan.LayerPlan;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.MistakeChecks;
 import io.protoweave.internal.transform.weave.RequestedChange;
-import io.protoweave.internal.transform.weave.WarningPrinter;
 import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -37,7 +37,7 @@ public final class HookInstallation {
   static HookInstallation ofInheritedFinals(ClassStacks stacks) {
     HookInstallation installation = new HookInstallation();
     Problems problems = new Problems();
-    for (MethodSlot slot : Jvm.weaver().membersOf(stacks.type()).inheritedFinals()) {
+    for (MethodSlot slot : Jvm.describe(stacks.type()).members().inheritedFinals()) {
       installation.add(stacks.loadTime().get(0).type(), slot, problems);
     }
     problems.throwIfAny();
@@ -50,7 +50,7 @@ public final class HookInstallation {
     Problems doubts = new Problems();
     MistakeChecks.ofLayer(layer.plan(), layer.stacks().plan().table(), doubts);
     MistakeChecks.ofPatch(layer.plan(), layer.stacks().plan().table(), doubts);
-    WarningPrinter.give(layer.plan().pool(), doubts);
+    WarningPrinter.print(layer.plan().pool(), doubts.asWarnings());
     for (MethodSlot slot : layer.plan().touched()) {
       add(layer, slot, problems);
     }

@@ -3,7 +3,9 @@ package io.protoweave.internal.runtime.link;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.ArgumentOrder;
+import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.CachingCallSite;
@@ -11,30 +13,27 @@ import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.HookLocation;
 import io.protoweave.internal.runtime.stack.LayerShape;
 import io.protoweave.internal.runtime.stack.MethodHook;
+import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.runtime.state.StateArray;
 import io.protoweave.internal.runtime.state.StateStorage;
-import io.protoweave.internal.transform.emit.SiteSpec;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
 import java.lang.ref.WeakReference;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Links the calls that enter a stack from a real method. */
 final class HookLinker {
-  private static final Lookup LOOKUP = MethodHandles.lookup();
-  private static final MethodHandle IS_INSTANCE = MemberHandles.own(LOOKUP, "isInstance");
+  private static final MethodHandle IS_INSTANCE = MemberHandles.own(HookLinker.class, "isInstance");
   private static final MethodHandle IS_INSTANCE_WEAKLY =
-      MemberHandles.own(LOOKUP, "isInstanceWeakly");
-  static final MethodHandle IS_ABSENT = MemberHandles.own(LOOKUP, "isAbsent");
-  private static final MethodHandle LAYERS = MemberHandles.own(Jvm.in(StateArray.class), "layers");
+      MemberHandles.own(HookLinker.class, "isInstanceWeakly");
 
-  private static final MethodHandle SHAPE = MemberHandles.own(Jvm.in(StateArray.class), "shape");
+  private static final MethodHandle LAYERS = MemberHandles.own(StateArray.class, "layers");
+
+  private static final MethodHandle SHAPE = MemberHandles.own(StateArray.class, "shape");
 
   private final ClassStacks owner;
   private final MethodHook hook;
@@ -49,7 +48,7 @@ final class HookLinker {
   static CallSite call(ClassStacks owner, SiteSpec spec, MethodType type) {
     MethodHook hook = owner.hook(spec.methodKey());
     return CachingCallSite.on(
-        hook, type, new HookLinker(owner, hook, spec.slotIn(owner.plan().table()))::link);
+        hook, type, new HookLinker(owner, hook, owner.plan().table().namedBy(spec))::link);
   }
 
   static CallSite javaSuper(ClassStacks caller, SiteSpec spec, MethodType type) {
@@ -59,7 +58,7 @@ final class HookLinker {
             : caller.type().getSuperclass();
     ClassStacks stacks = ClassStacks.of(requireNonNull(above));
     return CachingCallSite.on(
-        caller, type, () -> fromTop(stacks, spec.slotIn(stacks.plan().table())));
+        caller, type, () -> fromTop(stacks, stacks.plan().table().namedBy(spec)));
   }
 
   private MethodHandle link() {
@@ -67,15 +66,15 @@ final class HookLinker {
     if (slot.isStatic()) {
       return StackHandles.bindNull(target);
     }
-    List<ClassStacks> heirs = hook.heirs();
-    if (!heirs.isEmpty()) {
+    List<ClassStacks> subtypes = hook.subtypes();
+    if (!subtypes.isEmpty()) {
       MethodHandle byClass =
           CachingCallSite.byClass(target.type(), owner.type(), this::forClass).dynamicInvoker();
-      for (ClassStacks heir : heirs) {
+      for (ClassStacks subtype : subtypes) {
         MethodHandle test =
-            Jvm.outlives(heir.type(), owner.type())
-                ? IS_INSTANCE.bindTo(heir.type())
-                : IS_INSTANCE_WEAKLY.bindTo(new WeakReference<>(heir.type()));
+            Jvm.outlives(subtype.type(), owner.type())
+                ? IS_INSTANCE.bindTo(subtype.type())
+                : IS_INSTANCE_WEAKLY.bindTo(new WeakReference<>(subtype.type()));
         target = MethodHandles.guardWithTest(test, byClass, target);
       }
     }
@@ -83,7 +82,7 @@ final class HookLinker {
       MethodHandle without = StackHandles.ignoreFirst(StackHandles.ignoreFirst(target));
       MethodHandle either =
           CachingCallSite.byShape(StackHandles.stackType(slot), owner.type(), this::forShape)
-              .unless(IS_ABSENT, without)
+              .unless(HandleCalls.IS_NULL, without)
               .dynamicInvoker();
       either = MethodHandles.filterArguments(either, 0, SHAPE, LAYERS);
       MethodType fromSlots = either.type().dropParameterTypes(0, 1);
@@ -96,19 +95,20 @@ final class HookLinker {
   }
 
   /**
-   * The receiver's class picks the reader, unless the owner is itself a {@code Delegating} class or
-   * no prototype has a layer here.
+   * Returns {@code (self)Object[]}, which reads the receiver's state array. If layers on this
+   * method may have been borrowed, the way to read them depends on the receiver's class, unless the
+   * class that owns the hook settles it.
    */
   private MethodHandle slotsReader() {
-    if (!hook.servesPrototypes()) {
+    if (!hook.servesBorrowers()) {
       return StateStorage.reader(owner.type());
     }
-    return owner.isDelegating() && !owner.type().isInterface()
-        ? PrototypeLayers.reader(owner.type())
+    return owner.borrowsLayers() && !owner.type().isInterface()
+        ? ObjectLayers.stateReader(owner)
         : CachingCallSite.byClass(
                 StateStorage.reader(owner.type()).type(),
                 owner.type(),
-                stacks -> PrototypeLayers.reader(stacks.type()))
+                stacks -> ObjectLayers.stateReader(stacks))
             .dynamicInvoker();
   }
 
@@ -148,9 +148,5 @@ final class HookLinker {
   static boolean isInstanceWeakly(WeakReference<Class<?>> type, Object receiver) {
     Class<?> alive = type.get();
     return alive != null && alive.isInstance(receiver);
-  }
-
-  static boolean isAbsent(@Nullable Object shape) {
-    return shape == null;
   }
 }

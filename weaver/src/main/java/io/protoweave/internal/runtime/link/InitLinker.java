@@ -1,8 +1,10 @@
 package io.protoweave.internal.runtime.link;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.ArgumentOrder;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueConversions;
 import io.protoweave.internal.runtime.mixin.MixinCalls;
@@ -12,9 +14,7 @@ import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackStep;
-import io.protoweave.internal.runtime.state.Singletons;
 import io.protoweave.internal.runtime.state.StateStorage;
-import io.protoweave.internal.transform.emit.SiteSpec;
 import io.protoweave.internal.transform.plan.CallbackRules;
 import io.protoweave.internal.transform.plan.ConstructorArguments;
 import io.protoweave.internal.transform.read.ClassPool;
@@ -35,7 +35,7 @@ import org.objectweb.asm.Type;
 /** Runs {@code @Init} and {@code @Created} methods. */
 public final class InitLinker {
   private static final MethodHandle RUN_IF_CHAIN_FITS =
-      MemberHandles.own(MethodHandles.lookup(), "runIfChainFits");
+      MemberHandles.own(InitLinker.class, "runIfChainFits");
 
   /** The position of a constructor's first argument in {@code (self, chained call, arguments)}. */
   private static final int FIRST_ARGUMENT = 2;
@@ -53,10 +53,9 @@ public final class InitLinker {
         stacks,
         type,
         () -> {
+          MethodHandle last = Jvm.extension().afterConstructor(stacks.type(), stacks.plan());
           MethodHandle all =
-              stacks.plan().isSingleton()
-                  ? ArgumentOrder.pick(Singletons.CLAIM.bindTo(stacks.type()), run, 0)
-                  : MethodHandles.empty(run);
+              last == null ? MethodHandles.empty(run) : ArgumentOrder.pick(last, run, 0);
           boolean takesArguments = false;
           for (Layer layer : topFirst(stacks)) {
             List<MethodInfo> inits = layer.type().plan().inits();

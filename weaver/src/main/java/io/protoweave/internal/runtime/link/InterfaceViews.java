@@ -5,22 +5,23 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.GETFIELD;
 
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueConversions;
 import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
-import io.protoweave.internal.transform.emit.SiteSpec;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.SubtypeEmitter;
-import io.protoweave.internal.transform.emit.SyntheticNames;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.OverloadRules;
 import io.protoweave.internal.transform.plan.OverloadSelection;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -56,8 +57,7 @@ public final class InterfaceViews {
           "Prototypes.as",
           "Use an interface that is not sealed.");
     }
-    List<String> missing =
-        lacking(StackPosition.top(PrototypeLayers.layersOf(target).shape()), contract);
+    List<String> missing = lacking(StackPosition.top(ObjectLayers.of(target).shape()), contract);
     if (!missing.isEmpty()) {
       throw Problems.error(
           subject + ". It lacks " + String.join(", ", missing) + ".",
@@ -117,7 +117,7 @@ public final class InterfaceViews {
   /** Returns {@code (target, view, args)}. */
   static MethodHandle method(Class<?> view, SiteSpec spec, MethodType type) {
     Class<?> contract = view.getInterfaces()[0];
-    MethodSlot method = spec.slotIn(ClassStacks.of(contract).plan().table());
+    MethodSlot method = ClassStacks.of(contract).plan().table().namedBy(spec);
     MethodType stack = type.insertParameterTypes(0, Object.class);
     return ReceiverCalls.byShape(
         stack, view, shape -> link(StackPosition.top(shape), contract, method, stack));

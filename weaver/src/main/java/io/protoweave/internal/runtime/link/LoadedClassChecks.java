@@ -4,8 +4,8 @@ import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.HookLocation;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.HookRules;
-import io.protoweave.internal.transform.read.Types;
 
 /** Refuses changes to loaded classes: by {@link HookRules}, and by what only the JVM can tell. */
 final class LoadedClassChecks {
@@ -45,7 +45,7 @@ final class LoadedClassChecks {
           place,
           "Put the layer on the method that it calls, or use a named class.");
     } else {
-      Jvm.weaver().checkScope(Types.nameOf(type), subject, problems);
+      Jvm.checkScope(Types.nameOf(type), subject, problems);
     }
   }
 }

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.ArgumentOrder;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
@@ -15,11 +17,8 @@ import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
-import io.protoweave.internal.transform.emit.SiteKind;
-import io.protoweave.internal.transform.emit.SiteSpec;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.ShadowRules;
-import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -34,7 +33,7 @@ import org.objectweb.asm.Type;
  */
 final class MixinSiteLinker {
   private static final MethodHandle BENEATH =
-      MemberHandles.erase(MemberHandles.own(Jvm.in(ObjectLayers.class), "beneath"));
+      MemberHandles.erase(MemberHandles.own(ObjectLayers.class, "beneath"));
 
   private final Class<?> caller;
   private final SiteSpec spec;
@@ -52,13 +51,13 @@ final class MixinSiteLinker {
 
   static MethodHandle link(Class<?> caller, SiteSpec spec, MethodType type) {
     Class<?> base = MemberHandles.load(ApiNames.MIXIN, caller.getClassLoader());
-    if (spec.op() == SiteKind.SELF || spec.op() == SiteKind.MONITOR) {
+    if (spec.kind() == SiteKind.SELF || spec.kind() == SiteKind.MONITOR) {
       return MixinCalls.ask(
           base,
-          spec.op() == SiteKind.SELF ? MixinCalls.Question.SELF : MixinCalls.Question.MONITOR);
+          spec.kind() == SiteKind.SELF ? MixinCalls.Question.SELF : MixinCalls.Question.MONITOR);
     }
     Class<?> owner = MemberHandles.load(spec.member().owner(), caller.getClassLoader());
-    if (spec.op() == SiteKind.FIELD) {
+    if (spec.kind() == SiteKind.FIELD) {
       MethodHandle access =
           MemberHandles.resolve(
               Jvm.trusted(),
@@ -69,7 +68,7 @@ final class MixinSiteLinker {
       return MethodHandles.filterArguments(
           MemberHandles.erase(access), 0, MixinCalls.ask(base, MixinCalls.Question.FIELDS));
     }
-    if (spec.op() == SiteKind.STATIC_SHADOW) {
+    if (spec.kind() == SiteKind.STATIC_SHADOW) {
       ClassStacks target =
           ClassStacks.of(
               MemberHandles.load(MixinClass.of(owner).info().target(), owner.getClassLoader()));
@@ -99,14 +98,14 @@ final class MixinSiteLinker {
   }
 
   private MethodHandle link(LayerType layer) {
-    if (spec.op() == SiteKind.HELPER) {
+    if (spec.kind() == SiteKind.HELPER) {
       return onCarrier(layer);
     }
-    if (spec.op() == SiteKind.LAYER_CALL) {
+    if (spec.kind() == SiteKind.LAYER_CALL) {
       return layerCall(layer);
     }
     MethodHandle call =
-        spec.op() == SiteKind.SHADOW
+        spec.kind() == SiteKind.SHADOW
             ? StackHandles.ignoreFirst(
                 ShadowLinker.link(
                     layer.stacks(), layer.table(), requireNonNull(layer.plan().mixin()), spec))
@@ -116,7 +115,7 @@ final class MixinSiteLinker {
 
   private MethodInfo declared() {
     return requireNonNull(
-        ClassPool.of(owner.getClassLoader()).get(spec.member().owner()).method(spec.methodKey()));
+        Jvm.pools().of(owner.getClassLoader()).get(spec.member().owner()).method(spec.methodKey()));
   }
 
   private MethodHandle onCarrier(LayerType layer) {
@@ -164,7 +163,7 @@ final class MixinSiteLinker {
     MethodSlot slot = superSlot(layer);
     Function<StackPosition, MethodHandle> linker =
         position ->
-            spec.op() == SiteKind.TYPED_SUPER
+            spec.kind() == SiteKind.TYPED_SUPER
                 ? SuperLinker.named(position, slot, type, caller)
                 : SuperLinker.unnamed(position, slot, spec, type, caller);
     if (!layer.isOnObjects()) {
@@ -184,8 +183,8 @@ final class MixinSiteLinker {
   }
 
   private MethodSlot superSlot(LayerType layer) {
-    if (spec.op() == SiteKind.TYPED_SUPER) {
-      return spec.slotIn(layer.table());
+    if (spec.kind() == SiteKind.TYPED_SUPER) {
+      return layer.table().namedBy(spec);
     }
     MethodInfo method = declared();
     MethodSlot provided = layer.plan().slotOf(method);

@@ -5,7 +5,7 @@ import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 
 import io.protoweave.WeaveException;
-import io.protoweave.internal.objects.field.ManagedLayout;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.ClassStacks;
@@ -13,8 +13,8 @@ import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.transform.emit.MemberEmitter;
 import io.protoweave.internal.transform.emit.MovedBody;
-import io.protoweave.internal.transform.emit.SyntheticNames;
 import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.weave.Weaver;
 import io.protoweave.internal.transform.weave.WovenClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -27,7 +27,7 @@ import org.objectweb.asm.tree.ClassNode;
 
 /** Finds the code that a class was compiled with, past any hook. */
 final class OriginalBodies {
-  static final MethodHandle CLONED = MemberHandles.own(MethodHandles.lookup(), "cloned");
+  static final MethodHandle CLONED = MemberHandles.own(OriginalBodies.class, "cloned");
   private static final AtomicInteger LAST_NUMBER = new AtomicInteger();
   private static final ClassValue<Map<String, Moved>> MOVED =
       new PerClass<>() {
@@ -49,8 +49,8 @@ final class OriginalBodies {
   /** {@code parsed} keeps classes between calls, so that each is read once for all its methods. */
   static MethodHandle of(ClassStacks owner, MethodInfo method, Map<ClassStacks, ClassNode> parsed) {
     Class<?> type = owner.type();
-    WovenClass record = Jvm.weaver().recordOf(type);
-    if (record.bodiesCopied() && MemberEmitter.hasBodyCopy(method)) {
+    WovenClass record = Jvm.describe(type);
+    if (record.hasGainedMembers() && MemberEmitter.hasBodyCopy(method)) {
       MethodHandle copy =
           MemberHandles.method(
               type,
@@ -76,7 +76,9 @@ final class OriginalBodies {
     if (moved != null && moved.revision() == revision) {
       return moved.handle();
     }
-    ClassNode source = parsed.computeIfAbsent(owner, any -> Jvm.weaver().bodiesOf(host));
+    ClassNode source =
+        parsed.computeIfAbsent(
+            owner, any -> Weaver.bodiesOf(Jvm.pools().of(host.getClassLoader()), record));
     String name = source.name + SyntheticNames.GENERATED + LAST_NUMBER.incrementAndGet();
     MovedBody body = MovedBody.of(owner.plan().table().pool(), source, method, name);
     try {
@@ -94,7 +96,7 @@ final class OriginalBodies {
 
   static @Nullable Object cloned(@Nullable Object copy) {
     if (copy != null && StateStorage.isEmbeddedIn(copy)) {
-      ManagedLayout.unshareDefaults(copy);
+      Jvm.extension().cloned(copy);
     }
     StateStorage.cloned(copy);
     return copy;

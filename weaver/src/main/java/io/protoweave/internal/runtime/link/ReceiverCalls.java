@@ -26,14 +26,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Calls that go to the top of whatever stack the receiver has at that moment. */
 public final class ReceiverCalls {
-  private static final MethodHandle OR_NONE = MemberHandles.own(MethodHandles.lookup(), "orNone");
+  private static final MethodHandle OR_NONE = MemberHandles.own(ReceiverCalls.class, "orNone");
 
   private ReceiverCalls() {}
 
   /** Returns {@code (self)OwnLayers} for objects of exactly one class. */
   static MethodHandle ownLayers(ClassStacks stacks) {
     return MethodHandles.filterReturnValue(
-        PrototypeLayers.reader(stacks.type()), OR_NONE.bindTo(stacks.noOwnLayers()));
+        ObjectLayers.stateReader(stacks), OR_NONE.bindTo(stacks.noOwnLayers()));
   }
 
   static Object orNone(ObjectLayers none, @Nullable Object[] slots) {

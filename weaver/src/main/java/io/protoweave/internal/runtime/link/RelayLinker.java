@@ -20,10 +20,9 @@ import io.protoweave.WeaveException;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.support.PerClass;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.support.Unchecked;
 import io.protoweave.internal.transform.emit.NestmateCall;
-import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -92,7 +91,7 @@ final class RelayLinker {
 
   private MethodHandle link(AbstractInsnNode instruction) throws Throwable {
     Class<?> type = host.lookupClass();
-    if (NestmateCall.isNeeded(ClassPool.of(type.getClassLoader()), instruction)) {
+    if (NestmateCall.isNeeded(Jvm.pools().of(type.getClassLoader()), instruction)) {
       Class<?> nestmate =
           Jvm.defineHidden(type, NestmateCall.bytes(Types.nameOf(type), instruction), List.of());
       return MemberHandles.method(

@@ -1,6 +1,5 @@
 package io.protoweave.internal.runtime.link;
 
-import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.OverloadSelection;
@@ -11,7 +10,7 @@ import java.util.function.Function;
 
 /** Links a call to the overloads that the rules have selected for it. */
 final class SelectionLinker {
-  private static final MethodHandle CALL = MemberHandles.own(Jvm.in(OverloadChooser.class), "call");
+  private static final MethodHandle CALL = MemberHandles.own(OverloadChooser.class, "call");
 
   private SelectionLinker() {}
 

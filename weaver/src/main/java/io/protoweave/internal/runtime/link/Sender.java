@@ -22,7 +22,7 @@ public final class Sender {
 
   public static @Nullable Object send(
       Object target, String name, @Nullable Object @Nullable [] args) throws Throwable {
-    ObjectLayers layers = PrototypeLayers.layersOf(target);
+    ObjectLayers layers = ObjectLayers.of(target);
     return !(target instanceof Class)
             && layers.shape().recall(name) instanceof OverloadChooser known
         ? known.call(name, layers, target, args)
@@ -43,7 +43,7 @@ public final class Sender {
         return call(statics, shape, name, null, null, args);
       }
     }
-    ObjectLayers layers = PrototypeLayers.layersOf(target);
+    ObjectLayers layers = ObjectLayers.of(target);
     LayerShape shape = layers.shape();
     return call(
         shape.memo(name, OverloadChooser.class, () -> choices(shape, name, false), Sender::exists),
@@ -70,7 +70,7 @@ public final class Sender {
 
   /** Insists that {@link #send} would find some method of a name. */
   public static void check(Object target, String name, String operation) {
-    LayerShape shape = PrototypeLayers.layersOf(target).shape();
+    LayerShape shape = ObjectLayers.of(target).shape();
     LayerShape statics =
         target instanceof Class<?> type && !type.isPrimitive()
             ? ClassStacks.of(type).noOwnLayers().shape()

@@ -5,17 +5,17 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
-import io.protoweave.internal.objects.field.ManagedLayout;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.StackPosition;
-import io.protoweave.internal.transform.emit.SiteSpec;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.MethodTable;
 import io.protoweave.internal.transform.plan.MixinInfo;
 import io.protoweave.internal.transform.plan.ShadowRules;
 import io.protoweave.internal.transform.read.FieldInfo;
-import io.protoweave.internal.transform.read.MemberRef;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
 import org.objectweb.asm.Type;
@@ -33,8 +33,9 @@ final class ShadowLinker {
               ShadowRules.field(mixin, table, member.name(), Type.getType(member.descriptor())));
       Class<?> declarer = requireNonNull(MemberHandles.supertype(target.type(), field.owner()));
       MethodHandle access =
-          ManagedLayout.access(
-              declarer, field, spec.opcode() == PUTFIELD || spec.opcode() == PUTSTATIC);
+          Jvm.extension()
+              .fieldAccess(
+                  declarer, field, spec.opcode() == PUTFIELD || spec.opcode() == PUTSTATIC);
       return field.is(ACC_STATIC) ? StackHandles.ignoreFirst(access) : access;
     }
     MethodInfo shadow = requireNonNull(mixin.pool().get(member.owner()).method(spec.methodKey()));

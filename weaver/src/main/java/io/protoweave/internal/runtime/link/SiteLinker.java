@@ -1,29 +1,19 @@
 package io.protoweave.internal.runtime.link;
 
-import static java.util.Objects.requireNonNull;
-import static org.objectweb.asm.Opcodes.GETSTATIC;
-import static org.objectweb.asm.Opcodes.PUTFIELD;
 
 import io.protoweave.WeaveException;
-import io.protoweave.internal.objects.field.ClassDefaults;
-import io.protoweave.internal.objects.field.ManagedLayout;
-import io.protoweave.internal.objects.field.ObjectCopier;
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.state.PlainStateKey;
-import io.protoweave.internal.runtime.state.Singletons;
 import io.protoweave.internal.runtime.state.StateKey;
 import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Privileged;
-import io.protoweave.internal.transform.emit.SiteKind;
-import io.protoweave.internal.transform.emit.SiteSpec;
-import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.ConstantCallSite;
@@ -83,7 +73,7 @@ public final class SiteLinker {
   }
 
   private static CallSite link(Class<?> caller, MethodType type, SiteSpec spec) {
-    return switch (spec.op()) {
+    return switch (spec.kind()) {
       case GUARD -> ClassStacks.of(caller).hook(spec.methodKey()).guard();
       case CALL -> HookLinker.call(ClassStacks.of(caller), spec, type);
       case JAVA_SUPER -> HookLinker.javaSuper(ClassStacks.of(caller), spec, type);
@@ -97,24 +87,10 @@ public final class SiteLinker {
         HookInstallation.ofInheritedFinals(ClassStacks.of(caller)).install();
         yield constant(MethodHandles.empty(type), type);
       }
-      case ARRIVED ->
-          constant(MemberHandles.own(MethodHandles.lookup(), "arrives").bindTo(caller), type);
-      case DEFAULTS -> {
-        ClassDefaults.expect(caller);
-        yield constant(MethodHandles.empty(type), type);
-      }
+      case ARRIVED -> constant(MemberHandles.own(SiteLinker.class, "arrives").bindTo(caller), type);
       case INITIALISED -> constant(ClassHookRunner.INITIALISED.bindTo(caller), type);
-      case CONSTRUCTING -> constant(Singletons.CHECK, type);
-      case MANAGED -> constant(managed(caller, spec), type);
-      case START, CHECKED_START ->
-          constant(
-              ManagedLayout.starter(
-                  caller,
-                  spec.member().name(),
-                  spec.opcode() == GETSTATIC,
-                  spec.op() == SiteKind.CHECKED_START),
-              type);
-      case FLATTEN -> constant(MemberHandles.own(Jvm.in(ObjectCopier.class), "forWriting"), type);
+      case DEFAULTS, CONSTRUCTING, MANAGED, START, CHECKED_START, FLATTEN ->
+          constant(Jvm.extension().link(caller, spec, type), type);
       case CLONED -> constant(OriginalBodies.CLONED, type);
       case RELAY -> constant(RelayLinker.link(caller, spec.opcode()), type);
       case VIEW -> constant(InterfaceViews.method(caller, spec, type), type);
@@ -129,12 +105,6 @@ public final class SiteLinker {
           MIXIN_SUPER ->
           constant(MixinSiteLinker.link(caller, spec, type), type);
     };
-  }
-
-  private static MethodHandle managed(Class<?> caller, SiteSpec spec) {
-    Class<?> owner = MemberHandles.load(spec.member().owner(), caller.getClassLoader());
-    FieldInfo field = ClassPool.of(owner).get(spec.member().owner()).field(spec.member().name());
-    return ManagedLayout.access(owner, requireNonNull(field), spec.opcode() == PUTFIELD);
   }
 
   private static CallSite state(Class<?> caller, SiteSpec spec, MethodType type) {
@@ -162,7 +132,7 @@ public final class SiteLinker {
   }
 
   static boolean arrives(Class<?> type) {
-    return Privileged.get(() -> Jvm.weaver().reportArrival(type));
+    return Privileged.get(() -> Jvm.reportArrival(type));
   }
 
   private static CallSite constant(MethodHandle target, MethodType type) {

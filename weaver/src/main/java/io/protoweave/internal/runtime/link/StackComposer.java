@@ -64,15 +64,14 @@ final class StackComposer {
       return StackHandles.ignoreFirst(MixinCalls.entry(type, method).bindTo(type.sole()));
     }
     MethodHandle lowest =
-        // A derived object can gain a lower layer from its prototype.
-        source.isLowest() && !type.stacks().isDelegating()
-            ? MixinCalls.entryOfLowest(
-                type, method, ObjectLayers.getter(source.depth(), "instance"))
+        // An object that borrows layers can gain one beneath its lowest.
+        source.isLowest() && !type.stacks().borrowsLayers()
+            ? MixinCalls.entryOfLowest(type, method, ObjectLayers.instanceAt(source.depth()))
             : null;
     return lowest != null
         ? lowest
         : MethodHandles.filterArguments(
-            MixinCalls.entry(type, method), 0, ObjectLayers.getter(source.depth(), "layer"));
+            MixinCalls.entry(type, method), 0, ObjectLayers.layerAt(source.depth()));
   }
 
   private static MethodInfo methodOf(StackStep step) {

@@ -3,8 +3,8 @@ package io.protoweave.internal.runtime.link;
 import static java.lang.invoke.MethodType.methodType;
 
 import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.MethodSlot;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;

@@ -3,7 +3,10 @@ package io.protoweave.internal.runtime.link;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ANEWARRAY;
 
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueConversions;
 import io.protoweave.internal.runtime.stack.CachingCallSite;
@@ -11,14 +14,11 @@ import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.support.Problems;
-import io.protoweave.internal.transform.emit.SiteSpec;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.MethodTable;
 import io.protoweave.internal.transform.plan.OverloadRules;
 import io.protoweave.internal.transform.plan.OverloadSelection;
-import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.MemberRef;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -34,7 +34,7 @@ final class SuperLinker {
   static CallSite inMarkedType(Class<?> caller, SiteSpec spec, MethodType type) {
     ClassStacks holder =
         ClassStacks.of(MemberHandles.load(spec.member().owner(), caller.getClassLoader()));
-    MethodSlot own = spec.slotIn(holder.plan().table());
+    MethodSlot own = holder.plan().table().namedBy(spec);
     MethodType stack = type.insertParameterTypes(0, Object.class);
     Function<StackPosition, MethodHandle> linker =
         position -> StackHandles.bindNull(unnamed(position, own, spec, stack, caller));
@@ -72,7 +72,7 @@ final class SuperLinker {
     boolean isArray = spec.opcode() == ANEWARRAY;
     OverloadSelection selection =
         OverloadRules.forSuper(
-            overloads, own, arguments, isArray, ClassPool.of(caller.getClassLoader()));
+            overloads, own, arguments, isArray, Jvm.pools().of(caller.getClassLoader()));
     if (selection.slots().isEmpty() && MethodTable.first(overloads, own) == null) {
       return nothingBeneath(position, own, type, caller);
     }

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 
-import io.protoweave.internal.objects.copy.ShallowCopier;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
@@ -13,7 +12,7 @@ import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.support.PerClass;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.ref.Reference;
@@ -57,7 +56,7 @@ public final class MixinBinding {
   }
 
   /** Runs the mixin's constructor for a target, or for null where its static methods need one. */
-  static Object construct(Layer layer, @Nullable Object target, Consumer<Object> early) {
+  public static Object construct(Layer layer, @Nullable Object target, Consumer<Object> early) {
     MethodHandle constructor = MixinClass.of(layer.type().code()).constructor();
     MixinBinding binding = stored(layer, target);
     binding.early = early;
@@ -86,15 +85,15 @@ public final class MixinBinding {
   }
 
   /** Returns a shallow copy of an instance, for the clone of its target. */
-  static Object copy(Layer layer, Object instance, Object clone) {
-    Object copy = ShallowCopier.fields(instance);
+  public static Object copy(Layer layer, Object instance, Object clone) {
+    Object copy = Jvm.extension().copyFields(instance);
     return stored(layer, clone).attach(copy, copy);
   }
 
   /** Returns an {@code (Object)Binding} for instances of a mixin class. */
   static MethodHandle reader(Class<?> mixin) {
 
-    MethodHandle checked = MemberHandles.own(MethodHandles.lookup(), "checked").bindTo(mixin);
+    MethodHandle checked = MemberHandles.own(MixinBinding.class, "checked").bindTo(mixin);
     return MethodHandles.filterReturnValue(field(mixin, GETFIELD), checked);
   }
 
@@ -157,7 +156,9 @@ public final class MixinBinding {
     WeakReference<Object> known = view;
     Object found = known == null ? null : known.get();
     if (found == null) {
-      found = new MixinBinding(layer, self, true).attach(ShallowCopier.fields(fields()), fields());
+      found =
+          new MixinBinding(layer, self, true)
+              .attach(Jvm.extension().copyFields(fields()), fields());
       view = new WeakReference<>(found);
     }
     return found;

@@ -5,18 +5,16 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.ArgumentOrder;
-import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.state.StateArray;
 import io.protoweave.internal.runtime.state.StateStorage;
-import io.protoweave.internal.transform.emit.SyntheticNames;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -27,11 +25,10 @@ import org.jspecify.annotations.Nullable;
  * else the shared one.
  */
 public final class MixinCalls {
-  private static final Lookup LOOKUP = MethodHandles.lookup();
   private static final MethodHandle INSTANCE =
-      MemberHandles.erase(MemberHandles.own(LOOKUP, "instance"));
+      MemberHandles.erase(MemberHandles.own(MixinCalls.class, "instance"));
   private static final MethodHandle OF_OBJECT_LAYER =
-      MemberHandles.erase(MemberHandles.own(LOOKUP, "ofObjectLayer"));
+      MemberHandles.erase(MemberHandles.own(MixinCalls.class, "ofObjectLayer"));
 
   private MixinCalls() {}
 
@@ -87,23 +84,25 @@ public final class MixinCalls {
   /** Returns {@code (mixin)R}: a method of {@link MixinBinding}, on that of an instance. */
   public static MethodHandle ask(Class<?> mixin, Question question) {
     return MemberHandles.erase(
-        MethodHandles.filterReturnValue(
-            MixinBinding.reader(mixin),
-            MemberHandles.own(Jvm.in(MixinBinding.class), question.method)));
+        MethodHandles.filterReturnValue(MixinBinding.reader(mixin), question.method()));
   }
 
   /** What code that runs on an instance asks of it. */
   public enum Question {
-    LAYER("layer"),
-    FIELDS("fields"),
-    TARGET_OR_NULL("target"),
-    SELF("self"),
-    MONITOR("monitor");
+    LAYER,
+    FIELDS,
+    TARGET_OR_NULL,
+    SELF,
+    MONITOR;
 
-    private final String method;
-
-    Question(String method) {
-      this.method = method;
+    private MethodHandle method() {
+      return switch (this) {
+        case LAYER -> MemberHandles.own(MixinBinding.class, "layer");
+        case FIELDS -> MemberHandles.own(MixinBinding.class, "fields");
+        case TARGET_OR_NULL -> MemberHandles.own(MixinBinding.class, "target");
+        case SELF -> MemberHandles.own(MixinBinding.class, "self");
+        case MONITOR -> MemberHandles.own(MixinBinding.class, "monitor");
+      };
     }
   }
 
@@ -116,7 +115,7 @@ public final class MixinCalls {
     Class<?> declarer = mixin.declarer(method.owner());
     int count = method.parameters().size();
     if (!mixin.hasTwin(method)) {
-      MethodHandle receiver = MemberHandles.own(Jvm.in(MixinBinding.class), "receiver");
+      MethodHandle receiver = MemberHandles.own(MixinBinding.class, "receiver");
       receiver =
           MemberHandles.erase(
               MethodHandles.filterArguments(

@@ -15,6 +15,7 @@ import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ObjectAllocator;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.support.WeakIdentityMap;
 import io.protoweave.internal.transform.emit.SubtypeEmitter;
 import io.protoweave.internal.transform.plan.ClassPlan;
@@ -26,7 +27,6 @@ import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.lang.invoke.MethodHandle;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -51,12 +51,12 @@ public final class MixinClass {
 
   private MixinClass(Class<?> type) {
     this.type = type;
-    ClassPool pool = ClassPool.of(type.getClassLoader());
+    ClassPool pool = Jvm.pools().of(type.getClassLoader());
     info = MixinInfo.of(pool, Types.nameOf(type));
     table = ClassPlan.of(pool, info.name()).table();
     for (String name : info.code()) {
       Class<?> code = MemberHandles.load(name, type.getClassLoader());
-      if (!Jvm.weaver().sawLoading(code)) {
+      if (!Jvm.describe(code).wasWovenAtLoad()) {
         checkLoadedEarly(pool, pool.get(name));
         Jvm.rewrite(code);
       }
@@ -117,7 +117,7 @@ public final class MixinClass {
   }
 
   boolean hasTwin(MethodInfo method) {
-    return Jvm.weaver().recordOf(declarer(method.owner())).hasTwin(method);
+    return Jvm.describe(declarer(method.owner())).hasTwin(method);
   }
 
   /** Whether none of its instance methods uses {@code this} as a value. */

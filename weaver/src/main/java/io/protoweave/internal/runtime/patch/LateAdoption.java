@@ -7,13 +7,14 @@ import io.protoweave.internal.runtime.link.HookInstallation;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.support.Log;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.LayerPlan;
+import io.protoweave.internal.transform.plan.ManagedFields;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashSet;
@@ -54,7 +55,7 @@ public final class LateAdoption {
     List<Class<?>> early = new ArrayList<>();
     for (Class<?> type : loaded) {
       if (isEarly(type)) {
-        Jvm.weaver().startLate();
+        Jvm.weaver().noteUnwovenClass();
         early.add(type);
       }
     }
@@ -64,7 +65,8 @@ public final class LateAdoption {
     }
     for (Class<?> type : early) {
       if (marked.contains(type)
-          || ClassPool.of(type.getClassLoader())
+          || Jvm.pools()
+              .of(type.getClassLoader())
               .isNestedInKnown(Types.nameOf(type), ClassKind.MARKED)) {
         report(type, () -> Jvm.rewrite(type));
       }
@@ -84,7 +86,7 @@ public final class LateAdoption {
         && !Jvm.isJdk(type)
         && Jvm.isModifiable(type)
         && Jvm.weaver().looksAt(Types.nameOf(type))
-        && !Jvm.weaver().sawLoading(type);
+        && !Jvm.describe(type).wasWovenAtLoad();
   }
 
   /** Adds a class if it is marked, after its supertypes, on whose kinds its own depends. */
@@ -100,7 +102,7 @@ public final class LateAdoption {
     for (Class<?> implemented : type.getInterfaces()) {
       collectMarked(implemented, marked);
     }
-    ClassPool pool = ClassPool.of(type.getClassLoader());
+    ClassPool pool = Jvm.pools().of(type.getClassLoader());
     String name = Types.nameOf(type);
     if (isSure && pool.bytes(name) == null) {
       // It has no class file, and a retransformation shows its bytes to the pool.
@@ -129,7 +131,7 @@ public final class LateAdoption {
     }
     AttributeInfo.declaredBy(plan.info())
         .forEach(attribute -> lacking.add("the attribute " + attribute.name()));
-    if (stacks.isDelegating()) {
+    if (ManagedFields.isDelegating(plan.table().pool(), plan.info().name())) {
       lacking.add("prototypes");
     }
     if (plan.isAnnounced()) {

@@ -1,14 +1,15 @@
 package io.protoweave.internal.runtime.patch;
 
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.mixin.MixinClass;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.LayerPlan;
 import io.protoweave.internal.transform.plan.LayerPlanner;
 import io.protoweave.internal.transform.plan.MethodTable;
 import io.protoweave.internal.transform.plan.MixinInclusion;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +31,7 @@ public record LayerSource(Class<?> code, @Nullable String pattern, @Nullable Obj
       return List.of(
           new Planned(LayerPlanner.interceptor(target, pattern, scope, problems), target, code));
     }
-    ClassPool pool = ClassPool.of(code.getClassLoader());
+    ClassPool pool = Jvm.pools().of(code.getClassLoader());
     MixinClass.of(code);
     List<Planned> layers = new ArrayList<>();
     MethodTable table = target;

@@ -4,15 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.LiveWeaver;
 import io.protoweave.internal.runtime.jvm.LoadedKinds;
 import io.protoweave.internal.support.DefinitionScope;
 import io.protoweave.internal.support.Log;
 import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.support.StackRoom;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
-import io.protoweave.internal.transform.weave.Weaver;
 import java.io.ObjectStreamClass;
 import java.security.PrivilegedAction;
 import java.util.ArrayList;
@@ -57,9 +57,9 @@ public final class MissedClasses implements Consumer<Class<?>> {
   }
 
   private void check(Class<?> type) {
-    ClassPool pool = ClassPool.of(type.getClassLoader());
+    ClassPool pool = Jvm.pools().of(type.getClassLoader());
     String name = Types.nameOf(type);
-    Weaver.Outcome outcome = Jvm.weaver().takeOutcome(pool, name);
+    LiveWeaver.Outcome outcome = Jvm.weaver().takeOutcome(pool, name);
     boolean inTransformer = DefinitionScope.isActive();
     if (outcome == null || outcome.failure() != null) {
       int[] depth = DefinitionScope.depth();
@@ -69,7 +69,7 @@ public final class MissedClasses implements Consumer<Class<?>> {
       } finally {
         depth[0]--;
       }
-    } else if (!serialisationHooked && Jvm.weaver().translatesSerialVersion(type)) {
+    } else if (!serialisationHooked && !Jvm.describe(type).atLoad().serialVersions().isEmpty()) {
       Jvm.hookJdk(ObjectStreamClass.class);
       serialisationHooked = true;
     }
@@ -96,14 +96,14 @@ public final class MissedClasses implements Consumer<Class<?>> {
       Log.print(message);
       throw new WeaveException(message, failure);
     }
-    Jvm.weaver().startLate();
+    Jvm.weaver().noteUnwovenClass();
     if (isMarked) {
       reportGap(type);
     }
     if (isMarked
-        || Jvm.weaver().arrivals().awaits(name)
+        || Jvm.weaver().awaited().awaits(name)
         || LoadedKinds.mayHaveWith(type)
-        || ClassPool.of(type.getClassLoader()).isNestedInKnown(name, ClassKind.MARKED)) {
+        || Jvm.pools().of(type.getClassLoader()).isNestedInKnown(name, ClassKind.MARKED)) {
       startAdoption(type, isMarked, inTransformer);
     }
   }
@@ -126,8 +126,8 @@ public final class MissedClasses implements Consumer<Class<?>> {
             if (LateAdoption.adoptMissed(defined) && !isReported) {
               reportGap(defined);
             }
-            if (Jvm.weaver().arrivals().awaits(name)) {
-              Jvm.weaver().reportArrival(defined);
+            if (Jvm.weaver().awaited().awaits(name)) {
+              Jvm.reportArrival(defined);
             }
           }
         };

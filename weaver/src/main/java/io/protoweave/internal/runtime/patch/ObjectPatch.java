@@ -1,7 +1,6 @@
 package io.protoweave.internal.runtime.patch;
 
 import io.protoweave.internal.runtime.link.InitLinker;
-import io.protoweave.internal.runtime.link.PrototypeLayers;
 import io.protoweave.internal.runtime.mixin.MixinCalls;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.Layer;
@@ -31,7 +30,7 @@ public final class ObjectPatch implements Runnable {
    */
   public static ObjectPatch apply(Object target, List<LayerSource> ingredients) {
     SharedObjectLayers template =
-        SharedObjectLayers.acquire(PrototypeLayers.layersOf(target).shape(), ingredients);
+        SharedObjectLayers.acquire(ObjectLayers.of(target).shape(), ingredients);
     ObjectPatch patch = new ObjectPatch(target, template);
     boolean applied = false;
     try {
@@ -77,7 +76,7 @@ public final class ObjectPatch implements Runnable {
             ObjectLayers.in(StateStorage.slotsOf(alive), ClassStacks.of(alive.getClass())).layers();
         layers.removeIf(layer -> !ranks.contains(layer.rank()));
         ObjectLayers.commit(alive, List.of(), layers::contains);
-        layers.forEach(PrototypeLayers::release);
+        layers.forEach(Layer::recall);
       }
       used.release();
     }

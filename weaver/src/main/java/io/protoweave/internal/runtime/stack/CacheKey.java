@@ -2,7 +2,6 @@ package io.protoweave.internal.runtime.stack;
 
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import org.jspecify.annotations.Nullable;
 
 /** What the first argument of a {@link CachingCallSite} is, and so how it leads to an anchor. */
@@ -34,9 +33,9 @@ enum CacheKey {
   }
 
   private static final class Tests {
-    static final MethodHandle IS_SAME = MemberHandles.own(MethodHandles.lookup(), "isSame");
-    static final MethodHandle HAS_TYPE = MemberHandles.own(MethodHandles.lookup(), "hasType");
-    static final MethodHandle HAS_CLASS = MemberHandles.own(MethodHandles.lookup(), "hasClass");
+    static final MethodHandle IS_SAME = MemberHandles.own(Tests.class, "isSame");
+    static final MethodHandle HAS_TYPE = MemberHandles.own(Tests.class, "hasType");
+    static final MethodHandle HAS_CLASS = MemberHandles.own(Tests.class, "hasClass");
 
     @SuppressWarnings("UnusedMethod")
     static boolean isSame(Object expected, Object first) {

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CachingCallSite extends MutableCallSite {
   private static final int MOST_INLINE_TARGETS = 8;
-  private static final MethodHandle RESOLVE = MemberHandles.own(MethodHandles.lookup(), "resolve");
+  private static final MethodHandle RESOLVE = MemberHandles.own(CachingCallSite.class, "resolve");
 
   private final Class<?> owner;
   private final CacheKey key;

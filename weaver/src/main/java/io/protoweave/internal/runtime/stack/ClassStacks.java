@@ -2,16 +2,15 @@ package io.protoweave.internal.runtime.stack;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.support.PerClass;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.support.WeakIdentityMap;
 import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.LayerPlan;
-import io.protoweave.internal.transform.plan.ManagedFields;
 import io.protoweave.internal.transform.read.ClassInfo;
-import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -32,7 +31,7 @@ public final class ClassStacks extends LinkDependency {
 
   private final Class<?> type;
   private final ClassPlan plan;
-  private final boolean delegating;
+  private final boolean borrowsLayers;
   private final List<ClassStacks> lineage;
   private final List<Layer> loadTime;
   private final ObjectLayers noOwnLayers;
@@ -46,8 +45,8 @@ public final class ClassStacks extends LinkDependency {
 
   private ClassStacks(Class<?> type) {
     this.type = type;
-    plan = ClassPlan.of(ClassPool.of(type), Types.nameOf(type));
-    delegating = ManagedFields.isDelegating(plan.table().pool(), plan.info().name());
+    plan = ClassPlan.of(Jvm.pools().of(type), Types.nameOf(type));
+    borrowsLayers = Jvm.extension().borrowsLayers(plan);
     lineage = lineage(this);
     register(this);
     List<Layer> layers = new ArrayList<>();
@@ -108,8 +107,9 @@ public final class ClassStacks extends LinkDependency {
     return plan;
   }
 
-  public boolean isDelegating() {
-    return delegating;
+  /** Whether its objects may have layers that they borrow from other objects, beneath their own. */
+  public boolean borrowsLayers() {
+    return borrowsLayers;
   }
 
   /** Returns the class and its supertypes, in the order in which a call searches them. */

@@ -15,7 +15,7 @@ public record HookLocation(ClassStacks owner, MethodInfo method) {
   public static @Nullable HookLocation of(ClassStacks stacks, MethodSlot slot) {
     MethodSlot seen = stacks.plan().table().sameOrConcealed(slot);
     for (ClassStacks level : seen == null ? List.<ClassStacks>of() : stacks.lineage()) {
-      MethodInfo added = Jvm.weaver().membersOf(level.type()).methodFor(requireNonNull(seen));
+      MethodInfo added = Jvm.describe(level.type()).members().methodFor(requireNonNull(seen));
       MethodInfo own = seen.declaredBy(level.plan().info().name());
       if (added != null) {
         return new HookLocation(level, added);

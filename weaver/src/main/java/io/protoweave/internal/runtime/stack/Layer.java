@@ -2,6 +2,7 @@ package io.protoweave.internal.runtime.stack;
 
 import io.protoweave.internal.runtime.state.StateKey;
 import java.util.Comparator;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -31,9 +32,11 @@ public final class Layer {
   private volatile @Nullable Object origin;
   private volatile @Nullable Object instance;
   private @Nullable Object unfinished;
-  private volatile @Nullable StateKey heirs;
+  private volatile @Nullable StateKey borrowedKey;
 
-  /** For a layer that an object takes from a prototype, how far up the chain that is. */
+  /**
+   * Zero for an object's own layer. A borrowed layer is beneath all that have a smaller distance.
+   */
   private int distance;
 
   public Layer(LayerType type, long rank, @Nullable Object interceptor) {
@@ -65,7 +68,8 @@ public final class Layer {
     origin = patch;
   }
 
-  public boolean isInherited() {
+  /** Whether it is one object's copy of a layer that was applied to another. */
+  public boolean isBorrowed() {
     return distance > 0;
   }
 
@@ -73,15 +77,21 @@ public final class Layer {
     distance = steps;
   }
 
-  /** Returns the key of this layer's counterparts in derived objects. */
-  public synchronized StateKey heirs(Function<Layer, StateKey> maker) {
-    StateKey key = heirs != null ? heirs : maker.apply(this);
-    heirs = key;
+  /** Returns the key under which other objects keep their borrowed copies of this layer. */
+  public synchronized StateKey borrowedKey(Function<Layer, StateKey> maker) {
+    StateKey key = borrowedKey != null ? borrowedKey : maker.apply(this);
+    borrowedKey = key;
     return key;
   }
 
-  public @Nullable StateKey heirsIfAny() {
-    return heirs;
+  /**
+   * Takes the borrowed copies of this layer off their objects, once it has been taken off its own.
+   */
+  public void recall() {
+    StateKey key = borrowedKey;
+    for (Object borrower : key == null ? List.of() : key.retire()) {
+      ObjectLayers.commit(borrower, List.of(), layer -> layer.rank == rank);
+    }
   }
 
   public @Nullable Object interceptor() {

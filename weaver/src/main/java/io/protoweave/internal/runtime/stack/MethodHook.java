@@ -20,7 +20,7 @@ public final class MethodHook extends LinkDependency {
   private final MutableCallSite guard = new MutableCallSite(OFF);
   private final WeakIdentityMap<ClassStacks, AtomicInteger> classes = new WeakIdentityMap<>();
   private final AtomicInteger objects = new AtomicInteger();
-  private final AtomicInteger prototypes = new AtomicInteger();
+  private final AtomicInteger lenders = new AtomicInteger();
 
   MethodHook(ClassStacks owner) {
     this.owner = owner;
@@ -38,19 +38,19 @@ public final class MethodHook extends LinkDependency {
   }
 
   /** Returns the subtypes whose layers are reached through this hook. */
-  public List<ClassStacks> heirs() {
-    List<ClassStacks> heirs = classes.keys();
-    heirs.remove(owner);
-    return heirs;
+  public List<ClassStacks> subtypes() {
+    List<ClassStacks> subtypes = classes.keys();
+    subtypes.remove(owner);
+    return subtypes;
   }
 
   public boolean servesObjects() {
-    return objects.get() > 0 || servesPrototypes();
+    return objects.get() > 0 || servesBorrowers();
   }
 
-  /** Whether it serves the layers of {@code Delegating} objects, which derived objects have too. */
-  public boolean servesPrototypes() {
-    return prototypes.get() > 0;
+  /** Whether it serves own layers that other objects may have borrowed. */
+  public boolean servesBorrowers() {
+    return lenders.get() > 0;
   }
 
   /**
@@ -60,7 +60,7 @@ public final class MethodHook extends LinkDependency {
   public void use(LayerType user, boolean starts) {
     synchronized (LOCK) {
       ClassStacks host = user.stacks();
-      AtomicInteger ofObjects = host.isDelegating() ? prototypes : objects;
+      AtomicInteger ofObjects = host.borrowsLayers() ? lenders : objects;
       AtomicInteger count =
           user.isOnObjects() ? ofObjects : classes.putIfAbsent(host, new AtomicInteger());
       if (starts ? count.incrementAndGet() > 1 : count.decrementAndGet() > 0) {

@@ -1,8 +1,8 @@
 package io.protoweave.internal.runtime.stack;
 
 import static java.util.Objects.requireNonNull;
-import static org.objectweb.asm.Opcodes.GETFIELD;
 
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.state.StateArray;
 import io.protoweave.internal.runtime.state.StateStorage;
@@ -15,8 +15,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An object's own layers, newest first, then those of its prototypes. The list is replaced whole,
- * and so at one instant.
+ * An object's own layers, newest first, then any that it borrows from other objects. The list is
+ * replaced whole, and so at one instant.
  */
 public final class ObjectLayers {
   private final @Nullable Layer layer;
@@ -24,7 +24,6 @@ public final class ObjectLayers {
   private final LayerShape shape;
 
   /** The layer's mixin instance or interceptor, one step nearer. */
-  @SuppressWarnings("UnusedVariable")
   private final @Nullable Object instance;
 
   ObjectLayers(@Nullable Layer layer, @Nullable ObjectLayers below, LayerShape shape) {
@@ -38,6 +37,25 @@ public final class ObjectLayers {
   /** Returns those in the slots of an object of some class. */
   public static ObjectLayers in(@Nullable Object[] slots, ClassStacks stacks) {
     return StateArray.layers(slots) instanceof ObjectLayers own ? own : stacks.noOwnLayers();
+  }
+
+  /** Returns an object's layers as they are at this moment. */
+  public static ObjectLayers of(Object target) {
+    ClassStacks stacks = ClassStacks.of(target.getClass());
+    StateStorage storage = stacks.storeIfLayered();
+    if (storage == null) {
+      return stacks.noOwnLayers();
+    }
+    return in(
+        stacks.borrowsLayers() ? Jvm.extension().currentState(target) : storage.read(target),
+        stacks);
+  }
+
+  /** As {@link StateStorage#reader}, but any borrowed layers in the array are up to date. */
+  public static MethodHandle stateReader(ClassStacks stacks) {
+    return stacks.borrowsLayers()
+        ? Jvm.extension().stateReader(stacks.type())
+        : StateStorage.reader(stacks.type());
   }
 
   /** Takes some layers off an object, and puts others on. */
@@ -64,25 +82,44 @@ public final class ObjectLayers {
   /** Makes {@code (layers, ..)} of a site that takes their shape first. */
   public static MethodHandle feeding(CachingCallSite byShape) {
     return MethodHandles.foldArguments(
-        byShape.dynamicInvoker(), MemberHandles.erase(getter("shape", LayerShape.class)));
+        byShape.dynamicInvoker(),
+        MemberHandles.erase(MemberHandles.own(ObjectLayers.class, "shape")));
   }
 
   public LayerShape shape() {
     return shape;
   }
 
-  /** Returns {@code (layers)Object}: the field {@code layer} or {@code instance} at some depth. */
-  public static MethodHandle getter(int depth, String field) {
-    MethodHandle getter = getter(field, field.equals("layer") ? Layer.class : Object.class);
-    for (int i = 0; i < depth; i++) {
-      getter = MethodHandles.filterReturnValue(getter("below", ObjectLayers.class), getter);
-    }
-    return MemberHandles.erase(getter);
+  /** Returns {@code (layers)Object}, which gives the {@link Layer} at some depth. */
+  public static MethodHandle layerAt(int depth) {
+    return at(depth, MemberHandles.own(ObjectLayers.class, "layer"));
   }
 
-  private static MethodHandle getter(String field, Class<?> type) {
-    return MemberHandles.resolve(
-        MethodHandles.lookup(), ObjectLayers.class, GETFIELD, field, type.descriptorString());
+  /**
+   * Returns {@code (layers)Object}, which gives the mixin instance or interceptor at some depth.
+   */
+  public static MethodHandle instanceAt(int depth) {
+    return at(depth, MemberHandles.own(ObjectLayers.class, "instance"));
+  }
+
+  private static MethodHandle at(int depth, MethodHandle getter) {
+    MethodHandle path = getter;
+    for (int i = 0; i < depth; i++) {
+      path = MethodHandles.filterReturnValue(MemberHandles.own(ObjectLayers.class, "below"), path);
+    }
+    return MemberHandles.erase(path);
+  }
+
+  @Nullable Layer layer() {
+    return layer;
+  }
+
+  @Nullable Object instance() {
+    return instance;
+  }
+
+  @Nullable ObjectLayers below() {
+    return below;
   }
 
   /** Returns the layers that are older than {@code upper}, which may have been taken off. */
@@ -106,22 +143,23 @@ public final class ObjectLayers {
     return layers;
   }
 
-  /** Returns those that come from prototypes. */
-  public ObjectLayers inherited() {
+  /** Returns the borrowed ones. */
+  public ObjectLayers borrowed() {
     ObjectLayers at = this;
-    while (at.layer != null && !at.layer.isInherited()) {
+    while (at.layer != null && !at.layer.isBorrowed()) {
       at = requireNonNull(at.below);
     }
     return at;
   }
 
   /**
-   * Returns what follows the counterparts of a prototype's own layers; null if they are not next.
+   * Skips the borrowed copies of a lender's own layers. Returns null if this list does not start
+   * with exactly those, which means that it is out of date.
    */
-  public @Nullable ObjectLayers past(ObjectLayers prototype) {
+  public @Nullable ObjectLayers past(ObjectLayers lender) {
     ObjectLayers at = this;
-    for (ObjectLayers source = prototype;
-        source.layer != null && !source.layer.isInherited();
+    for (ObjectLayers source = lender;
+        source.layer != null && !source.layer.isBorrowed();
         source = requireNonNull(source.below)) {
       if (at.layer == null || at.layer.rank() != source.layer.rank()) {
         return null;

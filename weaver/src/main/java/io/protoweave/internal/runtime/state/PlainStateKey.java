@@ -3,13 +3,12 @@ package io.protoweave.internal.runtime.state;
 import static java.lang.invoke.MethodType.methodType;
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.internal.objects.copy.ShallowCopier;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.io.Serializable;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -83,7 +82,7 @@ public final class PlainStateKey extends StateKey {
 
   @Override
   protected Object copy(Object state, Object clone) {
-    return ShallowCopier.copy(state);
+    return Jvm.extension().copyState(state);
   }
 
   @Override

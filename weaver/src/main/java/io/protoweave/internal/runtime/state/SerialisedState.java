@@ -1,7 +1,7 @@
 package io.protoweave.internal.runtime.state;
 
-import io.protoweave.internal.objects.copy.ShallowCopier;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import java.io.Serializable;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
@@ -66,7 +66,7 @@ final class SerialisedState implements Serializable {
     if (field != null && field.getVolatile(clone) instanceof Object[] stream) {
       Object[] copy = stream.clone();
       for (int i = 2; i < copy.length; i += 2) {
-        copy[i] = copy[i] == null ? null : ShallowCopier.copy(copy[i]);
+        copy[i] = copy[i] == null ? null : Jvm.extension().copyState(copy[i]);
       }
       field.setVolatile(clone, (Object) copy);
     }

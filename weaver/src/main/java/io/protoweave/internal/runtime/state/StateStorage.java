@@ -1,12 +1,11 @@
 package io.protoweave.internal.runtime.state;
 
-import io.protoweave.internal.objects.copy.ShallowCopier;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.support.WeakIdentityMap;
-import io.protoweave.internal.transform.emit.SyntheticNames;
 import io.protoweave.internal.transform.plan.NewMembers;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -20,11 +19,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Where the objects of one class keep their {@link StateArray}. */
 public final class StateStorage {
-  private static final MethodHandle OWNED = MemberHandles.own(MethodHandles.lookup(), "owned");
-  private static final MethodHandle SLOTS_OF = MemberHandles.own(MethodHandles.lookup(), "slotsOf");
-  private static final MethodHandle STATE = MemberHandles.own(Jvm.in(StateArray.class), "state");
+  private static final MethodHandle OWNED = MemberHandles.own(StateStorage.class, "owned");
+  private static final MethodHandle SLOTS_OF = MemberHandles.own(StateStorage.class, "slotsOf");
+  private static final MethodHandle STATE = MemberHandles.own(StateArray.class, "state");
   private static final MethodHandle EMBEDDED_STATE =
-      MemberHandles.own(MethodHandles.lookup(), "embeddedState");
+      MemberHandles.own(StateStorage.class, "embeddedState");
 
   private static final ClassValue<StateStorage> STORES =
       new PerClass<>() {
@@ -191,7 +190,7 @@ public final class StateStorage {
       if (pair.getKey() instanceof StateKey key && key.retired() == null) {
         copies.put(key, key.copy(pair.getValue(), clone));
       } else if (pair.getKey() instanceof String name) {
-        copies.put(name, ShallowCopier.copy(pair.getValue()));
+        copies.put(name, Jvm.extension().copyState(pair.getValue()));
       }
     }
     replace(clone, shared, StateArray.of(StateArray.EMPTY, copies));
@@ -206,7 +205,7 @@ public final class StateStorage {
 
   private static @Nullable VarHandle find(Class<?> type, String name, Class<?> fieldType) {
     for (Class<?> at = type; at != null && !Jvm.isJdk(at); at = at.getSuperclass()) {
-      NewMembers members = Jvm.weaver().membersOf(at);
+      NewMembers members = Jvm.describe(at).members();
       if (name.equals(SyntheticNames.SLOTS_FIELD) ? members.holdsState() : members.savesState()) {
         try {
           return Jvm.trusted().findVarHandle(at, name, fieldType);

@@ -11,11 +11,14 @@ import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.MemberRef;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import io.protoweave.internal.transform.read.code.ApiUses;
 import io.protoweave.internal.transform.read.code.FrameStackEdit;
 import io.protoweave.internal.transform.read.code.MemberUse;
@@ -196,13 +199,15 @@ final class ApiUseRewriter {
   private void replace(
       AbstractInsnNode instruction, SiteSpec site, Type result, List<Type> operands) {
     boolean passesContext =
-        selfLocal != NO_TWIN && site.op() != SiteKind.STATIC_SHADOW && site.op() != SiteKind.SUPER;
+        selfLocal != NO_TWIN
+            && site.kind() != SiteKind.STATIC_SHADOW
+            && site.kind() != SiteKind.SUPER;
     List<Type> context = passesContext ? List.of(Types.OBJECT, Types.OBJECT) : List.of();
     List<Type> all = new ArrayList<>(operands);
     all.addAll(context);
     method.instructions.insertBefore(instruction, Bytecode.load(context, selfLocal));
     SiteSpec placed =
-        new SiteSpec(site.op(), site.opcode(), site.member(), site.shape(), passesContext);
+        new SiteSpec(site.kind(), site.opcode(), site.member(), site.shape(), passesContext);
     method.instructions.set(instruction, placed.instruction(result, all));
   }
 }

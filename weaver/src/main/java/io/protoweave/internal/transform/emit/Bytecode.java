@@ -18,8 +18,9 @@ import static org.objectweb.asm.Opcodes.PUTSTATIC;
 import static org.objectweb.asm.Opcodes.RETURN;
 import static org.objectweb.asm.Opcodes.V1_6;
 
-import io.protoweave.internal.transform.read.MemberRef;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

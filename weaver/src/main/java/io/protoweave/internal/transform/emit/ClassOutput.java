@@ -6,8 +6,9 @@ import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.V1_7;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.Problems;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.util.List;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodTooLargeException;

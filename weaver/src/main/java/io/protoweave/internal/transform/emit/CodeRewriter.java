@@ -8,6 +8,8 @@ import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.transform.plan.SuperRules;
 import io.protoweave.internal.transform.read.ClassKind;

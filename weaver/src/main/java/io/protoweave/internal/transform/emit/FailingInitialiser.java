@@ -11,6 +11,7 @@ import static org.objectweb.asm.Opcodes.RETURN;
 import static org.objectweb.asm.Opcodes.V1_8;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.ConstantPool;
 import org.objectweb.asm.tree.ClassNode;

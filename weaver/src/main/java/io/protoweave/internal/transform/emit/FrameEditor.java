@@ -5,7 +5,7 @@ import static org.objectweb.asm.Opcodes.F_NEW;
 import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.NOP;
 
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.code.FrameStackEdit;
 import io.protoweave.internal.transform.read.code.OperandFlow;
 import java.util.ArrayList;

@@ -8,7 +8,7 @@ import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.V17;
 
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.util.List;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;

@@ -7,6 +7,8 @@ import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.NOP;
 
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.KotlinMethod;
 import java.util.List;

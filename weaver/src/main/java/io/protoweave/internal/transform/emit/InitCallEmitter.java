@@ -9,11 +9,13 @@ import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.NEW;
 import static org.objectweb.asm.Opcodes.NOP;
 
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ConstructorArguments;
 import io.protoweave.internal.transform.read.ClassParser;
-import io.protoweave.internal.transform.read.MemberRef;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;

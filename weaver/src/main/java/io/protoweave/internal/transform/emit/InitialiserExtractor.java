@@ -12,12 +12,15 @@ import static org.objectweb.asm.Opcodes.NOP;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.FieldInfo;
-import io.protoweave.internal.transform.read.Types;
 import io.protoweave.internal.transform.read.code.OperandFlow;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

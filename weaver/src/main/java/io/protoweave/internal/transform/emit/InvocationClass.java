@@ -8,7 +8,8 @@ import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
 import io.protoweave.internal.protocol.ApiNames;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.support.Types;
 import java.util.List;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;

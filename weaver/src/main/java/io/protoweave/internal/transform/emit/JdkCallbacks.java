@@ -7,6 +7,7 @@ import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.LRETURN;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.transform.read.ConstantPool;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;

@@ -18,13 +18,16 @@ import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.IRETURN;
 
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.HookRules;
 import io.protoweave.internal.transform.plan.LayerPlan;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.NewMembers;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;

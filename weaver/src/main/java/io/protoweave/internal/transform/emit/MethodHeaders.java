@@ -3,6 +3,7 @@ package io.protoweave.internal.transform.emit;
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.LayerPlan;
 import io.protoweave.internal.transform.plan.MethodSlot;
@@ -10,7 +11,6 @@ import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.InheritedSignatures;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

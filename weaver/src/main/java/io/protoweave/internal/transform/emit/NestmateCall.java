@@ -3,9 +3,10 @@ package io.protoweave.internal.transform.emit;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.MemberRef;
-import io.protoweave.internal.transform.read.Types;
 import java.util.List;
 import java.util.Set;
 import org.objectweb.asm.Type;

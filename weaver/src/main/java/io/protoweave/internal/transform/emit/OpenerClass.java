@@ -3,7 +3,8 @@ package io.protoweave.internal.transform.emit;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.support.Types;
 import java.util.List;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;

@@ -6,11 +6,14 @@ import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.NOP;
 
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.MixinInfo;
-import io.protoweave.internal.transform.read.MemberRef;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

@@ -2,6 +2,7 @@ package io.protoweave.internal.transform.emit;
 
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.transform.read.ClassParser;
 import java.util.HashSet;
 import java.util.List;

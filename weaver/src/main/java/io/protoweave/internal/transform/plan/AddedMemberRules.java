@@ -3,10 +3,10 @@ package io.protoweave.internal.transform.plan;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.List;
 import org.objectweb.asm.Type;
 

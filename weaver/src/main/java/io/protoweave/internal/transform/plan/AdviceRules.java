@@ -7,11 +7,11 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.KotlinMethod;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;

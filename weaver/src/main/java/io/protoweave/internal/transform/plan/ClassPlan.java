@@ -8,6 +8,7 @@ import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.PoolCache;
 import io.protoweave.internal.transform.read.TypeHierarchy;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,6 +30,7 @@ public record ClassPlan(
     LayerPlan own,
     List<LayerPlan> layers,
     List<MethodSlot> additions) {
+  private static final PoolCache<ClassPlan> PLANS = new PoolCache<>();
 
   /**
    * Plans a class.
@@ -36,7 +38,7 @@ public record ClassPlan(
    * @throws WeaveException if it, or an ancestor, breaks a rule
    */
   public static ClassPlan of(ClassPool pool, String name) {
-    Map<String, ClassPlan> known = pool.derived(ClassPlan.class);
+    Map<String, ClassPlan> known = PLANS.in(pool);
     if (!known.containsKey(name)) {
       known.putIfAbsent(name, new ClassPlanner(pool, name).plan());
     }

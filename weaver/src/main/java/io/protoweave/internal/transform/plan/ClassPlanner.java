@@ -7,13 +7,13 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.AccessRules;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MarkedClassExpander;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -4,17 +4,16 @@ import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /** Which methods can be given a hook once their class is compiled. */
 public final class HookRules {
-  /** Part of the name of each class that the agent generates. */
-  public static final String GENERATED = "$$Protoweave";
 
   /** A method takes 255 slots at most (JVMS 4.3.3), and method handles need some of them. */
   private static final int MOST_PARAMETER_SLOTS = 240;
@@ -26,7 +25,7 @@ public final class HookRules {
     return ApiNames.owns(name)
         || name.startsWith("io/protoweave/internal/")
         || name.startsWith("io/protoweave/agent/")
-        || name.contains(GENERATED);
+        || name.contains(SyntheticNames.GENERATED);
   }
 
   public static boolean hasFewParameters(MethodInfo method) {

@@ -4,14 +4,15 @@ import static org.objectweb.asm.Opcodes.ACC_BRIDGE;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.PoolCache;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -33,6 +34,8 @@ import org.objectweb.asm.tree.MethodNode;
  * that is only repeated from the target is still in force, and draws no warning.
  */
 public final class IgnoredAnnotations {
+  private static final PoolCache<Declared> DECLARED = new PoolCache<>();
+
   /** Annotations for compilers, checkers and readers, which nobody expects to act at run time. */
   private static final Pattern INFORMATIVE =
       Pattern.compile(
@@ -120,7 +123,7 @@ public final class IgnoredAnnotations {
   }
 
   private static Declared declared(ClassPool pool, String name) {
-    Map<String, Declared> known = pool.derived(Declared.class);
+    Map<String, Declared> known = DECLARED.in(pool);
     Declared declared = known.get(name);
     if (declared == null) {
       declared = read(Types.isJdk(name) ? null : pool.bytes(name));

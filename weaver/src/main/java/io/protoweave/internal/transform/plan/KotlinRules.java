@@ -2,14 +2,14 @@ package io.protoweave.internal.transform.plan;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.KotlinMethod;
 import io.protoweave.internal.transform.read.KotlinMethod.Form;
-import io.protoweave.internal.transform.read.MemberRef;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

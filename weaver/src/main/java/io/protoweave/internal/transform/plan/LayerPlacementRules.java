@@ -4,11 +4,11 @@ import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.KotlinMethod;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import org.jspecify.annotations.Nullable;
 
 /** Refuses layers that would never run. */

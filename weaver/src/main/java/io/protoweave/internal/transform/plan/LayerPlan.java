@@ -1,11 +1,11 @@
 package io.protoweave.internal.transform.plan;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

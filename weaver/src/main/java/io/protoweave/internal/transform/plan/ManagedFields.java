@@ -8,13 +8,13 @@ import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.ConstantPool;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.objectweb.asm.ClassReader;

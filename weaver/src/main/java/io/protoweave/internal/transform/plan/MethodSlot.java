@@ -7,10 +7,10 @@ import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;

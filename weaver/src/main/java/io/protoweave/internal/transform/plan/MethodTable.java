@@ -1,11 +1,15 @@
 package io.protoweave.internal.transform.plan;
 
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.support.Suggestions;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.AccessRules;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -157,6 +161,12 @@ public final class MethodTable {
       }
     }
     return find(name, List.of(Type.getArgumentTypes(descriptor)), isStatic);
+  }
+
+  /** Returns the method that a call site names, which the rules have found to be there. */
+  public MethodSlot namedBy(SiteSpec site) {
+    return requireNonNull(
+        find(site.member().name(), site.member().descriptor(), site.opcode() == INVOKESTATIC));
   }
 
   /** Finds a method as Java source names it. */

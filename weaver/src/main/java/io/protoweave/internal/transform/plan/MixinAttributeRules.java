@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.ASM9;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
@@ -13,7 +14,6 @@ import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MarkedClassExpander;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;

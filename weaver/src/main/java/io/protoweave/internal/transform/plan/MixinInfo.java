@@ -3,12 +3,13 @@ package io.protoweave.internal.transform.plan;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.PoolCache;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import io.protoweave.internal.transform.read.code.SuperCall;
 import java.util.List;
 import java.util.Map;
@@ -44,6 +45,7 @@ public record MixinInfo(
     List<FieldInfo> writtenShadows,
     boolean hasState,
     boolean constructorUsesTarget) {
+  private static final PoolCache<MixinInfo> MIXINS = new PoolCache<>();
 
   /**
    * Reads a mixin.
@@ -51,7 +53,7 @@ public record MixinInfo(
    * @throws WeaveException if it breaks a rule
    */
   public static MixinInfo of(ClassPool pool, String name) {
-    Map<String, MixinInfo> known = pool.derived(MixinInfo.class);
+    Map<String, MixinInfo> known = MIXINS.in(pool);
     if (!known.containsKey(name)) {
       known.putIfAbsent(name, new MixinReader(pool, name).read());
     }

@@ -6,12 +6,12 @@ import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;

@@ -2,9 +2,9 @@ package io.protoweave.internal.transform.plan;
 
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.objectweb.asm.Type;

@@ -1,6 +1,6 @@
 package io.protoweave.internal.transform.plan;
 
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.util.List;
 import org.objectweb.asm.Type;
 

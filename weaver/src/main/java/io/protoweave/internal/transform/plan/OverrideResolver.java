@@ -6,14 +6,14 @@ import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.AccessRules;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.GenericBindings;
-import io.protoweave.internal.transform.read.MemberRef;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -5,12 +5,12 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Suggestions;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.GenericBindings;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

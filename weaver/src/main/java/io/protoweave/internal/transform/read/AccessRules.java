@@ -5,6 +5,8 @@ import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
+import io.protoweave.internal.support.Types;
+
 /**
  * The JVM's rules for access (JVMS 5.4.4) and overriding (JVMS 5.4.5). All of them rest on the
  * run-time package, which is a package name together with the defining loader (JVMS 5.3). javac

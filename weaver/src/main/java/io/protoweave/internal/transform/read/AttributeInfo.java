@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -2,6 +2,8 @@ package io.protoweave.internal.transform.read;
 
 import static org.objectweb.asm.Opcodes.ACC_INTERFACE;
 
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.MemberRef;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;

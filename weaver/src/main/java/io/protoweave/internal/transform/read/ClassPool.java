@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.protocol.ApiNames;
-import io.protoweave.internal.support.WeakIdentityMap;
+import io.protoweave.internal.support.Types;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,15 +22,14 @@ import org.objectweb.asm.tree.ClassNode;
  * once it has been shown to the pool of that loader or of a parent.
  */
 public final class ClassPool {
-  private static final WeakIdentityMap<ClassLoader, ClassPool> POOLS = new WeakIdentityMap<>();
-  private static final ClassPool BOOT = new ClassPool(ClassLoader.getPlatformClassLoader(), null);
+
+  private final ClassPools pools;
 
   private final WeakReference<ClassLoader> loader;
   private final @Nullable ClassPool parent;
   private final Map<String, ClassKind> kinds = new ConcurrentHashMap<>();
   private final Map<String, ClassInfo> classes = new ConcurrentHashMap<>();
   private final Map<String, byte[]> shown = new ConcurrentHashMap<>();
-  private final Map<Class<?>, Map<String, ?>> derived = new ConcurrentHashMap<>();
 
   /** The pool of the defining loader, for each class whose loader is known for certain. */
   private final Map<String, ClassPool> homes = new ConcurrentHashMap<>();
@@ -38,34 +37,19 @@ public final class ClassPool {
   /** For each supertype that could not be read, a class that was taken for plain because of it. */
   private final Map<String, String> unreadable = new ConcurrentHashMap<>();
 
-  private ClassPool(ClassLoader loader, @Nullable ClassPool parent) {
+  ClassPool(ClassPools pools, ClassLoader loader, @Nullable ClassPool parent) {
+    this.pools = pools;
     this.loader = new WeakReference<>(loader);
     this.parent = parent;
   }
 
-  public static ClassPool of(@Nullable ClassLoader loader) {
-    if (loader == null) {
-      return BOOT;
-    }
-    ClassPool pool = POOLS.get(loader);
-    return pool != null
-        ? pool
-        : POOLS.putIfAbsent(loader, new ClassPool(loader, of(loader.getParent())));
-  }
-
-  /** Returns the pool of a loaded class, in which it and its supertypes are sure to be found. */
-  public static ClassPool of(Class<?> type) {
-    ClassPool pool = of(type.getClassLoader());
-    pool.learn(type);
-    return pool;
-  }
-
-  private void learn(@Nullable Class<?> type) {
+  /** Makes sure that a loaded class and its supertypes can be found, even without class files. */
+  void learn(@Nullable Class<?> type) {
     if (type == null) {
       return;
     }
     String name = Types.nameOf(type);
-    homes.putIfAbsent(name, of(type.getClassLoader()));
+    homes.putIfAbsent(name, pools.of(type.getClassLoader()));
     if (!knows(name) && type.getClassLoader() == loader.get() && !Types.isJdk(name)) {
       // A loader may take its own classes first, and still ask its parent first for resources.
       byte[] own = ownResource(name);
@@ -74,7 +58,7 @@ public final class ClassPool {
       }
     }
     if (find(name) == null) {
-      ClassPool home = of(type.getClassLoader());
+      ClassPool home = pools.of(type.getClassLoader());
       ClassInfo known = home.find(name);
       classes.putIfAbsent(name, known != null ? known : ReflectiveDescriber.describe(type));
     }
@@ -89,11 +73,9 @@ public final class ClassPool {
     return requireNonNull(loader.get());
   }
 
-  /** Returns a place for what later steps derive from classes, which dies with the pool. */
-  @SuppressWarnings("unchecked")
-  public <T> Map<String, T> derived(Class<T> type) {
-    derived.putIfAbsent(type, new ConcurrentHashMap<>());
-    return (Map<String, T>) requireNonNull(derived.get(type));
+  /** Returns what gives this pool's marked classes mixins that they do not name. */
+  public MixinContributor contributor() {
+    return pools.contributor();
   }
 
   /** Whether a class has been described or shown already. */
@@ -112,7 +94,7 @@ public final class ClassPool {
       return known;
     }
     if (Types.isJdk(name) && parent != null) {
-      return BOOT.find(name);
+      return pools.boot().find(name);
     }
     if (name.equals(Types.OBJECT_NAME)) {
       // Nearly every class needs this one, and opening the run-time image delays start-up.
@@ -153,7 +135,9 @@ public final class ClassPool {
   }
 
   private boolean parentSees(String name) {
-    return parent != null && parent.loader.get() != BOOT.loader.get() && parent.find(name) != null;
+    return parent != null
+        && parent.loader.get() != pools.boot().loader.get()
+        && parent.find(name) != null;
   }
 
   /** Whether the same loader defines both classes. */

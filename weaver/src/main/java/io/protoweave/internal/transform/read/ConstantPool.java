@@ -3,6 +3,7 @@ package io.protoweave.internal.transform.read;
 import static org.objectweb.asm.Opcodes.V11;
 import static org.objectweb.asm.Opcodes.V17;
 
+import io.protoweave.internal.support.Types;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,5 +1,7 @@
 package io.protoweave.internal.transform.read;
 
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.support.Types;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 

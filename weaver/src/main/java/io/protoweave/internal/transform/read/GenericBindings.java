@@ -1,5 +1,6 @@
 package io.protoweave.internal.transform.read;
 
+import io.protoweave.internal.support.Types;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;

@@ -1,5 +1,6 @@
 package io.protoweave.internal.transform.read;
 
+import io.protoweave.internal.protocol.MemberRef;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.GETSTATIC;
 
+import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.transform.read.KotlinMethod.Form;
 import java.util.HashMap;
 import java.util.HashSet;

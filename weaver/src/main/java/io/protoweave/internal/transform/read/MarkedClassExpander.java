@@ -7,6 +7,7 @@ import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.objectweb.asm.Type;

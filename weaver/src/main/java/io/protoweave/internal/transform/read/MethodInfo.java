@@ -6,6 +6,8 @@ import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.support.Types;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;

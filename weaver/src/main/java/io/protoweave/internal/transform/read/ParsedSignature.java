@@ -3,6 +3,7 @@ package io.protoweave.internal.transform.read;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ASM9;
 
+import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

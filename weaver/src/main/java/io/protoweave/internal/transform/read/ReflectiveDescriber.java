@@ -2,6 +2,7 @@ package io.protoweave.internal.transform.read;
 
 import static org.objectweb.asm.Opcodes.V17;
 
+import io.protoweave.internal.support.Types;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;

@@ -2,7 +2,9 @@ package io.protoweave.internal.transform.read;
 
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
 
+import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;

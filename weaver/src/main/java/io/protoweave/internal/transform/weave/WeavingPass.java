@@ -2,7 +2,9 @@ package io.protoweave.internal.transform.weave;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.AccessorEmitter;
 import io.protoweave.internal.transform.emit.ArrivalChecks;
 import io.protoweave.internal.transform.emit.ClassOutput;
@@ -15,18 +17,12 @@ import io.protoweave.internal.transform.emit.JdkCallbacks;
 import io.protoweave.internal.transform.emit.MemberEmitter;
 import io.protoweave.internal.transform.emit.MovedBody;
 import io.protoweave.internal.transform.emit.SerialVersion;
-import io.protoweave.internal.transform.emit.SyntheticNames;
 import io.protoweave.internal.transform.emit.Unweaver;
 import io.protoweave.internal.transform.plan.ClassPlan;
-import io.protoweave.internal.transform.plan.MethodSlot;
-import io.protoweave.internal.transform.plan.MethodTable;
-import io.protoweave.internal.transform.plan.MistakeChecks;
-import io.protoweave.internal.transform.plan.NewMembers;
 import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -42,7 +38,7 @@ import org.objectweb.asm.tree.FieldNode;
 /** One pass over one class: the order in which the emitters work. */
 final class WeavingPass {
   private final ClassPool pool;
-  private final WovenClass record;
+  private final LoadTimeChanges atLoad;
   private final byte[] bytes;
   private final RequestedChange wanted;
 
@@ -50,68 +46,38 @@ final class WeavingPass {
   private final Set<String> oversized = new HashSet<>();
 
   private boolean changed;
+  private Set<String> twins = Set.of();
+  private List<String> fieldOrder = List.of();
+  private Map<Long, Long> serialVersions = Map.of();
   private @Nullable Long compiledSerialVersion;
 
-  WeavingPass(ClassPool pool, WovenClass record, byte[] bytes) {
+  WeavingPass(ClassPool pool, LoadTimeChanges atLoad, byte[] bytes, RequestedChange wanted) {
     this.pool = pool;
-    this.record = record;
+    this.atLoad = atLoad;
     this.bytes = bytes;
-    this.wanted = record.wanted;
+    this.wanted = wanted;
   }
 
-  RequestedChange wanted() {
-    return wanted;
-  }
-
-  byte @Nullable [] asItLoads(ClassKind kind) {
-    String name = new ClassReader(bytes).getClassName();
-    String subtype = kind == ClassKind.MARKED ? pool.loadedBefore(name) : null;
-    if (subtype != null) {
-      throw Problems.error(
-          "Its subtype "
-              + Types.spell(subtype)
-              + " was taken for unmarked, because its class file could not be read then.",
-          String.valueOf(pool.loader()),
-          "Let the loader serve class files as resources, or load supertypes first.");
-    }
-    ClassPlan plan = kind == ClassKind.MARKED ? ClassPlan.of(pool, name) : null;
-    if (plan != null && plan.marked()) {
-      Problems doubts = new Problems();
-      MistakeChecks.ofClass(plan, doubts);
-      WarningPrinter.give(pool, doubts);
-      NewMembers members = NewMembers.of(plan);
-      Set<String> redirected = new HashSet<>();
-      for (MethodSlot slot : plan.layered()) {
-        if (MethodTable.first(members.inheritedFinals(), slot) == null) {
-          redirected.add(slot.top().key());
-        }
-      }
-      record.members = members;
-      record.redirected = Set.copyOf(redirected);
-      record.initsFromStart = plan.hasInits();
-      record.bodiesCopied = true;
-    }
-    return again();
-  }
-
-  byte @Nullable [] again() {
+  /**
+   * Returns the woven class, or null if nothing has changed. A method that outgrows the JVM's limit
+   * is noted, and the pass starts over.
+   *
+   * @param isAwaited whether a patch is still waiting for the class to report itself
+   */
+  byte @Nullable [] write(boolean isAwaited) {
     while (true) {
       ClassNode node = withoutHooks();
       addHooks(node);
-      boolean checksArrival =
-          record.awaited && !record.arrived.get() && ArrivalChecks.mayRunEarly(pool, node.name);
+      boolean checksArrival = isAwaited && ArrivalChecks.mayRunEarly(pool, node.name);
       if (checksArrival) {
         ArrivalChecks.inEachMethod(node, oversized);
       }
       keepFieldOrder(node);
+      if (compiledSerialVersion != null) {
+        serialVersions = Map.of(SerialVersion.compute(node), compiledSerialVersion);
+      }
       try {
-        byte[] woven = changed ? ClassOutput.write(node) : null;
-        record.codeRewritten = true;
-        record.present = wanted;
-        if (compiledSerialVersion != null && record.serialVersions.isEmpty()) {
-          record.serialVersions = Map.of(SerialVersion.compute(node), compiledSerialVersion);
-        }
-        return woven;
+        return changed ? ClassOutput.write(node) : null;
       } catch (MethodTooLargeException e) {
         String key = e.getMethodName() + e.getDescriptor();
         if (!(checksArrival || wanted.hooks().contains(key)) || !oversized.add(key)) {
@@ -121,19 +87,24 @@ final class WeavingPass {
     }
   }
 
+  /** Describes a class that has been written as it loads. */
+  WovenClass describe() {
+    return WovenClass.of(atLoad.withOutput(fieldOrder, serialVersions), twins);
+  }
+
   ClassNode withoutHooks() {
     ClassNode node = ClassParser.tree(new ClassReader(bytes));
-    byte[] asLoaded = record.loadedWithAgent ? pool.bytes(node.name) : null;
+    byte[] asLoaded = atLoad.seen() ? pool.bytes(node.name) : null;
     if (asLoaded != null && !Arrays.equals(asLoaded, bytes)) {
-      Unweaver.restore(node, asLoaded, record.members.interfaces());
+      Unweaver.restore(node, asLoaded, atLoad.members().interfaces());
     }
-    ClassPlan plan = record.bodiesCopied ? ClassPlan.of(pool, node.name) : null;
-    if (record.loadedWithAgent
+    ClassPlan plan = atLoad.marked() ? ClassPlan.of(pool, node.name) : null;
+    if (atLoad.seen()
         && SerialVersion.isComputed(pool, pool.get(node.name))
-        && (plan != null || record.awaited || pool.kind(node.name) == ClassKind.MIXIN)) {
+        && (plan != null || atLoad.awaited() || pool.kind(node.name) == ClassKind.MIXIN)) {
       keepSerialVersion(node);
     }
-    if (record.awaited) {
+    if (atLoad.awaited()) {
       ArrivalChecks.inInitialiser(node);
       changed = true;
     }
@@ -148,7 +119,7 @@ final class WeavingPass {
     changed |= !wanted.superCalls().isEmpty();
     if (plan != null) {
       MemberEmitter emitter = new MemberEmitter(node, plan);
-      emitter.add(record.members);
+      emitter.add(atLoad.members());
       emitter.watchClones();
       emitter.copyBodies();
       changed = true;
@@ -170,18 +141,16 @@ final class WeavingPass {
    * class loads, but before ours on a retransformation.
    */
   private void keepFieldOrder(ClassNode node) {
-    if (!record.loadedWithAgent) {
+    if (!atLoad.seen()) {
       return;
     }
     Map<String, FieldNode> fields = new LinkedHashMap<>();
     for (FieldNode field : node.fields) {
       fields.put(field.name + ";" + field.desc, field);
     }
-    if (record.fieldOrder == null) {
-      record.fieldOrder = List.copyOf(fields.keySet());
-    }
+    fieldOrder = List.copyOf(fields.keySet());
     node.fields.clear();
-    for (String key : record.fieldOrder) {
+    for (String key : atLoad.fieldOrder()) {
       FieldNode field = fields.remove(key);
       if (field != null) {
         node.fields.add(field);
@@ -192,7 +161,7 @@ final class WeavingPass {
 
   private void rewriteCode(ClassNode node) {
     if (pool.kind(node.name) == ClassKind.MIXIN) {
-      record.twins = CodeRewriter.rewriteMixin(pool, node, record.loadedWithAgent);
+      twins = CodeRewriter.rewriteMixin(pool, node, atLoad.seen());
       changed = true;
     } else if (!Types.isJdk(node.name)) {
       Problems problems = new Problems();
@@ -202,11 +171,11 @@ final class WeavingPass {
   }
 
   private void addHooks(ClassNode node) {
-    for (String key : record.redirected) {
+    for (String key : atLoad.redirected()) {
       HookEmitter.redirect(node, key);
     }
     for (String key : wanted.hooks()) {
-      if (oversized.contains(key) && !record.bodiesCopied) {
+      if (oversized.contains(key) && !atLoad.marked()) {
         // The method is about to lose its code, so it must be sure that this fits elsewhere.
         MovedBody.of(
             pool,
@@ -215,7 +184,7 @@ final class WeavingPass {
             node.name + SyntheticNames.GENERATED);
       }
       boolean placed =
-          record.redirected.contains(key)
+          atLoad.redirected().contains(key)
               || (oversized.contains(key)
                   ? HookEmitter.redirect(node, key)
                   : HookEmitter.guard(node, key));
@@ -229,7 +198,7 @@ final class WeavingPass {
       }
       changed = true;
     }
-    if (wanted.constructors() || record.initsFromStart) {
+    if (wanted.constructors() || atLoad.runsInits()) {
       InitCallEmitter.add(
           node,
           pool.kind(node.name) == ClassKind.MARKED && ClassPlan.of(pool, node.name).isSingleton());

@@ -1,68 +1,57 @@
 package io.protoweave.internal.transform.weave;
 
-import io.protoweave.WeaveException;
 import io.protoweave.internal.transform.plan.NewMembers;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.util.Arrays;
 import java.util.HashSet;
-import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What has been done to one class, and what patches want of it. The JVM hands over the original
- * bytes on each retransformation, so all of it is done again each time. It does not refer to the
- * class, and so does not keep the loader alive.
+ * An immutable description of a class as the weaver last wrote it, which is all that the linker
+ * knows of the weaver's work. It does not refer to the class, and so does not keep its loader
+ * alive.
+ *
+ * @param twins for a mixin, the keys of the methods that have a twin
+ * @param hooked for a class without copies of its bodies, the hooks and other changes that it has
+ * @param input the bytes from which such a class was woven, and from which its bodies are moved out
+ * @param revision grows whenever a body that was moved out may have become stale
  */
-public final class WovenClass {
-  /** Held while the class is changed on request. The transformer never takes it. */
-  final Object changing = new Object();
+@SuppressWarnings("ArrayRecordComponent")
+public record WovenClass(
+    LoadTimeChanges atLoad,
+    Set<String> twins,
+    RequestedChange hooked,
+    byte @Nullable [] input,
+    int revision) {
+  /** Describes a class that is as it was compiled. */
+  public static final WovenClass UNTOUCHED = of(LoadTimeChanges.NONE, Set.of());
 
-  volatile RequestedChange wanted = RequestedChange.CODE;
+  static WovenClass of(LoadTimeChanges atLoad, Set<String> twins) {
+    return new WovenClass(atLoad, twins, RequestedChange.CODE, null, 0);
+  }
 
-  /** What the transformer last put into the class. */
-  volatile @Nullable RequestedChange present;
+  /** Whether the class was woven as it loaded, which is when it could gain members. */
+  public boolean wasWovenAtLoad() {
+    return atLoad.seen();
+  }
 
-  /** The class's default serial version as woven and as compiled, if no field could pin it. */
-  volatile Map<Long, Long> serialVersions = Map.of();
+  /** Whether the class is marked, and has gained its members and the copies of its bodies. */
+  public boolean hasGainedMembers() {
+    return atLoad.marked();
+  }
 
-  /** The names and types of its fields, in the order in which they were woven as it loaded. */
-  volatile @Nullable List<String> fieldOrder;
+  public NewMembers members() {
+    return atLoad.members();
+  }
 
-  volatile boolean loadedWithAgent;
-
-  /** Whether a change has been asked for since it loaded. */
-  volatile boolean requested;
-
-  /** Whether its static initialiser tells the {@link AwaitedClasses} of it. */
-  volatile boolean awaited;
-
-  final AtomicBoolean arrived = new AtomicBoolean();
-
-  volatile boolean codeRewritten;
-  volatile NewMembers members = NewMembers.NONE;
-  volatile boolean bodiesCopied;
-  volatile Set<String> twins = Set.of();
-  volatile @Nullable String poison;
-  volatile @Nullable WeaveException failure;
-
-  /** The methods whose every call has gone to their stack since the class loaded. */
-  volatile Set<String> redirected = Set.of();
-
-  volatile boolean initsFromStart;
-
-  /** What moved bodies are made from: the bytes that the class was last woven from. */
-  private byte @Nullable [] input;
-
-  private RequestedChange inputChange = RequestedChange.CODE;
-  private int revision;
-
-  public boolean bodiesCopied() {
-    return bodiesCopied;
+  /**
+   * Returns the serial version that the class was compiled with, for the one that weaving gave it.
+   */
+  public long compiledSerialVersion(long version) {
+    return atLoad.serialVersions().getOrDefault(version, version);
   }
 
   public boolean hasTwin(MethodInfo method) {
@@ -70,35 +59,24 @@ public final class WovenClass {
   }
 
   /** Whether a method's body must be moved out of the class before a layer can call it. */
-  public synchronized boolean hasHook(String key) {
-    return inputChange.hooks().contains(key);
-  }
-
-  /** Grows whenever a body that was moved out of the class may have become stale. */
-  public synchronized int revision() {
-    return revision;
-  }
-
-  synchronized byte @Nullable [] input() {
-    return input;
+  public boolean hasHook(String key) {
+    return hooked.hooks().contains(key);
   }
 
   /**
-   * Takes the bytes of a retransformation or a hot swap, and returns whether bodies have changed.
-   * The JVM checks them only afterwards, so those that it is sure to reject are ignored.
+   * Describes the class after a retransformation or a hot swap. The JVM checks the bytes only
+   * afterwards, so those that it is sure to reject change nothing here.
    */
-  synchronized boolean remember(byte[] bytes, RequestedChange change) {
-    byte[] old = input;
-    boolean sameBytes = Arrays.equals(old, bytes);
-    if (old != null && !sameBytes && !schema(old).equals(schema(bytes))) {
-      return false;
+  WovenClass rewoven(byte[] bytes, RequestedChange change) {
+    boolean sameBytes = Arrays.equals(input, bytes);
+    if (atLoad.marked()
+        || change.hooks().isEmpty()
+        || (input != null && !sameBytes && !schema(input).equals(schema(bytes)))) {
+      return this;
     }
-    boolean changed =
-        old != null && !(sameBytes && inputChange.superCalls().equals(change.superCalls()));
-    input = bytes;
-    inputChange = change;
-    revision += changed ? 1 : 0;
-    return changed;
+    boolean isStale =
+        input != null && !(sameBytes && hooked.superCalls().equals(change.superCalls()));
+    return new WovenClass(atLoad, twins, change, bytes, isStale ? revision + 1 : revision);
   }
 
   /** Returns what a redefinition must leave as it is. */

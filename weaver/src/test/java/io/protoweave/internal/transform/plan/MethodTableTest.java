@@ -2,14 +2,17 @@ package io.protoweave.internal.transform.plan;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.ClassPools;
+import io.protoweave.internal.transform.read.MixinContributor;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class MethodTableTest {
   static MethodTable tableOf(Class<?> type) {
-    return ClassPlan.of(ClassPool.of(type.getClassLoader()), Types.nameOf(type)).table();
+    return ClassPlan.of(
+            new ClassPools(MixinContributor.NONE).of(type.getClassLoader()), Types.nameOf(type))
+        .table();
   }
 
   static class Box<T, U extends Number> {

@@ -16,13 +16,13 @@ import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

@@ -2,8 +2,8 @@ package io.protoweave.internal.transform.read.code;
 
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 
+import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.transform.read.ClassInfo;
-import io.protoweave.internal.transform.read.MemberRef;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
 import java.util.Set;

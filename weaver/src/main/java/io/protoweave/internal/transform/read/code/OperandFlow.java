@@ -4,7 +4,7 @@ import static org.objectweb.asm.Opcodes.ASM9;
 import static org.objectweb.asm.Opcodes.DUP;
 import static org.objectweb.asm.Opcodes.SWAP;
 
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -13,8 +13,8 @@ import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.SIPUSH;
 
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

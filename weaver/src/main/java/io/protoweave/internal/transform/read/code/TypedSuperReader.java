@@ -12,7 +12,7 @@ import static org.objectweb.asm.Opcodes.PUTSTATIC;
 import static org.objectweb.asm.Opcodes.RETURN;
 
 import io.protoweave.internal.support.Problems;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,4 +1,4 @@
-package io.protoweave.internal.transform.read;
+package io.protoweave.internal.support;
 
 import java.util.List;
 import java.util.StringJoiner;

@@ -1,14 +1,11 @@
-package io.protoweave.internal.runtime.link;
+package io.protoweave.internal.objects.field;
 
-import io.protoweave.internal.objects.field.ManagedLayout;
-import io.protoweave.internal.objects.field.PrototypeChain;
+import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
-import io.protoweave.internal.runtime.mixin.InheritedLayerKey;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.state.StateArray;
-import io.protoweave.internal.runtime.state.StateKey;
 import io.protoweave.internal.runtime.state.StateStorage;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -21,28 +18,23 @@ import org.jspecify.annotations.Nullable;
  * children, so each read of a child's layers first checks them against the chain.
  */
 public final class PrototypeLayers {
-  private static final MethodHandle CURRENT = MemberHandles.own(MethodHandles.lookup(), "current");
+  private static final MethodHandle CURRENT = MemberHandles.own(PrototypeLayers.class, "current");
 
   private PrototypeLayers() {}
 
-  /** Returns an object's layers as they are at this moment. */
-  public static ObjectLayers layersOf(Object target) {
-    ClassStacks stacks = ClassStacks.of(target.getClass());
-    StateStorage store = stacks.storeIfLayered();
-    if (store == null) {
-      return stacks.noOwnLayers();
-    }
-    PrototypeChain chain = stacks.isDelegating() ? ManagedLayout.of(stacks.type()).chain() : null;
-    return ObjectLayers.in(chain == null ? store.read(target) : current(chain, target), stacks);
+  /** Returns the state array of a {@code Delegating} object, with its layers up to date. */
+  public static @Nullable Object[] stateOf(Object object) {
+    PrototypeChain chain = ManagedLayout.of(object.getClass()).chain();
+    return chain == null ? StateStorage.slotsOf(object) : current(chain, object);
   }
 
   /** As {@link StateStorage#reader}, with the layers up to date. */
-  static MethodHandle reader(Class<?> type) {
+  public static MethodHandle reader(Class<?> type) {
     PrototypeChain chain = ManagedLayout.of(type).chain();
     return chain == null
         ? StateStorage.reader(type)
         : MethodHandles.guardWithTest(
-            MethodHandles.filterReturnValue(chain.toPrototype(), HookLinker.IS_ABSENT),
+            MethodHandles.filterReturnValue(chain.toPrototype(), HandleCalls.IS_NULL),
             StateStorage.reader(type),
             CURRENT.bindTo(chain));
   }
@@ -52,7 +44,7 @@ public final class PrototypeLayers {
     StateStorage store = StateStorage.ofClass(stacks.type());
     while (true) {
       @Nullable Object[] slots = store.read(child);
-      ObjectLayers present = ObjectLayers.in(slots, stacks).inherited();
+      ObjectLayers present = ObjectLayers.in(slots, stacks).borrowed();
       for (Object at = chain.prototypeOf(child);
           at != null && present != null;
           at = chain.prototypeOf(at)) {
@@ -61,7 +53,7 @@ public final class PrototypeLayers {
       if (present != null && present.isEmpty()) {
         return slots;
       }
-      ObjectLayers.commit(child, counterparts(chain, child, stacks), Layer::isInherited);
+      ObjectLayers.commit(child, counterparts(chain, child, stacks), Layer::isBorrowed);
     }
   }
 
@@ -71,24 +63,18 @@ public final class PrototypeLayers {
     for (Object at = chain.prototypeOf(child); at != null; at = chain.prototypeOf(at)) {
       distance++;
       for (Layer source : ObjectLayers.in(StateStorage.slotsOf(at), stacks).layers()) {
-        if (!source.isInherited()) {
+        if (!source.isBorrowed()) {
           Layer layer =
               (Layer)
                   StateArray.state(
-                      StateStorage.slotsOf(child), child, source.heirs(InheritedLayerKey::new));
+                      StateStorage.slotsOf(child),
+                      child,
+                      source.borrowedKey(InheritedLayerKey::new));
           layer.setDistance(distance);
           layers.add(layer);
         }
       }
     }
     return layers;
-  }
-
-  /** Has derived objects let go of a layer that has been taken off their prototype. */
-  public static void release(Layer source) {
-    StateKey key = source.heirsIfAny();
-    for (Object child : key == null ? List.of() : key.retire()) {
-      ObjectLayers.commit(child, List.of(), layer -> layer.rank() == source.rank());
-    }
   }
 }

@@ -1,4 +1,4 @@
-package io.protoweave.internal.transform.read;
+package io.protoweave.internal.protocol;
 
 /** A field or method as an instruction names it. */
 public record MemberRef(String owner, String name, String descriptor) {}

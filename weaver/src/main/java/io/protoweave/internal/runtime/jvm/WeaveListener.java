@@ -1,4 +1,4 @@
-package io.protoweave.internal.transform.weave;
+package io.protoweave.internal.runtime.jvm;
 
 /** Hears of each class that the weaver has changed. */
 @FunctionalInterface

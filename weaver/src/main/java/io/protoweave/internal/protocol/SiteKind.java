@@ -1,4 +1,4 @@
-package io.protoweave.internal.transform.emit;
+package io.protoweave.internal.protocol;
 
 import java.util.List;
 import org.objectweb.asm.Type;
@@ -78,7 +78,7 @@ public enum SiteKind {
   VIEW;
 
   /** Returns a call site that takes and gives nothing. */
-  AbstractInsnNode signal() {
+  public AbstractInsnNode signal() {
     return SiteSpec.of(this).instruction(Type.VOID_TYPE, List.of());
   }
 }

@@ -1,5 +1,6 @@
-package io.protoweave.internal.runtime.mixin;
+package io.protoweave.internal.objects.field;
 
+import io.protoweave.internal.runtime.mixin.MixinBinding;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.state.StateKey;

@@ -1,14 +1,9 @@
-package io.protoweave.internal.transform.emit;
+package io.protoweave.internal.protocol;
 
-import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.H_INVOKESTATIC;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.NOP;
 
-import io.protoweave.internal.transform.plan.MethodSlot;
-import io.protoweave.internal.transform.plan.MethodTable;
-import io.protoweave.internal.transform.read.MemberRef;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.objectweb.asm.Handle;
@@ -24,9 +19,9 @@ import org.objectweb.asm.tree.InvokeDynamicInsnNode;
  * @param shape for {@code _super(..)}, the static types of the call as a method descriptor
  * @param inTwin whether the target and the layer follow the other arguments
  */
-public record SiteSpec(SiteKind op, int opcode, MemberRef member, String shape, boolean inTwin) {
+public record SiteSpec(SiteKind kind, int opcode, MemberRef member, String shape, boolean inTwin) {
   /** The JDK calls bootstrap methods of this very type without adapting them first. */
-  static final Handle BOOTSTRAP =
+  public static final Handle BOOTSTRAP =
       new Handle(
           H_INVOKESTATIC,
           SyntheticNames.BRIDGE,
@@ -35,12 +30,12 @@ public record SiteSpec(SiteKind op, int opcode, MemberRef member, String shape, 
               + "Ljava/lang/String;[Ljava/lang/Object;)Ljava/lang/invoke/CallSite;",
           false);
 
-  static SiteSpec of(SiteKind op) {
-    return of(op, NOP, new MemberRef("", "", ""));
+  public static SiteSpec of(SiteKind kind) {
+    return of(kind, NOP, new MemberRef("", "", ""));
   }
 
-  static SiteSpec of(SiteKind op, int opcode, MemberRef member) {
-    return new SiteSpec(op, opcode, member, "", false);
+  public static SiteSpec of(SiteKind kind, int opcode, MemberRef member) {
+    return new SiteSpec(kind, opcode, member, "", false);
   }
 
   public static SiteSpec decode(String text) {
@@ -57,7 +52,7 @@ public record SiteSpec(SiteKind op, int opcode, MemberRef member, String shape, 
   private String encode() {
     return String.join(
         ".",
-        op.name(),
+        kind.name(),
         Integer.toString(opcode),
         member.owner(),
         member.name(),
@@ -66,22 +61,17 @@ public record SiteSpec(SiteKind op, int opcode, MemberRef member, String shape, 
         inTwin ? "twin" : "");
   }
 
-  /** Returns the method that the site names, which the rules have found to be there. */
-  public MethodSlot slotIn(MethodTable table) {
-    return requireNonNull(table.find(member.name(), member.descriptor(), opcode == INVOKESTATIC));
-  }
-
   public String methodKey() {
     return member.name() + member.descriptor();
   }
 
   /** Makes the instruction. Parameters are erased, so that linking loads none of their classes. */
-  InvokeDynamicInsnNode instruction(Type result, List<Type> parameters) {
+  public InvokeDynamicInsnNode instruction(Type result, List<Type> parameters) {
     List<Type> erased = new ArrayList<>();
     for (Type parameter : parameters) {
       erased.add(Types.erased(parameter));
     }
     return new InvokeDynamicInsnNode(
-        op.name(), Types.descriptor(result, erased), BOOTSTRAP, encode());
+        kind.name(), Types.descriptor(result, erased), BOOTSTRAP, encode());
   }
 }

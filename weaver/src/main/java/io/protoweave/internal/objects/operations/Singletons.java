@@ -1,4 +1,4 @@
-package io.protoweave.internal.runtime.state;
+package io.protoweave.internal.objects.operations;
 
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.Jvm;
@@ -7,13 +7,12 @@ import io.protoweave.internal.support.ComputeOnce;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import java.util.function.Supplier;
 
 /** The one object of each {@code Singleton} class. */
 public final class Singletons {
-  public static final MethodHandle CHECK = MemberHandles.own(MethodHandles.lookup(), "check");
-  public static final MethodHandle CLAIM = MemberHandles.own(MethodHandles.lookup(), "claim");
+  public static final MethodHandle CHECK = MemberHandles.own(Singletons.class, "check");
+  public static final MethodHandle CLAIM = MemberHandles.own(Singletons.class, "claim");
 
   private static final ClassValue<ComputeOnce<Object>> ALL =
       new PerClass<>() {

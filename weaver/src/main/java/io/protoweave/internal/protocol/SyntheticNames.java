@@ -1,6 +1,5 @@
-package io.protoweave.internal.transform.emit;
+package io.protoweave.internal.protocol;
 
-import io.protoweave.internal.transform.plan.HookRules;
 import org.objectweb.asm.Type;
 
 /** The names of what the agent adds. All of it is synthetic. */
@@ -34,7 +33,7 @@ public final class SyntheticNames {
   public static final String SAVED_FIELD = PREFIX + "saved";
 
   /** Part of the name of each generated class. */
-  public static final String GENERATED = HookRules.GENERATED;
+  public static final String GENERATED = "$$Protoweave";
 
   private SyntheticNames() {}
 

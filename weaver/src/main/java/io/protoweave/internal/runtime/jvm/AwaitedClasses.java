@@ -1,6 +1,5 @@
-package io.protoweave.internal.transform.weave;
+package io.protoweave.internal.runtime.jvm;
 
-import io.protoweave.internal.transform.read.ClassPool;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +23,7 @@ public final class AwaitedClasses {
    * not be reported, though the JVM may not list it as loaded yet.
    */
   public boolean hasBegun(ClassLoader loader, String name) {
-    return ClassPool.of(loader).defines(name);
+    return Jvm.pools().of(loader).defines(name);
   }
 
   void initialises(Class<?> type) {
