@@ -20,10 +20,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the objects of one graph that can never change. {@link SharingRules} decides by class
- * alone, which cannot tell a final field that holds {@code List.of(..)} from one that holds an
- * {@code ArrayList}. Here an object is immutable if it cannot change itself, and reaches nothing
- * that can.
+ * Finds the deeply immutable objects in one object graph, which a copy can share. {@link
+ * SharingRules} decides by class alone, so it cannot tell a final field that holds {@code
+ * List.of(..)} from one that holds an {@code ArrayList}. This class looks at instances: an object
+ * is immutable if neither it nor anything that it reaches can change.
  */
 final class Immutability {
   private static final Set<String> CACHED_HASHES = Set.of("hash", "hashCode", "cachedHashCode");
@@ -32,7 +32,10 @@ final class Immutability {
   private enum Kind {
     IMMUTABLE_CONTAINER,
     FINAL_FIELDS,
-    /** All fields are final but a cached hash code. That is trusted only in a constant. */
+    /**
+     * All fields are final except a cached hash code. Such an object counts as immutable only if it
+     * is a constant.
+     */
     CACHES_HASH,
     MUTABLE
   }
@@ -60,7 +63,7 @@ final class Immutability {
 
   private final IdentityHashMap<Object, Boolean> known = new IdentityHashMap<>();
 
-  /** Whether an object that is not {@linkplain Sharing#isShared shared} is immutable. */
+  /** Whether an object that is not {@linkplain SharingRules#isShared shared} is immutable. */
   boolean holdsFor(Object object) {
     if (KINDS.get(object.getClass()) == Kind.MUTABLE) {
       return false;
@@ -72,14 +75,16 @@ final class Immutability {
   }
 
   /**
-   * Assumes that all it reaches is immutable, and then takes that back for what holds a mutable.
+   * Classifies everything reachable from {@code start}, in two passes so that cycles work. The
+   * first assumes that each object is immutable. The second propagates "mutable" backwards to every
+   * object that refers to a mutable one.
    */
   private void explore(Object start) {
     IdentityHashMap<Object, List<Object>> holders = new IdentityHashMap<>();
-    Deque<Object> open = new ArrayDeque<>(List.of(start));
+    Deque<Object> unvisited = new ArrayDeque<>(List.of(start));
     Deque<Object> mutable = new ArrayDeque<>();
     known.put(start, true);
-    for (Object at = open.poll(); at != null; at = open.poll()) {
+    for (Object at = unvisited.poll(); at != null; at = unvisited.poll()) {
       List<@Nullable Object> parts = partsOf(at);
       if (parts == null) {
         mutable.add(at);
@@ -92,7 +97,7 @@ final class Immutability {
         holders.computeIfAbsent(part, any -> new ArrayList<>(1)).add(at);
         Boolean immutable = known.putIfAbsent(part, true);
         if (immutable == null) {
-          open.add(part);
+          unvisited.add(part);
         } else if (!immutable) {
           mutable.add(at);
         }
@@ -167,7 +172,10 @@ final class Immutability {
         : Kind.MUTABLE;
   }
 
-  /** These hold arrays and cached views, so their fields do not show that they never change. */
+  /**
+   * Recognises immutable collections by name. They hold arrays and lazily filled caches, so their
+   * fields look mutable.
+   */
   private static boolean isImmutableContainer(Class<?> type) {
     String name = type.getName();
     return (Collection.class.isAssignableFrom(type) || Map.class.isAssignableFrom(type))

@@ -24,9 +24,9 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rebuilds, through their public methods, those classes of the JDK whose fields cannot be copied
- * one by one. Their fields change under other threads or the collector while they are read, and
- * refer to the original's waiting threads and open iterators.
+ * Copies, through their public methods, the JDK classes that cannot be copied field by field. Other
+ * threads or the garbage collector may change their fields during the copy, and the fields refer to
+ * the original's waiting threads and open iterators.
  */
 final class JdkRebuilds {
   private JdkRebuilds() {}
@@ -96,7 +96,9 @@ final class JdkRebuilds {
     return bounded;
   }
 
-  /** The capacity is read from a field, since size and remaining capacity are two moments. */
+  /**
+   * The capacity is read from a field, because {@code size() + remainingCapacity()} is not atomic.
+   */
   private static @Nullable Collection<Object> emptyWithSameCapacity(Collection<?> queue) {
     if (queue instanceof LinkedBlockingQueue) {
       return new LinkedBlockingQueue<>((int) read(LinkedBlockingQueue.class, "capacity", queue));

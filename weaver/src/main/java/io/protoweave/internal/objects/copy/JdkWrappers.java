@@ -16,9 +16,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Looks inside the JDK's containers that only pass calls on to another: the unmodifiable,
- * synchronized and checked wrappers of {@link Collections}, and the keys, values and entries of a
- * map.
+ * Looks inside the JDK containers that only delegate to another container: the unmodifiable,
+ * synchronized and checked wrappers of {@link Collections}, and a map's key set, values and entry
+ * set.
  */
 public final class JdkWrappers {
   private static final String COLLECTIONS = "java.util.Collections$";
@@ -26,7 +26,10 @@ public final class JdkWrappers {
 
   private JdkWrappers() {}
 
-  /** Returns the container inside a wrapper or behind a map's view; null for any other object. */
+  /**
+   * Returns the container that backs a wrapper, or the map behind a key set, values or entry set.
+   * Returns null for any other object.
+   */
   public static @Nullable Object contentOf(Object container) {
     if (kindOf(container) != null) {
       return field(container, container instanceof Map ? "m" : "c");
@@ -36,13 +39,16 @@ public final class JdkWrappers {
     }
     return Stream.of("this$0", "map", "m")
         .map(name -> field(container, name))
-        .filter(owner -> owner instanceof Map<?, ?> map && isViewOf(map, container))
+        .filter(owner -> owner instanceof Map<?, ?> map && isPartOf(map, container))
         .findFirst()
         .orElse(null);
   }
 
-  /** A map keeps its views in fields. Its methods might be overridden, or make a new view. */
-  private static boolean isViewOf(Map<?, ?> map, Object container) {
+  /**
+   * Whether the container is the map's key set, values or entry set. This reads the fields that
+   * cache them, because the map's methods may be overridden or may return new objects.
+   */
+  private static boolean isPartOf(Map<?, ?> map, Object container) {
     return Stream.of("keySet", "navigableKeySet", "values", "entrySet")
         .anyMatch(name -> holds(map, name, container));
   }
@@ -52,7 +58,7 @@ public final class JdkWrappers {
         .anyMatch(raw -> raw.field().getName().equals(name) && raw.get(map) == view);
   }
 
-  /** Returns the same wrapper or view as {@code wrapper}, of other content. */
+  /** Wraps {@code content} in the same way that {@code wrapper} wraps its own content. */
   public static Object rewrap(Object wrapper, Object content) {
     String kind = kindOf(wrapper);
     if (kind == null) {

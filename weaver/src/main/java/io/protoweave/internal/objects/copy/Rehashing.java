@@ -16,7 +16,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Mends copied hash tables, whose copied keys may have other hash codes than the originals. */
+/**
+ * Rehashes copied hash tables. A copied key may have a different hash code than its original, for
+ * example an identity hash, and would then be in the wrong bucket.
+ */
 final class Rehashing {
   private static final Set<String> IMMUTABLE_TABLES =
       Set.of("java.util.ImmutableCollections$MapN", "java.util.ImmutableCollections$SetN");
@@ -25,12 +28,12 @@ final class Rehashing {
 
   static void mend(List<Object> containers) {
     for (Object container : containers) {
-      if ((isMutableTable(container) || isImmutableTable(container)) && !isSound(container)) {
+      if ((isMutableTable(container) || isImmutableTable(container)) && !findsAllKeys(container)) {
         rehash(container);
       }
     }
     for (Object container : containers) {
-      if (!isSound(container)) {
+      if (!findsAllKeys(container)) {
         throw Problems.error(
             "A copy of a "
                 + container.getClass().getName()
@@ -41,7 +44,7 @@ final class Rehashing {
     }
   }
 
-  /** A wrapper or a view is left to the table inside it. */
+  /** Wrappers and key sets do not count, because the table that backs them is rehashed itself. */
   private static boolean isMutableTable(Object container) {
     return container instanceof HashMap
         || container instanceof ConcurrentHashMap
@@ -83,10 +86,10 @@ final class Rehashing {
     entries.forEach(entry -> HandleCalls.call(put, entry.getKey(), entry.getValue()));
   }
 
-  private static boolean isSound(Object container) {
+  private static boolean findsAllKeys(Object container) {
     Set<?> keys = container instanceof Map<?, ?> map ? map.keySet() : (Set<?>) container;
     for (Object key : keys) {
-      // The entries of an entry set are made as they are read.
+      // Skip entries: an entry set creates them during iteration, and does not hash them.
       if (!SharingRules.isShared(key) && !(key instanceof Map.Entry) && !keys.contains(key)) {
         return false;
       }

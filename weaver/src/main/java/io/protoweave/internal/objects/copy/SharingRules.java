@@ -29,7 +29,10 @@ import java.util.concurrent.locks.AbstractQueuedSynchronizer;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
-/** Which objects a copy shares with its original: those that cannot change, or be doubled. */
+/**
+ * Decides, by class, which objects a copy shares with its original: immutable values, and objects
+ * such as threads or open resources that must not be duplicated.
+ */
 public final class SharingRules {
   /**
    * The JDK's classes that hold data, with those nested in them. The rest are values or resources.
@@ -61,7 +64,7 @@ public final class SharingRules {
 
   /**
    * These coordinate threads or belong to the platform, as do the classes of {@code
-   * java.util.concurrent} that hold no data. A copy of their fields would be half of the original.
+   * java.util.concurrent} that hold no data. A field-by-field copy of one would not work.
    */
   private static final List<Class<?>> SERVICES =
       List.of(
@@ -103,7 +106,7 @@ public final class SharingRules {
             && SHARED.get(type));
   }
 
-  /** Whether an object is shared although it can change. */
+  /** Whether instances are shared because their identity matters, even though they are mutable. */
   public static boolean isUnique(Class<?> type) {
     return isAny(type, RESOURCES)
         || (!Jvm.isJdk(type) && isService(type))
@@ -111,7 +114,10 @@ public final class SharingRules {
         || MemberHandles.supertype(type, ApiNames.MIXIN) != null;
   }
 
-  /** Whether a class is or extends one of the JDK's that works only as the one object it is. */
+  /**
+   * Whether a class is or extends a JDK class whose instances cannot work as copies, such as an
+   * executor.
+   */
   static boolean isService(Class<?> type) {
     Class<?> base = jdkClassOf(type);
     String name = base.getPackageName();
@@ -133,7 +139,7 @@ public final class SharingRules {
     if (type.isHidden() || Enum.class.isAssignableFrom(type) || isUnique(type) || isService(type)) {
       return true;
     }
-    // One without fields is among these, as a sentinel must be.
+    // This includes a class without fields, whose instances may be sentinels compared by identity.
     return (Jvm.isJdk(type) && !holdsData(type))
         || RawField.allOf(type).stream()
             .allMatch(

@@ -19,7 +19,10 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
-/** Does what a {@link CombineRule} says. A null is passed over, and neither value is changed. */
+/**
+ * Combines two values according to a {@link CombineRule}. If one is null, the other is the result.
+ * Neither value is modified.
+ */
 public record ValueCombiner(String kind, Class<?> type, @Nullable MethodHandle reducer) {
   /** {@code holder} is the loaded {@link CombineRule#holder}. */
   public static ValueCombiner of(CombineRule rule, Class<?> holder, Type type) {

@@ -18,14 +18,16 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that a value holds at one moment, laid flat. It tells whether the value has been changed in
- * place, and needs no {@code equals} for that. It refers to none of the value's mutable parts.
+ * A flattened, breadth-first snapshot of everything that a value holds. Comparing it with the value
+ * later shows whether the value was modified in place, without relying on {@code equals}. It holds
+ * no reference to the value's mutable parts.
  */
 public final class ValueSnapshot {
   private final List<@Nullable Object> parts = new ArrayList<>();
 
   /**
-   * Stands for a mutable part: its class, and its number of parts or, negated, where it came first.
+   * Represents a mutable part by its class and its number of parts. A negative size is a
+   * back-reference to the position where the same object first occurred.
    */
   private record Token(Class<?> type, int size) {}
 
@@ -38,31 +40,33 @@ public final class ValueSnapshot {
   /** Stops after {@code most} parts, so that a comparison need not walk all of a large graph. */
   private static ValueSnapshot of(@Nullable Object value, int most) {
     ValueSnapshot snapshot = new ValueSnapshot();
-    IdentityHashMap<Object, Integer> met = new IdentityHashMap<>();
-    List<@Nullable Object> open = new ArrayList<>(Collections.singletonList(value));
-    for (int i = 0; i < open.size() && i < most; i++) {
-      Object part = open.get(i);
+    IdentityHashMap<Object, Integer> firstPositions = new IdentityHashMap<>();
+    List<@Nullable Object> queue = new ArrayList<>(Collections.singletonList(value));
+    for (int i = 0; i < queue.size() && i < most; i++) {
+      Object part = queue.get(i);
       if (part == null || SharingRules.isShared(part)) {
         snapshot.parts.add(part);
-      } else if (met.putIfAbsent(part, i) != null) {
-        snapshot.parts.add(new Token(part.getClass(), -1 - requireNonNull(met.get(part))));
+      } else if (firstPositions.putIfAbsent(part, i) != null) {
+        snapshot.parts.add(
+            new Token(part.getClass(), -1 - requireNonNull(firstPositions.get(part))));
       } else {
         List<@Nullable Object> inside = partsOf(part);
         snapshot.parts.add(new Token(part.getClass(), inside.size()));
-        open.addAll(inside);
+        queue.addAll(inside);
       }
     }
     return snapshot;
   }
 
-  /** Whether a value holds just what this one did. */
+  /** Whether a value has exactly the content of this snapshot. */
   public boolean describes(@Nullable Object value) {
     return matches(value, Objects::deepEquals);
   }
 
   /**
-   * As {@link #describes}, for a value that the same code has made another time. Lambdas, and
-   * values such as a {@code Pattern}, are then new objects without an {@code equals}.
+   * Like {@link #describes}, for a value from a second run of the same code. It tolerates lambdas
+   * and values such as a {@code Pattern}, which are new objects each time and have no {@code
+   * equals}.
    */
   public boolean resembles(@Nullable Object value) {
     return matches(
@@ -99,7 +103,7 @@ public final class ValueSnapshot {
       parts.addAll(map.keySet());
       parts.addAll(map.values());
     } else if (value instanceof Date date) {
-      // Reading one fills its caches.
+      // Compare by time, because merely reading a Date changes its cache fields.
       parts.add(date.getTime());
     } else if (value.getClass().isArray()) {
       IntStream.range(0, Array.getLength(value)).forEach(i -> parts.add(Array.get(value, i)));

@@ -16,7 +16,9 @@ import java.lang.reflect.Type;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** An attribute as the api reaches it: by name, with values that must be checked. */
+/**
+ * An attribute as the api accesses it: by name, with values whose types are checked at run time.
+ */
 public final class AttributeField {
   private final ManagedField field;
   private final OwnValue own;
@@ -50,9 +52,9 @@ public final class AttributeField {
   }
 
   /**
-   * Returns a value as the field's type has it.
+   * Converts a value to the field's type, widening a primitive if needed.
    *
-   * @throws WeaveException if it is of another type
+   * @throws WeaveException if the value has an incompatible type
    */
   public @Nullable Object convert(Class<?> holder, @Nullable Object value, String operation) {
     Type type = typeIn(holder);
@@ -71,7 +73,10 @@ public final class AttributeField {
     return value;
   }
 
-  /** Refuses a use from outside the class that its options forbid. */
+  /**
+   * Checks that the attribute's options allow this access from outside its class, and returns this
+   * attribute.
+   */
   public AttributeField reached(boolean writes, String operation) {
     if (info.isPrivate()) {
       throw Problems.error(
@@ -96,7 +101,10 @@ public final class AttributeField {
     HandleCalls.call(field.writer(), object, value);
   }
 
-  /** Writes a converted value past the check. The object must not be a derived one. */
+  /**
+   * Writes a converted value without running the attribute's check. The object must not be a
+   * derived one.
+   */
   public void writeUnchecked(Object object, @Nullable Object value) {
     own.give(object, value);
   }
@@ -129,17 +137,20 @@ public final class AttributeField {
     return otherwise;
   }
 
-  /** Leaves the object without a value of its own. */
+  /** Removes the object's own value, so that it reads its prototype's value or the default. */
   public void reset(Object object) {
     FieldOwnership.reset(field, own, object);
   }
 
-  /** Returns what puts the object's field back as it is now. */
+  /** Returns an action that restores the object's field to its present state. */
   public Runnable snapshot(Object object) {
     return field.snapshot(object);
   }
 
-  /** Returns what a new object gets for a value that it is created with. */
+  /**
+   * Returns the value to store when an object is created with {@code value}. An accumulating
+   * attribute combines it with the default.
+   */
   public @Nullable Object onCreation(Object object, @Nullable Object value) {
     return defaults().onCreation(() -> read(object), value);
   }
@@ -149,7 +160,7 @@ public final class AttributeField {
     return defaults().of(type);
   }
 
-  /** Returns the undo. */
+  /** Sets a class's default, and returns an action that undoes that. */
   public Runnable setDefault(Class<?> type, @Nullable Object value, String operation) {
     checkHasDefault(operation);
     Object converted = convert(type, value, operation);

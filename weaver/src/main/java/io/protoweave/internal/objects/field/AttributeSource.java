@@ -27,15 +27,15 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The class in which an attribute is written, and so has its initialiser, check, builder and
- * reducer. That is the class that holds the field, or a mixin of it.
+ * The class in whose source an attribute is declared, which has its initialiser, check, builder and
+ * reducer. It is either the class that holds the field or one of its mixins.
  */
 final class AttributeSource {
   private final Class<?> holder;
   private final AttributeInfo info;
   private final Class<?> type;
 
-  /** The layer that brings the attribute; null if the class has written it itself. */
+  /** The mixin layer that contributes the attribute, or null if the class declares it itself. */
   private final @Nullable LayerType layer;
 
   AttributeSource(Class<?> holder, AttributeInfo info) {
@@ -64,7 +64,8 @@ final class AttributeSource {
   }
 
   /**
-   * Returns {@code (object, args)}: a call of the method as the source's own code would make it.
+   * Returns an {@code (object, args)} handle that calls the method as code in the declaring class
+   * would.
    */
   MethodHandle call(MethodInfo method) {
     if (layer == null || method.is(ACC_STATIC)) {
@@ -90,7 +91,7 @@ final class AttributeSource {
   /** Returns a {@code ()T} that runs the initialiser, or gives zero if there is none. */
   MethodHandle initialiser(Class<?> fieldType) {
     if (layer != null) {
-      // A mixin that could not be woven lacks the method, and says why as it is initialised.
+      // A mixin that failed to weave lacks the method. Initialising it throws the real error.
       MixinClass.of(layer.code());
       Jvm.initialise(type);
     }

@@ -32,9 +32,11 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The defaults of one attribute. Each class from its declarer down may give one: by a patch, else
- * by {@code @Default} methods of its own or of its mixins and markers, else by the initialiser. Any
- * but the initialiser is an <em>override</em>.
+ * The default values of one attribute, for its declaring class and each subclass.
+ *
+ * <p>A class takes its default from the newest patch, else from {@code @Default} methods in the
+ * class or its mixins and markers, else from its superclass or the field's initialiser. Any default
+ * other than the initialiser is called an <em>override</em>.
  */
 public final class ClassDefaults {
   private static final MethodHandle COPY_IF_CONSTANT =
@@ -53,12 +55,20 @@ public final class ClassDefaults {
   private final AttributeSource source;
   private final ValueCombiner combiner;
   private final boolean accumulates;
+
+  /**
+   * Yields false until the first override, and true from then on. The JIT treats it as a constant.
+   */
   private final MutableCallSite overridden =
       new MutableCallSite(MethodHandles.constant(boolean.class, false));
+
   private final ComputeOnce<Value> initial = new ComputeOnce<>();
   private volatile @Nullable MethodHandle initialiser;
 
-  /** A default, which no user's code holds. It is known by its identity. */
+  /**
+   * A default value. It is never handed to user code, and is compared by identity to detect a
+   * change of default.
+   */
   static final class Value {
     final @Nullable Object value;
 
@@ -67,13 +77,17 @@ public final class ClassDefaults {
     }
   }
 
-  /** What one class gives. */
+  /** The defaults that one class contributes. */
   private static final class Level {
     final List<Value> patches = new CopyOnWriteArrayList<>();
     final ComputeOnce<Value> declared = new ComputeOnce<>();
     volatile @Nullable Sum sum;
   }
 
+  /**
+   * Caches the combination of an inherited default and a class's own, for an accumulating
+   * attribute.
+   */
   private record Sum(Value above, Value own, Value both) {}
 
   ClassDefaults(RawField raw, AttributeInfo info, AttributeSource source) {
@@ -86,7 +100,10 @@ public final class ClassDefaults {
     accumulates = combining.accumulates();
   }
 
-  /** Called before a class with {@code @Default} methods has objects. */
+  /**
+   * Enables override handling for a class with {@code @Default} methods. It is called before the
+   * class has instances.
+   */
   public static void expect(Class<?> type) {
     ManagedLayout.of(type)
         .attributes()
@@ -109,14 +126,15 @@ public final class ClassDefaults {
     return Boolean.TRUE.equals(HandleCalls.call(overridden.getTarget()));
   }
 
-  /** Whether a class's default is at present another than the initialiser. */
+  /** Whether a class's current default is an override. */
   boolean isOverridden(Class<?> type) {
     return hasHadOverrides() && override(type) != null;
   }
 
   /**
-   * Returns a handle that is {@code plain} until there has been an override, at no cost, and is
-   * from then on linked for each class of its first argument.
+   * Returns a handle that runs {@code plain}, with no overhead, until the attribute has had an
+   * override. From then on it dispatches through an inline cache on the class of its first
+   * argument, filled by {@code linker}.
    */
   MethodHandle byClass(MethodHandle plain, Function<Class<?>, MethodHandle> linker) {
     return MethodHandles.guardWithTest(
@@ -126,7 +144,10 @@ public final class ClassDefaults {
         plain);
   }
 
-  /** Replaces a class's default with a value that nothing else holds, and returns the undo. */
+  /**
+   * Overrides a class's default, and returns an action that undoes that. The caller must not keep
+   * the value.
+   */
   Runnable set(Class<?> type, @Nullable Object value) {
     Value patch = new Value(value);
     List<Value> patches = level(type).patches;
@@ -140,7 +161,10 @@ public final class ClassDefaults {
     return ObjectCopier.deep(Objects.requireNonNullElseGet(override(type), this::initial).value);
   }
 
-  /** Returns what an object gets that is created with a value, from what it has until then. */
+  /**
+   * Returns the value to store when an object is created with {@code value}. An accumulating
+   * attribute combines it with the present one.
+   */
   @Nullable Object onCreation(Supplier<@Nullable Object> present, @Nullable Object value) {
     return accumulates ? combiner.combine(present.get(), value) : value;
   }
@@ -149,7 +173,7 @@ public final class ClassDefaults {
     return LEVELS.get(type).computeIfAbsent(this, any -> new Level());
   }
 
-  /** Returns a class's default, or null where that is just the initialiser. */
+  /** Returns a class's override, or null if its default is the initialiser. */
   @Nullable Value override(Class<?> type) {
     Level level = level(type);
     Value own = level.patches.stream().findFirst().orElseGet(() -> declaredBy(type));
@@ -217,7 +241,7 @@ public final class ClassDefaults {
     return evaluate(initial, this::runInitialiser);
   }
 
-  /** Whether a value is what the initialiser gives, judged by all that it holds. */
+  /** Whether a value has the same content as the initialiser's value. */
   boolean resemblesInitial(@Nullable Object value) {
     return value == initial().value || ValueSnapshot.of(initial().value).resembles(value);
   }
@@ -241,8 +265,9 @@ public final class ClassDefaults {
   }
 
   /**
-   * Returns a second value of the initialiser that equals the first. The initialiser runs again
-   * where it can, since a deep copy would also double the objects that it means to share.
+   * Returns a fresh value with the same content as {@code first}, an earlier value of the
+   * initialiser. It prefers to run the initialiser again, because a deep copy would also duplicate
+   * objects that are meant to be shared.
    */
   @Nullable Object initialLike(@Nullable Object first) {
     Object second = newInitial();

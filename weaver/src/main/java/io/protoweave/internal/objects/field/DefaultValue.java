@@ -16,12 +16,23 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An attribute in an object that has not been given a value. The constructor puts the default of
- * that moment in the field, and records it in a second field, the <em>origin</em>. Where the two
- * differ, reflection has set the field. Reads never write the field itself, so they cannot lose a
- * write.
+ * Makes an attribute that was never set follow its class's current default, even in existing
+ * objects.
  *
- * <p>The origin is simply the initialiser's value until the object takes an override or is copied.
+ * <p>The constructor stores the default of that moment in the field, and records it in a second,
+ * synthetic field called the <em>origin</em>. The invariants are:
+ *
+ * <ul>
+ *   <li>If the field differs from what the origin recorded, reflection has written it, and that
+ *       value wins.
+ *   <li>A read never writes the field, so it cannot overwrite a concurrent write. When the default
+ *       has changed, the read puts the object's copy of the new default in the origin, by
+ *       compare-and-set.
+ *   <li>A mutable default that was modified in place becomes the object's own value, and stops
+ *       following.
+ * </ul>
+ *
+ * <p>The origin is the initialiser's value itself until the object takes an override or is copied.
  * From then on it is a {@link Taken}.
  */
 final class DefaultValue {
@@ -29,12 +40,16 @@ final class DefaultValue {
   private static final MethodHandle RESOLVE = MemberHandles.own(DefaultValue.class, "resolve");
 
   /**
-   * Stands for whatever the field holds. A deep copy replaces the field's value after the origin
-   * has been written, so the origin of a copy cannot name that value.
+   * A placeholder in a {@link Taken} for the field's current value. A deep copy replaces the
+   * field's value after the origin has been written, so a copy's origin cannot refer to that value
+   * directly.
    */
   private static final Object IN_FIELD = new Object();
 
-  /** Says that the object holds no value of the initialiser, which must run when one is needed. */
+  /**
+   * A placeholder for the initialiser's value when the object has none. The initialiser must run
+   * when one is needed.
+   */
   private static final Object NOT_RUN = new Object();
 
   private final RawField raw;
@@ -43,18 +58,23 @@ final class DefaultValue {
   private final ClassDefaults defaults;
   private final MethodHandle check;
 
-  /** Whether any object has taken an override, and so may differ from its field after an undo. */
+  /**
+   * Whether any object has taken an override. Such an object may read a value other than its
+   * field's, even after the override is undone.
+   */
   private volatile boolean diverged;
 
   /**
    * The default that an object has taken.
    *
-   * @param stored what was put in the field
-   * @param initial the object's value of the initialiser, to which an undo returns
-   * @param from the override that {@code value} is a copy of; null for the initialiser
-   * @param unchanged tells whether {@code value} still equals that default; null once it is known
-   *     to have been changed, which makes it the object's own
-   * @param clonedFor the clone for which {@code value} was made, if it was made for one
+   * @param stored the value that was put in the field
+   * @param initial the object's own value of the initialiser, which it returns to when overrides
+   *     are undone
+   * @param from the override that {@code value} is a copy of, or null for the initialiser
+   * @param value the value that reads return
+   * @param unchanged tests whether {@code value} still equals that default; null once it is known
+   *     to have been modified, which makes it the object's own
+   * @param clonedFor the clone for which {@code value} was made, if any
    */
   private record Taken(
       @Nullable Object stored,
@@ -87,8 +107,12 @@ final class DefaultValue {
     this.check = check;
   }
 
-  /** Returns the {@code (object, value)void} that stores the initialiser's value. */
+  /**
+   * Returns the {@code (object, value)void} that a constructor calls with the initialiser's value.
+   * If an override is in force and the attribute is not yet set, it stores the override instead.
+   */
   MethodHandle starter(FieldFlag given) {
+    // (object, value)void: writes the field, and then the origin.
     MethodHandle plain =
         MethodHandles.foldArguments(origin.setter().asType(raw.setter().type()), raw.setter());
     return defaults.byClass(
@@ -104,7 +128,10 @@ final class DefaultValue {
         });
   }
 
-  /** Returns the {@code (object)T} that reads the field, or the default in force in its place. */
+  /**
+   * Returns an {@code (object)T} that reads the field if the attribute was set, and otherwise the
+   * current default.
+   */
   MethodHandle reader(FieldFlag given) {
     MethodHandle own = raw.getter();
     return defaults.byClass(
@@ -113,7 +140,9 @@ final class DefaultValue {
           if (!mayDiffer(type)) {
             return own;
           }
-          // (field, origin, object)Object, and then (object, object, object)Object.
+          // resolve starts as (field, origin, object)Object. Filtering the first two arguments
+          // through getters gives (object, object, object)Object, and pick feeds the one argument
+          // to all three, giving (object)T.
           MethodHandle resolve =
               MethodHandles.insertArguments(RESOLVE, 0, this, defaults.override(type));
           resolve =
@@ -129,12 +158,15 @@ final class DefaultValue {
         });
   }
 
-  /** Whether an object of the class may read another value than its field holds. */
+  /** Whether an object of the class may read a value other than the one in its field. */
   boolean mayDiffer(Class<?> type) {
     return defaults.hasHadOverrides() && (diverged || defaults.override(type) != null);
   }
 
-  /** The initialiser's value is kept, so that the undo leaves what the constructor made. */
+  /**
+   * Starts an object with a copy of an override. The initialiser's value is kept too, so that
+   * undoing the override restores what the constructor computed.
+   */
   void startUnder(ClassDefaults.Value now, Object object, @Nullable Object initial) {
     Object value = copyFor(now, object);
     raw.set(object, value);
@@ -154,6 +186,14 @@ final class DefaultValue {
     }
   }
 
+  /**
+   * Returns the value that an unset attribute reads. If the default has changed since the last
+   * read, this updates the origin by compare-and-set, and retries if it loses a race.
+   *
+   * @param now the class's current override, or null for the initialiser
+   * @param field the value in the field
+   * @param source the value in the origin
+   */
   @Nullable Object resolve(
       ClassDefaults.@Nullable Value now,
       @Nullable Object field,
@@ -173,6 +213,7 @@ final class DefaultValue {
         : resolve(now, raw.get(object), origin.get(object), object);
   }
 
+  /** Whether reflection has written the field since the origin was recorded. */
   private boolean isOverwritten(@Nullable Object field, @Nullable Object source) {
     Object stored =
         source instanceof Taken taken ? taken.stored : source != null ? source : raw.zero();
@@ -181,7 +222,7 @@ final class DefaultValue {
         : field != stored && stored != IN_FIELD;
   }
 
-  /** Returns an origin in its long form. */
+  /** Returns an origin as a {@link Taken}, converting a bare initialiser value if needed. */
   private Taken taken(@Nullable Object field, @Nullable Object source) {
     if (source instanceof Taken taken) {
       return taken;
@@ -191,6 +232,7 @@ final class DefaultValue {
     return new Taken(field, field, null, field, unchanged, null);
   }
 
+  /** Returns the origin after a change of default. A value that was modified in place is kept. */
   private Taken next(
       Taken last, @Nullable Object field, ClassDefaults.@Nullable Value now, Object object) {
     Object initial = last.initial == IN_FIELD ? field : last.initial;
@@ -205,7 +247,10 @@ final class DefaultValue {
     return new Taken(field, initial, now, value, ValueSnapshot.of(value)::describes, null);
   }
 
-  /** Whether a new default would reach the object: nothing has replaced or changed its value. */
+  /**
+   * Whether the object still follows the default, because its value was neither replaced nor
+   * modified.
+   */
   boolean follows(Object object) {
     Object field = raw.get(object);
     Object source = origin.get(object);
@@ -213,9 +258,9 @@ final class DefaultValue {
   }
 
   /**
-   * Lets a copy follow the default just as far as its original does.
+   * Makes a copy follow the default if its original does.
    *
-   * @param value what the original has just read, which the copy's field holds
+   * @param value the value just read from the original, which the copy's field holds
    * @return false if that is known to be the original's own value
    */
   boolean passOn(Object original, @Nullable Object value, Object copy) {
@@ -237,8 +282,8 @@ final class DefaultValue {
   }
 
   /**
-   * Gives a shallow copy its own copy of a mutable default. A value that the original has changed
-   * is no default any more, and is shared like that of any field.
+   * Gives a shallow copy its own copy of a mutable default. A value that the original has modified
+   * is no longer a default, and stays shared like that of any field.
    */
   void unshare(Object clone) {
     Object field = raw.get(clone);
@@ -248,7 +293,7 @@ final class DefaultValue {
       return;
     }
     Taken last = taken(field, source);
-    // Each clone() on the way back from Object.clone() reports the same clone.
+    // Each clone() in a chain of super.clone() calls reports the same clone, so act only once.
     if ((last.clonedFor != null && last.clonedFor.get() == clone) || !last.isUnchanged(field)) {
       return;
     }
@@ -274,6 +319,10 @@ final class DefaultValue {
     return value;
   }
 
+  /**
+   * Sets {@link #diverged}, and relinks the readers that were linked on the assumption that it was
+   * false.
+   */
   private void diverge() {
     if (!diverged) {
       ClassStacks.of(raw.field().getDeclaringClass()).change(() -> diverged = true);

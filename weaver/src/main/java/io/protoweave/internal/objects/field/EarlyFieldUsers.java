@@ -10,7 +10,8 @@ import java.util.List;
 import org.objectweb.asm.ClassReader;
 
 /**
- * Finds code that was loaded before a late attach, and so uses a class's managed fields directly.
+ * Finds nestmates that were loaded before the agent attached. They were not woven, so they access a
+ * class's managed fields directly.
  */
 final class EarlyFieldUsers {
   private EarlyFieldUsers() {}
@@ -33,7 +34,10 @@ final class EarlyFieldUsers {
     return early;
   }
 
-  /** Rewrites it, which cannot reach a method that is running. */
+  /**
+   * Retransforms those nestmates and prints a warning, because methods that are already running
+   * keep their old code.
+   */
   static void rewrite(Class<?> declarer) {
     for (Class<?> member : using(declarer)) {
       Jvm.rewrite(member);

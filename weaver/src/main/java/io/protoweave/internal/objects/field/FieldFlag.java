@@ -8,9 +8,10 @@ import java.lang.invoke.VarHandle;
 import java.lang.reflect.Modifier;
 
 /**
- * A boolean beside a field, that says whether the field holds the value. It is written after the
- * value and read before it, so even a racing reader sees the old value or the new. One for each
- * field keeps writes to different fields apart.
+ * A synthetic boolean field that says whether its companion field holds the object's value. It is
+ * written after the value (release) and read before it (acquire), so a racing reader sees either
+ * the old value or the new one. Each field has its own flag, so writes to different fields cannot
+ * interfere.
  *
  * @param test {@code (Object)boolean}
  * @param setter {@code (Object, boolean)void}
@@ -37,7 +38,8 @@ record FieldFlag(RawField raw, MethodHandle test, MethodHandle setter) {
   }
 
   /**
-   * Returns a handle that runs {@code write}, and then sets the flag. To test it first costs more.
+   * Returns a handle that runs {@code write} and then sets the flag. The write is unconditional,
+   * because testing the flag first is slower.
    */
   MethodHandle after(MethodHandle write, boolean value) {
     MethodHandle set = MethodHandles.insertArguments(setter, 1, value);

@@ -13,12 +13,18 @@ import java.lang.invoke.VarHandle;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** An attribute that has a builder. Its value changes only under its object's lock. */
+/**
+ * An attribute whose value is computed by a builder method on first read. Reads use double-checked
+ * locking on the <em>given</em> flag, and the value changes only under the object's lock.
+ */
 final class LazyValue {
   static final MethodHandle BUILD = MemberHandles.own(LazyValue.class, "build");
   static final MethodHandle GIVE = MemberHandles.own(LazyValue.class, "give");
 
-  /** The origin of a value that the builder has made, which derived objects do not inherit. */
+  /**
+   * Stored in the origin field when the builder made the value. Derived objects do not inherit such
+   * a value.
+   */
   private static final Object BUILT = new Object();
 
   private final RawField raw;
@@ -45,7 +51,7 @@ final class LazyValue {
     }
   }
 
-  /** Has the builder run again on the next read. */
+  /** Discards the value, so that the builder runs again on the next read. */
   void forget(Object object) {
     synchronized (object) {
       given.set(object, false);
@@ -60,8 +66,8 @@ final class LazyValue {
     MethodHandle read = raw.access(VarHandle.AccessMode.GET_ACQUIRE);
     Class<?> type = read.type().returnType();
     MethodHandle build = MethodHandles.insertArguments(BUILD, 0, this, false).asType(read.type());
-    // (value, object)T. The flag is tested again, since forget may have cleared the field
-    // meanwhile.
+    // confirm is (value, object)T, and folding the read into it gives (object)T. It tests the flag
+    // again, because forget() may have cleared the field after the first test.
     MethodHandle confirm =
         MethodHandles.guardWithTest(
             MethodHandles.dropArguments(given.test(), 0, type),
@@ -71,13 +77,19 @@ final class LazyValue {
         given.test(), MethodHandles.foldArguments(confirm, read), build);
   }
 
-  /** Reflection gives a value without setting the flag. */
+  /**
+   * Whether the value was set rather than built. A write by reflection does not set the flag, so a
+   * non-zero field counts too.
+   */
   boolean wasGiven(Object object) {
     return (given.isSet(object) || !Objects.equals(raw.zero(), raw.get(object)))
         && origin.get(object) != BUILT;
   }
 
-  /** {@code inherits} says that what the field holds is not the object's own. */
+  /**
+   * Returns the value, building it under the lock if needed. {@code inherits} means that the field
+   * holds a prototype's value, which is ignored.
+   */
   @Nullable Object build(boolean inherits, Object object) {
     synchronized (object) {
       if (origin.get(object) != BUILT && (inherits || !wasGiven(object))) {

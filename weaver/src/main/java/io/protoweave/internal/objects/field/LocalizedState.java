@@ -11,8 +11,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a localized object keeps among its state: its localization, and the views that it has handed
- * out for its fields. A clone of the object gets the same views.
+ * The per-object state of a localized object: its {@link Localization}, and the stand-ins handed
+ * out for its fields. A clone of the object shares the same stand-ins.
  */
 final class LocalizedState implements Cloneable {
   private static final StateKey KEY = PlainStateKey.of(LocalizedState.class);

@@ -15,7 +15,10 @@ import java.lang.invoke.MethodHandles;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** How one managed field is read and written. Its handles have references erased. */
+/**
+ * The method handles that read and write one managed field: an attribute, or a mutable field of a
+ * {@code Delegating} class. Reference types in the handles are erased to {@code Object}.
+ */
 final class ManagedField {
   private static final MethodHandle LOCAL = MemberHandles.own(Localization.class, "read");
 
@@ -56,7 +59,10 @@ final class ManagedField {
                 through);
   }
 
-  /** A derived object inherits a value that was given, but not one that a builder has made. */
+  /**
+   * Whether a derived object must run the builder itself. It inherits a value that was set
+   * explicitly, but not one that a builder made.
+   */
   boolean buildsItsOwn(Object object) {
     Object owner = ownerFor(object);
     return owner != object && !requireNonNull(requireNonNull(attribute).lazy()).wasGiven(owner);
@@ -71,40 +77,49 @@ final class ManagedField {
     return owner;
   }
 
-  /** The first step stands outside the loop, which the JIT would not compile as tightly. */
-  private MethodHandle readThrough(PrototypeChain way, boolean mayBeLocal) {
+  /**
+   * Returns an {@code (object)T} that reads the field from the nearest object in the prototype
+   * chain that owns it. The first step up is peeled out of the loop, because the JIT compiles
+   * straight-line code better.
+   */
+  private MethodHandle readThrough(PrototypeChain prototypes, boolean mayBeLocal) {
     MethodHandle test = requireNonNull(inherits).test();
     MethodHandle local = LOCAL.bindTo(this).asType(ownReader.type());
+    // passes is (object)boolean, and says whether to keep climbing. The climb stops early at a
+    // localized object, which must supply its own stand-in for the value.
     MethodHandle passes = test;
     MethodHandle last = ownReader;
     if (mayBeLocal) {
       passes =
           MethodHandles.guardWithTest(
-              way.localized.getter(), MethodHandles.empty(test.type()), test);
+              prototypes.localized.getter(), MethodHandles.empty(test.type()), test);
       last = MethodHandles.guardWithTest(test, local, ownReader);
     }
-    MethodHandle far = MethodHandles.filterReturnValue(walk(way, passes), last);
+    // far and up are both (object)T. up moves one step, and runs the loop only if that object
+    // inherits the field too.
+    MethodHandle far = MethodHandles.filterReturnValue(walk(prototypes, passes), last);
     MethodHandle up =
         MethodHandles.filterReturnValue(
-            way.toPrototype(), MethodHandles.guardWithTest(test, far, ownReader));
+            prototypes.toPrototype(), MethodHandles.guardWithTest(test, far, ownReader));
     return MethodHandles.guardWithTest(
         test,
-        mayBeLocal ? MethodHandles.guardWithTest(way.localized.getter(), local, up) : up,
+        mayBeLocal ? MethodHandles.guardWithTest(prototypes.localized.getter(), local, up) : up,
         ownReader);
   }
 
   /** Returns an {@code (Object)Object} that goes up the chain for as long as a test holds. */
-  private static MethodHandle walk(PrototypeChain way, MethodHandle test) {
+  private static MethodHandle walk(PrototypeChain prototypes, MethodHandle test) {
     return MethodHandles.whileLoop(
         MethodHandles.identity(Object.class),
         test,
-        MethodHandles.dropArguments(way.toPrototype(), 1, Object.class));
+        MethodHandles.dropArguments(prototypes.toPrototype(), 1, Object.class));
   }
 
   /** Returns a {@code (child, prototype)void} that makes the field read through. */
   MethodHandle inheritor() {
     FieldFlag flag = requireNonNull(inherits);
-    // Reflection, which cannot read through, then sees the value of this moment.
+    // Also copy the present value into the child's field, for reflection, which cannot read
+    // through.
     MethodHandle present =
         MethodHandles.guardWithTest(
             flag.test(),
@@ -156,7 +171,10 @@ final class ManagedField {
     return !isInherited(object) && (attribute == null || attribute.isOwn(object));
   }
 
-  /** Whether serialisation must not take the field as it is. */
+  /**
+   * Whether the object reads a value other than the one in its field, so that serialisation cannot
+   * write the field as it is.
+   */
   boolean liesElsewhere(Object object) {
     return isInherited(object)
         || (attribute != null
@@ -173,8 +191,8 @@ final class ManagedField {
   }
 
   /**
-   * Has a raw copy of an object hold the value that the original reads. Where that is a default,
-   * the copy goes on following the default.
+   * Stores the value that the original reads into a field-by-field copy of it. If that value is a
+   * default, the copy keeps following the default.
    */
   void flatten(Object original, Object copy) {
     Object owner = ownerFor(original);
@@ -188,7 +206,7 @@ final class ManagedField {
       inherits.set(copy, false);
     }
     if (attribute != null) {
-      // A localized object reads a view of its prototype's value, which may have been edited.
+      // A localized object reads a stand-in for its prototype's value, which may have been edited.
       boolean follows =
           isUnset
               && (owner == original || isSame(value, readOwn(owner)))
@@ -197,14 +215,17 @@ final class ManagedField {
     }
   }
 
-  /** Makes an override the own value of a flat copy, since the origin is not serialised. */
+  /**
+   * Marks an overridden default as explicitly set in a copy that is about to be serialised, because
+   * the origin field is transient.
+   */
   void keepOverride(Object copy) {
     if (attribute != null && hasOverride(copy)) {
       attribute.given().set(copy, true);
     }
   }
 
-  /** Returns what puts the field, and its flags, back as they are now. */
+  /** Returns an action that restores the field and its flags to their present state. */
   Runnable snapshot(Object object) {
     Object value = raw.get(object);
     boolean wasInherited = isInherited(object);

@@ -82,8 +82,8 @@ public final class ManagedLayout {
   }
 
   /**
-   * Returns the handle that stores an attribute's initialiser. A container that is a constant is
-   * copied, since all objects would share it.
+   * Returns the handle that stores an attribute's initial value. A container from a static constant
+   * is copied, since all objects would otherwise share it.
    */
   public static MethodHandle starter(
       Class<?> declarer, String name, boolean isConstant, boolean isChecked) {
@@ -103,12 +103,14 @@ public final class ManagedLayout {
     }
   }
 
-  /** Returns them, the ancestors' first. */
+  /** Returns the managed fields, with those of superclasses first. */
   List<ManagedField> fields() {
     return fields;
   }
 
-  /** Returns the way to an object's prototype, or null if the class is not {@code Delegating}. */
+  /**
+   * Returns the access to an object's prototype, or null if the class is not {@code Delegating}.
+   */
   public @Nullable PrototypeChain chain() {
     return chain;
   }

@@ -17,7 +17,10 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import org.jspecify.annotations.Nullable;
 
-/** An attribute in one object, leaving prototypes aside: its check, and its builder or default. */
+/**
+ * The behaviour of an attribute within one object, ignoring prototypes: its check, and its builder
+ * or default.
+ */
 final class OwnValue {
   private static final MethodHandle DEMAND = MemberHandles.own(OwnValue.class, "demand");
 
@@ -72,7 +75,10 @@ final class OwnValue {
     }
   }
 
-  /** A check that needs an object runs when each one takes the default. */
+  /**
+   * Checks a new default now if the check method is static. An instance check runs when each object
+   * takes the default.
+   */
   void checkDefault(@Nullable Object value) {
     if (checker != null && checker.is(ACC_STATIC)) {
       HandleCalls.call(check, null, value);
@@ -104,7 +110,7 @@ final class OwnValue {
     return lazy == null && !given.isSet(object);
   }
 
-  /** Whether the object may read another value than its field holds. */
+  /** Whether the object may read a value other than the one in its field. */
   boolean mayReadDefault(Object object) {
     return byDefault.mayDiffer(object.getClass()) && isUnset(object);
   }
@@ -125,7 +131,10 @@ final class OwnValue {
     }
   }
 
-  /** Forgets the object's value. The flag goes last, so a racing read sees the old or the new. */
+  /**
+   * Discards the object's value. The flag is cleared last, so a racing read sees the old value or
+   * the new one.
+   */
   void reset(Object object) {
     if (lazy != null) {
       lazy.forget(object);
@@ -138,7 +147,8 @@ final class OwnValue {
   MethodHandle starter(boolean isChecked) {
     MethodHandle start = lazy == null ? byDefault.starter(given) : raw.setter();
     if (info.isBrought()) {
-      // The class has no code for the initialiser. A superclass's constructor may have set a value.
+      // The initialiser is in the mixin, so the handle runs it itself, unless a superclass's
+      // constructor has already set a value.
       MethodHandle initialise =
           MethodHandles.collectArguments(start, 1, defaults.newInitialHandle());
       return MethodHandles.guardWithTest(
@@ -153,7 +163,7 @@ final class OwnValue {
     return lazy == null ? byDefault.reader(given) : lazy.reader();
   }
 
-  /** Gives the object a value of its own, past the check. */
+  /** Sets the object's value without running the check. */
   void give(Object object, @Nullable Object value) {
     if (lazy != null) {
       lazy.give(object, value);

@@ -6,7 +6,10 @@ import io.protoweave.internal.runtime.jvm.RawField;
 import java.lang.invoke.MethodHandle;
 import org.jspecify.annotations.Nullable;
 
-/** The way from the objects of one line of {@code Delegating} classes to their prototypes. */
+/**
+ * Accesses the synthetic prototype field of a {@code Delegating} class hierarchy. The topmost
+ * delegating class declares it.
+ */
 public final class PrototypeChain {
   final RawField prototype;
   final RawField localized;
@@ -16,7 +19,7 @@ public final class PrototypeChain {
     localized = RawField.named(root, SyntheticNames.LOCALIZED_FIELD);
   }
 
-  /** Returns an {@code (Object)Object}. */
+  /** Returns an {@code (Object)Object} that reads an object's prototype. */
   public MethodHandle toPrototype() {
     return prototype.getter();
   }

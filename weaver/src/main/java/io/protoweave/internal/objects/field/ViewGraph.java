@@ -18,9 +18,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells which views of one {@link Localization} are nested in which, and which have been written
- * to. A view is an overlay, a derived object, a copy of a container, or a wrapper of another view.
- * Callers hold the localization's lock.
+ * Tracks which stand-ins of one {@link Localization} are nested in which, and which have been
+ * written to. A stand-in is an overlay, a derived object, a copy of a container, or a wrapper
+ * around another stand-in. Callers hold the localization's lock.
  */
 final class ViewGraph {
   /** {@code content} is what a copy held at first; it is null for a wrapper. */
@@ -36,24 +36,26 @@ final class ViewGraph {
     origins.putIfAbsent(copy, new Origin(nested, contentOf(copy)));
   }
 
-  /** Returns the view inside any wrappers. */
+  /** Returns the stand-in inside any wrappers. */
   Object unwrap(Object view) {
     Origin origin = origins.get(view);
     return origin != null && origin.content == null ? unwrap(origin.nested.get(0)) : view;
   }
 
-  /** Returns the views that can be reached from some, without passing through {@code barriers}. */
+  /**
+   * Returns the stand-ins that can be reached from some, without passing through {@code barriers}.
+   */
   Set<Object> reach(Collection<Object> starts, Collection<Object> barriers) {
-    Set<Object> met = Collections.newSetFromMap(new IdentityHashMap<>());
-    met.addAll(barriers);
-    Deque<Object> open = new ArrayDeque<>(starts);
-    for (Object at = open.poll(); at != null; at = open.poll()) {
-      if (met.add(at)) {
-        open.addAll(nestedIn(at));
+    Set<Object> visited = Collections.newSetFromMap(new IdentityHashMap<>());
+    visited.addAll(barriers);
+    Deque<Object> unvisited = new ArrayDeque<>(starts);
+    for (Object at = unvisited.poll(); at != null; at = unvisited.poll()) {
+      if (visited.add(at)) {
+        unvisited.addAll(nestedIn(at));
       }
     }
-    barriers.forEach(met::remove);
-    return met;
+    barriers.forEach(visited::remove);
+    return visited;
   }
 
   private List<Object> nestedIn(Object view) {
@@ -72,7 +74,7 @@ final class ViewGraph {
     return nested;
   }
 
-  /** Whether this very view has been written to, leaving those nested in it aside. */
+  /** Whether this stand-in itself has been written to, ignoring those nested in it. */
   boolean isEdited(Object view) {
     Origin origin = origins.get(view);
     if (origin != null) {

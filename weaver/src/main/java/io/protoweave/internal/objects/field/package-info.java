@@ -1,6 +1,7 @@
 /**
- * Managed fields: where a value comes from when the object has none of its own. It looks to its
- * prototype first; an attribute then has a builder or its class's default.
+ * Implements managed fields: attributes, and the mutable fields of {@code Delegating} classes. If
+ * an object has no value of its own, a read tries its prototype, and then the attribute's builder
+ * or default. Start with {@code ManagedField}.
  */
 @NullMarked
 package io.protoweave.internal.objects.field;

@@ -22,11 +22,11 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Calls a method once the stages among its arguments have their values. A stage's value is searched
- * for further stages, as an argument is.
+ * Calls a method once every {@code CompletionStage} among its arguments has completed. Stages
+ * nested in lists, maps and the results of other stages are awaited too.
  *
  * <p>Stages complete on any thread. All work on the arguments goes through one queue under this
- * object's lock, so a long chain of completed stages needs no stack.
+ * object's lock (a trampoline), so a long chain of completed stages cannot overflow the call stack.
  */
 public final class AsyncCalls {
   private final CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
@@ -63,7 +63,10 @@ public final class AsyncCalls {
     return call.result;
   }
 
-  /** A task stays in the queue while it runs, so one that it submits only joins the queue. */
+  /**
+   * Queues a task, and drains the queue unless an outer call is already doing so. A task stays in
+   * the queue while it runs, which is how a nested call knows.
+   */
   private synchronized void submit(Runnable task) {
     work.add(task);
     if (work.size() > 1) {
@@ -128,23 +131,29 @@ public final class AsyncCalls {
         : value instanceof List<?> list ? list : List.of();
   }
 
-  /** A value without a stage is passed as it is, and not copied. */
+  /**
+   * Whether an argument contains a stage at any depth. One that does not is passed on without being
+   * copied.
+   */
   private static boolean hasStage(@Nullable Object argument) {
-    Set<Object> met = Collections.newSetFromMap(new IdentityHashMap<>());
-    List<@Nullable Object> open = new ArrayList<>(Collections.singletonList(argument));
-    while (!open.isEmpty()) {
-      Object value = open.remove(open.size() - 1);
+    Set<Object> visited = Collections.newSetFromMap(new IdentityHashMap<>());
+    List<@Nullable Object> unvisited = new ArrayList<>(Collections.singletonList(argument));
+    while (!unvisited.isEmpty()) {
+      Object value = unvisited.remove(unvisited.size() - 1);
       if (value instanceof CompletionStage) {
         return true;
       }
-      if (!partsOf(value).isEmpty() && met.add(value)) {
-        open.addAll(partsOf(value));
+      if (!partsOf(value).isEmpty() && visited.add(value)) {
+        unvisited.addAll(partsOf(value));
       }
     }
     return false;
   }
 
-  /** Hands over a value: a container's copy now, and a stage's result when it comes. */
+  /**
+   * Passes a resolved value to {@code into}: a container's copy at once, or a stage's result when
+   * it completes.
+   */
   private void place(@Nullable Object value, Consumer<@Nullable Object> into) {
     if (value instanceof CompletionStage<?> stage) {
       await(stage, into, Collections.newSetFromMap(new IdentityHashMap<>()));
@@ -153,7 +162,10 @@ public final class AsyncCalls {
     }
   }
 
-  /** {@code chain} has the stages that led here, each being the value of the one before. */
+  /**
+   * Waits for a stage. {@code chain} holds the stages whose results led to this one, to detect a
+   * cycle.
+   */
   private void await(CompletionStage<?> stage, Consumer<@Nullable Object> into, Set<Object> chain) {
     if (!chain.add(stage)) {
       throw Problems.error(

@@ -13,9 +13,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The methods of one target, for calling later.
+ * Binds methods of one target by name, to be called later.
  *
- * @param api a class of the caller's copy of the api, whose errors it can catch
+ * @param api a class from the caller's copy of the api, so that errors have a type that the caller
+ *     can catch
  */
 public record BoundMethods(Object target, Class<?> api) {
   public Object bind(

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** State that belongs to one class. */
+/** State objects that belong to a class rather than to an instance. */
 public final class ClassState {
   private static final ClassValue<Map<List<Class<?>>, ComputeOnce<Object>>> ALL =
       new PerClass<>() {
@@ -21,7 +21,10 @@ public final class ClassState {
 
   private ClassState() {}
 
-  /** It refers to both classes, so it lies with the one whose loader can go first. */
+  /**
+   * Returns the state, creating it once. The entry refers to both classes, so it is stored with the
+   * one whose loader can be collected first.
+   */
   public static Object of(Class<?> type, Class<?> state) {
     return ALL.get(Jvm.outlives(state, type) ? type : state)
         .computeIfAbsent(List.of(type, state), any -> new ComputeOnce<>())

@@ -9,7 +9,10 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The interceptors that a creation meets: its class's, newest first, and then its ancestors'. */
+/**
+ * The interceptors that run when the api creates an object: those of its class, newest first, and
+ * then those of its supertypes. They never run for {@code new}.
+ */
 public final class CreationLayers {
   private static final ClassValue<List<Entry>> ALL =
       new PerClass<>() {
@@ -24,7 +27,9 @@ public final class CreationLayers {
   /** Makes an object from a constructor's arguments. */
   public interface Maker extends Function<@Nullable Object @Nullable [], Object> {}
 
-  /** Each is a layer of its own, even where two have one interceptor. */
+  /**
+   * Gives each layer its own identity, so that one interceptor can be added twice and removed once.
+   */
   private static final class Entry {
     final BiFunction<Object, Object, Object> layer;
 
@@ -34,7 +39,7 @@ public final class CreationLayers {
   }
 
   /**
-   * Adds a layer, and returns the undo.
+   * Adds a layer, and returns an action that removes it.
    *
    * @param layer takes {@code {name, args}} and the {@link Maker} beneath
    */

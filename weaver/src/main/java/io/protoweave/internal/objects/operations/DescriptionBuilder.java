@@ -21,7 +21,10 @@ import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.ClassNode;
 
-/** What a {@code Description} holds, in JDK types, which any copy of the api can take. */
+/**
+ * Builds the data of a {@code Description}. It uses only JDK types, so that any copy of the api can
+ * read it.
+ */
 public final class DescriptionBuilder {
   private DescriptionBuilder() {}
 

@@ -20,7 +20,10 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 
-/** Answers questions about an object, or about a class. */
+/**
+ * Implements the api's introspection queries, such as {@code can}, {@code isa} and {@code does},
+ * for an object or a class.
+ */
 public final class IntrospectionQueries {
   private static final WeakIdentityMap<Object, String> NAMES = new WeakIdentityMap<>();
   private static final AtomicLong LAST_NUMBER = new AtomicLong();
@@ -91,7 +94,7 @@ public final class IntrospectionQueries {
         || type.equals(Types.simpleName(Types.nameOf(candidate)));
   }
 
-  /** Spells the methods of an interface that the target lacks. */
+  /** Returns the signatures of the interface's methods that the target lacks. */
   public static List<String> lacking(Object target, Class<?> contract, String operation) {
     if (!contract.isInterface()) {
       throw Problems.error(

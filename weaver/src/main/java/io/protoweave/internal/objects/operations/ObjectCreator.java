@@ -16,11 +16,11 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One creation of an object.
+ * The settings for creating one object through the api.
  *
- * @param state the attributes to restore
+ * @param state the attributes to restore, bypassing setters
  * @param checksState whether the restored values must pass their checks
- * @param values the attributes to set
+ * @param values the attributes to set through their setters
  */
 public record ObjectCreator(
     Class<?> type,
@@ -31,7 +31,9 @@ public record ObjectCreator(
     List<LayerSource> mixins) {
   private static final String OPERATION = "Creation.create";
 
-  /** Checks all that it can before any of the user's code runs. */
+  /**
+   * Creates the object. Everything that can be validated is validated before any user code runs.
+   */
   public Object create(@Nullable Object @Nullable [] args) {
     Map<AttributeField, @Nullable Object> restored =
         convert(state.isEmpty() ? state : (Map<?, ?>) requireNonNull(ObjectCopier.deep(state)));

@@ -18,22 +18,20 @@ import org.jspecify.annotations.Nullable;
 /** Puts the values of several sources into a map, or into an object's attributes. */
 public final class ObjectExtender {
   private final String operation;
-  private final Deque<Merge> open = new ArrayDeque<>();
+  private final Deque<Merge> pendingMerges = new ArrayDeque<>();
 
-  /**
-   * For an old value and one that is merged into it, the result. It ends the walk round a cycle.
-   */
+  /** The merged result for each pair of old and new value. It stops the walk at a cycle. */
   private final IdentityHashMap<Object, IdentityHashMap<Object, Object>> results =
       new IdentityHashMap<>();
 
-  /** A source that is yet to go into a fresh copy. */
+  /** A pending merge of a source into a fresh copy. */
   private record Merge(Object target, Object source) {}
 
   private ObjectExtender(String operation) {
     this.operation = operation;
   }
 
-  /** All the new values are worked out on copies, and only then written. */
+  /** Computes all new values on copies first, and only then writes them to the target. */
   public static void extend(
       Object target, @Nullable Object[] sources, boolean deep, String operation) {
     ObjectExtender extender = new ObjectExtender(operation);
@@ -55,7 +53,7 @@ public final class ObjectExtender {
               Object old = next.containsKey(key) ? next.get(key) : valueOf(target, key);
               next.put(key, merged(old, value));
             });
-    for (Merge merge = open.poll(); merge != null; merge = open.poll()) {
+    for (Merge merge = pendingMerges.poll(); merge != null; merge = pendingMerges.poll()) {
       Object nested = merge.target;
       Map<Object, @Nullable Object> values = entriesOf(merge.source);
       values.replaceAll((key, value) -> merged(valueOf(nested, key), value));
@@ -76,7 +74,7 @@ public final class ObjectExtender {
                   old instanceof Map<?, ?> map && !isKnownMutable(map)
                       ? new LinkedHashMap<>(map)
                       : ObjectCopier.shallow(old);
-              open.add(new Merge(copy, value));
+              pendingMerges.add(new Merge(copy, value));
               return copy;
             });
   }
@@ -134,7 +132,8 @@ public final class ObjectExtender {
   }
 
   /**
-   * A read-only attribute may be given the value that it has, as another object of the class does.
+   * Sets attributes, recording how to undo each. A read-only attribute is skipped if the value is
+   * unchanged, so that an object can be extended from another of its class.
    */
   private void set(Object target, Map<Object, @Nullable Object> values, Deque<Runnable> undo) {
     Map<AttributeField, @Nullable Object> converted = new LinkedHashMap<>();

@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Puts saved values into a new object, with a result that the attributes' order cannot change. */
+/**
+ * Restores saved values into a new object, so that the result does not depend on the order of the
+ * attributes.
+ */
 final class StateRestorer {
   private StateRestorer() {}
 
@@ -35,7 +38,10 @@ final class StateRestorer {
     values.forEach((attribute, value) -> attribute.writeUnchecked(object, value));
   }
 
-  /** A check may refuse the initialiser's value, which the state of an unset attribute holds. */
+  /**
+   * A value that equals the constructor's is not checked. An unset attribute is saved with its
+   * initialiser's value, which its check may reject.
+   */
   private static boolean needsCheck(
       Object object, AttributeField attribute, @Nullable Object value) {
     return !attribute.info().option("check", "").isEmpty()

@@ -1,4 +1,7 @@
-/** The operations of the object model that are built from layers, attributes and delegation. */
+/**
+ * The api's operations on objects: creating, extending, introspecting and asynchronous calls. They
+ * are built on layers, attributes and delegation.
+ */
 @NullMarked
 package io.protoweave.internal.objects.operations;
 

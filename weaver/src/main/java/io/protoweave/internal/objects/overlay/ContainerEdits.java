@@ -8,11 +8,17 @@ import java.util.Vector;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** What one overlay has changed. Callers of the public methods hold the factory's lock. */
+/**
+ * The changes that one overlay has made to its original. Callers of the public methods hold the
+ * {@link ViewFactory}'s lock.
+ */
 public abstract class ContainerEdits {
   final ViewFactory views;
 
-  /** The declared type of the values, which decides whether a view can stand for a nested one. */
+  /**
+   * The declared type of the values, which decides whether a nested container can be an overlay or
+   * must be copied.
+   */
   Type valueType = Object.class;
 
   /** Whether the overlay has been written to. */
@@ -46,7 +52,7 @@ public abstract class ContainerEdits {
     return edits != null && edits.views.lock() == views.lock() ? edits : null;
   }
 
-  /** Takes note of a type that the container is declared as. The narrowest value type counts. */
+  /** Records a declared type of the container. The narrowest value type wins. */
   public void declareAs(Type container) {
     Type declared = GenericTypes.argument(container, valueArgument);
     if (GenericTypes.erasure(valueType).isAssignableFrom(GenericTypes.erasure(declared))) {
@@ -54,7 +60,7 @@ public abstract class ContainerEdits {
     }
   }
 
-  /** Has the original read under the mutex of a synchronized wrapper around it. */
+  /** Makes reads of the original take the mutex of the synchronized wrapper around it. */
   public void readUnder(Object wrappersMutex) {
     if (lowest == this && mutex == null) {
       mutex = wrappersMutex;
@@ -65,10 +71,10 @@ public abstract class ContainerEdits {
     return edited;
   }
 
-  /** Returns the views that have been handed out for the original's values. */
+  /** Returns the stand-ins that have been handed out for the original's values. */
   public abstract List<Object> nestedViews();
 
-  /** Forgets all edits and nested views, so that the overlay shows the original again. */
+  /** Forgets all edits and nested stand-ins, so that the overlay shows the original again. */
   public abstract void reset();
 
   /**

@@ -34,7 +34,10 @@ import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** How a map or set compares, orders and refuses keys. Its overlay does the same. */
+/**
+ * Describes how an original map or set compares, orders and rejects keys, so that its overlay can
+ * behave the same.
+ */
 @SuppressWarnings({"unchecked", "IdentityHashMapUsage"})
 final class KeyRules {
   private static final MethodHandle HASH_MAP_NODE =
@@ -83,8 +86,8 @@ final class KeyRules {
   }
 
   /**
-   * Whether a map reorders itself when it is read, or evicts entries. An overlay would change the
-   * first kind by reading it, and could imitate neither.
+   * Whether a map is access-ordered or evicts entries. An overlay would change the first kind by
+   * reading it, and could imitate neither.
    */
   static boolean isCache(Map<?, ?> map) {
     return map instanceof LinkedHashMap
@@ -103,7 +106,7 @@ final class KeyRules {
     return modCount == null ? 0 : (int) Objects.requireNonNull(HandleCalls.call(modCount, table));
   }
 
-  /** Returns null if new keys go to the end. */
+  /** Returns the order of the keys, or null if new keys go to the end. */
   @Nullable Comparator<Object> order() {
     return sorted || isOfEnums() ? Objects.requireNonNullElse(comparator, NATURAL) : null;
   }
@@ -126,7 +129,9 @@ final class KeyRules {
     }
   }
 
-  /** Whether the original would take a view for another key, whatever the view holds. */
+  /**
+   * Whether the original compares this key by identity, so that a stand-in never equals its source.
+   */
   boolean comparesByIdentity(Object key) {
     return !sorted && (table instanceof IdentityHashMap || !HAS_EQUALS.get(key.getClass()));
   }
@@ -138,8 +143,8 @@ final class KeyRules {
   }
 
   /**
-   * Returns the original's own key that equals this one, where it can be found quickly. The key of
-   * a look-up is a poor one to keep, since the caller may change it afterwards.
+   * Returns the original's own key that equals this one, if it can be found quickly. It is safer to
+   * keep than the look-up key, which the caller may modify later.
    */
   @Nullable Object storedKey(@Nullable Object key) {
     if (table instanceof HashMap) {
@@ -162,7 +167,7 @@ final class KeyRules {
     return table instanceof IdentityHashMap ? new IdentityHashMap<>() : new LinkedHashMap<>();
   }
 
-  /** Returns an empty map that can take the original's place in a copy or a stream. */
+  /** Returns an empty map of the original's kind, for a copy or for serialisation. */
   Map<@Nullable Object, @Nullable Object> newMap() {
     if (isConcurrent()) {
       return sorted ? new ConcurrentSkipListMap<>(comparator) : new ConcurrentHashMap<>();

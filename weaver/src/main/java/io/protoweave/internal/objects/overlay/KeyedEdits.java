@@ -9,13 +9,14 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The rules of a map's or a set's overlay. A set counts as a map from each element to itself.
+ * The edits of a map or set overlay, and the rules for merging them with the original. A set counts
+ * as a map from each element to itself.
  *
  * <ul>
- *   <li>A key that has been written or removed is the overlay's own for good. Every other key shows
- *       what the original has.
- *   <li>When the original replaces or removes a value whose view has been written to, that view
- *       becomes the overlay's own value for the key.
+ *   <li>A key that has been written or removed no longer follows the original. Every other key
+ *       shows what the original has.
+ *   <li>When the original replaces or removes a value whose stand-in has been written to, that
+ *       stand-in becomes the overlay's own value for the key.
  *   <li>Keys are in the original's order, and keys that the overlay has added follow. A sorted
  *       original sorts them all.
  * </ul>
@@ -29,7 +30,10 @@ final class KeyedEdits extends ContainerEdits {
   /** A key with its value, as one level shows it. */
   record Row(@Nullable Object key, @Nullable Object value) {}
 
-  /** {@code added} says that the key was not showing when it was put, so it goes to the end. */
+  /**
+   * A written value. {@code added} means that the key was absent when it was put, so it goes to the
+   * end.
+   */
   private record Edit(@Nullable Object value, boolean added) {}
 
   final KeyRules rules;
@@ -42,7 +46,10 @@ final class KeyedEdits extends ContainerEdits {
   /** Counts the writes, so that a level above can tell whether its cached size still holds. */
   private long writes;
 
-  /** The size minus the root's size. It holds while {@link #stamp} returns {@code countedAt}. */
+  /**
+   * The cached difference between this size and the root's. It is valid while {@link #stamp}
+   * returns {@code countedAt}.
+   */
   private int surplus;
 
   private long countedAt = Long.MIN_VALUE;
@@ -73,7 +80,7 @@ final class KeyedEdits extends ContainerEdits {
     return root instanceof Map<?, ?> map ? map.containsKey(key) : ((Set<?>) root).contains(key);
   }
 
-  /** Unlike {@link #get}, this makes no view of the value. */
+  /** Unlike {@link #get}, this makes no stand-in of the value. */
   boolean has(@Nullable Object key) {
     boolean has = rootHas(key);
     for (KeyedEdits level : levels()) {
@@ -120,7 +127,7 @@ final class KeyedEdits extends ContainerEdits {
   }
 
   /**
-   * Returns the key's nested view if it still stands for the value beneath. An outdated view is
+   * Returns the key's stand-in if the value beneath is still its source. An outdated stand-in is
    * dropped, or becomes an edit if it has been written to.
    */
   private @Nullable NestedView settle(@Nullable Object key, @Nullable Object beneath) {
@@ -160,7 +167,7 @@ final class KeyedEdits extends ContainerEdits {
     edited = true;
   }
 
-  /** Takes O(1) until the original gains or loses a key, and then O(edits and nested views). */
+  /** Takes O(1) until the original gains or loses a key, and then O(edits and nested stand-ins). */
   int size() {
     long stamp = stamp();
     if (stamp != countedAt || !rules.hasVersion()) {
@@ -243,7 +250,7 @@ final class KeyedEdits extends ContainerEdits {
     return rows;
   }
 
-  /** Settles the nested views whose keys are gone from the level beneath. */
+  /** Settles the nested stand-ins whose keys are gone from the level beneath. */
   private void settleRemoved(List<Row> beneath) {
     Map<@Nullable Object, NestedView> gone = rules.newTable();
     gone.putAll(nested);

@@ -10,9 +10,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Works out, in linear time, which element of a changed list is which element of its earlier state.
- * Elements that are still there are matched first. A new element then takes over the place of one
- * that has gone from the same spot, unless the overlay had removed that one.
+ * Matches the elements of a changed list with their earlier places: a heuristic diff in O(n).
+ * Elements that are still present are matched first. A new element then takes over the place of one
+ * that disappeared from the same position, unless the overlay had removed that one.
  */
 final class ListAlignment {
   private final List<ListPlace> old;
@@ -88,7 +88,9 @@ final class ListAlignment {
     }
   }
 
-  /** The spot of an element is counted from the nearest matched element before it. */
+  /**
+   * Matches replaced elements. A position is counted from the nearest matched element before it.
+   */
   private void matchReplaced() {
     int spot = 0;
     for (int i = 0; i < matches.length; i++, spot++) {

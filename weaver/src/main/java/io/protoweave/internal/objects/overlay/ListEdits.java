@@ -16,14 +16,15 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The rules of a list's overlay. It has a {@link ListPlace} for each element of the original as
- * that was last read, and one for each element that it has added. When the original has changed,
- * {@link ListAlignment} finds the places again:
+ * The edits of a list overlay, and the rules for merging them with the original. There is a {@link
+ * ListPlace} for each element of the original as that was last read, and one for each element that
+ * the overlay has added. When the original has changed, {@link ListAlignment} finds the places
+ * again:
  *
  * <ul>
  *   <li>A place that was written or removed stays so, wherever its element has moved.
  *   <li>When the original drops an element, its place goes too, unless the place or the element's
- *       view has been written to.
+ *       stand-in has been written to.
  *   <li>An added element stays before the element that came next, or else at the end.
  *   <li>Once the overlay has been sorted or has had two elements swapped, it keeps its own order. A
  *       new element of the original then goes before the one that follows it there.
@@ -35,7 +36,10 @@ import org.jspecify.annotations.Nullable;
  * <em>watched</em>. Callers run inside {@link #atomically}.
  */
 final class ListEdits extends ContainerEdits {
-  /** How many watched places one read by index checks. With more, it checks them in turn. */
+  /**
+   * The most watched places that one read by index checks. If there are more, reads check them
+   * round-robin.
+   */
   static final int CHECKS_PER_READ = 32;
 
   private static final RawField MOD_COUNT = RawField.named(AbstractList.class, "modCount");
@@ -56,7 +60,10 @@ final class ListEdits extends ContainerEdits {
   private boolean hasOwnOrder;
   private boolean hasNestedViews;
 
-  /** Count the changes to what is shown: those that add, remove or move places, and all. */
+  /**
+   * Two modification counters: one for changes that add, remove or move places, and one for all
+   * changes.
+   */
   int structuralChanges;
 
   private int changes;
@@ -89,7 +96,7 @@ final class ListEdits extends ContainerEdits {
     return levels;
   }
 
-  /** Returns a value that is another one after each structural change of the original. */
+  /** Returns a value that differs after each structural change of the original. */
   private Object version() {
     if (lower != null) {
       return lower.structuralChanges;
@@ -136,7 +143,7 @@ final class ListEdits extends ContainerEdits {
     return false;
   }
 
-  /** Whether the root has had the element beneath a place replaced. */
+  /** Whether the root's element beneath a place has been replaced. */
   private boolean isStale(ListPlace place) {
     ListPlace at = place;
     for (ListEdits level = lower; level != null && at.index >= 0; level = level.lower) {
@@ -149,7 +156,10 @@ final class ListEdits extends ContainerEdits {
     }
   }
 
-  /** Takes in what was appended to the root without reading the rest, if that is all it did. */
+  /**
+   * A fast path for a root that was only appended to: adds the new elements without reading the
+   * rest. Returns false if it does not apply.
+   */
   private boolean takeAppended() {
     int known = sources.size();
     int count = root.size() - known;
@@ -172,7 +182,7 @@ final class ListEdits extends ContainerEdits {
     return true;
   }
 
-  /** Returns the index from which all places were added by the overlay. */
+  /** Returns the start of the trailing run of places that the overlay added. */
   private int startOfAppended() {
     int end = shown.size();
     while (end > 0 && shown.get(end - 1).index < 0) {
@@ -182,7 +192,7 @@ final class ListEdits extends ContainerEdits {
   }
 
   private void realign() {
-    // The version is read first. A change by another thread in between then shows next time.
+    // Read the version first, so that a concurrent change is detected on the next refresh.
     Object version = version();
     List<?> now = lower == null ? Arrays.asList(root.toArray()) : lower.values();
     boolean inPlace = version.equals(seenVersion) && now.size() == sources.size();
@@ -215,7 +225,10 @@ final class ListEdits extends ContainerEdits {
     return place;
   }
 
-  /** Drops the view of an element that has gone, or keeps it for good if it has been written to. */
+  /**
+   * Drops the stand-in of an element that is gone. If it has been written to, it becomes the
+   * place's own value.
+   */
   private void settle(ListPlace place) {
     NestedView nested = place.nested;
     place.nested = null;

@@ -20,7 +20,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
-/** A list's overlay. */
+/** The copy-on-write overlay of a list. It translates {@code List} calls to {@link ListEdits}. */
 @SuppressWarnings("serial")
 final class ListOverlay extends AbstractList<@Nullable Object>
     implements Overlay, RandomAccess, Serializable {
@@ -28,7 +28,7 @@ final class ListOverlay extends AbstractList<@Nullable Object>
 
   private final ListEdits edits;
 
-  /** What the last {@link #set} took out and put in, by which a swap is recognised. */
+  /** The old value and the place of the last {@link #set}, which are used to recognise a swap. */
   private @Nullable Object displaced;
 
   private @Nullable ListPlace lastSet;
@@ -42,7 +42,7 @@ final class ListOverlay extends AbstractList<@Nullable Object>
     return edits;
   }
 
-  /** Runs an operation, and keeps up the {@code modCount} that sublists check. */
+  /** Runs an operation atomically, and updates the {@code modCount} that sublists check. */
   private <T extends @Nullable Object> T atomically(Supplier<T> operation) {
     return edits.atomically(
         () -> {
@@ -272,7 +272,10 @@ final class ListOverlay extends AbstractList<@Nullable Object>
         });
   }
 
-  /** The inherited one would read the size and the elements at different moments. */
+  /**
+   * Uses one snapshot. The inherited spliterator would read the size and the elements at different
+   * moments.
+   */
   @Override
   public Spliterator<@Nullable Object> spliterator() {
     return StreamSupport.stream(() -> elements().spliterator(), Spliterator.ORDERED, false)
@@ -290,14 +293,17 @@ final class ListOverlay extends AbstractList<@Nullable Object>
   }
 
   /**
-   * The elements of one moment, for an iterator to walk. Its edits go to the places that held those
-   * elements, so they hit the right element however the list has changed since.
+   * A snapshot of the elements, for an iterator. Edits through the iterator go to the places that
+   * held those elements, so they affect the right element however the list has changed since.
    */
   private final class IteratedElements extends AbstractList<@Nullable Object> {
     private final List<ListPlace> places = new ArrayList<>(edits.shown);
     private final List<@Nullable Object> elements = edits.values();
 
-    /** How far the places have moved since, as of the last search. */
+    /**
+     * How far the place in the last search had moved since the snapshot. It is the first guess for
+     * the next search.
+     */
     private int shift;
 
     /** Returns the present index of a place, or -1 if the place has gone. */

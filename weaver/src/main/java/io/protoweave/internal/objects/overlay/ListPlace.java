@@ -28,7 +28,10 @@ final class ListPlace {
     nested = null;
   }
 
-  /** Whether an element is still this one. A list of primitives boxes anew on each read. */
+  /**
+   * Whether this is still the same element. Immutable values are compared with {@code equals},
+   * because a list of primitives boxes anew on each read.
+   */
   boolean holds(@Nullable Object element) {
     return source == element
         || (element != null && SharingRules.isShared(element) && element.equals(source));

@@ -17,7 +17,10 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A map's overlay. Its compound operations are atomic, as those of a {@code ConcurrentMap} are. */
+/**
+ * The copy-on-write overlay of a map. Its compound operations are atomic, as those of a {@code
+ * ConcurrentMap} are.
+ */
 @SuppressWarnings("serial")
 final class MapOverlay extends AbstractMap<@Nullable Object, @Nullable Object>
     implements Overlay, Serializable {

@@ -3,7 +3,10 @@ package io.protoweave.internal.objects.overlay;
 import java.lang.reflect.Type;
 import org.jspecify.annotations.Nullable;
 
-/** A value that the original held in one place, and the view that was handed out for it. */
+/**
+ * A value in the original, paired with the stand-in that was handed out for it. See {@link
+ * ViewFactory}.
+ */
 public record NestedView(Object source, Object view) {
   /** Returns null for a value that is shared with the original. */
   public static @Nullable NestedView of(@Nullable Object source, Type declared, ViewFactory views) {

@@ -7,11 +7,13 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A copy-on-write view of a container, or the keys, values or entries of such a view. */
+/**
+ * A copy-on-write container that follows an original, or the keys, values or entries of such a map.
+ */
 public interface Overlay {
   /**
-   * Returns an overlay for a container. Returns null if none could stand where this type is
-   * declared, or could follow this container.
+   * Returns an overlay for a container. Returns null if an overlay is not assignable to the
+   * declared type, or cannot follow this kind of container.
    */
   static @Nullable Overlay over(Object original, Type declared, ViewFactory views) {
     Class<?> type = GenericTypes.erasure(declared);

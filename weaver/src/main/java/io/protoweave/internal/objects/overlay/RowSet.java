@@ -13,7 +13,10 @@ import java.util.function.Predicate;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
-/** A set with one element for each row: a set's overlay, or the keys or entries of a map's. */
+/**
+ * A set with one element for each {@link Row} of a {@link KeyedEdits}. It is the base of a set
+ * overlay, and of a map overlay's keys and entries.
+ */
 abstract class RowSet<E extends @Nullable Object> extends AbstractSet<E> implements Overlay {
   final KeyedEdits edits;
 
@@ -81,7 +84,10 @@ abstract class RowSet<E extends @Nullable Object> extends AbstractSet<E> impleme
     removeIf(element -> true);
   }
 
-  /** The inherited one would read the size and the elements at different moments. */
+  /**
+   * Uses one snapshot. The inherited spliterator would read the size and the elements at different
+   * moments.
+   */
   @Override
   public Spliterator<E> spliterator() {
     return StreamSupport.stream(() -> elements().spliterator(), Spliterator.ORDERED, false)

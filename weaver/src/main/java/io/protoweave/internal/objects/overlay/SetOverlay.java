@@ -7,7 +7,10 @@ import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A set's overlay. Its keys are the original's elements, and it shows their views. */
+/**
+ * The copy-on-write overlay of a set. It is keyed by the original's elements, and shows their
+ * stand-ins.
+ */
 @SuppressWarnings("serial")
 final class SetOverlay extends RowSet<@Nullable Object> implements Serializable {
   SetOverlay(KeyedEdits edits) {
@@ -20,8 +23,8 @@ final class SetOverlay extends RowSet<@Nullable Object> implements Serializable 
   }
 
   /**
-   * Returns the element of the root set that a view stands for. A view that has been changed so
-   * that it no longer equals that element is a key of its own.
+   * Returns the element of the root set that a stand-in represents. A stand-in that was modified
+   * and no longer equals that element is a key of its own.
    */
   private @Nullable Object keyOf(@Nullable Object element) {
     Object key = element;

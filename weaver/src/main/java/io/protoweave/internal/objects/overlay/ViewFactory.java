@@ -3,20 +3,24 @@ package io.protoweave.internal.objects.overlay;
 import java.lang.reflect.Type;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the views of one localized object. Overlays ask it for the views of nested values. */
+/**
+ * Makes the <em>stand-ins</em> of one localized object. A stand-in is the overlay, derived object
+ * or copy that is handed out in place of a mutable value, so that writes do not reach the original.
+ * The type and method names here say "view" for it; it is unrelated to {@code Prototypes.as}.
+ */
 public interface ViewFactory {
   /** Returns the lock that guards all its overlays. Callers of the other methods hold it. */
   Object lock();
 
-  /** Returns what stands for a value of the original: a view, a copy, or the value itself. */
+  /** Returns the stand-in for a value of the original, or the value itself if it needs none. */
   @Nullable Object viewOf(@Nullable Object source, Type declared);
 
   /** Whether {@link #viewOf} returns another object for this value. */
   boolean hasView(@Nullable Object value);
 
-  /** Returns the value that one of its views stands for. Any other object is returned as it is. */
+  /** Returns the value that a stand-in represents. Any other object is returned as it is. */
   @Nullable Object sourceOf(@Nullable Object view);
 
-  /** Whether anything has been written to a view, or to a view nested in it. */
+  /** Whether anything has been written to a stand-in, or to one nested in it. */
   boolean isWritten(Object view);
 }

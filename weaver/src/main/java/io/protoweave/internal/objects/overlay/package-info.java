@@ -1,6 +1,6 @@
 /**
- * Copy-on-write views of maps, sets and lists. An overlay keeps its own edits, and shows the rest
- * of its original as that is at the moment. It never writes to the original.
+ * Overlays, which are copy-on-write maps, sets and lists. An overlay keeps its own edits, and
+ * otherwise shows the current content of its original. It never writes to the original.
  *
  * <p>{@code KeyedEdits} holds the rules for maps and sets, and {@code ListEdits} those for lists.
  * The {@code java.util} classes on top of them only translate calls. Each call is atomic, and each

@@ -18,9 +18,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * One plugin's look at one class.
+ * The context that one plugin is given for one class.
  *
- * @param mixins gets each mixin's internal name, with that of the plugin
+ * @param mixins collects the internal name of each added mixin, mapped to the plugin's name
  */
 record PluginContext(String name, ClassInfo type, Map<String, String> mixins)
     implements Plugin.Context {
@@ -35,7 +35,8 @@ record PluginContext(String name, ClassInfo type, Map<String, String> mixins)
     try {
       plugin.contribute(description, this);
     } catch (Throwable e) {
-      // The JVM would swallow whatever left the transformer, and run the class unwoven.
+      // Report it as a weaving error. The JVM would ignore an exception that left the transformer,
+      // and run the class unwoven.
       StackTraceElement[] frames = e.getStackTrace();
       throw Problems.error(
           "The plugin " + name + " failed: " + e,

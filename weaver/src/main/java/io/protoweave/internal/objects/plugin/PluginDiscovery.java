@@ -51,7 +51,10 @@ final class PluginDiscovery {
     return plugins;
   }
 
-  /** {@link ServiceLoader} finds these only through the application's own loader. */
+  /**
+   * Returns the plugins that named modules provide. {@link ServiceLoader} finds these only through
+   * the application's own loader.
+   */
   static Set<String> providedByModules(ClassLoader application) {
     Set<String> names = new TreeSet<>();
     for (Module module : ModuleLayer.boot().modules()) {

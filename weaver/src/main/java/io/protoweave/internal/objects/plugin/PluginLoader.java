@@ -13,16 +13,18 @@ import java.util.Enumeration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Defines copies of an application's classes for its plugins. The JVM does not transform a class
- * that is loaded while a transformer runs, so one that the application's own loader loaded then
- * would never be woven.
+ * Loads separate copies of an application's classes for its plugins. Plugins run inside the
+ * transformer, and the JVM does not transform classes that are loaded there. If the application's
+ * own loader loaded them, they would never be woven.
  */
 final class PluginLoader extends ClassLoader {
   static {
     registerAsParallelCapable();
   }
 
-  /** This loader is kept in a table that is weak in that one. */
+  /**
+   * Weak, because this loader is reachable from a weak map whose key is the application's loader.
+   */
   private final WeakReference<ClassLoader> application;
 
   PluginLoader(ClassLoader application) {
@@ -30,7 +32,10 @@ final class PluginLoader extends ClassLoader {
     this.application = new WeakReference<>(application);
   }
 
-  /** The platform's loader would pass a class of a named module on to the application's. */
+  /**
+   * Loads child-first, because the platform loader would delegate a class in a named module to the
+   * application's loader.
+   */
   @Override
   protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
     String internalName = name.replace('.', '/');

@@ -13,7 +13,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Asks the plugins of a class's loader, once for each class. It takes no lock, as classes load. */
+/**
+ * Asks a loader's plugins which mixins to add to a class, and caches the answer. It takes no lock,
+ * because it runs during class loading and could deadlock.
+ */
 public final class PluginRunner implements MixinContributor {
   private final PoolCache<Found> found = new PoolCache<>();
   private final PoolCache<Given> given = new PoolCache<>();
@@ -59,7 +62,10 @@ public final class PluginRunner implements MixinContributor {
     return requireNonNull(known.get(SERVICES)).plugins;
   }
 
-  /** The JDK's loaders would search each of its modules, which delays start-up. */
+  /**
+   * Whether the loader has any plugin. For the standard class path it skips the parent loaders,
+   * which would search every JDK module and delay start-up.
+   */
   private static boolean hasAny(ClassLoader loader) {
     if (loader.equals(ClassLoader.getSystemClassLoader())
         && ClassLoader.getPlatformClassLoader().equals(loader.getParent())
