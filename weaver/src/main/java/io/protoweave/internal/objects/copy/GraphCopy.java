@@ -20,18 +20,18 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Copies all that some objects reach. Each object first gets a <em>shell</em>, a shallow copy; the
- * shell's references are then replaced by those of their shells. So neither a cycle nor a long
- * chain needs the stack.
+ * Deep-copies an object graph without recursion. Each object first gets a <em>shell</em>, which is
+ * a shallow copy. A work queue then replaces each reference in a shell with the shell of the object
+ * that it refers to. An identity map preserves cycles and shared references.
  *
- * <p>An unfinished shell still refers to the original's parts, so none of its methods may run: even
- * iterating a concurrent queue writes to its nodes.
+ * <p>An unfinished shell still refers to the original's parts, so none of its methods may be
+ * called: even iterating a concurrent queue writes to its nodes.
  */
 public final class GraphCopy {
   private final BiFunction<Object, GraphCopy, Object> shells;
   private final IdentityHashMap<Object, Object> copies = new IdentityHashMap<>();
   private final Immutability immutability = new Immutability();
-  private final Deque<Object> open = new ArrayDeque<>();
+  private final Deque<Object> unfilled = new ArrayDeque<>();
   private final List<Object> hashed = new ArrayList<>();
   private final List<Map<?, ?>> weakMaps = new ArrayList<>();
   private boolean sharesImmutables = true;
@@ -50,7 +50,7 @@ public final class GraphCopy {
     return copy;
   }
 
-  /** Has the copy refer to {@code replacement} wherever the original refers to {@code object}. */
+  /** Makes the copy refer to {@code replacement} wherever the original refers to {@code object}. */
   void replace(@Nullable Object object, @Nullable Object replacement) {
     if (object != null && replacement != null) {
       copies.put(object, replacement);
@@ -69,18 +69,19 @@ public final class GraphCopy {
   }
 
   /**
-   * Takes a shell that was made elsewhere, unless the original has one. Returns that which counts.
+   * Registers a shell that was made elsewhere, unless the original already has one. Returns the
+   * shell that is used.
    */
   public Object adopt(Object original, Object shell) {
     Object earlier = copies.putIfAbsent(original, shell);
     if (earlier == null && shell != original && copies.putIfAbsent(shell, shell) == null) {
-      open.add(shell);
+      unfilled.add(shell);
     }
     return earlier == null ? shell : earlier;
   }
 
   void finish() {
-    for (Object shell = open.poll(); shell != null; shell = open.poll()) {
+    for (Object shell = unfilled.poll(); shell != null; shell = unfilled.poll()) {
       if (shell instanceof Object[] array) {
         Arrays.setAll(array, i -> shellOf(array[i]));
       } else if (!shell.getClass().isArray()) {
@@ -113,19 +114,25 @@ public final class GraphCopy {
     }
   }
 
-  /** Reads all of a synchronized wrapper's content now, while its mutex keeps writers out. */
+  /** Snapshots a synchronized wrapper's content. The caller holds the wrapper's mutex. */
   private void takeContent(@Nullable Object content) {
     if (content != null && !copies.containsKey(content) && shellOf(content) != content) {
       ShallowCopier.takeStorageOfClone(content, requireNonNull(copies.get(content)));
     }
   }
 
-  /** The entries of a weak map are references, so its shell has been given new ones. */
+  /**
+   * A {@code WeakHashMap}'s entries are weak references, which cannot be copied field by field. Its
+   * shell already has a rebuilt table.
+   */
   private static boolean isWeakTable(RawField field) {
     return field.field().getDeclaringClass() == WeakHashMap.class;
   }
 
-  /** A weak key is copied only if the graph also holds it elsewhere, or the copy would be lost. */
+  /**
+   * Puts the copied entries into a weak map. A key is replaced by its copy only if the graph also
+   * refers to it strongly; any other copy would be collected at once.
+   */
   private void refillWeakMap(Map<?, ?> map) {
     List<Map.Entry<Object, Object>> entries = new ArrayList<>();
     map.forEach(

@@ -26,9 +26,9 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Copies one object, and shares what it refers to. A container, builder or other data holder of the
- * JDK also gets its own <em>storage</em>: the arrays and nodes that it keeps its content in. With a
- * copy of its fields alone, a write to the copy would corrupt the original.
+ * Makes shallow copies. A JDK container, string builder or similar data holder also gets its own
+ * <em>storage</em>: the internal arrays and nodes that hold its content. If those were shared, a
+ * write to the copy would corrupt the original.
  */
 public final class ShallowCopier {
   private static final String CLONE = "()Ljava/lang/Object;";
@@ -37,7 +37,9 @@ public final class ShallowCopier {
 
   private ShallowCopier() {}
 
-  /** Copies a piece of state for a clone of its owner, by its own {@code clone()} if it has one. */
+  /**
+   * Copies a state object for a clone of its owner, using its own {@code clone()} if it has one.
+   */
   public static Object copy(Object original) {
     if (original instanceof Record || SharingRules.isService(original.getClass())) {
       return original;
@@ -47,7 +49,8 @@ public final class ShallowCopier {
     }
     Object clone = requireNonNull(HandleCalls.call(OWN_CLONE, original));
     Class<?> base = SharingRules.jdkClassOf(original.getClass());
-    // Object.clone() knows nothing of the storage of a superclass that is not Cloneable itself.
+    // If the JDK superclass is not Cloneable, Object.clone() has left its storage shared with the
+    // original.
     if (clone != original && !Cloneable.class.isAssignableFrom(base) && hasJdkStorage(original)) {
       Object whole = content(original, ShallowCopier::fields);
       RawField.allOf(base).forEach(field -> field.set(clone, field.get(whole)));
@@ -93,7 +96,7 @@ public final class ShallowCopier {
       } else if (value != null
           && JdkWrappers.contentOf(value) == original
           && original instanceof Map) {
-        // The copy makes its own views of its keys, values and entries when it is asked for them.
+        // Clear the cached key set, values or entry set. The copy creates its own on demand.
         field.set(copy, null);
       }
     }
@@ -134,7 +137,10 @@ public final class ShallowCopier {
         && (base == object.getClass() || SharingRules.holdsData(base));
   }
 
-  /** Whether something that a container refers to, and that is no element, belongs to it. */
+  /**
+   * Whether an object that a container refers to, other than an element, is part of the container's
+   * own storage.
+   */
   private static boolean isStorage(Object part) {
     Class<?> type = part.getClass();
 
@@ -195,7 +201,10 @@ public final class ShallowCopier {
     }
   }
 
-  /** The copy of a lock is free, and nothing waits for it. */
+  /**
+   * Whether a field holds a lock's owner or waiters. These are not copied, so the copy of a lock is
+   * unlocked.
+   */
   private static boolean isHoldOnLock(Field field) {
     return field.getDeclaringClass().getPackageName().equals("java.util.concurrent.locks")
         && !Modifier.isFinal(field.getModifiers());

@@ -24,7 +24,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Makes objects that read through to a prototype. Nothing is written to the prototype. */
+/**
+ * Creates derived objects, whose fields read through to a prototype until they are written. The
+ * prototype is not modified, and has no reference to its children.
+ */
 public final class Deriver {
   private static final MethodType TYPE = methodType(Object.class, Object.class);
 
@@ -55,13 +58,15 @@ public final class Deriver {
     }
     check(type);
     ManagedLayout layout = ManagedLayout.of(type);
+    // Each step is a (child, prototype)void. The result allocates the child, runs the steps and
+    // returns the child, so it is a (prototype)Object.
     List<MethodHandle> steps = new ArrayList<>();
     steps.add(requireNonNull(layout.chain()).prototype.setter());
     for (RawField field : copied(type)) {
       steps.add(MethodHandles.filterArguments(field.setter(), 1, field.getter()));
     }
     layout.fields().forEach(field -> steps.add(field.inheritor()));
-    // As after a constructor that sets final fields (JLS 17.5).
+    // Publish safely, as the end of a constructor does for final fields (JLS 17.5).
     steps.add(MethodHandles.dropArguments(FENCE, 0, Object.class, Object.class));
     MethodHandle child =
         MethodHandles.dropArguments(MethodHandles.identity(Object.class), 1, Object.class);
@@ -69,7 +74,7 @@ public final class Deriver {
         MethodHandles.foldArguments(child, inTurn(steps)), ObjectAllocator.of(type));
   }
 
-  /** Returns the fields that do not read through. */
+  /** Returns the fields that are copied to the child, because they cannot read through. */
   static List<RawField> copied(Class<?> type) {
     List<RawField> fields = new ArrayList<>(RawField.allOf(type));
     fields.removeIf(RawField::isPlumbing);
@@ -77,7 +82,10 @@ public final class Deriver {
     return fields;
   }
 
-  /** A balanced tree keeps many fields within the depth to which the JIT inlines. */
+  /**
+   * Combines steps to run in order. They are nested as a balanced tree, so that many fields stay
+   * within the JIT's inlining depth.
+   */
   private static MethodHandle inTurn(List<MethodHandle> steps) {
     int half = steps.size() / 2;
     return half == 0

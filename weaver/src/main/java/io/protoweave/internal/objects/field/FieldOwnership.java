@@ -8,7 +8,10 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Tells and changes which fields of a {@code Delegating} object are its own. */
+/**
+ * Queries and changes whether a field of a {@code Delegating} object has its own value or inherits
+ * its prototype's.
+ */
 public final class FieldOwnership {
   private FieldOwnership() {}
 

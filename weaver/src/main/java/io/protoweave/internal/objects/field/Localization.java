@@ -30,15 +30,16 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call of {@code localize}, and the views that its result has made of what the prototype
- * reaches. A value has one view, so sharing and cycles are as in the original.
+ * The state of one call of {@code localize}. The localized object sees each mutable value that its
+ * prototype reaches through a <em>stand-in</em>, which keeps writes away from the original. Each
+ * value has one stand-in, so shared references and cycles are preserved.
  *
- * <p>The view of a {@code Delegating} object is a derived object. That of a map, list or set is an
- * {@link Overlay}, and that of a JDK wrapper is the same wrapper around its content's view. Any
- * other container is copied, with the views of its elements in it.
+ * <p>The stand-in for a {@code Delegating} object is a derived object. For a map, list or set it is
+ * an {@link Overlay}, and for a JDK wrapper it is the same wrapper around the content's stand-in.
+ * Any other container is copied, with stand-ins for its elements.
  */
 public final class Localization implements ViewFactory {
-  /** An object that is localized from a localized one shares its lock, and so do their overlays. */
+  /** Guards all overlays. An object that is localized from a localized one shares its lock. */
   private final Object lock;
 
   private final WeakIdentityMap<Object, WeakReference<Object>> views = new WeakIdentityMap<>();
@@ -49,7 +50,10 @@ public final class Localization implements ViewFactory {
 
   private final ViewGraph graph = new ViewGraph();
 
-  /** Fills in the views that still hold the original's values. A queue avoids recursion. */
+  /**
+   * Steps that fill in stand-ins that still hold the original's values. They are queued to avoid
+   * recursion.
+   */
   private final Deque<Runnable> unfinished = new ArrayDeque<>();
 
   private WeakReference<@Nullable Object> root = new WeakReference<>(null);
@@ -80,7 +84,8 @@ public final class Localization implements ViewFactory {
   }
 
   /**
-   * Reads a field that a localized object inherits. Each localized object on the way has its view.
+   * Reads a field that a localized object inherits. Each localized object in the prototype chain
+   * wraps the value in its own stand-in, starting nearest the owner.
    */
   static @Nullable Object read(ManagedField field, Object object) {
     Deque<Object> localized = new ArrayDeque<>();
@@ -98,7 +103,10 @@ public final class Localization implements ViewFactory {
     return value;
   }
 
-  /** Returns the view of a field's value. A view that has been written to outlasts its value. */
+  /**
+   * Returns the stand-in for a field's value. A stand-in that has been written to stays, even if
+   * the prototype's field changes.
+   */
   private @Nullable Object follow(Object owner, Field field, @Nullable Object value) {
     Map<Field, NestedView> known = LocalizedState.of(owner).views;
     NestedView view = known.get(field);
@@ -119,7 +127,7 @@ public final class Localization implements ViewFactory {
     }
   }
 
-  /** Whether an object has written to the view of a field that it inherits. */
+  /** Whether an object has written to the stand-in of a field that it inherits. */
   static boolean hasWrittenInside(ManagedField field, Object object) {
     Localization localization = of(object);
     if (localization == null) {
@@ -144,11 +152,12 @@ public final class Localization implements ViewFactory {
     }
   }
 
-  /** A nested view that the object also reaches some other way keeps its edits. */
+  /** A nested stand-in that the object also reaches some other way keeps its edits. */
   private void forget(Object view, Object owner) {
     Set<Object> kept = graph.reach(ownersOf(owner), List.of(view));
     for (Object nested : graph.reach(List.of(view), ownersOf(owner))) {
-      // An overlay is emptied instead, so that a read-only wrapper of it follows again too.
+      // Reset an overlay rather than drop it, so that a read-only wrapper around it also follows
+      // the original again.
       if (nested == view && view instanceof Overlay overlay) {
         overlay.edits().reset();
       } else if (!kept.contains(nested) && sourceOf(nested) != nested) {
@@ -157,7 +166,10 @@ public final class Localization implements ViewFactory {
     }
   }
 
-  /** A reference back to these objects is no part of a value that they hold. */
+  /**
+   * Returns the objects at which a walk must stop. A back-reference to the owner does not make the
+   * owner part of the value.
+   */
   private List<Object> ownersOf(@Nullable Object owner) {
     List<Object> owners = new ArrayList<>();
     for (Object each : new @Nullable Object[] {root.get(), owner}) {
@@ -227,7 +239,7 @@ public final class Localization implements ViewFactory {
       return view;
     }
     if (ManagedLayout.of(source.getClass()).chain() != null) {
-      // A proxy and the object behind it have one view.
+      // A proxy and the object behind it have one stand-in.
       Object target = FrameworkProxies.unwrap(source, "Delegation.localize");
       return target == source ? derive(source) : begin(target, declared);
     }
@@ -245,7 +257,7 @@ public final class Localization implements ViewFactory {
             : copy(source, declared));
   }
 
-  /** Returns the same kind of wrapper around the view of a wrapper's content. */
+  /** Returns the same kind of wrapper around the stand-in of a wrapper's content. */
   private Object wrap(Object wrapper, Object content, Type declared) {
     boolean isOfMap = content instanceof Map && !(wrapper instanceof Map);
     Object inside = requireNonNull(begin(content, isOfMap ? Map.class : declared));
@@ -263,7 +275,10 @@ public final class Localization implements ViewFactory {
     return view;
   }
 
-  /** A copy does not follow the original, but writes stay in it. */
+  /**
+   * Copies a container that can have no overlay. The copy keeps writes local, but does not follow
+   * later changes to the original.
+   */
   private Object copy(Object source, Type declared) {
     Object copy = ObjectCopier.flat(source);
     Type elementType = elementTypeOf(source, declared);
@@ -309,7 +324,8 @@ public final class Localization implements ViewFactory {
     Object child = requireNonNull(HandleCalls.call(Deriver.DERIVE, prototype));
     requireNonNull(ManagedLayout.of(child.getClass()).chain()).localized.set(child, true);
     LocalizedState.of(child).localization = this;
-    // A container that one field declares narrowly must be copied for all that refer to it.
+    // If one field's declared type cannot hold an overlay, the container must be copied for every
+    // field that refers to it.
     for (RawField field : RawField.allOf(child.getClass())) {
       Object value = field.isPlumbing() ? null : field.get(child);
       if ((value instanceof Collection || value instanceof Map)
@@ -330,7 +346,7 @@ public final class Localization implements ViewFactory {
   private void localizeFinalFields(Object child) {
     for (RawField field : Deriver.copied(child.getClass())) {
       Object source = field.get(child);
-      // An inner class's outer object is no part of it.
+      // An inner class's outer instance is not part of its data.
       if (source != null && !field.field().getName().startsWith("this$")) {
         Object view = requireNonNull(begin(source, typeOf(child, field.field())));
         if (view != source) {

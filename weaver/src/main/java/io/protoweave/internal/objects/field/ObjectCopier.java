@@ -15,7 +15,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Copies of users' objects that stand alone: they hold all that the original takes from elsewhere.
+ * Makes self-contained copies of users' objects. Values that the original inherits from a prototype
+ * or a default are stored in the copy itself.
  */
 public final class ObjectCopier {
   private ObjectCopier() {}
@@ -65,7 +66,10 @@ public final class ObjectCopier {
     return copy;
   }
 
-  /** Returns what serialisation must write for an object. Its state still is the original's. */
+  /**
+   * Returns the object to serialise: the object itself, or a flattened copy that shares its mixin
+   * state.
+   */
   public static @Nullable Object forWriting(@Nullable Object object) {
     boolean differs =
         object != null
@@ -79,6 +83,9 @@ public final class ObjectCopier {
     return copy;
   }
 
+  /**
+   * Returns a shallow copy that has no prototype, and stores every value that the original reads.
+   */
   static Object flat(Object original) {
     if (original instanceof Overlay overlay) {
       return overlay.snapshot();

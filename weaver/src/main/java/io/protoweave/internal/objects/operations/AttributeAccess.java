@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Attributes by name. */
+/** Reads, writes and lists attributes by name, on behalf of the api. */
 public final class AttributeAccess {
   private AttributeAccess() {}
 
@@ -30,7 +30,10 @@ public final class AttributeAccess {
     return Collections.unmodifiableMap(types);
   }
 
-  /** A class that could not be woven says why as it is initialised. */
+  /**
+   * Returns a class's layout. A class that failed to weave is initialised first, which throws the
+   * real error.
+   */
   public static ManagedLayout layoutOf(Class<?> type) {
     if (Jvm.describe(type).wasWovenAtLoad() && !Jvm.describe(type).hasGainedMembers()) {
       Jvm.initialise(type);
@@ -73,7 +76,10 @@ public final class AttributeAccess {
         .reset(object);
   }
 
-  /** The values are copied together, so that those that share an object still do. */
+  /**
+   * Returns a deep copy of the attribute values. They are copied as one graph, so references shared
+   * between them are preserved.
+   */
   public static Object state(Object object, boolean whole, String operation) {
     Map<Object, @Nullable Object> values =
         read(object, attribute -> whole || !attribute.isHidden(), operation);
@@ -95,7 +101,10 @@ public final class AttributeAccess {
     return values;
   }
 
-  /** To do nothing for a class without any would hide a forgotten annotation. */
+  /**
+   * Returns a class's attributes. It throws if there are none, because that usually means a
+   * forgotten annotation.
+   */
   static Map<String, AttributeField> attributesOf(Class<?> type, String operation) {
     Map<String, AttributeField> attributes = layoutOf(type).attributes();
     if (attributes.isEmpty()) {
