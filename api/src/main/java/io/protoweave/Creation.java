@@ -84,6 +84,8 @@ public final class Creation<T> {
 
   /** Makes an object with the constructor that the arguments fit best, whatever its visibility. */
   public T create(@Nullable Object... args) {
+    // An older agent would skip the checks of the state and the @Created methods.
+    Engine.requireVersion(2, "Creation.create");
     return Engine.get(
         "Creation.create",
         type,

@@ -7,8 +7,9 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The way from this copy of the api to the agent. The api may be loaded more than once, so only JDK
- * types cross here, through a class that the agent defines where every loader finds it.
+ * Sends this copy of the api's requests to the agent. The api may be loaded more than once, so only
+ * JDK types cross here, through a class that the agent defines where every loader finds it. The
+ * operations and the rules for changing them are in the weaver's {@code ApiOperation}.
  */
 final class Engine {
   private static final String BRIDGE = "java.lang.ProtoweaveBridge";
@@ -18,7 +19,39 @@ final class Engine {
 
   private static volatile @Nullable BiFunction<String, Object, Object> agent;
 
+  /** The protocol version of the running agent, or 0 until it has been asked. */
+  private static volatile int agentVersion;
+
   private Engine() {}
+
+  /**
+   * Refuses an operation that an older agent would accept, but carry out only in part. An operation
+   * that an agent does not know at all needs no check, since the agent refuses it.
+   */
+  static void requireVersion(int needed, String operation) {
+    require(operation);
+    if (agentVersion == 0) {
+      agentVersion = askVersion();
+    }
+    if (agentVersion < needed) {
+      throw new WeaveException(
+          operation
+              + " needs a newer Protoweave agent: this api jar uses version "
+              + needed
+              + " of their protocol, and the running agent has version "
+              + agentVersion
+              + ".\n  Use an agent that is at least as new as the api jar.");
+    }
+  }
+
+  private static int askVersion() {
+    try {
+      return get("version");
+    } catch (WeaveException unknownOperation) {
+      // Release 0.1.0 is the only one that lacks this operation.
+      return 1;
+    }
+  }
 
   static @Nullable Object call(String operation, @Nullable Object... args) {
     BiFunction<String, Object, Object> entry = require(operation);
@@ -35,7 +68,7 @@ final class Engine {
     return (R) requireNonNull(call(operation, args));
   }
 
-  /** A hot operation has a constant handle, through which the JIT can see. */
+  /** Calls through a constant method handle, so that the JIT can inline this frequent operation. */
   static @Nullable Object send(Object target, String method, @Nullable Object[] args) {
     require("send");
     try {
@@ -114,6 +147,9 @@ final class Engine {
         operation + " needs the Protoweave agent, which is not running.\n  " + ADD_THE_FLAG);
   }
 
+  /**
+   * Rewraps a {@code WeaveException} of the agent's copy of the api, so that callers can catch it.
+   */
   private static RuntimeException ofThisCopy(RuntimeException e) {
     boolean foreign =
         !(e instanceof WeaveException)

@@ -3,6 +3,15 @@ package io.protoweave.internal.bridge;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.internal.objects.field.Deriver;
+import io.protoweave.internal.objects.field.FieldOwnership;
+import io.protoweave.internal.objects.field.Localization;
+import io.protoweave.internal.objects.field.ObjectCopier;
+import io.protoweave.internal.objects.operations.AttributeAccess;
+import io.protoweave.internal.objects.operations.ClassState;
+import io.protoweave.internal.objects.operations.DescriptionBuilder;
+import io.protoweave.internal.objects.operations.IntrospectionQueries;
+import io.protoweave.internal.objects.operations.SearchPath;
+import io.protoweave.internal.protocol.ApiOperation;
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
@@ -29,16 +38,12 @@ import java.lang.invoke.MethodType;
 import java.security.PrivilegedAction;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Answers the operations that arrive through the bridge class, and checks their arguments. */
 public final class BridgeEndpoint implements BiFunction<String, Object, @Nullable Object> {
-  /** The operations that give their caller nothing but what its own class was compiled to do. */
-  private static final Set<String> OF_WOVEN_CODE =
-      Set.of("link", "handle", "bind", "_state", "sender", "deriver", "serialVersion");
 
   private final Consumer<String> restart;
 
@@ -58,14 +63,14 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
    * @param restart takes the options of each later start
    */
   public static void start(Consumer<String> restart) throws ReflectiveOperationException {
-
     Class<?> bridge = Jvm.in(Object.class).defineClass(BridgeClass.bytes());
     try {
       Jvm.trusted()
           .findStaticSetter(bridge, BridgeClass.ENGINE_FIELD, BiFunction.class)
           .invoke(new BridgeEndpoint(restart));
       MissedClasses missed = new MissedClasses();
-      // This loads what it needs to pass over the agent's own classes, before it hears of any.
+      // A first call loads the classes that the listener needs. Loading them from inside a
+      // notification would notify it again.
       missed.accept(Object.class);
       Jvm.trusted().findStaticSetter(bridge, BridgeClass.DEFINED, Consumer.class).invoke(missed);
     } catch (Throwable e) {
@@ -78,7 +83,8 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
   public static void restart(String options) throws ReflectiveOperationException {
     Object engine = requireNonNull(bridge()).getMethod(BridgeClass.ENGINE_FIELD).invoke(null);
 
-    ((BiFunction<String, Object, Object>) engine).apply("restart", new Object[] {options});
+    ((BiFunction<String, Object, Object>) engine)
+        .apply(ApiOperation.RESTART.wireName(), new Object[] {options});
   }
 
   private static @Nullable Class<?> bridge() {
@@ -90,9 +96,10 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
   }
 
   @Override
-  public @Nullable Object apply(String operation, Object arguments) {
-    if (!OF_WOVEN_CODE.contains(operation)) {
-      Privileged.checkCaller(operation);
+  public @Nullable Object apply(String wireName, Object arguments) {
+    ApiOperation operation = ApiOperation.named(wireName);
+    if (operation.needsPermission()) {
+      Privileged.checkCaller(wireName);
     }
     return Privileged.get(
         new PrivilegedAction<@Nullable Object>() {
@@ -109,27 +116,61 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
 
   private @Nullable Object perform(OperationCall call) throws Throwable {
     return switch (call.operation()) {
-      case "link" ->
+      case LINK ->
           SiteLinker.link((Lookup) call.at(0), (MethodType) call.at(2), (String) call.at(3));
-      case "handle" ->
+      case HANDLE ->
           SiteLinker.handle((Lookup) call.at(0), (String) call.at(1), (String) call.at(2));
-      case "serialVersion" -> Jvm.describe(call.type(1)).compiledSerialVersion((Long) call.at(0));
-      case "bind" -> MixinBinding.claim(call.at(0));
-      case "_state" -> state(call.at(0), call.type(1));
-      case "sender" -> MemberHandles.own(BridgeEndpoint.class, "send");
-      case "deriver" -> Deriver.DERIVE;
-      case "as" -> InterfaceViews.as(call.given(0, "target"), (Class<?>) call.given(1, "view"));
-      case "reopen" -> reopen(call.type(0), ingredients(call));
-      case "mixin" -> mixin(call.given(0, "object"), ingredients(call));
-      case "apply" -> applyEach(mixins(call, 0));
-      case "restart" -> {
-        restart.accept((String) call.at(0));
-        yield null;
-      }
-      default -> ObjectOperations.perform(call);
+      case SERIAL_VERSION -> Jvm.describe(call.type(1)).compiledSerialVersion((Long) call.at(0));
+      case BIND -> MixinBinding.claim(call.at(0));
+      case STATE -> state(call.at(0), call.type(1));
+      case SENDER -> MemberHandles.own(BridgeEndpoint.class, "send");
+      case DERIVER -> Deriver.DERIVE;
+      case VERSION -> ApiOperation.PROTOCOL_VERSION;
+      case RESTART -> restartWith((String) call.at(0));
+      case AS -> InterfaceViews.as(call.given(0, "target"), (Class<?>) call.given(1, "view"));
+      case REOPEN -> reopen(call.type(0), layerSources(call));
+      case MIXIN -> mixin(call.object(), layerSources(call));
+      case APPLY -> applyEach(mixins(call, 0));
+      case PROTOTYPE_OF -> FieldOwnership.prototypeOf(call.object());
+      case IS_OWN -> FieldOwnership.isOwn(call.object(), call.name(1));
+      case DROP -> ObjectOperations.drop(call);
+      case LOCALIZE -> Localization.localize(call.object());
+      case ATTRIBUTE_TYPES -> AttributeAccess.typesOf(call.type(0));
+      case GET_ATTRIBUTE -> AttributeAccess.get(call.object(), call.name(1), call.wireName());
+      case SET_ATTRIBUTE -> ObjectOperations.setAttribute(call);
+      case RESET_ATTRIBUTE -> ObjectOperations.resetAttribute(call);
+      case ATTRIBUTE_STATE -> ObjectOperations.attributeState(call);
+      case DEFAULT_OF -> ObjectOperations.defaultOf(call);
+      case SET_DEFAULT -> ObjectOperations.setDefault(call);
+      case CREATE -> ObjectOperations.create(call);
+      case INTERCEPT -> ObjectOperations.intercept(call);
+      case SINGLETON -> ObjectOperations.singleton(call.type(0));
+      case COPY -> ObjectCopier.shallow(ObjectOperations.copyable(call));
+      case DEEP_COPY -> ObjectCopier.deep(ObjectOperations.copyable(call));
+      case EXTEND, DEEP_EXTEND -> ObjectOperations.extend(call);
+      case PROXY -> ObjectOperations.proxy(call);
+      case ASYNC -> ObjectOperations.async(call);
+      case CLASS_STATE -> ClassState.of(call.type(0), call.type(1));
+      case LOAD -> SearchPath.of(call.type(0)).load(call.name(1));
+      case LOAD_MIXIN -> ObjectOperations.loadMixin(call);
+      case ADD_SEARCH_PATH -> ObjectOperations.addSearchPath(call);
+      case LOCK_SEARCH_PATHS -> ObjectOperations.lockSearchPaths(call);
+      case CAN -> call.hasNoNull() && IntrospectionQueries.can(call.at(0), call.name(1));
+      case DOES -> call.hasNoNull() && IntrospectionQueries.does(call.at(0), call.at(1));
+      case ISA -> call.hasNoNull() && IntrospectionQueries.isa(call.at(0), call.at(1));
+      case FULFILS -> call.hasNoNull() && ObjectOperations.fulfils(call);
+      case REQUIRE -> ObjectOperations.require(call);
+      case NAME_OF -> IntrospectionQueries.nameOf(call.object());
+      case DESCRIBE -> DescriptionBuilder.of(call.given(0, "target"));
     };
   }
 
+  private @Nullable Void restartWith(String options) {
+    restart.accept(options);
+    return null;
+  }
+
+  /** The target of the handle that {@link ApiOperation#SENDER} returns. */
   static @Nullable Object send(
       @Nullable Object target, @Nullable String method, @Nullable Object @Nullable [] args)
       throws Throwable {
@@ -148,16 +189,16 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
     return StateArray.state(StateStorage.slotsOf(owner), owner, PlainStateKey.of(type));
   }
 
-  private static Runnable reopen(Class<?> type, List<LayerSource> ingredients) {
+  private static Runnable reopen(Class<?> type, List<LayerSource> sources) {
     checkTarget(type, "reopen");
     List<ClassPatch.Part> parts = new ArrayList<>();
-    for (LayerSource ingredient : ingredients) {
-      parts.add(new ClassPatch.Part(type, ingredient));
+    for (LayerSource source : sources) {
+      parts.add(new ClassPatch.Part(type, source));
     }
     return ClassPatch.apply(parts, caller());
   }
 
-  private static Runnable mixin(Object target, List<LayerSource> ingredients) {
+  private static Runnable mixin(Object target, List<LayerSource> sources) {
     if (target instanceof Class<?> type) {
       throw Problems.error(
           type.getName() + " is a class, and mixin takes one object.",
@@ -165,7 +206,7 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
           "Use Prototypes.reopen for a class.");
     }
     checkTarget(target.getClass(), "mixin");
-    return ObjectPatch.apply(target, ingredients);
+    return ObjectPatch.apply(target, sources);
   }
 
   private static Runnable applyEach(List<LayerSource> mixins) {
@@ -209,7 +250,10 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
     }
   }
 
-  private static List<LayerSource> ingredients(OperationCall call) {
+  /**
+   * The api sends {@code (target, mixins)} or {@code (target, method, body, Interceptor.class)}.
+   */
+  private static List<LayerSource> layerSources(OperationCall call) {
     if (call.args().length == 2) {
       return mixins(call, 1);
     }
@@ -223,7 +267,7 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
     if (mixins.isEmpty()) {
       throw Problems.error(
           "No mixin is given, so nothing would change.",
-          "Prototypes." + call.operation(),
+          "Prototypes." + call.wireName(),
           "List at least one mixin class.");
     }
     return mixins;

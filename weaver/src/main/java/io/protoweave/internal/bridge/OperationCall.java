@@ -2,24 +2,39 @@ package io.protoweave.internal.bridge;
 
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.WeaveException;
+import io.protoweave.internal.protocol.ApiOperation;
 import io.protoweave.internal.runtime.patch.LayerSource;
 import io.protoweave.internal.support.Problems;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One operation that has come through the bridge, with arguments that are yet to be checked. */
 @SuppressWarnings("ArrayRecordComponent")
-record OperationCall(String operation, @Nullable Object[] args) {
-  /** Returns an argument that the api or the woven code has made. */
+record OperationCall(ApiOperation operation, @Nullable Object[] args) {
+  String wireName() {
+    return operation.wireName();
+  }
+
+  /** Whether every argument is given. The api's yes-or-no queries return false for a null. */
+  boolean hasNoNull() {
+    return !Arrays.asList(args).contains(null);
+  }
+
+  /** Returns the first argument, where the api's method calls it {@code object}. */
+  Object object() {
+    return given(0, "object");
+  }
+
+  /** Returns an argument that the api or the woven code supplies itself, which is never null. */
   Object at(int index) {
     return requireNonNull(args[index]);
   }
 
-  /** Returns an argument that the user has given. */
+  /** Returns an argument that comes from the user, or throws an error that names the parameter. */
   Object given(int index, String parameter) {
-    return given(args[index], operation, parameter);
+    return given(args[index], wireName(), parameter);
   }
 
   Class<?> type(int index) {
@@ -41,15 +56,8 @@ record OperationCall(String operation, @Nullable Object[] args) {
   List<LayerSource> mixins(int index) {
     List<LayerSource> mixins = new ArrayList<>();
     for (Class<?> mixin : (Class<?>[]) given(index, "mixins")) {
-      mixins.add(LayerSource.mixin((Class<?>) given(mixin, operation, "mixin")));
+      mixins.add(LayerSource.mixin((Class<?>) given(mixin, wireName(), "mixin")));
     }
     return mixins;
-  }
-
-  WeaveException unknown() {
-    return new WeaveException(
-        "This agent does not know the operation "
-            + operation
-            + ".\n  Use an agent that is at least as new as the api jar.");
   }
 }
