@@ -5,7 +5,10 @@ package io.protoweave;
  * where they declare an instance method with a body (JVMS 5.5).
  */
 interface AgentCheck {
-  /** Not for use; an interface has no other way to run code as it is initialised. */
+  /**
+   * Not for use. A field initialiser is the only way for an interface to run code when it is
+   * initialised.
+   */
   boolean PROTOWEAVE_AGENT_AT_START = Engine.warnIfMissing();
 
   @SuppressWarnings("UnusedMethod")

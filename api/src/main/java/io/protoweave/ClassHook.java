@@ -7,8 +7,8 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Marks a static method of one {@code Class<?>} parameter that hears of a class. For load-time
- * layers and subclasses, it runs when that class has been initialised.
+ * Marks a static method of one {@code Class<?>} parameter that is called when something happens to
+ * a class. For load-time layers and subclasses, it runs when that class has been initialised.
  *
  * <pre>{@code
  * @ClassHook(ClassHook.On.SUBCLASSED) static void register(Class<?> subclass) { ... }
@@ -18,7 +18,7 @@ import java.lang.annotation.Target;
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.METHOD)
 public @interface ClassHook {
-  /** What it hears of. */
+  /** The event that it is called for. */
   On value();
 
   /** What can happen to a class. */

@@ -7,8 +7,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A creation as an {@link Interceptor} sees it. It is made here, so that it is of this copy of the
- * api.
+ * A creation as an {@link Interceptor} sees it. It is created here so that it implements this copy
+ * of the api's {@link Invocation}.
  */
 final class CreationCall implements Invocation {
   private final String name;

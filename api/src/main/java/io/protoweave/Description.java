@@ -102,7 +102,7 @@ public final class Description {
       return parts.get(1);
     }
 
-    /** Returns the name of the class in whose stack it lies. */
+    /** Returns the name of the class whose stack holds this step. */
     public String on() {
       return parts.get(2);
     }

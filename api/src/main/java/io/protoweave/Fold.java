@@ -7,9 +7,9 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Makes a call run the method in every layer that has it, bottom first, and combine the results. It
- * stands on any one declaration in a marked class, a marker or a mixin. The methods need no {@code
- * _super}, which would run those beneath a second time. A null result is passed over.
+ * Makes a call run the method in every layer that has it, bottom first, and combine the results.
+ * Put it on any one declaration in a marked class, a marker or a mixin. The methods need no {@code
+ * _super}, which would run those beneath a second time. A null result is ignored.
  *
  * <pre>{@code
  * @Fold(Combine.CONCAT) List<String> problems() { return List.of(); }

@@ -8,8 +8,8 @@ import java.lang.annotation.Target;
 
 /**
  * Refuses mixins, patches and others' advice on this method, in its class and wherever it is
- * inherited. A wildcard passes over it. A subclass may still override it. This guards against
- * mistakes, not against hostile code.
+ * inherited. A wildcard skips it. A subclass may still override it. This guards against mistakes,
+ * not against hostile code.
  *
  * <pre>{@code
  * @Guarded boolean isAuthorised(User user) { ... }

@@ -3,9 +3,9 @@ package io.protoweave;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks about an object, or about a class where the target is a {@link Class}. A question never
- * throws for a mere no: a null target, or an unknown name, gives false. A class may be named in
- * full or by its simple name.
+ * Asks about an object, or about a class where the target is a {@link Class}. The boolean methods
+ * return false for a null target or an unknown name. A class may be named in full or by its simple
+ * name.
  *
  * <pre>{@code
  * if (Introspection.does(shop, Discount.class)) { ... }
@@ -51,7 +51,7 @@ public final class Introspection {
   }
 
   /**
-   * Insists that it {@link #fulfils} an interface.
+   * Checks that it {@link #fulfils} an interface.
    *
    * @throws WeaveException which lists all that it lacks
    */

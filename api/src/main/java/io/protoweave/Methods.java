@@ -5,7 +5,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Calls methods later. Each is chosen at the moment of the call, as by {@link Prototypes#send}, so
- * it meets the layers of that moment. Where the target is a {@link Class}, the method is static.
+ * it runs through the layers of that moment. Where the target is a {@link Class}, the method is
+ * static.
  *
  * <pre>{@code
  * IntSupplier three = Methods.proxy(IntSupplier.class, shop, "price", 3);

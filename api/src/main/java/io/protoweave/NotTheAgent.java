@@ -1,6 +1,6 @@
 package io.protoweave;
 
-/** Answers a {@code -javaagent} that names the api's jar. */
+/** Prints a clear error if {@code -javaagent} names the api's jar by mistake. */
 final class NotTheAgent {
   private NotTheAgent() {}
 

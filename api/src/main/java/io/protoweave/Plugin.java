@@ -20,10 +20,13 @@ import java.util.Optional;
  * }</pre>
  */
 public interface Plugin {
-  /** Returns the name by which its options are set, and a class does {@link Without} it. */
+  /** Returns the name used for its options, and in {@link Without}. */
   String name();
 
-  /** Returns its place. A higher one runs later, and its mixins lie above; ties go by name. */
+  /**
+   * Returns its order. A higher one runs later, and its mixins go above those of lower ones. Ties
+   * are ordered by name.
+   */
   default int order() {
     return 0;
   }

@@ -7,7 +7,7 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Keeps {@link Plugin}s from a class, by name. The built-in ones are {@code attributes}, {@code
+ * Opts a class out of the named {@link Plugin}s. The built-in ones are {@code attributes}, {@code
  * advice} and {@code dispatch}, which then ignore their annotations in it. {@code *} stands for
  * all. Subclasses choose for themselves.
  *
