@@ -1,4 +1,7 @@
-/** Connects the weaver to the JVM's instrumentation. */
+/**
+ * Starts the agent and connects the weaver to the JVM's instrumentation. Start with {@code
+ * Launcher}.
+ */
 @NullMarked
 package io.protoweave.agent.internal;
 

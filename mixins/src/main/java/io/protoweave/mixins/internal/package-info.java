@@ -1,7 +1,4 @@
-/**
- * Starts the agent and connects the weaver to the JVM's instrumentation. Start with {@code
- * Launcher}.
- */
+/** General utilities for the mixins' implementations. Not API. */
 @NullMarked
 package io.protoweave.mixins.internal;
 
