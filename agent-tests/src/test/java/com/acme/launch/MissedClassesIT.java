@@ -168,6 +168,19 @@ class MissedClassesIT {
   }
 
   @Test
+  void aThreadWithTheSmallestStackCanStillLoadAMarkedClass() {
+    Path classes =
+        compile(
+            "",
+            """
+      Thread small = new Thread(null, () -> System.out.println(Safe.class.getDeclaredMethods().length > 2), "small", 1);
+      small.start();
+      small.join();""");
+    assertThat(Java.run(Project.WITH_AGENT, "-cp", classes.toString(), "Main").lines())
+        .containsExactly("true", "denied denied");
+  }
+
+  @Test
   void anErrorInsideTheTransformerFailsTheDefinitionAndALaterTrySucceeds() throws Exception {
     Path classes = compile("", "");
     AtomicBoolean broken = new AtomicBoolean(true);

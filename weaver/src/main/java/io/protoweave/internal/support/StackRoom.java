@@ -6,8 +6,10 @@ package io.protoweave.internal.support;
  * permanently unusable, so it is better to overflow here.
  */
 public final class StackRoom {
-  /** Each frame holds eight longs, so this takes some 24 KB compiled, and 60 KB interpreted. */
-  private static final int FRAMES = 256;
+  /**
+   * These frames take about 15 KB in the interpreter, which the JVM's smallest thread can spare.
+   */
+  private static final int FRAMES = 64;
 
   private StackRoom() {}
 

@@ -121,8 +121,11 @@ public final class LiveWeaver {
     pool.noteDefinition(name);
     try {
       Weaver.Result result = Weaver.define(pool, bytes, awaited.awaits(name));
-      if (result.description().wasWovenAtLoad()) {
-        entry(pool, name).description = result.description();
+      Entry entry = result.description().wasWovenAtLoad() ? entry(pool, name) : null;
+      // Two threads may race to define one class, and the loser must not undo what a patch has
+      // added.
+      if (entry != null && entry.requested == null) {
+        entry.description = result.description();
       }
       byte[] woven = announce(pool, name, result);
       outcomes.in(pool).put(name, Outcome.DONE);

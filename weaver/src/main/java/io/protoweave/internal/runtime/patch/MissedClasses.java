@@ -88,7 +88,9 @@ public final class MissedClasses implements Consumer<Class<?>> {
     }
     String name = Types.nameOf(type);
     boolean isMarked = LoadedKinds.isSurelyMarked(type);
-    if (isMarked && failure instanceof VirtualMachineError exhausted) {
+    // An overflow may have come before the class's own @With was read, and a retry is harmless.
+    if (failure instanceof VirtualMachineError exhausted
+        && (isMarked || exhausted instanceof StackOverflowError)) {
       throw exhausted;
     }
     if (isMarked && failure != null) {
