@@ -25,8 +25,8 @@ public final class Instances {
   }
 
   /**
-   * Puts a layer on each {@link Creation} of a class or its subclasses; {@code new} does not meet
-   * it. The call's arguments are the constructor's, and its name is that of the class. The layer
+   * Puts a layer on each {@link Creation} of a class or its subclasses; it does not run for {@code
+   * new}. The call's arguments are the constructor's, and its name is that of the class. The layer
    * may proceed with others, or return another object of the class.
    */
   public static Patch intercept(Class<?> type, Interceptor layer) {

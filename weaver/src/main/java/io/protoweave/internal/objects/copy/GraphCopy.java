@@ -60,7 +60,8 @@ public final class GraphCopy {
   }
 
   /**
-   * Has the copy refer to the copy of {@code substitute} wherever the original has {@code object}.
+   * Makes the copy refer to the copy of {@code substitute} wherever the original has {@code
+   * object}.
    */
   public Object substitute(Object object, Object substitute) {
     Object copy = requireNonNull(shellOf(substitute));
@@ -143,7 +144,7 @@ public final class GraphCopy {
     Rehashing.refill(map, entries);
   }
 
-  /** Returns what the copy has in place of an object. It may be unfinished until the end. */
+  /** Returns an object's copy, which may still be an unfinished shell. */
   public @Nullable Object shellOf(@Nullable Object original) {
     Object known = copies.get(original);
     if (original == null || known != null) {

@@ -9,8 +9,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The key under which each derived object keeps its counterpart of one of a prototype's own layers.
- * As state, that is made once, and so is its mixin instance.
+ * The key under which a derived object stores its borrowed copy of one of its prototype's own
+ * layers. Storing the copy as state ensures that it, and its mixin instance, are created only once.
  */
 public final class InheritedLayerKey extends StateKey {
   private final LayerType type;

@@ -14,8 +14,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives a derived object its prototypes' own layers, beneath its own. A prototype does not know its
- * children, so each read of a child's layers first checks them against the chain.
+ * Lets a derived object borrow its prototypes' own layers, beneath its own. A prototype has no
+ * reference to its children, so it cannot notify them of a change. Each read of a child's layers
+ * therefore validates them against the prototype chain first.
  */
 public final class PrototypeLayers {
   private static final MethodHandle CURRENT = MemberHandles.own(PrototypeLayers.class, "current");
@@ -43,15 +44,15 @@ public final class PrototypeLayers {
     ClassStacks stacks = ClassStacks.of(child.getClass());
     StateStorage store = StateStorage.ofClass(stacks.type());
     while (true) {
-      @Nullable Object[] slots = store.read(child);
-      ObjectLayers present = ObjectLayers.in(slots, stacks).borrowed();
+      @Nullable Object[] stateArray = store.read(child);
+      ObjectLayers present = ObjectLayers.in(stateArray, stacks).borrowed();
       for (Object at = chain.prototypeOf(child);
           at != null && present != null;
           at = chain.prototypeOf(at)) {
         present = present.past(ObjectLayers.in(store.read(at), stacks));
       }
       if (present != null && present.isEmpty()) {
-        return slots;
+        return stateArray;
       }
       ObjectLayers.commit(child, counterparts(chain, child, stacks), Layer::isBorrowed);
     }

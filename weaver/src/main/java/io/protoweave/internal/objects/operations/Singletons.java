@@ -9,7 +9,7 @@ import io.protoweave.internal.support.Problems;
 import java.lang.invoke.MethodHandle;
 import java.util.function.Supplier;
 
-/** The one object of each {@code Singleton} class. */
+/** Holds the single instance of each {@code Singleton} class. */
 public final class Singletons {
   public static final MethodHandle CHECK = MemberHandles.own(Singletons.class, "check");
   public static final MethodHandle CLAIM = MemberHandles.own(Singletons.class, "claim");
@@ -27,8 +27,8 @@ public final class Singletons {
   public static Object of(Class<?> type, Supplier<Object> constructor) {
     ComputeOnce<Object> one = ALL.get(type);
     if (one.ifMade() == null) {
-      // A static initialiser may make the object too, so it must not wait for one who holds the
-      // lock.
+      // Initialise the class before taking the lock. Its static initialiser may create the instance
+      // too, which could otherwise deadlock.
       Jvm.initialise(type);
     }
     return one.get(
@@ -40,14 +40,20 @@ public final class Singletons {
                 "Use this there."));
   }
 
-  /** Runs as a constructor starts, so that a refused one has no effects. */
+  /**
+   * Refuses a second instance. It runs right after {@code super(..)}, so the rest of a refused
+   * constructor has no effects.
+   */
   static void check(Object object) {
     if (ALL.get(object.getClass()).ifMade() != null) {
       throw second(object.getClass());
     }
   }
 
-  /** Runs as a constructor of {@code type} ends. Only a finished object counts. */
+  /**
+   * Registers the instance as a constructor of {@code type} returns, so that a failed construction
+   * does not count.
+   */
   static void claim(Class<?> type, Object object) {
     if (object.getClass() == type && !ALL.get(type).offer(object)) {
       throw second(type);
