@@ -3,6 +3,7 @@ package com.acme.corpus;
 import com.acme.support.Project;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -30,6 +31,24 @@ class LibrariesLong {
   }
 
   @Test
+  void jacksonDatabind() throws IOException {
+    Corpus.check(
+        folder,
+        "jackson-databind",
+        new Path[] {
+          Project.library("jackson-databind"),
+          Project.library("jackson-core"),
+          Project.library("jackson-annotations")
+        },
+        """
+        record Order(String id, List<Integer> counts, Map<String, Thread.State> states) {}
+        var mapper = new com.fasterxml.jackson.databind.ObjectMapper();
+        String json = mapper.writeValueAsString(new Order("a", List.of(1, 2), Map.of("k", Thread.State.NEW)));
+        return List.of(json, mapper.readValue(json, Order.class), mapper.readTree(json).deepCopy().toString());
+        """);
+  }
+
+  @Test
   void h2() throws IOException {
     Corpus.check(
         folder,
@@ -49,7 +68,19 @@ class LibrariesLong {
 
   @Test
   void kotlin() throws IOException {
-    Corpus.check(folder, "Kotlin", Project.libraries("kotlin-stdlib"), Workloads.KOTLIN);
+    String reason =
+        "(it is inline,|@JvmStatic adds it|@JvmOverloads adds it|DefaultImpls only serves|a value class is mostly unboxed)";
+    Corpus.check(
+        folder,
+        "Kotlin",
+        Project.libraries("kotlin-stdlib"),
+        Workloads.KOTLIN,
+        new Corpus.Allowed(
+            PassThrough.SKIPPED_BY_KOTLIN + "(it is inline,|@JvmStatic adds it)",
+            List.of(
+                "Kotlin code skips the layer on .*: " + reason,
+                "Kotlin code skips the layer on .*: the code of a class uses its final properties' fields",
+                ".* is a suspend function, so proceed\\(\\) returns COROUTINE_SUSPENDED")));
   }
 
   @Test

@@ -11,20 +11,16 @@ class ModernLibraryIT {
   @TempDir Path folder;
 
   @Test
-  void jacksonDatabind() throws IOException {
+  void gson() throws IOException {
     Corpus.check(
         folder,
-        "jackson-databind",
-        new Path[] {
-          Project.library("jackson-databind"),
-          Project.library("jackson-core"),
-          Project.library("jackson-annotations")
-        },
+        "Gson",
+        Project.libraries("gson"),
         """
         record Order(String id, List<Integer> counts, Map<String, Thread.State> states) {}
-        var mapper = new com.fasterxml.jackson.databind.ObjectMapper();
-        String json = mapper.writeValueAsString(new Order("a", List.of(1, 2), Map.of("k", Thread.State.NEW)));
-        return List.of(json, mapper.readValue(json, Order.class), mapper.readTree(json).deepCopy().toString());
+        var gson = new com.google.gson.GsonBuilder().serializeNulls().create();
+        String json = gson.toJson(new Order("a", List.of(1, 2), Map.of("k", Thread.State.NEW)));
+        return List.of(json, gson.fromJson(json, Order.class), com.google.gson.JsonParser.parseString(json).deepCopy().toString());
         """);
   }
 }

@@ -25,6 +25,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.Type;
@@ -35,6 +37,14 @@ import org.objectweb.asm.tree.MethodNode;
 public final class PassThrough {
   /** How many calls have gone through a layer. It is not exact under threads. */
   public static long calls;
+
+  /** The start of the reason under which the methods that Kotlin does not call are counted. */
+  static final String SKIPPED_BY_KOTLIN = "Kotlin code would skip a layer: ";
+
+  /** Finds the method's name, the reason and the advice in one problem of a refusal. */
+  private static final Pattern KOTLIN_PROBLEM =
+      Pattern.compile(
+          "(?m)^Kotlin code would skip a layer on [^(]*\\.([^.(]+)\\([^:]*: (.*)\\n  in (.*)");
 
   final Map<String, Integer> refusals = new TreeMap<>();
   int classes;
@@ -122,15 +132,50 @@ public final class PassThrough {
       methods += counts.getOrDefault("*", 0);
       counts.remove("*");
     }
-    if (!counts.isEmpty() && refusalOf(type, counts) != null) {
-      counts.forEach(
-          (name, count) -> {
-            String refusal = refusalOf(type, Map.of(name, count));
-            if (refusal != null) {
-              refusals.merge(refusal, count, Integer::sum);
-            }
-          });
+    layer(type, counts);
+  }
+
+  /**
+   * Layers the names that the agent accepts, and counts the methods of the others by reason. Advice
+   * selects by name, so the overloads of a name are layered or refused together.
+   */
+  private void layer(Class<?> type, Map<String, Integer> counts) {
+    String refusal = counts.isEmpty() ? null : refusalOf(type, counts);
+    if (refusal == null) {
+      return;
     }
+    Map<String, Integer> rest = withoutSkippedByKotlin(counts, refusal);
+    if (rest.size() < counts.size()) {
+      layer(type, rest);
+    } else if (counts.size() == 1) {
+      counts
+          .values()
+          .forEach(count -> refusals.merge(refusal.replace('\n', ' '), count, Integer::sum));
+    } else {
+      // The refusal does not say which name caused it, so a binary search finds out.
+      TreeMap<String, Integer> sorted = new TreeMap<>(counts);
+      String middle = List.copyOf(sorted.keySet()).get(sorted.size() / 2);
+      layer(type, sorted.headMap(middle));
+      layer(type, sorted.tailMap(middle));
+    }
+  }
+
+  /** Counts the names that a refusal lists as skipped by Kotlin, and returns the others. */
+  private Map<String, Integer> withoutSkippedByKotlin(Map<String, Integer> counts, String refusal) {
+    Map<String, Integer> rest = new TreeMap<>(counts);
+    Matcher problem = KOTLIN_PROBLEM.matcher(refusal);
+    while (problem.find()) {
+      String prefix = problem.group(3).contains("proceedStatic") ? "static " : "";
+      // Advice also selects a renamed function by its name in the source. If that is the only name
+      // left, it is the cause, whichever function the refusal mentions.
+      String name =
+          counts.size() == 1 ? counts.keySet().iterator().next() : prefix + problem.group(1);
+      Integer count = rest.remove(name);
+      if (count != null) {
+        refusals.merge(SKIPPED_BY_KOTLIN + problem.group(2), count, Integer::sum);
+      }
+    }
+    return rest;
   }
 
   @SuppressWarnings("unchecked")
@@ -140,7 +185,7 @@ public final class PassThrough {
       methods += counts.values().stream().mapToInt(Integer::intValue).sum();
       return null;
     } catch (WeaveException e) {
-      return e.getMessage().replace('\n', ' ');
+      return e.getMessage();
     }
   }
 
