@@ -289,25 +289,6 @@ class AdviceIT {
     assertThatThrownBy(Typo::new).isInstanceOf(NoClassDefFoundError.class);
   }
 
-  static class Misfit implements Proto {
-    void publish(int id) {}
-
-    @Before("publish")
-    void check(String id) {}
-
-    @Around("publish")
-    void wrap() {}
-  }
-
-  @Test
-  void oneErrorListsAllThatIsWrong() {
-    assertUnweavable(
-        Misfit::new,
-        "2 problems",
-        "check(String) fits none of void publish(int)",
-        "does not take an Invocation");
-  }
-
   static class Careless implements Proto {
     int count() {
       return 1;

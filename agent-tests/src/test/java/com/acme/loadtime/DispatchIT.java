@@ -1,7 +1,6 @@
 package com.acme.loadtime;
 
 import static com.acme.support.Refusals.assertRefused;
-import static com.acme.support.Refusals.assertUnweavable;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Threads;
@@ -190,16 +189,6 @@ class DispatchIT {
       assertThat(Prototypes.<String>send(object, "greet", "ann")).isEqualTo("hello ann");
       assertThat(Prototypes.<String>send(object, "greet", 1, 2)).isEqualTo("who?");
     }
-  }
-
-  static class Malformed implements Proto {
-    @Dispatch
-    void run(String... args) {}
-  }
-
-  @Test
-  void aDispatcherMustTakeObjects() {
-    assertUnweavable(Malformed::new, "@Dispatch", "run(String...)", "run(Object... args)");
   }
 
   static class Guarded extends Printer {

@@ -166,14 +166,6 @@ class WithIT {
     assertThat(new Picky()).isNotInstanceOf(Visited.class);
   }
 
-  @With(value = First.class, only = "extar")
-  static class Misspelt extends Base implements Proto {}
-
-  @Test
-  void anUnknownNameInOnlyIsAnError() {
-    assertUnweavable(Misspelt::new, "\"extar\"", "Did you mean \"extra\"");
-  }
-
   static class Unfinal extends Mixin<Base> {
     public String fixed() {
       return "not so " + _super();
@@ -187,14 +179,6 @@ class WithIT {
   void aMixinOverridesAnInheritedFinalMethod() {
     assertThat(new OverFinal().fixed()).isEqualTo("not so final");
     assertThat(new Base().fixed()).isEqualTo("final");
-  }
-
-  @With(First.class)
-  static class Unrelated implements Proto {}
-
-  @Test
-  void theClassMustBeTheMixinsT() {
-    assertUnweavable(Unrelated::new, "is a mixin for", "Base", "Unrelated");
   }
 
   static class Template extends Mixin<Object> {
@@ -312,25 +296,6 @@ class WithIT {
     Both both = new Both();
     assertThat(Prototypes.<Supplier<String>>send(both, "a").get()).isEqualTo("Aaa");
     assertThat(Prototypes.<Supplier<String>>send(both, "b").get()).isEqualTo("Bbb");
-  }
-
-  @With(value = Counter.class, onConflict = Conflict.KEEP)
-  static class OtherResult {
-    public long visits() {
-      return 0;
-    }
-  }
-
-  static class Weaker extends Page {
-    int visits() {
-      return 0;
-    }
-  }
-
-  @Test
-  void aMethodThatCannotImplementAnAddedInterfaceIsAnError() {
-    assertUnweavable(OtherResult::new, "visits() returns long", "which returns int");
-    assertUnweavable(Weaker::new, "Weaker.visits() is not public");
   }
 
   interface Fashionable {

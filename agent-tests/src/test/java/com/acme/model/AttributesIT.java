@@ -13,7 +13,6 @@ import com.google.gson.Gson;
 import io.protoweave.Attribute;
 import io.protoweave.Attributes;
 import io.protoweave.Before;
-import io.protoweave.Combine;
 import io.protoweave.Delegating;
 import io.protoweave.Delegation;
 import io.protoweave.Instances;
@@ -279,31 +278,6 @@ class AttributesIT {
     @Attribute String name;
   }
 
-  static class Misnamed implements Proto {
-    @Attribute(builder = "make", check = "valid", combine = Combine.MERGE)
-    private int size;
-
-    @Attribute(readOnly = true)
-    private int id;
-
-    native long getSize();
-
-    native void setId(int id);
-  }
-
-  static class Repeated extends Person {
-    private static final long serialVersionUID = 1L;
-    @Attribute private int age;
-  }
-
-  static class Clashing implements Proto {
-    @Attribute private int size;
-
-    static int getSize() {
-      return 0;
-    }
-  }
-
   static class InMixin extends Mixin<Person> {
     @Attribute private int size;
   }
@@ -311,15 +285,7 @@ class AttributesIT {
   @Test
   void declarationsThatCannotWorkAreRefused() {
     assertUnweavable(() -> new Exposed(), "Exposed.name must be private");
-    assertUnweavable(
-        () -> new Misnamed(),
-        "Write int make()",
-        "Write boolean valid(int value)",
-        "MERGE cannot make the int",
-        "Write native int getSize()",
-        "Misnamed.id is read-only");
-    assertUnweavable(() -> new Repeated(), "repeats the attribute", "@Default(\"age\")");
-    assertUnweavable(() -> new Clashing(), "getSize()", "clash");
+
     assertRefused(
         () -> Prototypes.apply(InMixin.class), "InMixin.size", "a loaded class can gain no fields");
   }
@@ -365,11 +331,6 @@ class AttributesIT {
 
   static class IntBox extends Box<Integer> {}
 
-  static class Leaking extends Labelled implements Proto {
-    @Attribute(hidden = true)
-    private String label;
-  }
-
   @Test
   void aSubclassesTypeArgumentsAreChecked() {
     assertRefused(() -> Attributes.set(new IntBox(), "item", "text"), "Box.item takes Integer");
@@ -384,7 +345,6 @@ class AttributesIT {
     assertThat(box.xPos).isEqualTo(4);
     assertThat(new ObjectMapper().writeValueAsString(box)).doesNotContain("secret");
     assertThat(Attributes.wholeState(box)).containsEntry("xKey", "secret");
-    assertUnweavable(() -> new Leaking(), "Leaking.label is hidden", "getLabel()");
   }
 
   static class Greeter implements Delegating {

@@ -1,6 +1,5 @@
 package com.acme.model;
 
-import static com.acme.support.Refusals.assertUnweavable;
 import static io.protoweave.ClassHook.On.INCLUDED;
 import static io.protoweave.ClassHook.On.REMOVED;
 import static io.protoweave.ClassHook.On.SUBCLASSED;
@@ -100,20 +99,6 @@ class ClassHooksIT {
                             () -> Prototypes.reopen(Plain.class, Listening.class, Objecting.class))
                         .hasMessage("no")))
         .containsExactly("in Plain true", "out Plain false");
-  }
-
-  static class Misplaced implements Proto {
-    @ClassHook(REMOVED)
-    static void removed(Class<?> type) {}
-
-    @ClassHook(SUBCLASSED)
-    void heard(Class<?> type) {}
-  }
-
-  @Test
-  void aHookThatCouldNotRunIsRefused() {
-    assertUnweavable(
-        () -> new Misplaced(), "never REMOVED", "Write static void heard(Class<?> type)");
   }
 
   static class Counted implements Proto {

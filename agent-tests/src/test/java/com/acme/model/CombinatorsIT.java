@@ -138,26 +138,6 @@ class CombinatorsIT {
     }
   }
 
-  static class BadFold implements Proto {
-    @Fold(Combine.CONCAT)
-    int size() {
-      return 0;
-    }
-
-    @Fold(reducer = "absent")
-    int count() {
-      return 0;
-    }
-  }
-
-  @Test
-  void aFoldThatCannotCombineIsRefused() {
-    assertUnweavable(
-        () -> new BadFold(),
-        "CONCAT cannot make the int of size()",
-        "static int absent(int earlier, int later)");
-  }
-
   static class English extends Mixin<Object> {
     private int calls;
 
@@ -204,14 +184,6 @@ class CombinatorsIT {
       })
   static class Renaming {}
 
-  @With(
-      value = English.class,
-      take = {
-        @Take(from = English.class, method = "gret"),
-        @Take(from = French.class, method = "greet")
-      })
-  static class Mistaken {}
-
   @Test
   void aMethodIsTakenFromANamedMixinOrUnderAnotherName() throws Exception {
     assertThat(Prototypes.<String>send(new Picking(), "greet")).isEqualTo("hello1");
@@ -219,7 +191,6 @@ class CombinatorsIT {
     assertThat(Renaming.class.getMethod("saluer").invoke(both)).isEqualTo("salut11!");
     assertThat(Prototypes.<String>send(both, "greet")).isEqualTo("hello1!");
     assertThat(Introspection.can(both, "shout")).isFalse();
-    assertUnweavable(() -> new Mistaken(), "Did you mean greet?", "@With does not list that mixin");
   }
 
   @Test

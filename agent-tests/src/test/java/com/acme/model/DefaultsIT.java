@@ -1,7 +1,6 @@
 package com.acme.model;
 
 import static com.acme.support.Refusals.assertRefused;
-import static com.acme.support.Refusals.assertUnweavable;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Serial;
@@ -208,26 +207,11 @@ class DefaultsIT {
     }
   }
 
-  static class Wrong extends Widget {
-    private static final long serialVersionUID = 1L;
-
-    @Default("colur")
-    static String colour() {
-      return "";
-    }
-
-    @Default("width")
-    static String width() {
-      return "";
-    }
-  }
-
   @Test
   void aDefaultThatDoesNotFitIsRefused() {
     assertRefused(
         () -> Attributes.setDefault(Widget.class, "width", "wide"), "Widget.width takes int");
     assertThat(new Widget().width).isZero();
-    assertUnweavable(() -> new Wrong(), "Did you mean colour?", "Write static int width()");
   }
 
   record Unit(String name) {

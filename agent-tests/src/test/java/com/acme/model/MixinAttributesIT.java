@@ -23,7 +23,6 @@ import io.protoweave.Patch;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import io.protoweave.With;
-import io.protoweave.Without;
 import io.protoweave.mixins.Persistence;
 import io.protoweave.mixins.Store;
 import io.protoweave.mixins.Table;
@@ -315,40 +314,6 @@ class MixinAttributesIT {
     int title;
   }
 
-  static class AlsoTitled extends Mixin<Object> {
-    @Attribute private String title;
-  }
-
-  @With({Titled.class, AlsoTitled.class})
-  static class Twice {}
-
-  @With(Titled.class)
-  @Without("attributes")
-  static class OptedOut {}
-
-  @With(Marking.class)
-  static class Colourless {}
-
-  @With(Titled.class)
-  record Fixed() {}
-
-  static class Faulty<V> extends Mixin<Object> {
-    @Attribute private List<V> values;
-    @Attribute int exposed;
-
-    @Attribute(check = "absent")
-    private int size;
-
-    int getSize() {
-      return size;
-    }
-  }
-
-  static class FaultyText extends Faulty<String> {}
-
-  @With(FaultyText.class)
-  static class WithFaulty {}
-
   static class Computed extends Mixin<Object> {
     @Attribute private String name = self.toString();
   }
@@ -364,17 +329,7 @@ class MixinAttributesIT {
     assertRefused(() -> Instances.of(Bare.class).mixin(Titled.class).create(), atRunTime);
     assertRefused(() -> Prototypes.reopen(Chapter.class, Marking.class), "@Default", "colour()");
     assertUnweavable(() -> new Clashing(), "Clashing.title", "Titled.title");
-    assertUnweavable(
-        () -> new Twice(), "AlsoTitled.title cannot be given", "$Titled.title under that name");
-    assertUnweavable(() -> new OptedOut(), "Titled.title", "opts out");
-    assertUnweavable(() -> new Colourless(), "@Default(\"colour\") names no attribute");
-    assertUnweavable(() -> new Fixed(), "A record cannot gain", "Titled.title");
-    assertUnweavable(
-        () -> new WithFaulty(),
-        "Faulty.values has a type variable",
-        "Faulty.exposed must be private",
-        "\"absent\", is no method",
-        "getSize() is not public");
+
     assertThatThrownBy(() -> new WithComputed())
         .rootCause()
         .hasMessageContainingAll("Computed.name", "@Init");

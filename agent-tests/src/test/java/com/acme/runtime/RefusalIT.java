@@ -3,15 +3,12 @@ package com.acme.runtime;
 import static com.acme.support.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.protoweave.Adds;
 import io.protoweave.Before;
 import io.protoweave.Invocation;
 import io.protoweave.Mixin;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import io.protoweave.Reopens;
-import io.protoweave.Shadow;
-import io.protoweave.Static;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,8 +24,6 @@ class RefusalIT {
   }
 
   static class Shop extends Base {
-    private final int limit = Integer.parseInt("3");
-    private int rate;
 
     int price(int count) {
       return count;
@@ -60,127 +55,11 @@ class RefusalIT {
     }
   }
 
-  static class WrongParameters extends Mixin<Shop> {
-    public int price(long count) {
-      return 0;
-    }
-  }
-
-  static class WrongResult extends Mixin<Shop> {
-    public long price(int count) {
-      return 0;
-    }
-  }
-
-  static class NotStatic extends Mixin<Shop> {
-    public int open() {
-      return 0;
-    }
-  }
-
-  static class SelfInStatic extends Mixin<Shop> {
-    @Static
-    public int open() {
-      return self.price(1);
-    }
-  }
-
-  static class AmbiguousStatic extends Mixin<Shop> {
-    @Static
-    public int open() {
-      return _super.open() + Shop.open() > 0 ? Shop.open() : 0;
-    }
-  }
-
-  static class StoresSuper extends Mixin<Shop> {
-    public int price(int count) {
-      Shop below = _super;
-      return below.price(count);
-    }
-  }
-
-  static class PassesSuperFromInnerClass extends Mixin<Shop> {
-    public String name() {
-      return new Object() {
-        @Override
-        public String toString() {
-          return String.valueOf(_super);
-        }
-      }.toString();
-    }
-  }
-
-  static class SuperInHelper extends Mixin<Shop> {
-    private void helper() {
-      _super();
-    }
-  }
-
-  static class WrongArguments extends Mixin<Shop> {
-    public int price(int count) {
-      return _super("one", count);
-    }
-  }
-
-  static class WrongUseOfResult extends Mixin<Shop> {
-    public String name() {
-      int length = _super();
-      return "" + length;
-    }
-  }
-
-  static class ShadowTypo extends Mixin<Shop> {
-    @Shadow int rat;
-  }
-
-  static class ShadowType extends Mixin<Shop> {
-    @Shadow long rate;
-  }
-
-  static class ShadowConstant extends Mixin<Shop> {
-    @Shadow final int limit = 0;
-  }
-
-  static class ShadowInitialised extends Mixin<Shop> {
-    @Shadow int rate = 1;
-  }
-
-  static class FinalShadowInitialised extends Mixin<Shop> {
-    @Shadow int limit = 5;
-  }
-
-  static class WritesFinal extends Mixin<Shop> {
-    @Shadow int limit;
-
-    public void run() {
-      limit = 5;
-    }
-  }
-
-  abstract static class Requires extends Mixin<Shop> {
-    abstract void first();
-
-    public abstract void second();
-  }
-
   static class NoConstructor extends Mixin<Shop> {
     NoConstructor(int any) {}
   }
 
-  static class Native extends Mixin<Shop> {
-    public void tick() {}
-  }
-
-  static class InheritedStatic extends Mixin<Shop> {
-    @Static
-    public void shared() {}
-  }
-
-  static class HiddenAdds extends Mixin<Shop> {
-    @Adds
-    void extra() {}
-  }
-
+  /** One fault that needs the target and one that does not. The weaver's tests have the others. */
   static Stream<Arguments> faultyMixins() {
     return Stream.of(
         refusal(
@@ -189,27 +68,7 @@ class RefusalIT {
             "Did you mean price(int)?",
             "(RefusalIT.java:",
             "@Adds"),
-        refusal(WrongParameters.class, "price(long) overrides nothing", "price(int)"),
-        refusal(WrongResult.class, "returns long", "Return int"),
-        refusal(NotStatic.class, "is static", "Add @Static"),
-        refusal(SelfInStatic.class, "uses self"),
-        refusal(AmbiguousStatic.class, "which of these static calls"),
-        refusal(StoresSuper.class, "_super field is stored", "price(int) (RefusalIT.java:"),
-        refusal(PassesSuperFromInnerClass.class, "passed on", "toString()"),
-        refusal(SuperInHelper.class, "helper() overrides nothing", "_super.price(count)"),
-        refusal(WrongArguments.class, "_super(String, int) fits none of price(int)"),
-        refusal(WrongUseOfResult.class, "returns String, but is used as int"),
-        refusal(ShadowTypo.class, "stands for no field", "Did you mean rate?"),
-        refusal(ShadowType.class, "Write @Shadow int rate"),
-        refusal(ShadowConstant.class, "constant"),
-        refusal(ShadowInitialised.class, "would overwrite", "@Init"),
-        refusal(FinalShadowInitialised.class, "would overwrite", "can only read it"),
-        refusal(WritesFinal.class, "limit is final"),
-        refusal(Requires.class, "first()", "second()"),
-        refusal(NoConstructor.class, "no constructor without parameters"),
-        refusal(Native.class, "tick() is native"),
-        refusal(InheritedStatic.class, "Put the layer on", "Base"),
-        refusal(HiddenAdds.class, "Make it public"));
+        refusal(NoConstructor.class, "no constructor without parameters"));
   }
 
   private static Arguments refusal(Class<? extends Mixin<Shop>> mixin, String... parts) {

@@ -2,17 +2,13 @@ package io.protoweave.internal.transform.plan;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.protoweave.internal.support.Types;
-import io.protoweave.internal.transform.read.ClassPools;
-import io.protoweave.internal.transform.read.MixinContributor;
+import io.protoweave.internal.transform.WeaverDriver;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class MethodTableTest {
   static MethodTable tableOf(Class<?> type) {
-    return ClassPlan.of(
-            new ClassPools(MixinContributor.NONE).of(type.getClassLoader()), Types.nameOf(type))
-        .table();
+    return WeaverDriver.planOf(type).table();
   }
 
   static class Box<T, U extends Number> {
