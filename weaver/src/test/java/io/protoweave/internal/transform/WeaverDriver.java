@@ -1,8 +1,7 @@
 package io.protoweave.internal.transform;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.LayerPlan;
 import io.protoweave.internal.transform.plan.LayerPlanner;
@@ -11,7 +10,8 @@ import io.protoweave.internal.transform.plan.MethodTable;
 import io.protoweave.internal.transform.plan.MixinInclusion;
 import io.protoweave.internal.transform.plan.MixinInfo;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.Types;
+import io.protoweave.internal.transform.read.ClassPools;
+import io.protoweave.internal.transform.read.MixinContributor;
 import io.protoweave.internal.transform.weave.Weaver;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * Fixtures are ordinary classes of the tests. No agent runs, so the weaver sees them as compiled.
  */
 public final class WeaverDriver {
+  private static final ClassPools POOLS = new ClassPools(MixinContributor.NONE);
+
   private WeaverDriver() {}
 
   /** Plans a class as it would load. */
@@ -74,26 +76,18 @@ public final class WeaverDriver {
         .toList();
   }
 
-  /**
-   * Returns what the weaver does as a loader defines a class: the new bytes, or null to keep the
-   * old.
-   */
-  public static Definition newWeaver(ClassLoader loader) {
-    Weaver weaver = new Weaver(name -> true, (name, bytes) -> {});
-    return (name, bytes) -> {
-      byte[] woven = weaver.define(loader, name, bytes);
-      // The weaver keeps an internal error to itself, as a transformer must.
-      assertThat(weaver.takeOutcome(ClassPool.of(loader), name).failure()).isNull();
-      return woven;
-    };
+  /** Weaves a class as a loader defines it. Returns null if it needs no change. */
+  public static byte @Nullable [] define(ClassLoader loader, byte[] bytes) {
+    return Weaver.define(POOLS.of(loader), bytes, false).bytes();
   }
 
-  /** One weaver's look at the classes of one loader. */
-  public interface Definition {
-    byte @Nullable [] weave(String internalName, byte[] bytes);
+  /** Returns what the user is told as a class loads. */
+  public static List<String> messagesOf(Class<?> type) {
+    ClassPool pool = poolOf(type);
+    return Weaver.define(pool, pool.bytes(Types.nameOf(type)), false).messages();
   }
 
   private static ClassPool poolOf(Class<?> type) {
-    return ClassPool.of(type.getClassLoader());
+    return POOLS.of(type.getClassLoader());
   }
 }

@@ -9,8 +9,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.protoweave.Mixin;
 import io.protoweave.Shadow;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.FieldInfo;
-import io.protoweave.internal.transform.read.Types;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

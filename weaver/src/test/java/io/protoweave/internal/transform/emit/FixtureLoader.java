@@ -1,4 +1,4 @@
-package com.acme.emit;
+package io.protoweave.internal.transform.emit;
 
 import io.protoweave.internal.transform.WeaverDriver;
 import java.io.IOException;
@@ -8,11 +8,13 @@ import java.net.URL;
 import java.util.HashMap;
 import java.util.Map;
 
-/** Defines the fixtures afresh and woven, as the application's loader does under the agent. */
+/**
+ * Defines the classes that are nested in tests afresh and woven, as the application's loader does
+ * under the agent.
+ */
 final class FixtureLoader extends ClassLoader {
   private static final ClassLoader TESTS = FixtureLoader.class.getClassLoader();
 
-  private final WeaverDriver.Definition weaver = WeaverDriver.newWeaver(this);
   private final Map<String, byte[]> defined = new HashMap<>();
 
   FixtureLoader() {
@@ -34,11 +36,11 @@ final class FixtureLoader extends ClassLoader {
 
   @Override
   protected Class<?> findClass(String name) throws ClassNotFoundException {
-    if (!name.startsWith(getClass().getPackageName() + ".")) {
+    if (!name.contains("Test$")) {
       return TESTS.loadClass(name);
     }
     byte[] compiled = compiled(name);
-    byte[] woven = weaver.weave(name.replace('.', '/'), compiled);
+    byte[] woven = WeaverDriver.define(this, compiled);
     return define(name, woven == null ? compiled : woven);
   }
 

@@ -1,9 +1,9 @@
-package com.acme.emit;
+package io.protoweave.internal.transform.emit;
 
-import static com.acme.emit.EmittedClass.constants;
-import static com.acme.emit.EmittedClass.opcodes;
-import static com.acme.emit.EmittedClass.sites;
-import static com.acme.emit.EmittedClass.weave;
+import static io.protoweave.internal.transform.emit.EmittedClass.constants;
+import static io.protoweave.internal.transform.emit.EmittedClass.opcodes;
+import static io.protoweave.internal.transform.emit.EmittedClass.sites;
+import static io.protoweave.internal.transform.emit.EmittedClass.weave;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
@@ -21,7 +21,7 @@ import io.protoweave.Mixin;
 import io.protoweave.Proto;
 import io.protoweave.WeaveException;
 import io.protoweave.With;
-import io.protoweave.internal.transform.emit.SyntheticNames;
+import io.protoweave.internal.protocol.SyntheticNames;
 import java.util.List;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;

@@ -1,10 +1,10 @@
-package com.acme.emit;
+package io.protoweave.internal.transform.emit;
 
-import static com.acme.emit.EmittedClass.calls;
-import static com.acme.emit.EmittedClass.edit;
-import static com.acme.emit.EmittedClass.instructions;
-import static com.acme.emit.EmittedClass.opcodes;
-import static com.acme.emit.EmittedClass.sites;
+import static io.protoweave.internal.transform.emit.EmittedClass.calls;
+import static io.protoweave.internal.transform.emit.EmittedClass.edit;
+import static io.protoweave.internal.transform.emit.EmittedClass.instructions;
+import static io.protoweave.internal.transform.emit.EmittedClass.opcodes;
+import static io.protoweave.internal.transform.emit.EmittedClass.sites;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.objectweb.asm.Opcodes.ALOAD;
@@ -12,7 +12,6 @@ import static org.objectweb.asm.Opcodes.INVOKEDYNAMIC;
 import static org.objectweb.asm.Opcodes.RETURN;
 import static org.objectweb.asm.Opcodes.V1_5;
 
-import io.protoweave.internal.transform.emit.HookEmitter;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -1,9 +1,9 @@
-package com.acme.emit;
+package io.protoweave.internal.transform.emit;
 
-import static com.acme.emit.EmittedClass.constants;
-import static com.acme.emit.EmittedClass.opcodes;
-import static com.acme.emit.EmittedClass.sites;
-import static com.acme.emit.EmittedClass.weave;
+import static io.protoweave.internal.transform.emit.EmittedClass.constants;
+import static io.protoweave.internal.transform.emit.EmittedClass.opcodes;
+import static io.protoweave.internal.transform.emit.EmittedClass.sites;
+import static io.protoweave.internal.transform.emit.EmittedClass.weave;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
@@ -16,7 +16,7 @@ import static org.objectweb.asm.Opcodes.PUTFIELD;
 import io.protoweave.Attribute;
 import io.protoweave.Delegating;
 import io.protoweave.Proto;
-import io.protoweave.internal.transform.emit.SyntheticNames;
+import io.protoweave.internal.protocol.SyntheticNames;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,6 +1,6 @@
-package com.acme.emit;
+package io.protoweave.internal.transform.emit;
 
-import static com.acme.emit.EmittedClass.weave;
+import static io.protoweave.internal.transform.emit.EmittedClass.weave;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_BRIDGE;
@@ -23,8 +23,6 @@ import static org.objectweb.asm.Opcodes.V17;
 
 import io.protoweave.Attribute;
 import io.protoweave.Proto;
-import io.protoweave.internal.transform.emit.ClassOutput;
-import io.protoweave.internal.transform.emit.SerialVersion;
 import java.io.ObjectStreamClass;
 import java.io.Serializable;
 import java.util.ArrayList;

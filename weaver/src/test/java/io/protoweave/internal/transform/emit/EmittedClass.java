@@ -1,9 +1,8 @@
-package com.acme.emit;
+package io.protoweave.internal.transform.emit;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.protoweave.internal.transform.emit.ClassOutput;
-import io.protoweave.internal.transform.emit.SyntheticNames;
+import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.transform.read.ClassParser;
 import java.util.List;
 import java.util.function.Consumer;

@@ -1,9 +1,9 @@
-package com.acme.emit;
+package io.protoweave.internal.transform.emit;
 
-import static com.acme.emit.EmittedClass.calls;
-import static com.acme.emit.EmittedClass.opcodes;
-import static com.acme.emit.EmittedClass.sites;
-import static com.acme.emit.EmittedClass.weave;
+import static io.protoweave.internal.transform.emit.EmittedClass.calls;
+import static io.protoweave.internal.transform.emit.EmittedClass.opcodes;
+import static io.protoweave.internal.transform.emit.EmittedClass.sites;
+import static io.protoweave.internal.transform.emit.EmittedClass.weave;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
 import static org.objectweb.asm.Opcodes.ANEWARRAY;
