@@ -15,6 +15,9 @@ import java.util.stream.Stream;
 
 /** Layers a whole library in a JVM of its own, and runs a workload on it. */
 final class Corpus {
+  /** The optimising compiler would spend most of a short run on the agent's own code. */
+  private static final String QUICK_JIT = "-XX:TieredStopAtLevel=1";
+
   private Corpus() {}
 
   /**
@@ -117,7 +120,8 @@ final class Corpus {
             .toArray(Path[]::new);
     ProcessBuilder command =
         layered
-            ? Project.program(Corpus.class, List.of(Project.WITH_AGENT), path, "Workload", library)
+            ? Project.program(
+                Corpus.class, List.of(Project.WITH_AGENT, QUICK_JIT), path, "Workload", library)
             : Project.program(Corpus.class, List.of(), path, "Workload");
     return Java.run(command, Duration.ofMinutes(20));
   }
