@@ -3,6 +3,7 @@ package com.acme.pitfalls;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Javac;
+import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
@@ -136,5 +137,51 @@ class AccessIT {
           public Object call() throws Exception { return getClass().getMethod("getCount").invoke(this); }
         }"""))
         .isEqualTo(3);
+  }
+
+  /** Takes classes and resources from its own folder first, as a web application's loader does. */
+  private static final class ChildFirstLoader extends URLClassLoader {
+    ChildFirstLoader(Path classes, ClassLoader parent) throws IOException {
+      super(new URL[] {classes.toUri().toURL()}, parent);
+    }
+
+    @Override
+    protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+      Class<?> loaded = findLoadedClass(name);
+      if (loaded != null) {
+        return loaded;
+      }
+      return name.startsWith("till.") ? findClass(name) : super.loadClass(name, resolve);
+    }
+
+    @Override
+    public URL getResource(String path) {
+      URL own = findResource(path);
+      return own != null ? own : super.getResource(path);
+    }
+  }
+
+  @Test
+  void aChildFirstLoadersOwnCopyOfASuperclassIsInTheSamePackage() throws Exception {
+    Path classes =
+        Javac.compile(
+            folder.resolve("child"),
+            """
+        package till;
+        import io.protoweave.*;
+        public class Upper implements Proto { @Fold(Combine.CONCAT) String text() { return "upper"; } }""",
+            """
+        package till;
+        public class Lower extends Upper implements java.util.concurrent.Callable<Object> {
+          String text() { return " lower"; }
+          public Object call() { return text(); }
+        }""");
+    Files.copy(
+        classes.resolve("till/Upper.class"),
+        Files.createDirectories(folder.resolve("parent/till")).resolve("Upper.class"));
+    try (URLClassLoader parent = Javac.loader(folder.resolve("parent"));
+        URLClassLoader child = new ChildFirstLoader(classes, parent)) {
+      assertThat(run(child, "till.Lower")).isEqualTo("upper lower");
+    }
   }
 }

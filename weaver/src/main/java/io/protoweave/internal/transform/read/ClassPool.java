@@ -124,14 +124,19 @@ public final class ClassPool {
 
   /**
    * Returns the pool of the loader that defines a class. If the class is not loaded yet, this
-   * assumes that loaders ask their parents first.
+   * assumes that a loader looks for classes in the order in which it looks for resources.
    */
   public ClassPool home(String name) {
     ClassPool known = homes.get(name);
     if (known != null) {
       return known;
     }
-    return parent != null && parentSees(name) ? parent.home(name) : this;
+    return parent != null && parentSees(name) && !hidesParentsFile(name) ? parent.home(name) : this;
+  }
+
+  private boolean hidesParentsFile(String name) {
+    ClassLoader source = loader.get();
+    return source != null && LoaderResources.prefersOwn(source, name + ".class");
   }
 
   private boolean parentSees(String name) {

@@ -36,6 +36,20 @@ public final class LoaderResources {
     }
   }
 
+  /** Whether a loader serves its own file in place of its parent's, as a web application's does. */
+  static boolean prefersOwn(ClassLoader loader, String path) {
+    try {
+      ClassLoader parent = loader.getParent();
+      URL served =
+          parent == null || readOwn(loader, path) == null ? null : loader.getResource(path);
+      URL parents = parent == null || served == null ? null : parent.getResource(path);
+      // URL.equals would look up host names.
+      return served != null && parents != null && !served.toString().equals(parents.toString());
+    } catch (RuntimeException e) {
+      return false;
+    }
+  }
+
   private static byte @Nullable [] fromJar(@Nullable URL url) {
     if (url == null || !url.getProtocol().equals("jar") || !url.getPath().startsWith("file:")) {
       return null;
