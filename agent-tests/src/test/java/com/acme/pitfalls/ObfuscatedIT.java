@@ -13,6 +13,8 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -107,5 +109,44 @@ class ObfuscatedIT {
       Object target = loader.loadClass("Target").getConstructor().newInstance();
       assertRefused(() -> Prototypes.send(target, "xx0", 1), "returning long", "equally well");
     }
+  }
+
+  /** Compiles one class, with its nested ones, gives its fields one name, and calls it. */
+  private Object runObfuscated(String members) throws Exception {
+    Path classes =
+        Javac.compile(
+            folder.resolve("classes"),
+            "import io.protoweave.*; import java.io.*; public class Main implements java.util.concurrent.Callable<Object> { "
+                + members
+                + " }");
+    try (Stream<Path> files = Files.list(classes)) {
+      for (Path file : files.filter(each -> each.toString().endsWith(".class")).toList()) {
+        String bytes = Files.readString(file, StandardCharsets.ISO_8859_1);
+        Files.writeString(file, bytes.replaceAll("yy\\d", "yy0"), StandardCharsets.ISO_8859_1);
+      }
+    }
+    try (URLClassLoader loader = Javac.loader(classes)) {
+      return ((Callable<?>) loader.loadClass("Main").getConstructor().newInstance()).call();
+    }
+  }
+
+  @Test
+  void eachFieldOfAMixinIsSerialised() throws Exception {
+    assertThat(
+            runObfuscated(
+                """
+        static class Tally extends Mixin<Object> implements Serializable {
+          int yy1; String yy2 = "";
+          public String toString() { return ++yy1 + (yy2 += "x"); }
+        }
+        @With(Tally.class) static class Host implements Serializable {}
+        public Object call() throws Exception {
+          Host host = new Host();
+          host.toString();
+          var bytes = new ByteArrayOutputStream();
+          new ObjectOutputStream(bytes).writeObject(host);
+          return new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray())).readObject().toString();
+        }"""))
+        .isEqualTo("2xx");
   }
 }

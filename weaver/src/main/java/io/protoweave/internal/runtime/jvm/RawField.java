@@ -4,6 +4,7 @@ import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.FieldInfo;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.VarHandle;
 import java.lang.reflect.Array;
@@ -47,6 +48,22 @@ public record RawField(Field field, MethodHandle getter, MethodHandle setter) {
       }
     }
     throw MemberHandles.missing(declarer, new NoSuchFieldException(name));
+  }
+
+  /** Finds a field by its type as well, since an obfuscator may give several the same name. */
+  public static RawField described(Class<?> declarer, FieldInfo info) {
+    for (RawField raw : allOf(declarer)) {
+      if (raw.field.getDeclaringClass() == declarer && raw.fits(info)) {
+        return raw;
+      }
+    }
+    throw MemberHandles.missing(declarer, new NoSuchFieldException(info.name()));
+  }
+
+  /** Whether it has that field's name and type. */
+  public boolean fits(FieldInfo info) {
+    return field.getName().equals(info.name())
+        && field.getType().descriptorString().equals(info.descriptor());
   }
 
   private static RawField of(Field field) {

@@ -57,7 +57,7 @@ public final class MixinStateKey extends StateKey {
     Object[] values = saved instanceof Object[] pairs ? pairs : new Object[0];
     for (FieldInfo field : savedFields()) {
       for (int i = 0; i + 1 < values.length; i += 2) {
-        if (field.place().equals(values[i])) {
+        if (nameInStream(field).equals(values[i])) {
           raw(field).set(instance, values[i + 1]);
         }
       }
@@ -85,7 +85,7 @@ public final class MixinStateKey extends StateKey {
   protected Object save(Object state) {
     List<@Nullable Object> pairs = new ArrayList<>();
     for (FieldInfo field : savedFields()) {
-      pairs.add(field.place());
+      pairs.add(nameInStream(field));
       pairs.add(raw(field).get(state));
     }
     return pairs.toArray();
@@ -94,6 +94,18 @@ public final class MixinStateKey extends StateKey {
   @Override
   protected Class<?> type() {
     return layer.type().code();
+  }
+
+  /** Adds the type to a name that an obfuscator has given to several fields. */
+  private String nameInStream(FieldInfo field) {
+    for (FieldInfo other : mixin.info().stateFields()) {
+      if (other.owner().equals(field.owner())
+          && other.name().equals(field.name())
+          && !other.descriptor().equals(field.descriptor())) {
+        return field.place() + ":" + field.descriptor();
+      }
+    }
+    return field.place();
   }
 
   private List<FieldInfo> savedFields() {
@@ -108,6 +120,6 @@ public final class MixinStateKey extends StateKey {
   }
 
   private RawField raw(FieldInfo field) {
-    return RawField.named(mixin.declarer(field.owner()), field.name());
+    return RawField.described(mixin.declarer(field.owner()), field);
   }
 }
