@@ -12,6 +12,7 @@ import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.LayerPlan;
 import io.protoweave.internal.transform.plan.ManagedFields;
 import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.plan.NewMembers;
 import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
@@ -133,6 +134,14 @@ public final class LateAdoption {
         .forEach(attribute -> lacking.add("the attribute " + attribute.name()));
     if (ManagedFields.isDelegating(plan.table().pool(), plan.info().name())) {
       lacking.add("prototypes");
+    }
+    if (Cloneable.class.isAssignableFrom(stacks.type()) && !stacks.type().isInterface()) {
+      lacking.add("state in its clones");
+    }
+    if (NewMembers.of(plan).savesState()
+        && !Enum.class.isAssignableFrom(stacks.type())
+        && !stacks.type().isRecord()) {
+      lacking.add("state in its serialised form");
     }
     if (plan.isAnnounced()) {
       lacking.add("class hooks");
