@@ -1,5 +1,6 @@
 package com.acme.launch;
 
+import static com.acme.support.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Cli;
@@ -7,7 +8,10 @@ import com.acme.support.Java;
 import com.acme.support.Javac;
 import com.acme.support.Project;
 import com.acme.support.Service;
+import io.protoweave.Prototypes;
 import java.io.IOException;
+import java.io.ObjectStreamClass;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -47,7 +51,8 @@ class HostIT {
             """
         import io.protoweave.*;
         public class Main {
-          static class Marked extends jdk.jfr.Event implements Proto {
+          abstract static class Base extends jdk.jfr.Event implements Proto {}
+          static class Marked extends Base {
             int total;
             int total() { return 1; }
             @After("total") int more(@Result int total) { return total + 1; }
@@ -85,6 +90,37 @@ class HostIT {
                     folder.resolve("events.jfr").toString())
                 .lines())
         .containsExactlyInAnyOrder("20", "7");
+  }
+
+  @Test
+  void aLayerOnAMethodThatFlightRecorderReplacesIsRefused() {
+    class Sale extends jdk.jfr.Event {}
+    assertRefused(
+        () -> Prototypes.reopen(Sale.class, "commit", call -> null), "commit()", "Flight Recorder");
+  }
+
+  @Test
+  void aWaitingPatchLeavesTheSerialVersionOfAnInterface() throws Exception {
+    Path classes =
+        Javac.compile(
+            folder.resolve("app"),
+            "public interface Priced extends java.io.Serializable { default int price() { return 1; } }",
+            """
+        public class Main implements Priced {
+          public static void main(String[] args) {
+            System.out.println(new Main().price() + " " + java.io.ObjectStreamClass.lookup(Priced.class).getSerialVersionUID());
+          }
+        }""");
+    long compiled;
+    try (URLClassLoader loader = Javac.loader(classes)) {
+      compiled = ObjectStreamClass.lookup(loader.loadClass("Priced")).getSerialVersionUID();
+    }
+    String agent =
+        withPatch(
+            classes,
+            "public class Fix extends io.protoweave.Mixin<Priced> { public int price() { return 2; } }");
+    assertThat(Java.run(agent, "-cp", classes.toString(), "Main").lines())
+        .containsExactly("2 " + compiled);
   }
 
   @Test
@@ -130,6 +166,37 @@ class HostIT {
             "29 2 4 till",
             "The security manager does not allow reopen",
             "The security manager does not allow send");
+  }
+
+  @Test
+  @EnabledForJreRange(maxVersion = 23)
+  void theAgentStartsUnderASecurityManagerThatTrustsOnlyItsJar() throws IOException {
+    Path classes =
+        Javac.compile(
+            folder.resolve("app"),
+            """
+        import io.protoweave.*;
+        public class Main implements Proto {
+          int count() { return 1; }
+          @After("count") int more(@Result int count) { return count + 1; }
+          public static void main(String[] args) { System.out.println(new Main().count()); }
+        }""");
+    Path policy =
+        Files.writeString(
+            folder.resolve("policy"),
+            "grant codeBase \"%s\" { permission java.security.AllPermission; };"
+                .formatted(Project.AGENT.toUri()));
+
+    assertThat(
+            Java.run(
+                    "-Djava.security.manager",
+                    "-Djava.security.policy=" + policy,
+                    Project.WITH_AGENT,
+                    "-cp",
+                    classes.toString(),
+                    "Main")
+                .lines())
+        .containsExactly("2");
   }
 
   @Test

@@ -76,7 +76,8 @@ final class InstrumentationPowers implements AgentPowers {
     }
 
     Class<?> define(byte[] bytes) {
-      return defineClass(null, bytes, 0, bytes.length);
+      // Under a security manager, the class needs the agent's permissions.
+      return defineClass(null, bytes, 0, bytes.length, SingleUseLoader.class.getProtectionDomain());
     }
   }
 }

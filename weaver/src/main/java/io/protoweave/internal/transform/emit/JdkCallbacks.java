@@ -29,8 +29,8 @@ public final class JdkCallbacks extends ClassVisitor {
 
   /**
    * If a class has a {@code serialVersionUID} field that serialisation ignores, the agent cannot
-   * add a valid one under the same name. The callback in {@code ObjectStreamClass} supplies the
-   * version that such a class had before weaving.
+   * add a valid one under the same name. Nor can it add a private one to an interface. The callback
+   * in {@code ObjectStreamClass} supplies the version that such a type had before weaving.
    */
   private static final String STREAM_CLASS = "java/io/ObjectStreamClass";
 

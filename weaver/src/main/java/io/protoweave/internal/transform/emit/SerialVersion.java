@@ -55,7 +55,10 @@ public final class SerialVersion {
 
   private SerialVersion() {}
 
-  /** Whether serialisation computes the class's version from its members. */
+  /**
+   * Whether serialisation computes the class's version from its members. An interface's version is
+   * written when a stream holds its {@code Class} object.
+   */
   public static boolean isComputed(ClassPool pool, ClassInfo info) {
     Set<String> ancestry = new TypeHierarchy(pool).ancestry(info.name());
     FieldInfo field = info.field(FIELD);
@@ -66,7 +69,6 @@ public final class SerialVersion {
             && field.is(ACC_FINAL)
             && "JISCB".contains(field.descriptor());
     return !isDeclared
-        && !info.isInterface()
         && ancestry.contains("java/io/Serializable")
         && !ancestry.contains("java/lang/Enum")
         && !ancestry.contains("java/lang/Record");
@@ -90,7 +92,11 @@ public final class SerialVersion {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (DataOutputStream out = new DataOutputStream(bytes)) {
       out.writeUTF(Types.spell(node.name));
-      out.writeInt(modifiers(node) & CLASS_FLAGS);
+      int modifiers = modifiers(node) & CLASS_FLAGS;
+      if ((modifiers & ACC_INTERFACE) != 0) {
+        modifiers = hasMethods(node) ? modifiers | ACC_ABSTRACT : modifiers & ~ACC_ABSTRACT;
+      }
+      out.writeInt(modifiers);
       for (String name : new TreeSet<>(spelled(node.interfaces))) {
         out.writeUTF(name);
       }
@@ -105,6 +111,15 @@ public final class SerialVersion {
     } catch (IOException | NoSuchAlgorithmException e) {
       throw new IllegalStateException(e);
     }
+  }
+
+  private static boolean hasMethods(ClassNode node) {
+    for (MethodNode method : node.methods) {
+      if (!method.name.startsWith("<")) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Returns the class's modifiers. Those of a nested class are in its InnerClasses attribute. */

@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Refuses layers that would never run. */
 final class LayerPlacementRules {
+  static final String RECORDER_EVENT = "jdk/jfr/Event";
+
   private LayerPlacementRules() {}
 
   /** Whether a call of the method would pass through a layer that lies above the class's own. */
@@ -44,6 +46,14 @@ final class LayerPlacementRules {
 
   /** Whether the calls of a method that a layer names go through it, whatever their language. */
   static boolean isCalled(MethodSlot slot, String place, Problems problems) {
+    if (slot.top().owner().equals(RECORDER_EVENT)) {
+      problems.add(
+          slot.qualified()
+              + " is replaced by Flight Recorder in each event class, so no call would reach a layer on it.",
+          place,
+          "Put the layer on a method that calls it.");
+      return false;
+    }
     return kotlin(slot) == null || KotlinRules.isReached(slot, place, problems);
   }
 

@@ -116,6 +116,13 @@ public record NewMembers(
           && pool.kind(top.owner()) != ClassKind.MARKED
           && (isRoot || !isA(pool, superName, "java/lang/Cloneable"));
     }
+    if (top.name().equals("equals")
+        && new TypeHierarchy(pool)
+            .isSubtype(plan.info().name(), LayerPlacementRules.RECORDER_EVENT)) {
+      // Flight Recorder on JDK 17 takes each boolean method with one parameter that an event's
+      // superclass declares for a setting, and the event then fails when it is committed.
+      return false;
+    }
     // An override of finalize() would make every object finalisable.
     return isRoot && Types.isJdk(top.owner()) && !top.key().equals("finalize()V");
   }

@@ -20,6 +20,7 @@ import io.protoweave.internal.transform.emit.SerialVersion;
 import io.protoweave.internal.transform.emit.Unweaver;
 import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.read.AttributeInfo;
+import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.ClassPool;
@@ -74,7 +75,9 @@ final class WeavingPass {
       }
       keepFieldOrder(node);
       if (compiledSerialVersion != null) {
-        serialVersions = Map.of(SerialVersion.compute(node), compiledSerialVersion);
+        long woven = SerialVersion.compute(node);
+        serialVersions =
+            woven == compiledSerialVersion ? Map.of() : Map.of(woven, compiledSerialVersion);
       }
       try {
         return changed ? ClassOutput.write(node) : null;
@@ -127,9 +130,13 @@ final class WeavingPass {
     return node;
   }
 
-  /** Where the field's name is taken, {@link JdkCallbacks} must translate the version instead. */
+  /**
+   * Where the field's name is taken, or an interface would pass the field on to its classes, {@link
+   * JdkCallbacks} must translate the version instead.
+   */
   private void keepSerialVersion(ClassNode node) {
-    if (pool.get(node.name).field(SerialVersion.FIELD) == null) {
+    ClassInfo info = pool.get(node.name);
+    if (info.field(SerialVersion.FIELD) == null && !info.isInterface()) {
       SerialVersion.pin(node);
     } else {
       compiledSerialVersion = SerialVersion.compute(node);
