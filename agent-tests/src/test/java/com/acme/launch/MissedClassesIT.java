@@ -58,21 +58,61 @@ class MissedClassesIT {
   void classesThatAnEarlierAgentLoadedGetTheirAdvice() throws IOException {
     Path classes =
         compile("public static void premain(String options) { new Safe(); new Locker(); }", "");
+    assertThat(runAfterEarlierAgent(classes).lines()).containsExactly("denied denied");
+  }
+
+  @Test
+  void aSubclassOfAnEarlyClassWorksAndLostStateIsReported() throws IOException {
+    Java run =
+        runAfterEarlierAgent(
+            compile(
+                """
+        static class Upper implements io.protoweave.Delegating, Cloneable, java.io.Serializable {}
+        static class Lower extends Upper { private int size = 3; }
+        public static void premain(String options) { new Upper(); }""",
+                "System.out.println(new Lower().size);"));
+    assertThat(run.lines()).containsExactly("3", "denied denied");
+    assertThat(run.err())
+        .contains("Main$Upper", "state in its clones", "state in its serialised form");
+  }
+
+  /** Runs {@code Main} as an agent before ours, and then as the application. */
+  private Java runAfterEarlierAgent(Path classes) throws IOException {
     Path earlier = folder.resolve("earlier.jar");
     Manifest manifest = new Manifest();
     manifest.getMainAttributes().putValue("Manifest-Version", "1.0");
     manifest.getMainAttributes().putValue("Premain-Class", "Main");
     new JarOutputStream(Files.newOutputStream(earlier), manifest).close();
+    return Java.run(
+        "-javaagent:" + earlier,
+        Project.WITH_AGENT,
+        "-cp",
+        Project.classPath(classes, Project.API),
+        "Main");
+  }
 
-    assertThat(
-            Java.run(
-                    "-javaagent:" + earlier,
-                    Project.WITH_AGENT,
-                    "-cp",
-                    Project.classPath(classes, Project.API),
-                    "Main")
-                .lines())
-        .containsExactly("denied denied");
+  @Test
+  void aSuperclassFromAnUnexpectedLoaderIsReported() throws IOException {
+    Path bundle =
+        Javac.compile(
+            folder.resolve("bundle"),
+            "package till; public class Upper { void open() {} }",
+            "package till; public class Lower extends Upper implements io.protoweave.Proto { @io.protoweave.Before(\"open\") void guard() {} }");
+    Path classes =
+        compile(
+            "",
+            """
+        java.net.URL[] path = {java.net.URI.create(args[0]).toURL()};
+        ClassLoader peer = new java.net.URLClassLoader(path);
+        new java.net.URLClassLoader(path) {
+          @Override protected Class<?> findClass(String name) throws ClassNotFoundException {
+            return name.equals("till.Upper") ? peer.loadClass(name) : super.findClass(name);
+          }
+        }.loadClass("till.Lower");""");
+    Java run =
+        Java.run(Project.WITH_AGENT, "-cp", classes.toString(), "Main", bundle.toUri().toString());
+    assertThat(run.lines()).containsExactly("denied denied");
+    assertThat(run.err()).contains("till.Lower was woven before its superclass till.Upper");
   }
 
   @Test

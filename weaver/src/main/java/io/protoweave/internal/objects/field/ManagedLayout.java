@@ -50,7 +50,10 @@ public final class ManagedLayout {
     }
     if (!type.isInterface() && Jvm.describe(type).hasGainedMembers()) {
       ClassPool pool = Jvm.pools().of(type);
-      if (chain == null && ManagedFields.isDelegating(pool, Types.nameOf(type))) {
+      // The first Delegating class of a line holds the prototype. If that class loaded before the
+      // agent, the line has no chain.
+      if (ManagedFields.isDelegating(pool, Types.nameOf(type))
+          && !ManagedFields.isDelegating(pool, Types.nameOf(type.getSuperclass()))) {
         chain = new PrototypeChain(type);
       }
       for (FieldInfo info : ManagedFields.of(pool, Types.nameOf(type))) {

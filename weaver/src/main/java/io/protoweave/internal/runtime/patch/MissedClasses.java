@@ -73,6 +73,10 @@ public final class MissedClasses implements Consumer<Class<?>> {
       Jvm.hookJdk(ObjectStreamClass.class);
       serialisationHooked = true;
     }
+    Class<?> misjudged = pool.misjudgedSuperclass(type);
+    if (misjudged != null) {
+      reportMisjudged(type, misjudged);
+    }
     if (!inTransformer && adoptions.get() != null) {
       awaitAdoptions();
     }
@@ -107,6 +111,22 @@ public final class MissedClasses implements Consumer<Class<?>> {
         || LoadedKinds.mayHaveWith(type)
         || Jvm.pools().of(type.getClassLoader()).isNestedInKnown(name, ClassKind.MARKED)) {
       startAdoption(type, isMarked, inTransformer);
+    }
+  }
+
+  private static void reportMisjudged(Class<?> type, Class<?> superclass) {
+    int[] depth = DefinitionScope.depth();
+    depth[0]++;
+    try {
+      Log.print(
+          type.getName()
+              + " was woven before its superclass "
+              + superclass.getName()
+              + " had loaded, and that came from another loader than its class file suggested."
+              + " Layers on the superclass's package-private methods may not run."
+              + " Make those methods protected, or keep both classes in one loader only.");
+    } finally {
+      depth[0]--;
     }
   }
 

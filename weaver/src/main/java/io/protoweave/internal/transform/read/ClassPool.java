@@ -34,6 +34,11 @@ public final class ClassPool {
   /** The pool of the defining loader, for each class whose loader is known for certain. */
   private final Map<String, ClassPool> homes = new ConcurrentHashMap<>();
 
+  /**
+   * For a class that is being defined, whether each unloaded class was taken to share its loader.
+   */
+  private final Map<String, Map<String, Boolean>> guesses = new ConcurrentHashMap<>();
+
   /** For each supertype that could not be read, a class that was taken for plain because of it. */
   private final Map<String, String> unreadable = new ConcurrentHashMap<>();
 
@@ -147,9 +152,36 @@ public final class ClassPool {
 
   /** Whether the same loader defines both classes. */
   boolean haveOneLoader(String first, String second) {
-    return home(first) == home(second)
-        || takesOwnCopy(first, second)
-        || takesOwnCopy(second, first);
+    boolean same =
+        home(first) == home(second) || takesOwnCopy(first, second) || takesOwnCopy(second, first);
+    if (defines(first) && !homes.containsKey(second)) {
+      guesses.putIfAbsent(first, new ConcurrentHashMap<>());
+      Map<String, Boolean> known = guesses.get(first);
+      if (known != null) {
+        known.putIfAbsent(second, same);
+      }
+    }
+    return same;
+  }
+
+  /**
+   * Returns a superclass whose loader was guessed wrongly while a class was woven, or null. The JVM
+   * loads the superclasses only after the transformer has run.
+   */
+  public @Nullable Class<?> misjudgedSuperclass(Class<?> type) {
+    Map<String, Boolean> guessed = guesses.remove(Types.nameOf(type));
+    if (guessed == null) {
+      return null;
+    }
+    Class<?> misjudged = null;
+    for (Class<?> above = type.getSuperclass(); above != null; above = above.getSuperclass()) {
+      Boolean same = guessed.get(Types.nameOf(above));
+      if (same != null && same != (above.getClassLoader() == type.getClassLoader())) {
+        homes.putIfAbsent(Types.nameOf(above), pools.of(above.getClassLoader()));
+        misjudged = above;
+      }
+    }
+    return misjudged;
   }
 
   /**
