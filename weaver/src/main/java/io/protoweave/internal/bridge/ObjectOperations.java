@@ -23,6 +23,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -128,7 +129,7 @@ final class ObjectOperations {
         .bind(call.type(0), names, (Object[]) call.args()[3]);
   }
 
-  static Object async(OperationCall call) {
+  static CompletableFuture<?> async(OperationCall call) {
     return AsyncCalls.call(
         new BoundMethods(call.given(0, "target"), call.type(4)),
         call.name(1),

@@ -6,6 +6,7 @@ import io.protoweave.internal.support.Unchecked;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,18 +28,18 @@ public final class FrameworkProxies {
           new ProxyKind(
               "org/springframework/aop/framework/Advised", "getTargetSource", "getTarget"));
 
-  private static final ClassValue<@Nullable TargetGetters> GETTERS =
+  private static final ClassValue<Optional<TargetGetters>> GETTERS =
       new PerClass<>() {
         @Override
-        protected @Nullable TargetGetters make(Class<?> type) {
-          return gettersOf(type);
+        protected Optional<TargetGetters> make(Class<?> type) {
+          return Optional.ofNullable(gettersOf(type));
         }
       };
 
   private FrameworkProxies() {}
 
   public static boolean isProxy(Class<?> type) {
-    return GETTERS.get(type) != null;
+    return GETTERS.get(type).isPresent();
   }
 
   /**
@@ -46,7 +47,7 @@ public final class FrameworkProxies {
    * The framework's exception passes through, as when Hibernate's session is closed.
    */
   public static Object unwrap(Object object, String operation) {
-    TargetGetters getters = GETTERS.get(object.getClass());
+    TargetGetters getters = GETTERS.get(object.getClass()).orElse(null);
     if (getters == null) {
       return object;
     }
