@@ -11,9 +11,9 @@ public final class ApiNames {
   public static final String DELEGATING = "io/protoweave/Delegating";
   public static final String SINGLETON = "io/protoweave/Singleton";
   public static final String WITH = "Lio/protoweave/With;";
-  public static final String BEFORE = "Lio/protoweave/Before;";
-  public static final String AFTER = "Lio/protoweave/After;";
-  public static final String AROUND = "Lio/protoweave/Around;";
+  ;
+  ;
+  ;
   public static final String REOPENS = "Lio/protoweave/Reopens;";
   public static final String RESULT = "Lio/protoweave/Result;";
   public static final String INIT = "Lio/protoweave/Init;";

@@ -1,5 +1,6 @@
 package io.protoweave.internal.objects.copy;
 
+import io.protoweave.Combine;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
@@ -23,7 +24,7 @@ import org.objectweb.asm.Type;
  * Combines two values according to a {@link CombineRule}. If one is null, the other is the result.
  * Neither value is modified.
  */
-public record ValueCombiner(String kind, Class<?> type, @Nullable MethodHandle reducer) {
+public record ValueCombiner(Combine kind, Class<?> type, @Nullable MethodHandle reducer) {
   /** {@code holder} is the loaded {@link CombineRule#holder}. */
   public static ValueCombiner of(CombineRule rule, Class<?> holder, Type type) {
     MethodInfo reducer = rule.reducer(Jvm.pools().of(holder), type);
@@ -41,7 +42,7 @@ public record ValueCombiner(String kind, Class<?> type, @Nullable MethodHandle r
     if (reducer != null) {
       return HandleCalls.call(reducer, earlier, later);
     }
-    if (kind.equals(CombineRule.LAST)) {
+    if (kind == Combine.LAST) {
       return later;
     }
     if (type == String.class) {

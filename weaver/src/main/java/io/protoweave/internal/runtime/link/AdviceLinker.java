@@ -36,7 +36,7 @@ final class AdviceLinker {
     MethodType type = next.type();
     // After and around advice get one value ahead of the stack's arguments.
     int[] valueFirst = ArgumentOrder.positions(StackHandles.PREFIX + 1, advice.leading(), 1, 2, 0);
-    return switch (advice.position()) {
+    return switch (advice.kind()) {
       case BEFORE -> MethodHandles.foldArguments(next, leading(code, type, advice));
       case AROUND -> {
         MethodHandle around =

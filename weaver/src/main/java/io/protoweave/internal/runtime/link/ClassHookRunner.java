@@ -2,6 +2,7 @@ package io.protoweave.internal.runtime.link;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.ClassHook;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.ClassStacks;
@@ -24,12 +25,12 @@ public final class ClassHookRunner {
       List<Layer> layers =
           lineage.get(i).type().isInterface() ? List.of() : lineage.get(i).loadTime();
       for (int j = layers.size() - 1; j >= 0; j--) {
-        run(layers.get(j).type(), i == 0 ? "INCLUDED" : "SUBCLASSED", type);
+        run(layers.get(j).type(), i == 0 ? ClassHook.On.INCLUDED : ClassHook.On.SUBCLASSED, type);
       }
     }
   }
 
-  public static void run(LayerType layer, String event, Class<?> subject) {
+  public static void run(LayerType layer, ClassHook.On event, Class<?> subject) {
     for (MethodInfo hook : layer.plan().classHooks(event)) {
       HandleCalls.call(
           MemberHandles.exact(

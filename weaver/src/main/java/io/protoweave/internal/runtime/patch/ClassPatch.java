@@ -1,5 +1,6 @@
 package io.protoweave.internal.runtime.patch;
 
+import io.protoweave.ClassHook;
 import io.protoweave.internal.runtime.link.ClassHookRunner;
 import io.protoweave.internal.runtime.link.HookInstallation;
 import io.protoweave.internal.runtime.mixin.MixinStateKey;
@@ -47,12 +48,12 @@ public final class ClassPatch implements Runnable {
     int told = 0;
     try {
       for (; told < layers.size(); told++) {
-        tell(layers.get(told), "INCLUDED");
+        tell(layers.get(told), ClassHook.On.INCLUDED);
       }
     } finally {
       if (told < layers.size()) {
         switchOver(List.of(), List.of(patch));
-        layers.subList(0, told).forEach(layer -> tellOrLog(layer, "REMOVED"));
+        layers.subList(0, told).forEach(layer -> tellOrLog(layer, ClassHook.On.REMOVED));
       }
     }
     return patch;
@@ -130,16 +131,16 @@ public final class ClassPatch implements Runnable {
     on.forEach(patch -> added.addAll(patch.layers));
     List<Layer> removed = switchOver(on, off);
     return () -> {
-      removed.forEach(layer -> tellOrLog(layer, "REMOVED"));
-      added.forEach(layer -> tellOrLog(layer, "INCLUDED"));
+      removed.forEach(layer -> tellOrLog(layer, ClassHook.On.REMOVED));
+      added.forEach(layer -> tellOrLog(layer, ClassHook.On.INCLUDED));
     };
   }
 
-  private static void tell(Layer layer, String event) {
+  private static void tell(Layer layer, ClassHook.On event) {
     ClassHookRunner.run(layer.type(), event, layer.type().stacks().type());
   }
 
-  private static void tellOrLog(Layer layer, String event) {
+  private static void tellOrLog(Layer layer, ClassHook.On event) {
     try {
       tell(layer, event);
     } catch (Throwable e) {

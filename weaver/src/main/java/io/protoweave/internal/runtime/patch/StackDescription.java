@@ -80,7 +80,7 @@ public record StackDescription(String method, List<Entry> steps) {
     if (step instanceof StackStep.Wrap wrap) {
       MethodInfo method = wrap.advice().method();
       return entry(
-          wrap.advice().position().name().toLowerCase(Locale.ROOT),
+          wrap.advice().kind().name().toLowerCase(Locale.ROOT),
           method == null ? "an interceptor" : method.place(),
           wrap.source().type());
     }

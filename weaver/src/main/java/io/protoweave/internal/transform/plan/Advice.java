@@ -1,6 +1,6 @@
 package io.protoweave.internal.transform.plan;
 
-import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.AdviceKind;
 import io.protoweave.internal.transform.read.MethodInfo;
 import org.jspecify.annotations.Nullable;
 
@@ -10,21 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param method the advice method; null for an {@code Interceptor}
  * @param leading how many of the advised method's arguments it takes
  */
-public record Advice(Position position, @Nullable MethodInfo method, int leading, MethodSlot slot) {
-  /** When advice runs. */
-  public enum Position {
-    BEFORE(ApiNames.BEFORE, "@Before"),
-    AROUND(ApiNames.AROUND, "@Around"),
-    AFTER(ApiNames.AFTER, "@After");
-
-    final String descriptor;
-    final String spelled;
-
-    Position(String descriptor, String spelled) {
-      this.descriptor = descriptor;
-      this.spelled = spelled;
-    }
-  }
+public record Advice(AdviceKind kind, @Nullable MethodInfo method, int leading, MethodSlot slot) {
 
   public boolean takesResult() {
     return method != null && method.resultParameter() == 0;
@@ -32,7 +18,7 @@ public record Advice(Position position, @Nullable MethodInfo method, int leading
 
   /** Whether both come from the same annotation or interceptor of one layer. */
   public boolean isSameCode(Advice other) {
-    return position == other.position
+    return kind == other.kind
         && (method == null || (other.method != null && method.key().equals(other.method.key())));
   }
 

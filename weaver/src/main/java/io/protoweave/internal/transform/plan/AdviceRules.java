@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
+import io.protoweave.internal.protocol.AdviceKind;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
@@ -25,7 +26,7 @@ final class AdviceRules {
   private final LayerPlanner.Placement scope;
   private final Problems problems;
 
-  /** {@code pool} is that of the advice, whose parameter types it knows. */
+  /** {@code pool} reads classes through the advice's loader, which may differ from the target's. */
   AdviceRules(MethodTable target, ClassPool pool, LayerPlanner.Placement scope, Problems problems) {
     this.scope = scope;
     this.target = target;
@@ -42,10 +43,10 @@ final class AdviceRules {
     List<Advice> afters = new ArrayList<>();
     List<Advice> others = new ArrayList<>();
     for (MethodInfo method : methods) {
-      for (Advice.Position position : Advice.Position.values()) {
-        if (method.has(position.descriptor) && isWellFormed(method, position)) {
-          List<Advice> matched = match(method, position);
-          if (position == Advice.Position.AFTER) {
+      for (AdviceKind kind : AdviceKind.values()) {
+        if (method.has(kind.descriptor()) && isWellFormed(method, kind)) {
+          List<Advice> matched = match(method, kind);
+          if (followsTheCall(kind)) {
             afters.addAll(0, matched);
           } else {
             others.addAll(matched);
@@ -57,7 +58,18 @@ final class AdviceRules {
     return afters;
   }
 
-  /** An object's own interceptor cannot reach static methods. */
+  /** Whether the advice starts only once the advised method has ended. */
+  private static boolean followsTheCall(AdviceKind kind) {
+    return switch (kind) {
+      case BEFORE, AROUND -> false;
+      case AFTER -> true;
+    };
+  }
+
+  /**
+   * Returns an interceptor as around advice on each method that it names. An object's own
+   * interceptor cannot reach static methods.
+   */
   List<Advice> matchInterceptor(String pattern) {
     boolean onObject = scope == LayerPlanner.Placement.OBJECT;
     String place = "the interceptor on \"" + pattern + "\"";
@@ -69,8 +81,8 @@ final class AdviceRules {
         fitting.add(slot);
       }
     }
-    for (MethodSlot slot : advisable(fitting, pattern, Advice.Position.AROUND, place)) {
-      matched.add(new Advice(Advice.Position.AROUND, null, 0, slot));
+    for (MethodSlot slot : advisable(fitting, pattern, AdviceKind.AROUND, place)) {
+      matched.add(new Advice(AdviceKind.AROUND, null, 0, slot));
     }
     if (named.isEmpty()) {
       reportNoMatch("An interceptor", pattern, place, "");
@@ -83,50 +95,52 @@ final class AdviceRules {
     return reachable(matched, place);
   }
 
-  private List<Advice> match(MethodInfo method, Advice.Position position) {
+  private List<Advice> match(MethodInfo method, AdviceKind kind) {
     List<Advice> matched = new ArrayList<>();
-    List<String> patterns = method.annotations().element(position.descriptor, "value");
-    boolean optional =
-        method.annotations().element(position.descriptor, "optional").contains("true");
+    List<String> patterns = method.annotations().element(kind.descriptor(), "value");
+    boolean optional = method.annotations().element(kind.descriptor(), "optional").contains("true");
     if (patterns.isEmpty() && !optional) {
-      problems.add(position.spelled + " names no method.", method.place(), "Name at least one.");
+      problems.add(kind.spell() + " names no method.", method.place(), "Name at least one.");
     }
     List<MethodSlot> taken = new ArrayList<>();
     for (String pattern : patterns) {
       List<MethodSlot> named = named(pattern, method);
       List<MethodSlot> fitting = new ArrayList<>();
       for (MethodSlot slot : named) {
-        if (fits(method, position, slot)) {
+        if (fits(method, kind, slot)) {
           fitting.add(slot);
         }
       }
-      for (MethodSlot slot : advisable(fitting, pattern, position, method.place())) {
+      for (MethodSlot slot : advisable(fitting, pattern, kind, method.place())) {
         if (MethodTable.first(taken, slot) == null) {
           taken.add(slot);
-          matched.add(new Advice(position, method, leading(method, position).size(), slot));
+          matched.add(new Advice(kind, method, leading(method, kind).size(), slot));
         }
       }
       if (named.isEmpty() && !optional) {
-        reportNoMatch(position.spelled, pattern, method.place(), ", or add optional = true");
+        reportNoMatch(kind.spell(), pattern, method.place(), ", or add optional = true");
       } else if (fitting.isEmpty() && !optional) {
-        reportNoFit(method, position, named);
+        reportNoFit(method, kind, named);
       }
     }
     return reachable(matched, method.place());
   }
 
   /**
-   * Drops the methods on which advice would run twice, and refuses those where it would run
-   * wrongly.
+   * Drops each method that Kotlin generated only to call another of the matches, since advice on
+   * both would run twice for one call. Reports the methods on which the advice would run at the
+   * wrong time or never.
    */
   private List<MethodSlot> advisable(
-      List<MethodSlot> fitting, String pattern, Advice.Position position, String place) {
+      List<MethodSlot> fitting, String pattern, AdviceKind kind, String place) {
     List<MethodSlot> kept = new ArrayList<>();
     for (MethodSlot slot : fitting) {
-      if (position == Advice.Position.AFTER && LayerPlacementRules.isSuspending(slot)) {
+      if (followsTheCall(kind) && LayerPlacementRules.isSuspending(slot)) {
         problems.add(
             slot.qualified()
-                + " is a suspend function, so @After advice would run when it first suspends, before it has a result.",
+                + " is a suspend function, so "
+                + kind.spell()
+                + " advice would run when it first suspends, before it has a result.",
             place,
             "Name other methods, or use @Around and pass proceed(..) a Continuation of your own, which gets the result.");
       } else if ((LayerPlacementRules.kotlin(slot) == null
@@ -138,7 +152,11 @@ final class AdviceRules {
     return kept;
   }
 
-  /** Drops what could never run, which is an error unless another overload is left. */
+  /**
+   * Drops the matches that could never run, such as one on an abstract method. That is an error
+   * unless another overload takes the advice. At load time, advice on an abstract method is kept
+   * for the subclasses that implement it.
+   */
   private List<Advice> reachable(List<Advice> matched, String place) {
     List<Advice> kept = new ArrayList<>();
     for (Advice advice : matched) {
@@ -160,7 +178,7 @@ final class AdviceRules {
     return kept;
   }
 
-  /** A guard lets in the advice of the class that set it. */
+  /** A {@code @Guarded} method takes advice only from the class that declares it. */
   private static boolean isGuardedFrom(MethodSlot slot, @Nullable MethodInfo advice) {
     return slot.top().has(ApiNames.GUARDED)
         && (advice == null || !advice.owner().equals(slot.top().owner()));
@@ -171,8 +189,7 @@ final class AdviceRules {
         scope != LayerPlanner.Placement.LOAD_TIME && target.named(name).isEmpty();
     List<MethodSlot> named =
         new ArrayList<>(reachesAncestors ? target.namedOrConcealed(name) : target.named(name));
-    // A superclass's static method is no overload of the class's own in any way that a layer
-    // sees.
+    // Where the class declares a method of this name, an inherited static method is not meant too.
     String owner = target.owner().name();
     if (named.size() > 1 && named.stream().anyMatch(slot -> slot.declaredBy(owner) != null)) {
       named.removeIf(slot -> slot.isStatic() && LayerPlacementRules.isInherited(target, slot));
@@ -205,8 +222,8 @@ final class AdviceRules {
   }
 
   /**
-   * Returns a method's name without the suffix that Kotlin may have added. A value class's
-   * functions have gained a parameter too, so they go by their compiled names.
+   * Returns a method's name without the suffix that Kotlin may have added. The functions of a value
+   * class keep their compiled names, because Kotlin has also changed their parameters.
    */
   private static String kotlinName(MethodSlot slot) {
     KotlinMethod method = LayerPlacementRules.kotlin(slot);
@@ -225,18 +242,24 @@ final class AdviceRules {
     return at >= 0 && name.substring(at).endsWith(parts[parts.length - 1]);
   }
 
-  private static List<Type> leading(MethodInfo method, Advice.Position position) {
+  /** Returns those parameters of the advice that take the advised method's arguments. */
+  private static List<Type> leading(MethodInfo method, AdviceKind kind) {
+    int ownParameters =
+        switch (kind) {
+          case BEFORE -> 0;
+          case AROUND -> 1;
+          case AFTER -> method.resultParameter() == 0 ? 1 : 0;
+        };
     List<Type> parameters = method.parameters();
-    boolean skipFirst = position == Advice.Position.AROUND || method.resultParameter() == 0;
-    return parameters.subList(skipFirst ? 1 : 0, parameters.size());
+    return parameters.subList(ownParameters, parameters.size());
   }
 
-  private boolean fits(MethodInfo method, Advice.Position position, MethodSlot slot) {
+  private boolean fits(MethodInfo method, AdviceKind kind, MethodSlot slot) {
     boolean reaches =
         slot.isStatic()
             ? method.is(ACC_STATIC) || method.has(ApiNames.STATIC)
             : !method.has(ApiNames.STATIC);
-    List<Type> leading = leading(method, position);
+    List<Type> leading = leading(method, kind);
     List<Type> offered = slot.parameters();
     if (!reaches || leading.size() > offered.size() || slot.top().isSame(method)) {
       return false;
@@ -246,51 +269,80 @@ final class AdviceRules {
         return false;
       }
     }
-    return fitsResult(method, position, slot);
+    return fitsResult(method, kind, slot);
   }
 
-  private boolean fitsResult(MethodInfo method, Advice.Position position, MethodSlot slot) {
+  /**
+   * Whether what the advice takes as {@code @Result}, and what it returns, suit the advised method.
+   */
+  private boolean fitsResult(MethodInfo method, AdviceKind kind, MethodSlot slot) {
     Type result = slot.type().getReturnType();
     Type returned = method.returnType();
-    if (Types.isVoid(result)) {
-      return position == Advice.Position.AROUND
-          || (Types.isVoid(returned) && method.resultParameter() < 0);
-    }
-    if (method.resultParameter() == 0 && !passes(slot, result, method.parameters().get(0))) {
-      return false;
-    }
-    return Types.isVoid(returned)
-        ? position != Advice.Position.AROUND
-        : hierarchy.mayConvert(returned, result);
+    boolean hasResult = !Types.isVoid(result);
+    return switch (kind) {
+      case BEFORE -> true;
+      case AROUND ->
+          !hasResult || (!Types.isVoid(returned) && hierarchy.mayConvert(returned, result));
+      case AFTER -> {
+        boolean canTake =
+            method.resultParameter() < 0
+                || (hasResult && passes(slot, result, method.parameters().get(0)));
+        yield canTake
+            && (Types.isVoid(returned) || (hasResult && hierarchy.mayConvert(returned, result)));
+      }
+    };
   }
 
   private static boolean passes(MethodSlot slot, Type from, Type to) {
     return new TypeHierarchy(slot.pool()).converts(from, to);
   }
 
-  private boolean isWellFormed(MethodInfo method, Advice.Position position) {
-    String what = null;
-    String instead = "";
-    List<Type> parameters = method.parameters();
+  /** Checks what can be checked without the advised method, and reports the first fault. */
+  private boolean isWellFormed(MethodInfo method, AdviceKind kind) {
     if (method.is(ACC_ABSTRACT | ACC_NATIVE)) {
-      what = " advice has no body.";
-      instead = "Give it one; in an interface, make it a default method.";
-    } else if (method.resultParameter() > (position == Advice.Position.AFTER ? 0 : -1)) {
-      what = " advice has @Result in a place where there is none.";
-      instead = "@Result marks the first parameter of @After advice.";
-    } else if (position == Advice.Position.BEFORE && !Types.isVoid(method.returnType())) {
-      what = " advice returns a value, which nothing would use.";
-      instead = "Make it void, or use @Around to decide the result.";
-    } else if (position == Advice.Position.AROUND
-        && (parameters.isEmpty()
-            || !parameters.get(0).getInternalName().equals(ApiNames.INVOCATION))) {
-      what = " advice does not take an Invocation first.";
-      instead = "Write Object " + method.name() + "(Invocation call) throws Throwable.";
+      return refuse(
+          method, kind, "has no body.", "Give it one; in an interface, make it a default method.");
     }
-    if (what != null) {
-      problems.add(position.spelled + what, method.place(), instead);
+    boolean mayTakeResult =
+        switch (kind) {
+          case BEFORE, AROUND -> false;
+          case AFTER -> true;
+        };
+    if (method.resultParameter() > (mayTakeResult ? 0 : -1)) {
+      return refuse(
+          method,
+          kind,
+          "has @Result in a place where there is none.",
+          "@Result marks the first parameter of @After advice.");
     }
-    return what == null;
+    return switch (kind) {
+      case BEFORE ->
+          Types.isVoid(method.returnType())
+              || refuse(
+                  method,
+                  kind,
+                  "returns a value, which nothing would use.",
+                  "Make it void, or use @Around to decide the result.");
+      case AROUND ->
+          takesInvocationFirst(method)
+              || refuse(
+                  method,
+                  kind,
+                  "does not take an Invocation first.",
+                  "Write Object " + method.name() + "(Invocation call) throws Throwable.");
+      case AFTER -> true;
+    };
+  }
+
+  private static boolean takesInvocationFirst(MethodInfo method) {
+    List<Type> parameters = method.parameters();
+    return !parameters.isEmpty() && parameters.get(0).getInternalName().equals(ApiNames.INVOCATION);
+  }
+
+  /** Reports malformed advice, and returns false. */
+  private boolean refuse(MethodInfo method, AdviceKind kind, String fault, String remedy) {
+    problems.add(kind.spell() + " advice " + fault, method.place(), remedy);
+    return false;
   }
 
   private void reportNoMatch(String subject, String pattern, String place, String otherwise) {
@@ -349,14 +401,14 @@ final class AdviceRules {
     return found;
   }
 
-  private void reportNoFit(MethodInfo method, Advice.Position position, List<MethodSlot> named) {
+  private void reportNoFit(MethodInfo method, AdviceKind kind, List<MethodSlot> named) {
     StringJoiner offered = new StringJoiner(", ");
     for (MethodSlot slot : named) {
       String modifier = slot.isStatic() ? "static " : "";
       offered.add(modifier + Types.spell(slot.type().getReturnType()) + " " + slot.spell());
     }
     problems.add(
-        position.spelled
+        kind.spell()
             + " advice "
             + method.spell()
             + " fits none of "

@@ -203,7 +203,7 @@ public final class AttributeRules {
   public CombineRule combining() {
     return new CombineRule(
         owner,
-        attribute.option("combine", CombineRule.LAST),
+        CombineRule.kindIn(attribute.field().annotations(), ApiNames.ATTRIBUTE, "combine"),
         attribute.option("reducer", ""),
         field.place());
   }

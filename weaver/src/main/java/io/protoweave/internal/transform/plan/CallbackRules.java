@@ -4,6 +4,7 @@ import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
+import io.protoweave.ClassHook;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
@@ -15,14 +16,18 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
 
-/** The shapes that annotated methods must have. */
+/**
+ * Checks the signatures of methods with {@code @Init}, {@code @Created}, {@code @ClassHook},
+ * {@code @Dispatch} or {@code @Fold}.
+ */
 public final class CallbackRules {
   private CallbackRules() {}
 
   static void check(ClassPool pool, MethodInfo method, Problems problems) {
     checkInitAndDispatch(method, problems);
-    if (method.has(ApiNames.CLASS_HOOK)) {
-      checkClassHook(pool, method, problems);
+    ClassHook.On event = method.classHookEvent();
+    if (event != null) {
+      checkClassHook(pool, method, event, problems);
     }
     if (method.has(ApiNames.FOLD)) {
       CombineRule.ofFold(pool, method).check(pool, method.returnType(), method.place(), problems);
@@ -35,17 +40,21 @@ public final class CallbackRules {
     }
   }
 
-  private static void checkClassHook(ClassPool pool, MethodInfo method, Problems problems) {
-    String event = method.annotations().text(ApiNames.CLASS_HOOK, "value", "");
+  private static void checkClassHook(
+      ClassPool pool, MethodInfo method, ClassHook.On event, Problems problems) {
     boolean inMixin = pool.kind(method.owner()) == ClassKind.MIXIN;
+    boolean canHappen =
+        switch (event) {
+          case INCLUDED -> inMixin || pool.get(method.owner()).isInterface();
+          case REMOVED -> inMixin;
+          case SUBCLASSED -> true;
+        };
     if (!method.is(ACC_STATIC) || !method.descriptor().equals("(Ljava/lang/Class;)V")) {
       problems.add(
           "A @ClassHook must be static and void, and take the class.",
           method.place(),
           "Write static void " + method.name() + "(Class<?> type).");
-    } else if (!inMixin
-        && (event.equals("REMOVED")
-            || (event.equals("INCLUDED") && !pool.get(method.owner()).isInterface()))) {
+    } else if (!canHappen) {
       problems.add(
           "This type is never " + event + ", so its @ClassHook would not run.",
           method.place(),

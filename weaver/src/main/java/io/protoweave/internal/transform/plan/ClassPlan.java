@@ -3,6 +3,7 @@ package io.protoweave.internal.transform.plan;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 
+import io.protoweave.ClassHook;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
@@ -62,13 +63,13 @@ public record ClassPlan(
   public boolean isAnnounced() {
     boolean announced = false;
     for (LayerPlan layer : layers) {
-      announced |= !layer.classHooks("INCLUDED").isEmpty();
+      announced |= !layer.classHooks(ClassHook.On.INCLUDED).isEmpty();
     }
     for (ClassPlan above = marked ? markedParent() : null;
         above != null;
         above = above.markedParent()) {
       for (LayerPlan layer : above.allLayers()) {
-        announced |= !layer.classHooks("SUBCLASSED").isEmpty();
+        announced |= !layer.classHooks(ClassHook.On.SUBCLASSED).isEmpty();
       }
     }
     return announced;

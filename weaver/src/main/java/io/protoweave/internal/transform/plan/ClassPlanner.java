@@ -187,7 +187,7 @@ final class ClassPlanner {
     if (slot == null || method.is(ACC_PRIVATE | ACC_STATIC)) {
       return false;
     }
-    if (!slot.top().isSame(method) && slot.top().has(advice.position().descriptor)) {
+    if (!slot.top().isSame(method) && slot.top().has(advice.kind().descriptor())) {
       return true;
     }
     if (advice.slot().declaredBy(info.name()) != null) {

@@ -2,39 +2,46 @@ package io.protoweave.internal.transform.plan;
 
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
+import io.protoweave.Combine;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.Annotations;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /**
- * How an attribute's defaults, or the results of a {@code @Fold}, add up.
+ * How an attribute's defaults, or the results of a {@code @Fold}, are combined into one value.
  *
  * @param holder the class that has the annotation, and the reducer
- * @param kind the name of a {@code Combine} constant
  * @param reducerName empty if there is none
  * @param subject the member, for messages
  */
-public record CombineRule(ClassInfo holder, String kind, String reducerName, String subject) {
-  public static final String LAST = "LAST";
+public record CombineRule(ClassInfo holder, Combine kind, String reducerName, String subject) {
 
   public static CombineRule ofFold(ClassPool pool, MethodInfo method) {
     return new CombineRule(
         pool.get(method.owner()),
-        method.annotations().text(ApiNames.FOLD, "value", LAST),
+        kindIn(method.annotations(), ApiNames.FOLD, "value"),
         method.annotations().text(ApiNames.FOLD, "reducer", ""),
         method.spell());
   }
 
+  /** Reads an annotation's element of the type {@code Combine}, whose default is {@code LAST}. */
+  static Combine kindIn(Annotations annotations, String descriptor, String element) {
+    return Objects.requireNonNullElse(
+        annotations.constant(descriptor, element, Combine.values()), Combine.LAST);
+  }
+
   /** Whether earlier values count at all. */
   public boolean accumulates() {
-    return !kind.equals(LAST) || !reducerName.isEmpty();
+    return kind != Combine.LAST || !reducerName.isEmpty();
   }
 
   public @Nullable MethodInfo reducer(ClassPool pool, Type type) {
@@ -55,14 +62,14 @@ public record CombineRule(ClassInfo holder, String kind, String reducerName, Str
 
   void check(ClassPool pool, Type type, String place, Problems problems) {
     String spelled = Types.spell(type);
-    if (!reducerName.isEmpty() && (!kind.equals(LAST) || reducer(pool, type) == null)) {
+    if (!reducerName.isEmpty() && (kind != Combine.LAST || reducer(pool, type) == null)) {
       problems.add(
           "The reducer of "
               + subject
               + ", \""
               + reducerName
               + "\", "
-              + (kind.equals(LAST) ? "is no method that fits." : "stands beside " + kind + "."),
+              + (kind == Combine.LAST ? "is no method that fits." : "stands beside " + kind + "."),
           place,
           "Name only a reducer, and write static "
               + spelled
@@ -73,26 +80,32 @@ public record CombineRule(ClassInfo holder, String kind, String reducerName, Str
               + " earlier, "
               + spelled
               + " later).");
-    } else if (!kind.equals(LAST) && !canJoin(new TypeHierarchy(pool), type)) {
+    } else if (!canJoin(new TypeHierarchy(pool), type)) {
       problems.add(
           kind + " cannot make the " + spelled + " of " + subject + ".",
           place,
-          (kind.equals("MERGE") ? "Use a Map" : "Use a List, Set, array or String")
+          (kind == Combine.MERGE ? "Use a Map" : "Use a List, Set, array or String")
               + ", or name a reducer.");
     }
   }
 
+  /** Whether the type can hold the container that {@code ValueCombiner} makes of two values. */
   private boolean canJoin(TypeHierarchy hierarchy, Type type) {
-    if (type.equals(Types.OBJECT) || type.getSort() != Type.OBJECT) {
-      return kind.equals("CONCAT") && type.getSort() == Type.ARRAY;
-    }
+    boolean isClass = type.getSort() == Type.OBJECT;
     String name = type.getInternalName();
-    return kind.equals("MERGE")
-        ? hierarchy.isSubtype(name, "java/util/Map")
-            && hierarchy.isSubtype("java/util/LinkedHashMap", name)
-        : name.equals("java/lang/String")
-            || (hierarchy.isSubtype(name, "java/util/Collection")
-                && (hierarchy.isSubtype("java/util/ArrayList", name)
-                    || hierarchy.isSubtype("java/util/LinkedHashSet", name)));
+    return switch (kind) {
+      case LAST -> true;
+      case MERGE ->
+          isClass
+              && hierarchy.isSubtype(name, "java/util/Map")
+              && hierarchy.isSubtype("java/util/LinkedHashMap", name);
+      case CONCAT ->
+          type.getSort() == Type.ARRAY
+              || name.equals("java/lang/String")
+              || (isClass
+                  && hierarchy.isSubtype(name, "java/util/Collection")
+                  && (hierarchy.isSubtype("java/util/ArrayList", name)
+                      || hierarchy.isSubtype("java/util/LinkedHashSet", name)));
+    };
   }
 }

@@ -1,6 +1,6 @@
 package io.protoweave.internal.transform.plan;
 
-import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.ClassHook;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
@@ -86,7 +86,7 @@ public record LayerPlan(
   }
 
   /** Returns its {@code @ClassHook} methods for one event, those of a mixin's ancestors first. */
-  public List<MethodInfo> classHooks(String event) {
+  public List<MethodInfo> classHooks(ClassHook.On event) {
     List<MethodInfo> hooks = new ArrayList<>();
     List<ClassInfo> holders =
         source == null
@@ -94,7 +94,7 @@ public record LayerPlan(
             : mixin == null ? List.of(source) : new TypeHierarchy(pool).classChain(source.name());
     for (int i = holders.size() - 1; i >= 0; i--) {
       for (MethodInfo method : holders.get(i).methods()) {
-        if (method.annotations().element(ApiNames.CLASS_HOOK, "value").contains(event)) {
+        if (method.classHookEvent() == event) {
           hooks.add(method);
         }
       }

@@ -200,15 +200,24 @@ public final class LayerPlanner {
     return false;
   }
 
-  private boolean mayOverride(MethodSlot method, MethodSlot existing) {
-    MethodInfo written = method.top();
-    if (existing.implemented() && !inclusion.onConflict().equals("STACK")) {
-      if (inclusion.onConflict().equals("FAIL")) {
+  /** Applies {@code onConflict} to a mixin's method that the target has already. */
+  private boolean mayStackOn(MethodSlot existing, MethodInfo written) {
+    return switch (inclusion.onConflict()) {
+      case STACK -> true;
+      case KEEP -> false;
+      case FAIL -> {
         problems.add(
             targetName() + " already has " + existing.qualified() + ", and onConflict is FAIL.",
             written.place(),
             "Rename one, leave it out with only, or choose STACK or KEEP.");
+        yield false;
       }
+    };
+  }
+
+  private boolean mayOverride(MethodSlot method, MethodSlot existing) {
+    MethodInfo written = method.top();
+    if (existing.implemented() && !mayStackOn(existing, written)) {
       return false;
     }
     if (!LayerPlacementRules.isUnguarded(existing, written.place(), problems)

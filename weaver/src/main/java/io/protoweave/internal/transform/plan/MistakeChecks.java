@@ -59,8 +59,12 @@ public final class MistakeChecks {
 
   private static void ofKotlinTargets(LayerPlan layer, Problems warnings) {
     for (Advice advice : layer.advice()) {
-      if (advice.position() == Advice.Position.AROUND
-          && LayerPlacementRules.isSuspending(advice.slot())) {
+      boolean proceeds =
+          switch (advice.kind()) {
+            case AROUND -> true;
+            case BEFORE, AFTER -> false;
+          };
+      if (proceeds && LayerPlacementRules.isSuspending(advice.slot())) {
         warnings.add(
             advice.slot().qualified()
                 + " is a suspend function, so proceed() returns COROUTINE_SUSPENDED if it suspends.",
@@ -105,12 +109,20 @@ public final class MistakeChecks {
     }
   }
 
-  /** Advice that returns a value may well mean an argument, so this is only ever a warning. */
+  /**
+   * Finds {@code @After} advice that seems to have forgotten {@code @Result}. Its author may really
+   * mean the first argument, so this is never an error.
+   */
   private static void ofAdvice(LayerPlan layer, Problems doubts) {
     for (Advice advice : layer.advice()) {
       MethodInfo method = advice.method();
+      boolean mayTakeResult =
+          switch (advice.kind()) {
+            case AFTER -> true;
+            case BEFORE, AROUND -> false;
+          };
       if (method != null
-          && advice.position() == Advice.Position.AFTER
+          && mayTakeResult
           && !advice.takesResult()
           && advice.leading() > 0
           && method.parameters().get(0).equals(method.returnType())) {

@@ -2,6 +2,7 @@ package io.protoweave.internal.transform.plan;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.Conflict;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Suggestions;
@@ -9,6 +10,7 @@ import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.TakeDirective;
 import io.protoweave.internal.transform.read.TypeHierarchy;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -17,21 +19,22 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 
 /**
- * A mixin or marker as a {@code @With} or an {@code implements} brings it.
+ * A mixin that a {@code @With} lists, or a marker interface that a class implements, with the
+ * options that apply to it.
  *
- * @param onConflict the name of a {@code Conflict} constant
  * @param only the names to take; empty for all
  * @param names for the methods that a {@code @Take} concerns, the name under which each is taken;
  *     empty where it is dropped
  */
 public record MixinInclusion(
-    String name, String onConflict, List<String> only, Map<String, String> names) {
+    String name, Conflict onConflict, List<String> only, Map<String, String> names) {
   static MixinInclusion whole(String name) {
-    return new MixinInclusion(name, "STACK", List.of(), Map.of());
+    return new MixinInclusion(name, Conflict.STACK, List.of(), Map.of());
   }
 
   boolean takes(MethodInfo method) {
@@ -43,26 +46,31 @@ public record MixinInclusion(
     return names.getOrDefault(method.name(), takes(method) ? method.name() : "");
   }
 
-  private static Map<String, String> names(List<TakeDirective> picks, String mixin) {
+  private static Map<String, String> names(List<TakeDirective> takes, String mixin) {
     Map<String, String> names = new HashMap<>();
-    for (TakeDirective pick : picks) {
-      if (pick.from().equals(mixin)) {
-        names.put(pick.method(), pick.as().isEmpty() ? pick.method() : pick.as());
-      } else if (pick.as().isEmpty()) {
-        names.putIfAbsent(pick.method(), "");
+    for (TakeDirective take : takes) {
+      if (take.from().equals(mixin)) {
+        names.put(take.method(), take.as().isEmpty() ? take.method() : take.as());
+      } else if (take.as().isEmpty()) {
+        names.putIfAbsent(take.method(), "");
       }
     }
     return names;
   }
 
-  /** Returns a mixin, on top of those that it brings itself; bottom first. */
+  /**
+   * Returns the mixins that a mixin includes through its own {@code @With}, and then that mixin.
+   */
   public static List<MixinInclusion> ofMixin(ClassPool pool, String name, Problems problems) {
     List<MixinInclusion> all = new ArrayList<>();
     addMixin(pool, whole(name), new ArrayDeque<>(), all, problems);
     return all;
   }
 
-  /** Returns the markers and mixins that a class brings beyond its superclass's; bottom first. */
+  /**
+   * Returns the markers and mixins that a class includes and its superclass does not, starting with
+   * the lowest layer.
+   */
   static List<MixinInclusion> ofClass(ClassPool pool, ClassInfo info, Problems problems) {
     Set<String> carried =
         new HashSet<>(new TypeHierarchy(pool).ancestry(requireNonNull(info.superName())));
@@ -95,14 +103,17 @@ public record MixinInclusion(
       Deque<String> path,
       List<MixinInclusion> all,
       Problems problems) {
-    String policy = info.annotations().text(ApiNames.WITH, "onConflict", "STACK");
-    TakeDirective.check(pool, info, problems);
+    Conflict policy =
+        Objects.requireNonNullElse(
+            info.annotations().constant(ApiNames.WITH, "onConflict", Conflict.values()),
+            Conflict.STACK);
+    TakeRules.check(pool, info, problems);
     List<String> only = info.annotations().element(ApiNames.WITH, "only");
     Set<String> offered = new TreeSet<>();
     for (String name : info.annotations().element(ApiNames.WITH, "value")) {
       addMixin(
           pool,
-          new MixinInclusion(name, policy, only, names(TakeDirective.in(info), name)),
+          new MixinInclusion(name, policy, only, names(info.annotations().takes(), name)),
           path,
           all,
           problems);

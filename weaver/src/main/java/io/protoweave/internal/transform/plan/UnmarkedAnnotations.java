@@ -1,5 +1,6 @@
 package io.protoweave.internal.transform.plan;
 
+import io.protoweave.internal.protocol.AdviceKind;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.AttributeInfo;
@@ -8,6 +9,7 @@ import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import org.objectweb.asm.ClassReader;
@@ -15,10 +17,7 @@ import org.objectweb.asm.ClassReader;
 /** Finds annotations that do nothing, because their class is not marked. */
 public final class UnmarkedAnnotations {
   private static final Set<String> NEED_A_MARKER =
-      Set.of(
-          ApiNames.BEFORE,
-          ApiNames.AFTER,
-          ApiNames.AROUND,
+      withAdvice(
           ApiNames.INIT,
           ApiNames.CREATED,
           ApiNames.DISPATCH,
@@ -28,6 +27,12 @@ public final class UnmarkedAnnotations {
           ApiNames.CLASS_HOOK);
 
   private UnmarkedAnnotations() {}
+
+  private static Set<String> withAdvice(String... annotations) {
+    Set<String> all = new HashSet<>(AdviceKind.DESCRIPTORS);
+    Collections.addAll(all, annotations);
+    return Set.copyOf(all);
+  }
 
   /** {@code apiNames} are those in the constant pool of the class, which is not marked. */
   public static List<String> warnings(ClassReader reader, Set<String> apiNames) {

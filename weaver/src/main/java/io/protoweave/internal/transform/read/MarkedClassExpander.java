@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
+import io.protoweave.internal.protocol.AdviceKind;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
@@ -53,7 +54,7 @@ public final class MarkedClassExpander {
       ignored.addAll(List.of(ApiNames.ATTRIBUTE, ApiNames.DEFAULT));
     }
     if (optsOut(type, "advice")) {
-      ignored.addAll(List.of(ApiNames.BEFORE, ApiNames.AFTER, ApiNames.AROUND));
+      ignored.addAll(AdviceKind.DESCRIPTORS);
     }
     if (optsOut(type, "dispatch")) {
       ignored.add(ApiNames.DISPATCH);

@@ -5,6 +5,8 @@ import static org.objectweb.asm.Opcodes.ACC_NATIVE;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
+import io.protoweave.ClassHook;
+import io.protoweave.internal.protocol.AdviceKind;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.support.Types;
@@ -66,7 +68,19 @@ public record MethodInfo(
   }
 
   public boolean isAdvice() {
-    return has(ApiNames.BEFORE) || has(ApiNames.AFTER) || has(ApiNames.AROUND);
+    for (String annotation : AdviceKind.DESCRIPTORS) {
+      if (has(annotation)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Returns the event of a {@code @ClassHook} method, or null for any other method. */
+  public ClassHook.@Nullable On classHookEvent() {
+    return has(ApiNames.CLASS_HOOK)
+        ? annotations.constant(ApiNames.CLASS_HOOK, "value", ClassHook.On.values())
+        : null;
   }
 
   /** Whether it is an {@code @Init} or {@code @Created} method, which no override replaces. */
