@@ -13,14 +13,6 @@ public final class Types {
   /** The type of the literal {@code null}. */
   public static final Type NULL = Type.getObjectType("null");
 
-  private static final String PRIMITIVES = "ZCBSIFJD";
-  private static final List<String> BOXES =
-      List.of("Boolean", "Character", "Byte", "Short", "Integer", "Float", "Long", "Double");
-
-  /** For each of the primitives above, those that it widens to (JLS 5.1.2). */
-  private static final List<String> WIDER =
-      List.of("", "IJFD", "SIJFD", "IJFD", "JFD", "D", "FD", "");
-
   private Types() {}
 
   public static boolean isPrimitive(Type type) {
@@ -33,19 +25,14 @@ public final class Types {
 
   /** Returns a primitive's wrapper, and any other type as it is. */
   public static Type boxed(Type type) {
-    return isPrimitive(type) ? Type.getObjectType("java/lang/" + BOXES.get(index(type))) : type;
+    PrimitiveType primitive = isPrimitive(type) ? PrimitiveType.of(type) : null;
+    return primitive == null ? type : Type.getType(primitive.wrapper());
   }
 
   /** Returns a wrapper's primitive, and any other type as it is. */
   public static Type unboxed(Type type) {
-    String name = type.getSort() == Type.OBJECT ? type.getInternalName() : "";
-    int index = name.startsWith("java/lang/") ? BOXES.indexOf(name.substring(10)) : -1;
-    return index < 0 ? type : Type.getType(PRIMITIVES.substring(index, index + 1));
-  }
-
-  /** Whether two primitives are the same, or the first widens to the second. */
-  public static boolean widens(Type from, Type to) {
-    return from.equals(to) || WIDER.get(index(from)).contains(to.getDescriptor());
+    PrimitiveType primitive = PrimitiveType.of(type);
+    return primitive == null ? type : Type.getType(primitive.primitive());
   }
 
   /** Returns {@code Object} for every reference type. */
@@ -99,10 +86,6 @@ public final class Types {
     String name = internalName.substring(internalName.lastIndexOf('/') + 1);
     String inner = name.substring(name.lastIndexOf('$') + 1);
     return inner.isEmpty() || Character.isDigit(inner.charAt(0)) ? name : inner;
-  }
-
-  private static int index(Type primitive) {
-    return primitive.getSort() - Type.BOOLEAN;
   }
 
   /** Whether two classes may be written inside one top-level class, going by their names. */

@@ -1,6 +1,5 @@
 package io.protoweave.internal.objects.field;
 
-import static java.lang.invoke.MethodType.methodType;
 
 import io.protoweave.internal.runtime.jvm.GenericTypes;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
@@ -58,9 +57,9 @@ public final class AttributeField {
    */
   public @Nullable Object convert(Class<?> holder, @Nullable Object value, String operation) {
     Type type = typeIn(holder);
-    Class<?> primitive = methodType(GenericTypes.erasure(type)).unwrap().returnType();
-    if (value != null && primitive.isPrimitive() && ValueConversions.fits(value, primitive)) {
-      return ValueConversions.widen(value, primitive);
+    Object widened = ValueConversions.widen(value, GenericTypes.erasure(type));
+    if (widened != null) {
+      return widened;
     }
     String misfit = GenericTypes.misfit(value, type);
     if (misfit != null) {

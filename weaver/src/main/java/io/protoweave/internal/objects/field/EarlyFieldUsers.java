@@ -2,6 +2,7 @@ package io.protoweave.internal.objects.field;
 
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.support.Log;
+import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ManagedFields;
 import io.protoweave.internal.transform.read.ConstantPool;
@@ -14,12 +15,25 @@ import org.objectweb.asm.ClassReader;
  * class's managed fields directly.
  */
 final class EarlyFieldUsers {
+  /** The search loads the whole nest and parses its class files, so it runs once for each class. */
+  private static final ClassValue<List<Class<?>>> FOUND =
+      new PerClass<>() {
+        @Override
+        protected List<Class<?>> make(Class<?> declarer) {
+          return search(declarer);
+        }
+      };
+
   private EarlyFieldUsers() {}
 
   static List<Class<?>> using(Class<?> declarer) {
+    return Jvm.hasUnwovenClasses() ? FOUND.get(declarer) : List.of();
+  }
+
+  private static List<Class<?>> search(Class<?> declarer) {
     String name = Types.nameOf(declarer);
     List<Class<?>> early = new ArrayList<>();
-    if (Jvm.hasUnwovenClasses() && !ManagedFields.of(Jvm.pools().of(declarer), name).isEmpty()) {
+    if (!ManagedFields.of(Jvm.pools().of(declarer), name).isEmpty()) {
       for (Class<?> member : declarer.getNestMembers()) {
         byte[] bytes =
             Jvm.describe(member).wasWovenAtLoad()
@@ -31,7 +45,7 @@ final class EarlyFieldUsers {
         }
       }
     }
-    return early;
+    return List.copyOf(early);
   }
 
   /**

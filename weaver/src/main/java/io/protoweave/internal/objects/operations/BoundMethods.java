@@ -2,6 +2,7 @@ package io.protoweave.internal.objects.operations;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.VarargsValues;
 import io.protoweave.internal.runtime.link.FunctionalObjects;
 import io.protoweave.internal.runtime.link.Sender;
 import io.protoweave.internal.support.Problems;
@@ -46,14 +47,11 @@ public record BoundMethods(Object target, Class<?> api) {
   }
 
   /**
-   * Reads varargs as {@code send} does: a lone null, or an array of a narrower type, is one
-   * argument.
+   * No method has been chosen yet, so a lone null or an array of a narrower type always counts as
+   * one argument.
    */
   static List<@Nullable Object> listOf(@Nullable Object @Nullable [] args) {
-    return new ArrayList<>(
-        args != null && args.getClass() == Object[].class
-            ? Arrays.asList(args)
-            : Collections.singletonList(args));
+    return new ArrayList<>(Arrays.asList(VarargsValues.read(args, lone -> true)));
   }
 
   @Nullable Object send(String name, List<@Nullable Object> args) {

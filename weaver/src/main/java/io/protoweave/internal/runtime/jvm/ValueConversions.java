@@ -1,7 +1,6 @@
 package io.protoweave.internal.runtime.jvm;
 
-import static java.lang.invoke.MethodType.methodType;
-
+import io.protoweave.internal.support.PrimitiveType;
 import io.protoweave.internal.support.Types;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -15,15 +14,6 @@ import org.objectweb.asm.Type;
 public final class ValueConversions {
   private static final MethodHandle CONVERT = MemberHandles.own(ValueConversions.class, "convert");
 
-  /** Each widens to those after it. */
-  private static final Class<?>[] NUMBERS = {
-    byte.class, short.class, int.class, long.class, float.class, double.class
-  };
-
-  private static final Class<?>[] BOXES = {
-    Byte.class, Short.class, Integer.class, Long.class, Float.class, Double.class
-  };
-
   private ValueConversions() {}
 
   /** Whether a value can be passed for a parameter, by unboxing and widening if need be. */
@@ -31,21 +21,17 @@ public final class ValueConversions {
     if (!type.isPrimitive()) {
       return value == null || type.isInstance(value);
     }
-    if (type == boolean.class || value instanceof Boolean) {
-      return type == boolean.class && value instanceof Boolean;
-    }
-    if (type == char.class || value instanceof Character) {
-      return value instanceof Character && type != byte.class && type != short.class;
-    }
-    return value != null && indexOf(BOXES, value.getClass()) <= indexOf(NUMBERS, type);
+    PrimitiveType wanted = PrimitiveType.of(type);
+    return value != null
+        && wanted != null
+        && (value.getClass() == wanted.wrapper() || widens(value.getClass(), type));
   }
 
-  private static int indexOf(Class<?>[] types, Class<?> type) {
-    int index = 0;
-    while (index < types.length && types[index] != type) {
-      index++;
-    }
-    return index;
+  /** Whether both are primitives or wrappers, and the first is the second or widens to it. */
+  private static boolean widens(Class<?> from, Class<?> to) {
+    PrimitiveType source = PrimitiveType.of(from);
+    PrimitiveType target = PrimitiveType.of(to);
+    return source != null && target != null && source.widensTo(target);
   }
 
   public static boolean fit(@Nullable Object[] values, Class<?>[] types) {
@@ -76,12 +62,7 @@ public final class ValueConversions {
       MethodHandle target, Class<?> wanted, Class<?> context, String source) {
     Class<?> actual = target.type().returnType();
     MethodType type = target.type().changeReturnType(wanted);
-    boolean widens =
-        actual.isPrimitive()
-            && actual != void.class
-            && wanted.isPrimitive()
-            && wanted != void.class
-            && Types.widens(Type.getType(actual), Type.getType(wanted));
+    boolean widens = actual.isPrimitive() && wanted.isPrimitive() && widens(actual, wanted);
     if (widens || wanted == void.class || wanted == Object.class) {
       return target.asType(type);
     }
@@ -93,24 +74,48 @@ public final class ValueConversions {
         .asType(type);
   }
 
+  /**
+   * Makes one parameter of a handle take any {@code Object}. A value that does not convert, such as
+   * null for an {@code int}, is an error that names its {@code source}.
+   */
+  public static MethodHandle takingObject(
+      MethodHandle target, int index, Class<?> context, String source) {
+    MethodHandle convert =
+        returning(
+            MethodHandles.identity(Object.class),
+            target.type().parameterType(index),
+            context,
+            source);
+    return MethodHandles.filterArguments(target, index, convert);
+  }
+
   static @Nullable Object convert(Class<?> boxed, Mismatch mismatch, @Nullable Object value) {
     return boxed.isInstance(value) ? value : mismatch.widen(value);
   }
 
-  /** Returns a value that {@link #fits} a primitive type in that type's box. */
-  public static Object widen(@Nullable Object value, Class<?> primitive) {
-    Object cell = Array.newInstance(primitive, 1);
+  /**
+   * Converts a boxed value for a primitive type or its wrapper, as from {@code Integer} to {@code
+   * Long}. Returns null if Java has no such conversion.
+   */
+  public static @Nullable Object widen(@Nullable Object value, Class<?> type) {
+    PrimitiveType target = PrimitiveType.of(type);
+    if (target == null || !fits(value, target.primitive())) {
+      return null;
+    }
+    // Array.set does the widening, and Array.get boxes the result.
+    Object cell = Array.newInstance(target.primitive(), 1);
     Array.set(cell, 0, value);
     return Array.get(cell, 0);
   }
 
+  /** The slow path of a conversion, for a value that is not already of the wanted class. */
   record Mismatch(Class<?> wanted, Class<?> context, String source) {
     @Nullable Object widen(@Nullable Object value) {
-      Class<?> primitive = methodType(wanted).unwrap().returnType();
       if (value == null && !wanted.isPrimitive()) {
         return null;
       }
-      if (!primitive.isPrimitive() || primitive == void.class || !fits(value, primitive)) {
+      Object widened = ValueConversions.widen(value, wanted);
+      if (widened == null) {
         String expected = Types.spell(Type.getType(wanted));
         throw ApiExceptions.of(
             context,
@@ -124,7 +129,7 @@ public final class ValueConversions {
                 + expected
                 + " there, or take a type that the value fits.");
       }
-      return ValueConversions.widen(value, primitive);
+      return widened;
     }
   }
 }

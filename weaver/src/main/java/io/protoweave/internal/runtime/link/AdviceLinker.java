@@ -9,6 +9,7 @@ import io.protoweave.internal.runtime.jvm.ArgumentOrder;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueConversions;
+import io.protoweave.internal.runtime.jvm.VarargsValues;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackStep;
@@ -30,11 +31,16 @@ final class AdviceLinker {
 
   private AdviceLinker() {}
 
+  /**
+   * Returns a handle of the same type as {@code next}, which is {@code (layers, self,
+   * arguments..)result}.
+   */
   static MethodHandle wrap(StackStep.Wrap step, MethodHandle next) {
     Advice advice = step.advice();
     MethodHandle code = refusingNull(code(step.source(), advice.method()), step, next.type());
     MethodType type = next.type();
-    // After and around advice get one value ahead of the stack's arguments.
+    // foldArguments puts the result or the Invocation first, as (value, layers, self, arguments..),
+    // but the advice takes (layers, self, value, leading arguments..).
     int[] valueFirst = ArgumentOrder.positions(StackHandles.PREFIX + 1, advice.leading(), 1, 2, 0);
     return switch (advice.kind()) {
       case BEFORE -> MethodHandles.foldArguments(next, leading(code, type, advice));
@@ -89,7 +95,8 @@ final class AdviceLinker {
   }
 
   /**
-   * Advice may take an {@code int} for an {@code Integer}. A null then gets an error with a name.
+   * Advice may take an {@code int} where the method has an {@code Integer}. This makes a null fail
+   * with an error that names the advice, rather than with a bare {@code NullPointerException}.
    */
   private static MethodHandle refusingNull(
       MethodHandle code, StackStep.Wrap step, MethodType stack) {
@@ -102,25 +109,19 @@ final class AdviceLinker {
       if (taken.isPrimitive() && !given.isPrimitive()) {
         String source =
             "a call of " + step.advice().slot().qualified() + ", for " + step.advice().place();
-        checked =
-            MethodHandles.filterArguments(
-                checked,
-                i,
-                ValueConversions.returning(
-                    MethodHandles.identity(Object.class),
-                    taken,
-                    step.source().type().code(),
-                    source));
+        checked = ValueConversions.takingObject(checked, i, step.source().type().code(), source);
       }
     }
     return checked;
   }
 
+  /** Lets advice that takes only the first arguments be called with all those of {@code type}. */
   private static MethodHandle leading(MethodHandle code, MethodType type, Advice advice) {
     return ArgumentOrder.pick(
         code, type, ArgumentOrder.positions(0, StackHandles.PREFIX + advice.leading()));
   }
 
+  /** Converts what advice returns to the advised method's result, or fails and names the advice. */
   private static MethodHandle asResult(MethodHandle advice, StackStep.Wrap step, MethodType stack) {
     MethodSlot slot = step.advice().slot();
     Class<?> result = MemberHandles.load(slot.type().getReturnType(), slot.pool().loader());
@@ -150,24 +151,29 @@ final class AdviceLinker {
   }
 
   /**
-   * {@code proceed(call.args())} spreads; any other lone array or null is one argument if it fits.
+   * Returns one value for each parameter of the advised method, from what {@code proceed} was
+   * given.
    */
   static @Nullable Object[] checkArguments(
       MethodSlot slot, Class<?>[] types, Class<?> context, @Nullable Object @Nullable [] args) {
-    @Nullable Object[] lone = {args};
-    boolean isList = args != null && args.getClass() == Object[].class;
-    if (args != null
-        && (isList || !ValueConversions.fit(lone, types))
-        && ValueConversions.fit(args, types)) {
+    if (args != null && VarargsValues.isList(args) && ValueConversions.fit(args, types)) {
       return args;
     }
-    if (ValueConversions.fit(lone, types) && !(isList && types[0] == Object.class)) {
+    @Nullable Object[] values = VarargsValues.read(args, lone -> ValueConversions.fit(lone, types));
+    if (ValueConversions.fit(values, types)) {
+      return values;
+    }
+    // A list that does not fit may be meant for the method's one array parameter. If that parameter
+    // is
+    // an Object, the caller has more likely passed the wrong number of arguments.
+    @Nullable Object[] lone = {args};
+    if (ValueConversions.fit(lone, types) && types[0] != Object.class) {
       return lone;
     }
     throw ApiExceptions.of(
         context,
         "proceed"
-            + ValueConversions.spell(args == null ? lone : args)
+            + ValueConversions.spell(values)
             + " does not fit "
             + slot.qualified()
             + ".\n  Pass one value for each parameter, or none to keep the arguments.");

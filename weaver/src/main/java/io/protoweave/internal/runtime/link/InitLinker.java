@@ -120,13 +120,8 @@ public final class InitLinker {
   /** Lets a primitive parameter take a box. A null then gets an error that names the method. */
   private static MethodHandle unboxing(
       MethodHandle code, int index, LayerType layer, MethodInfo init) {
-    Class<?> taken = code.type().parameterType(1 + index);
     String source = "a constructor's argument, for " + init.place();
-    return MethodHandles.filterArguments(
-        code,
-        1 + index,
-        ValueConversions.returning(
-            MethodHandles.identity(Object.class), taken, layer.code(), source));
+    return ValueConversions.takingObject(code, 1 + index, layer.code(), source);
   }
 
   /** Runs a method with the arguments of the first {@code this(..)} that it fits, if any does. */

@@ -1,17 +1,16 @@
 package io.protoweave.internal.runtime.link;
 
 import static java.lang.invoke.MethodType.methodType;
-import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueConversions;
+import io.protoweave.internal.runtime.jvm.VarargsValues;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.OverloadRules;
 import io.protoweave.internal.transform.plan.OverloadSelection;
 import java.lang.invoke.MethodHandle;
-import java.lang.reflect.Array;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
@@ -19,7 +18,11 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
-/** Overloads among which the values of the arguments decide. */
+/**
+ * Chooses among overloads at run time, by the classes of the arguments' values, and calls the
+ * chosen one. A call whose values have exactly the parameters' classes takes a fast path, {@link
+ * ExactOverload}.
+ */
 final class OverloadChooser {
   /** One overload; its handle is of the type {@link StackHandles#SPREAD}. */
   @SuppressWarnings("ArrayRecordComponent")
@@ -27,7 +30,10 @@ final class OverloadChooser {
 
   private final Choice[] choices;
   private final @Nullable ExactOverload exact;
+
+  /** Whether the overload at the first index is at least as specific as that at the second. */
   private final boolean[][] asSpecific;
+
   private final Class<?> context;
 
   OverloadChooser(
@@ -51,7 +57,10 @@ final class OverloadChooser {
     exact = chain;
   }
 
-  /** Only {@code m(int)} beside {@code m(Integer)} can fit the same values exactly. */
+  /**
+   * Whether an exact match with this overload decides the call. It does not where a more specific
+   * overload has the same parameters after boxing, as {@code m(int)} has beside {@code m(Integer)}.
+   */
   private boolean isUnrivalled(int index) {
     return IntStream.range(0, choices.length)
         .allMatch(other -> asSpecific[index][other] || !boxed(index).equals(boxed(other)));
@@ -75,14 +84,13 @@ final class OverloadChooser {
     return Arrays.stream(choices).map(Choice::slot).toList();
   }
 
-  /** Returns the overload whose parameters are of the values' very classes, if there is one. */
+  /** Returns the overload whose parameters have exactly the values' classes, if there is one. */
   @Nullable ExactOverload exactFor(@Nullable Object[] args) {
     return exact == null ? null : exact.find(args);
   }
 
   /** Returns the most specific overload that takes these values, or null if none does. */
   @Nullable Choice choose(@Nullable Object[] args) {
-
     int best = -1;
     int fitting = 0;
     for (int i = 0; i < choices.length; i++) {
@@ -109,47 +117,22 @@ final class OverloadChooser {
   }
 
   /**
-   * Returns the arguments as some overload takes them, or null: as they are; as one argument, if
-   * they are an array that a caller passed; or with the trailing ones packed for varargs.
+   * Returns one value for each parameter of an overload that fits, or null if none does. As in
+   * Java, an overload that fits without varargs is preferred.
    */
   private @Nullable Object @Nullable [] arrange(@Nullable Object @Nullable [] args) {
-    @Nullable Object[] lone = {args};
-    if (args == null || args.getClass() != Object[].class) {
-      if (choose(lone) != null) {
-        return lone;
-      }
-    }
-    @Nullable Object[] listed = args == null ? lone : args;
+    @Nullable Object[] listed = VarargsValues.read(args, lone -> choose(lone) != null);
     if (choose(listed) != null) {
       return listed;
     }
     for (Choice choice : choices) {
-      @Nullable Object[] packed = pack(choice, listed);
+      @Nullable Object[] packed =
+          choice.slot().takesVarargs() ? VarargsValues.pack(listed, choice.parameters()) : null;
       if (packed != null) {
         return packed;
       }
     }
     return null;
-  }
-
-  private static @Nullable Object @Nullable [] pack(Choice choice, @Nullable Object[] args) {
-    Class<?>[] types = choice.parameters();
-    int fixed = types.length - 1;
-    boolean takesList =
-        choice.slot().top().is(ACC_VARARGS) || (fixed == 0 && types[0] == Object[].class);
-    if (!takesList || args.length < fixed) {
-      return null;
-    }
-    Object rest = Array.newInstance(types[fixed].getComponentType(), args.length - fixed);
-    for (int i = fixed; i < args.length; i++) {
-      if (!ValueConversions.fits(args[i], types[fixed].getComponentType())) {
-        return null;
-      }
-      Array.set(rest, i - fixed, args[i]);
-    }
-    @Nullable Object[] packed = Arrays.copyOf(args, types.length, Object[].class);
-    packed[fixed] = rest;
-    return ValueConversions.fit(packed, types) ? packed : null;
   }
 
   /** Calls the overload that {@link #arrange} finds. */
@@ -159,15 +142,18 @@ final class OverloadChooser {
       @Nullable Object self,
       @Nullable Object @Nullable [] args)
       throws Throwable {
-    ExactOverload call = args != null && args.getClass() == Object[].class ? exactFor(args) : null;
+    ExactOverload call = args != null && VarargsValues.isList(args) ? exactFor(args) : null;
     return call != null && args != null
         ? call.invoke(layers, self, args)
         : callArranged(name, layers, self, detached(args));
   }
 
-  /** Copies a list of arguments for a slow path, so that it does not escape on the quick one. */
+  /**
+   * Copies a list of arguments before a slow path uses it. The original then does not escape, so
+   * the JIT can remove its allocation from the fast path.
+   */
   static @Nullable Object @Nullable [] detached(@Nullable Object @Nullable [] args) {
-    return args != null && args.getClass() == Object[].class ? args.clone() : args;
+    return args != null && VarargsValues.isList(args) ? args.clone() : args;
   }
 
   private @Nullable Object callArranged(

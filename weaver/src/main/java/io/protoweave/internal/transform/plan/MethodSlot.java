@@ -167,6 +167,15 @@ public record MethodSlot(
     return null;
   }
 
+  /**
+   * Whether a call's trailing arguments may be collected for the last parameter. A single {@code
+   * Object[]} parameter counts too, because {@code _super(new Object[] {a, b})} and {@code
+   * _super(a, b)} compile to the same bytecode.
+   */
+  public boolean takesVarargs() {
+    return top().is(ACC_VARARGS) || parameters().equals(List.of(Types.OBJECTS));
+  }
+
   public String spell() {
     String spelled = top().is(ACC_VARARGS) ? top().spell() : Types.spell(name, parameters());
     return hasResultOverload ? spelled + " returning " + Types.spell(top().returnType()) : spelled;

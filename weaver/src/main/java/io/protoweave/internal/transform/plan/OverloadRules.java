@@ -1,6 +1,5 @@
 package io.protoweave.internal.transform.plan;
 
-import static org.objectweb.asm.Opcodes.ACC_VARARGS;
 
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassPool;
@@ -104,13 +103,13 @@ public final class OverloadRules {
         fitting.isEmpty() ? OverloadSelection.Mode.BY_VALUE : OverloadSelection.Mode.TIE, fitting);
   }
 
-  /** A lone {@code Object[]} parameter counts too: its literal compiles like an argument list. */
+  /** Chooses among the overloads that fit as varargs, which Java tries last (JLS 15.12.2.4). */
   private static OverloadSelection packed(
       TypeHierarchy hierarchy, List<MethodSlot> candidates, List<Type> arguments) {
     List<MethodSlot> fitting = new ArrayList<>();
     for (MethodSlot slot : candidates) {
       List<Type> parameters = new ArrayList<>(slot.parameters());
-      if (slot.top().is(ACC_VARARGS) || parameters.equals(List.of(Types.OBJECTS))) {
+      if (slot.takesVarargs()) {
         Type element = TypeHierarchy.component(parameters.remove(parameters.size() - 1));
         while (parameters.size() < arguments.size()) {
           parameters.add(element);

@@ -1,8 +1,10 @@
 package io.protoweave.internal.transform.read;
 
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
 
 import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.support.PrimitiveType;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
 import java.util.ArrayDeque;
@@ -55,7 +57,7 @@ public record TypeHierarchy(ClassPool pool) {
         || ancestry(name).contains(supertype);
   }
 
-  /** Subtyping of references (JLS 4.10); a primitive is a subtype of itself alone. */
+  /** Subtyping of references (JLS 4.10); here a primitive is a subtype only of itself. */
   public boolean isSubtype(Type from, Type to) {
     if (from.equals(to)) {
       return true;
@@ -77,8 +79,8 @@ public record TypeHierarchy(ClassPool pool) {
   /** Whether Java passes a {@code from} for a parameter of type {@code to} (JLS 5.3). */
   public boolean converts(Type from, Type to) {
     if (Types.isPrimitive(to)) {
-      Type value = Types.unboxed(from);
-      return Types.isPrimitive(value) && Types.widens(value, to);
+      PrimitiveType value = PrimitiveType.of(from);
+      return value != null && value.widensTo(requireNonNull(PrimitiveType.of(to)));
     }
     return isSubtype(Types.boxed(from), to);
   }
