@@ -11,9 +11,6 @@ public final class ApiNames {
   public static final String DELEGATING = "io/protoweave/Delegating";
   public static final String SINGLETON = "io/protoweave/Singleton";
   public static final String WITH = "Lio/protoweave/With;";
-  ;
-  ;
-  ;
   public static final String REOPENS = "Lio/protoweave/Reopens;";
   public static final String RESULT = "Lio/protoweave/Result;";
   public static final String INIT = "Lio/protoweave/Init;";

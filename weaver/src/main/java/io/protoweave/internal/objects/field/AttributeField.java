@@ -1,6 +1,5 @@
 package io.protoweave.internal.objects.field;
 
-
 import io.protoweave.internal.runtime.jvm.GenericTypes;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.MemberHandles;

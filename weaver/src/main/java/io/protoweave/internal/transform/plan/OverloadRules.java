@@ -1,6 +1,5 @@
 package io.protoweave.internal.transform.plan;
 
-
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.TypeHierarchy;

@@ -17,7 +17,7 @@ import org.objectweb.asm.tree.AnnotationNode;
  *
  * @param values for each annotation's descriptor, its elements as text; a class file omits those
  *     that have their default
- * @param takes the {@code take} element of {@code @With}
+ * @param takes the {@code @Take} annotations inside a {@code @With}
  */
 public record Annotations(
     Map<String, Map<String, List<String>>> values, List<TakeDirective> takes) {
