@@ -32,7 +32,10 @@ class HostIT {
       """
       public class Fix extends io.protoweave.Mixin<Shop> {
         private int calls;
-        public int price(int count) { return _super.price(count) - ++calls; }
+        public int price(int count) {
+          java.util.function.IntSupplier later = () -> _super.price(count) - ++calls;
+          return later.getAsInt();
+        }
       }""";
 
   @TempDir Path folder;
@@ -177,9 +180,11 @@ class HostIT {
             """
         import io.protoweave.*;
         public class Main implements Proto {
+          static class Sub extends Main {}
+          @ClassHook(ClassHook.On.SUBCLASSED) static void note(Class<?> type) { System.out.println(type.getSimpleName()); }
           int count() { return 1; }
           @After("count") int more(@Result int count) { return count + 1; }
-          public static void main(String[] args) { System.out.println(new Main().count()); }
+          public static void main(String[] args) { System.out.println(new Sub().count()); }
         }""");
     Path policy =
         Files.writeString(
@@ -196,7 +201,7 @@ class HostIT {
                     classes.toString(),
                     "Main")
                 .lines())
-        .containsExactly("2");
+        .containsExactly("Sub", "2");
   }
 
   @Test

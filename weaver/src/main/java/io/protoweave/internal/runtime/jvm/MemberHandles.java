@@ -104,8 +104,22 @@ public final class MemberHandles {
     return erase(resolve(Jvm.trusted(), owner, opcode, field.name(), field.descriptor()));
   }
 
-  /** Returns what an instruction would do in the lookup's class. */
+  /**
+   * Returns what an instruction would do in the lookup's class. Static initialisers of the agent
+   * call this on the application's threads, where a denied permission would break them for good.
+   */
   public static MethodHandle resolve(
+      Lookup lookup, Class<?> owner, int opcode, String name, String descriptor) {
+    return Privileged.get(
+        new PrivilegedAction<MethodHandle>() {
+          @Override
+          public MethodHandle run() {
+            return find(lookup, owner, opcode, name, descriptor);
+          }
+        });
+  }
+
+  private static MethodHandle find(
       Lookup lookup, Class<?> owner, int opcode, String name, String descriptor) {
     boolean isField = descriptor.charAt(0) != '(';
     ClassLoader loader =
