@@ -2,7 +2,10 @@ package io.protoweave.internal.runtime.jvm;
 
 import java.lang.invoke.MethodHandles.Lookup;
 
-/** The powers that only an agent has. */
+/**
+ * The operations that only a Java agent can perform. The agent module implements them with {@code
+ * Instrumentation}.
+ */
 public interface AgentPowers {
   /** Returns a lookup that may access every member of every class. */
   Lookup trustedLookup();
@@ -12,6 +15,6 @@ public interface AgentPowers {
   /** Lets one module read another. */
   void addReads(Module reader, Module read);
 
-  /** Has the JVM pass a loaded class through the weaver again. */
+  /** Retransforms a loaded class, which passes it through the weaver again. */
   void retransform(Class<?> type);
 }

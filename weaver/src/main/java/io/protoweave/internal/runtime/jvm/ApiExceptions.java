@@ -6,7 +6,10 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 
-/** Makes errors that a caller can catch, whichever copy of the api it uses. */
+/**
+ * Creates a {@code WeaveException} from the right copy of the api. The api may be loaded more than
+ * once, and a caller can catch only its own copy's exception class.
+ */
 public final class ApiExceptions {
   private static final MethodHandle FAIL = MemberHandles.own(ApiExceptions.class, "fail");
 

@@ -11,7 +11,11 @@ import java.util.Arrays;
 public final class ArgumentOrder {
   private ArgumentOrder() {}
 
-  /** Calls {@code target} with the arguments of {@code type} at the given positions. */
+  /**
+   * Returns a handle with the parameters of {@code type} that passes the arguments at {@code
+   * positions} to {@code target}. A position may be repeated or left out. For example, positions 2
+   * and 0 turn a target {@code (c, a)} into a handle {@code (a, b, c)}.
+   */
   public static MethodHandle pick(MethodHandle target, MethodType type, int... positions) {
     MethodType picked = methodType(target.type().returnType());
     for (int position : positions) {
@@ -21,7 +25,10 @@ public final class ArgumentOrder {
         target.asType(picked), type.changeReturnType(picked.returnType()), positions);
   }
 
-  /** Returns {@code head}, followed by {@code count} positions from {@code first} on. */
+  /**
+   * Returns {@code head}, followed by {@code count} consecutive positions from {@code first}. For
+   * example, {@code positions(3, 2, 1, 0)} is {@code [1, 0, 3, 4]}.
+   */
   public static int[] positions(int first, int count, int... head) {
     int[] all = Arrays.copyOf(head, head.length + count);
     for (int i = 0; i < count; i++) {

@@ -5,8 +5,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells of classes that patches are waiting for. A transformer may load nothing, so such a class is
- * given a static initialiser that reports it, before any of its code has run.
+ * Notifies a listener when a class that a patch is waiting for starts to initialise. A transformer
+ * must not load classes, so it cannot apply the patch itself. It adds a call to the class's static
+ * initialiser instead, which runs before the class's own code.
  */
 public final class AwaitedClasses {
   private volatile Set<String> awaited = Set.of();
@@ -19,8 +20,8 @@ public final class AwaitedClasses {
   }
 
   /**
-   * Whether a loader has begun to define a class. One that had done so before it was awaited will
-   * not be reported, though the JVM may not list it as loaded yet.
+   * Whether a loader has begun to define a class. If that began before the class was awaited, it
+   * will never be reported, even though the JVM may not list it as loaded yet.
    */
   public boolean hasBegun(ClassLoader loader, String name) {
     return Jvm.pools().of(loader).defines(name);

@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the object behind a proxy of Hibernate or Spring. Such a proxy is a subclass that forwards
- * method calls, so its own fields hold only defaults, and code that reads fields must pass it by.
+ * method calls, so its own fields hold only defaults, and code that reads fields must use the
+ * target instead.
  */
 public final class FrameworkProxies {
   /** A proxy's interface, its getter for the holder of the target, and the holder's getter. */

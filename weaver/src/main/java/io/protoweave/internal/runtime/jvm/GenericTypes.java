@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What a declared type, with its type arguments, says of a value. */
+/** Resolves reflective generic types, and checks values against them. */
 public final class GenericTypes {
   private GenericTypes() {}
 
@@ -33,7 +33,7 @@ public final class GenericTypes {
         : (Class<?>) type;
   }
 
-  /** Fills in what a class says of its ancestors' type variables. */
+  /** Resolves the type variables of superclasses in {@code type}, as {@code holder} binds them. */
   public static Type asMemberOf(Class<?> holder, Type type) {
     if (type instanceof ParameterizedType generic) {
       List<Type> arguments =
@@ -92,7 +92,10 @@ public final class GenericTypes {
         : Object.class;
   }
 
-  /** Spells a value that is not of its type, looking inside containers; null if it is. */
+  /**
+   * Describes a value that does not match its type, or returns null if it matches. The elements of
+   * maps and collections are checked too.
+   */
   public static @Nullable String misfit(@Nullable Object value, Type type) {
     if (!ValueConversions.fits(value, erasure(type))) {
       return value == null ? "null" : "a " + value.getClass().getTypeName();

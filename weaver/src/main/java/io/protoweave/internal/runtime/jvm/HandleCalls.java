@@ -4,7 +4,10 @@ import io.protoweave.internal.support.Unchecked;
 import java.lang.invoke.MethodHandle;
 import org.jspecify.annotations.Nullable;
 
-/** Calls a handle off the fast paths. Values are boxed, and exceptions pass as they are. */
+/**
+ * Invokes method handles where speed does not matter. Values are boxed, and checked exceptions pass
+ * through unwrapped.
+ */
 public final class HandleCalls {
   /** An {@code (Object)boolean}. */
   public static final MethodHandle IS_NULL = MemberHandles.own(HandleCalls.class, "isNull");

@@ -16,7 +16,10 @@ import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
 import org.jspecify.annotations.Nullable;
 
-/** The one running JVM. Call sites are linked by static methods, so this is static too. */
+/**
+ * Static access to the agent's services in this JVM. It is static because the bootstrap methods
+ * that link call sites are static.
+ */
 public final class Jvm {
   private static volatile @Nullable AgentPowers host;
   private static volatile @Nullable LiveWeaver weaver;
@@ -45,7 +48,8 @@ public final class Jvm {
   }
 
   /**
-   * Returns the transformer's side, for the code that starts the agent and watches classes load.
+   * Returns the weaver itself. Only the code that starts the agent or watches class loading needs
+   * it.
    */
   public static LiveWeaver weaver() {
     return requireNonNull(weaver);
@@ -69,12 +73,14 @@ public final class Jvm {
     return weaver().hasUnwovenClasses();
   }
 
-  /** Reports a class that the agent's options keep it from changing. */
+  /** Adds a problem if the agent's include and exclude options forbid changing the class. */
   public static void checkScope(String name, String subject, Problems problems) {
     weaver().checkScope(name, subject, problems);
   }
 
-  /** Tells the waiting patches of a class, and returns whether this is the first time. */
+  /**
+   * Tells waiting patches that a class is initialising, and returns whether this is the first time.
+   */
   public static boolean reportArrival(Class<?> type) {
     return weaver().reportArrival(type);
   }
@@ -107,7 +113,10 @@ public final class Jvm {
     return (Class<?>) HandleCalls.call(find, loader, Types.spell(name));
   }
 
-  /** Puts a change into a loaded class; {@code afterwards} runs if it was not there yet. */
+  /**
+   * Retransforms a loaded class to include a change, and then runs {@code afterwards}. It does
+   * neither if the class already has the change.
+   */
   public static void change(Class<?> type, RequestedChange change, Runnable afterwards) {
     weaver()
         .change(
@@ -119,12 +128,12 @@ public final class Jvm {
             });
   }
 
-  /** Has the JVM pass one of the classes that take {@link JdkCallbacks} through the transformer. */
+  /** Retransforms one of the JDK classes that get {@link JdkCallbacks}. */
   public static void hookJdk(Class<?> type) {
     requireNonNull(host).retransform(type);
   }
 
-  /** Has a loaded class's uses of the api rewritten. */
+  /** Retransforms a loaded class so that its uses of the api become call sites. */
   public static void rewrite(Class<?> type) {
     change(type, RequestedChange.CODE, () -> {});
   }
@@ -134,7 +143,10 @@ public final class Jvm {
     return !isJdk(type) || type.getModule().isOpen(type.getPackageName(), Jvm.class.getModule());
   }
 
-  /** A class on {@code -Xbootclasspath/a} has the JDK's loader, but is in no named module. */
+  /**
+   * Whether a class belongs to the JDK. The loader alone does not tell: a class on {@code
+   * -Xbootclasspath/a} has the boot loader too, but is in no named module.
+   */
   public static boolean isJdk(Class<?> type) {
     return type.getModule().isNamed() && IS_OF_JDK_LOADER.get(type);
   }
@@ -162,7 +174,10 @@ public final class Jvm {
     return at == upper;
   }
 
-  /** As {@link #defineHidden}, and returns the constructor that takes what {@code type} takes. */
+  /**
+   * Defines a hidden class as {@link #defineHidden} does, and returns its constructor with the
+   * parameters of {@code type}.
+   */
   public static MethodHandle hiddenConstructor(
       Class<?> neighbour, byte[] bytes, Object data, MethodType type) {
     Class<?> defined = defineHidden(neighbour, bytes, data);
@@ -173,7 +188,10 @@ public final class Jvm {
     }
   }
 
-  /** Defines a class that can be unloaded by itself, beside {@code neighbour} and in its nest. */
+  /**
+   * Defines a hidden class in the package and nest of {@code neighbour}. It can be unloaded
+   * independently of its loader.
+   */
   public static Class<?> defineHidden(Class<?> neighbour, byte[] bytes, Object data) {
     try {
       return in(neighbour)

@@ -35,19 +35,22 @@ public final class LiveWeaver {
   private final PoolCache<Outcome> outcomes = new PoolCache<>();
   private volatile boolean hasUnwovenClasses;
 
-  /** One class. Its monitor is held while a change is requested; the transformer never takes it. */
+  /**
+   * The record of one class. Its monitor is held while a change is requested. The transformer never
+   * takes that monitor, so it cannot deadlock on it.
+   */
   private static final class Entry {
     final AtomicBoolean arrived = new AtomicBoolean();
     volatile WovenClass description = WovenClass.UNTOUCHED;
 
-    /** All that has been requested since the class loaded; null if nothing has. */
+    /** All changes requested since the class loaded, or null if there are none. */
     volatile @Nullable RequestedChange requested;
 
     /** How the transformer's last pass over the loaded class ended. */
     volatile @Nullable Outcome lastPass;
   }
 
-  /** How a pass over a class ended. {@code failure} is null if it ended well. */
+  /** The outcome of one pass over a class. {@code failure} is null if it succeeded. */
   public record Outcome(@Nullable Throwable failure) {
     static final Outcome DONE = new Outcome(null);
   }
@@ -137,8 +140,8 @@ public final class LiveWeaver {
   }
 
   /**
-   * Returns, once, how {@link #define} ended for a class that the JVM is about to make usable. It
-   * is null if that never ran, or did not get to its end.
+   * Returns and forgets the outcome of {@link #define} for a class that the JVM is about to make
+   * usable. It is null if {@code define} never ran or did not finish.
    */
   public @Nullable Outcome takeOutcome(ClassPool pool, String name) {
     Outcome outcome = outcomes.in(pool).remove(name);
@@ -149,9 +152,9 @@ public final class LiveWeaver {
   }
 
   /**
-   * Puts a change into a loaded class, unless it is there already.
+   * Applies a change to a loaded class, unless the class already has it.
    *
-   * @param retransform has the JVM pass the class through {@link #retransform}
+   * @param retransform makes the JVM pass the class through {@link #retransform}
    * @throws WeaveException if that fails, which leaves the class as it was
    */
   void change(Class<?> type, RequestedChange change, Consumer<Class<?>> retransform) {
@@ -244,7 +247,8 @@ public final class LiveWeaver {
                 + " is refused, as its layers would be lost: "
                 + e);
       }
-      // Null would take the hooks of earlier patches out. The JVM refuses these bytes instead.
+      // Returning null would silently remove the hooks of earlier patches. Invalid bytes make the
+      // JVM reject the retransformation instead.
       return new byte[] {0};
     }
   }

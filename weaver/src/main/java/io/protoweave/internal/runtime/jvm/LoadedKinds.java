@@ -9,8 +9,9 @@ import java.lang.invoke.MethodHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a loaded class's header says about whether it is marked. This reads no class file and runs
- * no code of the application, so it is cheap, and safe while the class is still being defined.
+ * Estimates whether a loaded class is marked, from its supertypes and raw annotations. This reads
+ * no class file and runs no application code, so it is cheap, and safe while the class is still
+ * being defined.
  */
 public final class LoadedKinds {
   private LoadedKinds() {}
@@ -40,7 +41,10 @@ public final class LoadedKinds {
     return annotated || mayHaveWith(type.getSuperclass());
   }
 
-  /** Reflection's public methods would load the class of each annotation. */
+  /**
+   * Reads a class's annotations as raw bytes, because the public reflection methods would load each
+   * annotation's class.
+   */
   private static final class RawAnnotations {
     static final MethodHandle OF_CLASS =
         MemberHandles.method(Class.class, INVOKEVIRTUAL, "getRawAnnotations", "()[B");

@@ -25,7 +25,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
-/** Finds classes and members by their descriptions, whatever their visibility. */
+/**
+ * Finds classes, and method handles for members, by name and descriptor, whatever their visibility.
+ * An <em>erased</em> handle has {@code Object} in place of every reference type.
+ */
 public final class MemberHandles {
   private MemberHandles() {}
 
@@ -75,7 +78,7 @@ public final class MemberHandles {
     return found;
   }
 
-  /** Returns a handle that runs exactly this class's method, with references erased. */
+  /** Returns an erased handle that runs exactly this class's method, with no virtual dispatch. */
   public static MethodHandle exact(Class<?> owner, MethodInfo method) {
     return method(
         owner,
@@ -84,7 +87,7 @@ public final class MemberHandles {
         method.descriptor());
   }
 
-  /** Returns a handle that calls the method as Java would, with references erased. */
+  /** Returns an erased handle that calls the method as Java would, with virtual dispatch. */
   public static MethodHandle virtual(Class<?> owner, MethodInfo method) {
     return method(
         owner,

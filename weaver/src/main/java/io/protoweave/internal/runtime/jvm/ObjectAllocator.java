@@ -35,7 +35,10 @@ public final class ObjectAllocator {
     return requireNonNull(HandleCalls.call(of(type)));
   }
 
-  /** Its standard strategy would generate a class for each type, and call that by reflection. */
+  /**
+   * Uses the Unsafe instantiator directly. Objenesis's standard strategy would generate a class for
+   * each type, and call it by reflection.
+   */
   private static MethodHandle byObjenesis(Class<?> type) {
     return MemberHandles.method(
             ObjectInstantiator.class, INVOKEINTERFACE, "newInstance", "()Ljava/lang/Object;")

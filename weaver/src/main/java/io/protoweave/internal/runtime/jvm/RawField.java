@@ -15,7 +15,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An instance field as the JVM holds it, final or not, past any prototype or default.
+ * Direct access to an instance field, even a final one, bypassing any prototype or default.
  *
  * @param getter {@code (Object)T}, with references erased
  * @param setter {@code (Object, T)void}
@@ -36,7 +36,9 @@ public record RawField(Field field, MethodHandle getter, MethodHandle setter) {
         }
       };
 
-  /** Returns those of a class and its ancestors, the ancestors' first. */
+  /**
+   * Returns the instance fields of a class and its superclasses, with those of superclasses first.
+   */
   public static List<RawField> allOf(Class<?> type) {
     return ALL.get(type);
   }
@@ -78,13 +80,16 @@ public record RawField(Field field, MethodHandle getter, MethodHandle setter) {
     }
   }
 
-  /** Whether the agent has added it, or it ties a mixin to its target. */
+  /**
+   * Whether the field is bookkeeping: added by the agent, or declared by the api's {@code Mixin}
+   * class.
+   */
   public boolean isPlumbing() {
     return field.getName().startsWith(SyntheticNames.PREFIX)
         || ApiNames.owns(Types.nameOf(field.getDeclaringClass()));
   }
 
-  /** Returns a handle that reads or writes it with some ordering, with references erased. */
+  /** Returns an erased handle that accesses the field with the given memory ordering. */
   public MethodHandle access(VarHandle.AccessMode mode) {
     try {
       return MemberHandles.erase(Jvm.trusted().unreflectVarHandle(field).toMethodHandle(mode));
@@ -93,7 +98,7 @@ public record RawField(Field field, MethodHandle getter, MethodHandle setter) {
     }
   }
 
-  /** Returns what it holds before anything is written. */
+  /** Returns the field's zero value: null, 0 or false. */
   public @Nullable Object zero() {
     return field.getType().isPrimitive()
         ? Array.get(Array.newInstance(field.getType(), 1), 0)

@@ -9,8 +9,9 @@ import java.lang.invoke.MethodType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the run time leaves to the features that are built on top of it. The object model implements
- * this, so that stacks, state and linking need know nothing of prototypes, attributes or copies.
+ * The extension point through which the run time calls the features built on top of it. The object
+ * model implements it, so that stacks, state and linking need not know about prototypes, attributes
+ * or copies.
  */
 public interface RuntimeExtension {
   /** Links a call site of a kind that belongs to the extension. */
@@ -31,8 +32,9 @@ public interface RuntimeExtension {
   MethodHandle combiner(Class<?> holder, MethodInfo method);
 
   /**
-   * Whether objects of a class may borrow layers from other objects. Their stored layers can then
-   * be out of date, and are read through {@link #currentState} or {@link #stateReader}.
+   * Whether objects of a class may borrow layers from other objects, as a derived object does from
+   * its prototype. Their stored layers can then be out of date, and must be read through {@link
+   * #currentState} or {@link #stateReader}.
    */
   boolean borrowsLayers(ClassPlan plan);
 
@@ -48,6 +50,6 @@ public interface RuntimeExtension {
   /** Returns a new object of the same class with the same fields. */
   Object copyFields(Object object);
 
-  /** Hears of a fresh clone of a marked object, before the clone gets its own state. */
+  /** Called with a fresh clone of a marked object, before the clone gets its own state. */
   void cloned(Object clone);
 }

@@ -10,7 +10,7 @@ import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
-/** Java's conversions for values that arrive boxed. */
+/** Applies Java's unboxing and widening conversions to boxed values at run time. */
 public final class ValueConversions {
   private static final MethodHandle CONVERT = MemberHandles.own(ValueConversions.class, "convert");
 
@@ -55,8 +55,8 @@ public final class ValueConversions {
   }
 
   /**
-   * Gives a handle another result type. A result that does not convert is an error that names its
-   * {@code source}.
+   * Adapts a handle to another return type. A result that cannot be converted throws an error that
+   * names {@code source}.
    */
   public static MethodHandle returning(
       MethodHandle target, Class<?> wanted, Class<?> context, String source) {

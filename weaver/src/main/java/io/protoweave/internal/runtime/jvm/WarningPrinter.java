@@ -11,7 +11,10 @@ public final class WarningPrinter {
 
   private WarningPrinter() {}
 
-  /** {@code pool} is that of the code, with which the memory of its warnings goes. */
+  /**
+   * Prints the warnings that are new for {@code pool}, the pool of the code that they are about.
+   * The record of printed warnings is collected with that pool.
+   */
   public static void print(ClassPool pool, List<String> warnings) {
     for (String warning : warnings) {
       if (PRINTED.in(pool).putIfAbsent(warning, true) == null) {

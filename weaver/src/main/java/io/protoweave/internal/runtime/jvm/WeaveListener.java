@@ -1,6 +1,6 @@
 package io.protoweave.internal.runtime.jvm;
 
-/** Hears of each class that the weaver has changed. */
+/** Is notified of each class that the weaver has changed. */
 @FunctionalInterface
 public interface WeaveListener {
   /** {@code name} is the class's internal name. */

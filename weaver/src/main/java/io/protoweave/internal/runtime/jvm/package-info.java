@@ -1,4 +1,7 @@
-/** What the linker needs of the running JVM: members, new classes, and changes to loaded ones. */
+/**
+ * The run time's access to the JVM: finding members, defining classes, retransforming loaded ones,
+ * and helpers for method handles.
+ */
 @NullMarked
 package io.protoweave.internal.runtime.jvm;
 

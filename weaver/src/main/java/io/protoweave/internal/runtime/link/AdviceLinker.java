@@ -24,7 +24,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
-/** Wraps a stack's handle in one piece of advice. */
+/**
+ * Wraps a stack's handle in one piece of advice. The result has the same type, {@code (layers,
+ * self, args)R}, so wrappers nest.
+ */
 final class AdviceLinker {
   private static final MethodHandle CHECK_ARGUMENTS =
       MemberHandles.own(AdviceLinker.class, "checkArguments");
@@ -41,22 +44,27 @@ final class AdviceLinker {
     MethodType type = next.type();
     // foldArguments puts the result or the Invocation first, as (value, layers, self, arguments..),
     // but the advice takes (layers, self, value, leading arguments..).
-    int[] valueFirst = ArgumentOrder.positions(StackHandles.PREFIX + 1, advice.leading(), 1, 2, 0);
+    int[] adviceArguments =
+        ArgumentOrder.positions(StackHandles.PREFIX + 1, advice.leading(), 1, 2, 0);
     return switch (advice.kind()) {
       case BEFORE -> MethodHandles.foldArguments(next, leading(code, type, advice));
       case AROUND -> {
         MethodHandle around =
-            ArgumentOrder.pick(code, type.insertParameterTypes(0, Object.class), valueFirst);
+            ArgumentOrder.pick(code, type.insertParameterTypes(0, Object.class), adviceArguments);
+        // around is (invocation, layers, self, args). Folding in the Invocation's constructor gives
+        // (layers, self, args)R.
         yield MethodHandles.foldArguments(asResult(around, step, type), invocation(step, next));
       }
       case AFTER -> {
         if (type.returnType() == void.class) {
           yield MethodHandles.foldArguments(leading(code, type, advice), next);
         }
+        // after and keep both take (result, layers, self, args). Folding in next runs the rest of
+        // the stack first and supplies the result.
         MethodType withResult = type.insertParameterTypes(0, type.returnType());
         MethodHandle after =
             advice.takesResult()
-                ? ArgumentOrder.pick(code, withResult, valueFirst)
+                ? ArgumentOrder.pick(code, withResult, adviceArguments)
                 : MethodHandles.dropArguments(leading(code, type, advice), 0, type.returnType());
         MethodHandle keep =
             ArgumentOrder.pick(MethodHandles.identity(type.returnType()), withResult, 0);
@@ -68,7 +76,10 @@ final class AdviceLinker {
     };
   }
 
-  /** Returns {@code (layers, self, its own parameters)} for advice or an {@code @Init} method. */
+  /**
+   * Returns a handle for an advice or {@code @Init} method, which takes {@code (layers, self)} and
+   * then the method's own parameters. A null method means an interceptor.
+   */
   static MethodHandle code(StackStep.Source source, @Nullable MethodInfo method) {
     LayerType type = source.type();
     if (method == null) {
@@ -131,7 +142,9 @@ final class AdviceLinker {
     return checked.asType(checked.type().changeReturnType(stack.returnType()));
   }
 
-  /** Returns a handle that takes what the stack takes, and makes the {@code Invocation}. */
+  /**
+   * Returns a {@code (layers, self, args)Object} that creates the {@code Invocation} for a call.
+   */
   private static MethodHandle invocation(StackStep.Wrap step, MethodHandle next) {
     MethodSlot slot = step.advice().slot();
     Class<?> code = step.source().type().code();

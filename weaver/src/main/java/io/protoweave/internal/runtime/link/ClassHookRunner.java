@@ -12,13 +12,16 @@ import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
 import java.util.List;
 
-/** Runs {@code @ClassHook} methods. */
+/** Runs class hook methods, which are those annotated with {@code @ClassHook}. */
 public final class ClassHookRunner {
   static final MethodHandle INITIALISED = MemberHandles.own(ClassHookRunner.class, "initialised");
 
   private ClassHookRunner() {}
 
-  /** Tells a class's ancestors of it, the farthest first; then its own layers, bottom first. */
+  /**
+   * Reports a newly initialised class: first to its superclasses as {@code SUBCLASSED}, topmost
+   * first, and then to its own layers as {@code INCLUDED}, lowest first.
+   */
   static void initialised(Class<?> type) {
     List<ClassStacks> lineage = ClassStacks.of(type).lineage();
     for (int i = lineage.size() - 1; i >= 0; i--) {
@@ -31,10 +34,10 @@ public final class ClassHookRunner {
   }
 
   public static void run(LayerType layer, ClassHook.On event, Class<?> subject) {
-    for (MethodInfo hook : layer.plan().classHooks(event)) {
+    for (MethodInfo method : layer.plan().classHooks(event)) {
       HandleCalls.call(
           MemberHandles.exact(
-              requireNonNull(MemberHandles.supertype(layer.code(), hook.owner())), hook),
+              requireNonNull(MemberHandles.supertype(layer.code(), method.owner())), method),
           subject);
     }
   }

@@ -7,8 +7,9 @@ import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /**
- * What passes between a constructor and the one that it calls with {@code this(..)}. A loaded class
- * can gain no parameters, so it travels in a thread-local, which no other code runs in between.
+ * Passes information between a constructor and the one that it calls with {@code this(..)}. A
+ * loaded class cannot gain parameters, so thread-locals are used. That is safe because no other
+ * code runs between each write and its read.
  */
 final class ConstructorChain {
   static final MethodHandle ENTER = MemberHandles.own(ConstructorChain.class, "enter");
@@ -16,11 +17,13 @@ final class ConstructorChain {
   static final MethodHandle LEAVE = MemberHandles.own(ConstructorChain.class, "leave");
   static final MethodHandle TAKE_CALL = MemberHandles.own(ConstructorChain.class, "takeCall");
 
-  /** Set just before {@code this(..)}, and taken by the first instruction that it runs. */
+  /**
+   * Set just before {@code this(..)}, and cleared by the called constructor's first instruction.
+   */
   private static final ThreadLocal<boolean[]> ENTERING =
       ThreadLocal.withInitial(() -> new boolean[1]);
 
-  /** Set as the called constructor returns, and taken right after {@code this(..)}. */
+  /** Set as the called constructor returns, and cleared right after {@code this(..)}. */
   private static final ThreadLocal<Call> RETURNING = new ThreadLocal<>();
 
   private ConstructorChain() {}

@@ -17,17 +17,22 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Links the step that a {@code @Dispatch} method is in a stack.
+ * Links a {@code @Dispatch} method as a step of a stack. At each call, it picks the receiver's
+ * overload that fits the arguments.
  *
- * @param from where the stack that holds it starts
- * @param advice that directly above it which may lie on its overloads too. It runs here, for the
- *     calls that will not meet it there
+ * @param from the position at which the enclosing stack starts
+ * @param advice the advice directly above the method that may also apply to the overloads. To run
+ *     once per call, it is applied here only if the chosen overload does not have it
  * @param own the method whose body runs when no overload fits
  */
 record DispatchLinker(
     StackPosition from, MethodSlot slot, List<StackStep.Wrap> advice, StackStep own) {
   private static final MethodHandle DISPATCH = MemberHandles.own(DispatchLinker.class, "dispatch");
 
+  /**
+   * Whether advice may also match an overload. Advice that takes the {@code Object[]} itself is for
+   * the dispatching method only.
+   */
   static boolean mayLieOnOverloads(StackStep.Wrap wrap) {
     MethodInfo method = wrap.advice().method();
     return method == null
@@ -62,7 +67,8 @@ record DispatchLinker(
 
   private MethodHandle callOf(StackPosition top, MethodSlot overload) {
     Class<?> result = MemberHandles.load(slot.type().getReturnType(), slot.pool().loader());
-    // Advice above an override of the dispatcher has run before the call came down here.
+    // Advice above an override of the dispatching method has already run by now, so it must not run
+    // again on the overload.
     List<StackStep.Wrap> passed = StackComposer.leadingAdvice(top.steps(slot));
     passed.removeIf(wrap -> isAmong(wrap, advice));
     List<StackStep> steps = new ArrayList<>(top.steps(overload));
@@ -108,7 +114,10 @@ record DispatchLinker(
                     && other.advice().isSameCode(wrap.advice()));
   }
 
-  /** An object's layer is found by its depth, which differs from the top. Null if it has gone. */
+  /**
+   * Locates a layer as seen from the top of the stack, or returns null if it has been removed. An
+   * object's layer is addressed by its depth, which differs between {@code from} and the top.
+   */
   private StackStep.@Nullable Source seenFrom(StackPosition top, StackStep.Source source) {
     if (!source.type().isOnObjects()) {
       return source;

@@ -7,12 +7,14 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The quick way to an overload of few parameters, for arguments of exactly their classes. No other
- * overload can fit those better. The arguments go on one by one, so the JIT can drop their array.
+ * The fast path to an overload with at most three parameters, for arguments whose classes match
+ * them exactly. No other overload can fit such arguments better. The arguments are passed
+ * individually, so the JIT can eliminate their array.
  *
- * @param first the class of the first argument; null where there is none
- * @param handle takes {@code (layers, self)} and three arguments, of which it ignores the surplus
- * @param next another overload
+ * @param first the class of the first parameter, or null if there is none
+ * @param handle takes {@code (layers, self)} and three arguments, and ignores those that it does
+ *     not need
+ * @param next the next overload in this linked list
  */
 record ExactOverload(
     int count,

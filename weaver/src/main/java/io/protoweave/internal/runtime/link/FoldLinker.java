@@ -16,7 +16,10 @@ import java.lang.invoke.MethodHandles;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Links a {@code @Fold} method: each step that is not advice runs, bottom first. */
+/**
+ * Links a {@code @Fold} method. Every method body in the stack runs, lowest first, and the results
+ * are combined. Advice wraps the steps beneath it as usual.
+ */
 final class FoldLinker {
 
   private FoldLinker() {}
@@ -36,6 +39,8 @@ final class FoldLinker {
       } else {
         MethodHandle upper = StackComposer.method(steps.get(i), slot);
         if (result != void.class) {
+          // upper becomes (lower result, layers, self, args)R: it runs this step and combines the
+          // two results. Folding in the steps beneath supplies the lower result.
           upper =
               MethodHandles.collectArguments(
                   combiner.asType(methodType(result, result, result)), 1, upper);
@@ -46,7 +51,10 @@ final class FoldLinker {
     return folded;
   }
 
-  /** The uppermost annotation counts. An abstract declaration is no step, but may have one too. */
+  /**
+   * Returns the combiner of the topmost {@code @Fold} annotation. An abstract declaration is not a
+   * step, but its annotation counts if no step has one.
+   */
   private static @Nullable MethodHandle combinerOf(
       StackPosition position, MethodSlot slot, List<StackStep> steps) {
     for (StackStep step : steps) {

@@ -20,7 +20,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes an object of any functional interface. Unlike a JDK proxy, it lets checked exceptions pass.
+ * Implements any functional interface at run time. Unlike a JDK proxy, the result does not wrap
+ * checked exceptions.
  */
 public final class FunctionalObjects {
   private static final ClassValue<Maker> MAKERS =
@@ -35,7 +36,10 @@ public final class FunctionalObjects {
 
   private record Maker(MethodHandle constructor, Class<?> result) {}
 
-  /** {@code body} takes the arguments; {@code source} names it where its result does not fit. */
+  /**
+   * Returns an instance that passes its arguments to {@code body}. {@code source} names the body in
+   * the error for a result of the wrong type.
+   */
   public static Object of(
       Class<?> contract,
       Class<?> context,

@@ -23,8 +23,12 @@ import java.util.Set;
 import org.objectweb.asm.tree.ClassNode;
 
 /**
- * What layers need in loaded classes before they can be committed. Installing it changes no
- * behaviour: a hook runs whatever the model holds.
+ * The hooks and other changes that a set of layers needs in loaded classes before it can be
+ * committed. Installing them changes no behaviour, because a hook runs whatever the stack currently
+ * holds.
+ *
+ * <p>The steps are {@code add} for each layer, {@link #prepare} to retransform, and {@link #use} to
+ * switch the hooks on.
  */
 public final class HookInstallation {
   private final Map<Class<?>, RequestedChange> changes = new LinkedHashMap<>();
@@ -33,7 +37,10 @@ public final class HookInstallation {
 
   private record Need(LayerType user, HookLocation location) {}
 
-  /** For the load-time layers on methods that a class could not override. */
+  /**
+   * Collects the hooks for load-time layers on inherited final methods, which the class could not
+   * override.
+   */
   static HookInstallation ofInheritedFinals(ClassStacks stacks) {
     HookInstallation installation = new HookInstallation();
     Problems problems = new Problems();
@@ -59,7 +66,7 @@ public final class HookInstallation {
     }
   }
 
-  /** Adds the hook for one method. Returns false if no real method leads to its stack. */
+  /** Adds the hook for one method. Returns false if no real method exists to hold it. */
   public boolean add(LayerType layer, MethodSlot slot, Problems problems) {
     HookLocation location = HookLocation.of(layer.stacks(), slot);
     if (location == null) {
@@ -69,7 +76,8 @@ public final class HookInstallation {
     needs.add(new Need(layer, location));
     request(
         location.owner(), new RequestedChange(Set.of(location.method().key()), Set.of(), false));
-    // A hook cannot tell super.m() from this.m(), so classes that inherit m must not enter it so.
+    // A hook cannot tell super.m() from this.m(), so in each class that inherits m, calls of
+    // super.m() become call sites that bypass the hook.
     for (ClassStacks between : layer.stacks().lineage()) {
       boolean inherits =
           between != location.owner() && location.owner().type().isAssignableFrom(between.type());
@@ -91,7 +99,8 @@ public final class HookInstallation {
   }
 
   /**
-   * Initialises the mixins and links their code, so that what could fail does so before a commit.
+   * Initialises the mixins and links their code as a trial, so that any failure happens before the
+   * commit.
    */
   public void rehearse() {
     for (LayerType layer : layers) {
@@ -110,9 +119,10 @@ public final class HookInstallation {
     }
   }
 
-  /** Changes the classes. */
+  /** Retransforms the classes, and copies out the original bodies that the layers will call. */
   public void prepare() {
-    // A site that calls a body through the real method would now enter its hook.
+    // Relink after each change: a site that reached the original body by calling the real method
+    // would now enter the new hook.
     changes.forEach((type, change) -> Jvm.change(type, change, ClassStacks.of(type)::relink));
     Map<ClassStacks, ClassNode> parsed = new HashMap<>();
     for (Need need : needs) {
@@ -122,14 +132,17 @@ public final class HookInstallation {
     }
   }
 
-  /** Switches the hooks on for one more user, or off for one. */
+  /**
+   * Increments or decrements the use count of each hook. A hook is on while its count is above
+   * zero.
+   */
   public void use(boolean starts) {
     for (Need need : needs) {
       need.location().hook().use(need.user(), starts);
     }
   }
 
-  /** Prepares it and switches it on for good. */
+  /** Prepares the hooks and switches them on permanently. */
   public void install() {
     prepare();
     use(true);

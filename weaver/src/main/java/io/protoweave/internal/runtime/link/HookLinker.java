@@ -25,7 +25,10 @@ import java.lang.invoke.MethodType;
 import java.lang.ref.WeakReference;
 import java.util.List;
 
-/** Links the calls that enter a stack from a real method. */
+/**
+ * Links the {@code CALL} site of a hook, through which a real method enters its stack, and the
+ * sites that replace {@code super.m(..)}.
+ */
 final class HookLinker {
   private static final MethodHandle IS_INSTANCE = MemberHandles.own(HookLinker.class, "isInstance");
   private static final MethodHandle IS_INSTANCE_WEAKLY =
@@ -61,6 +64,11 @@ final class HookLinker {
         caller, type, () -> fromTop(stacks, stacks.plan().table().namedBy(spec)));
   }
 
+  /**
+   * Returns the hook's target, {@code (self, args)}. It starts as the owner's own stack. Tests for
+   * subclasses and for objects with layers are added only while such layers exist, so the common
+   * case pays for neither.
+   */
   private MethodHandle link() {
     MethodHandle target = fromTop(owner, slot);
     if (slot.isStatic()) {
@@ -79,27 +87,33 @@ final class HookLinker {
       }
     }
     if (hook.servesObjects()) {
+      // either starts as (shape, layers, self, args). A null shape means that the object has no
+      // layers, and falls back to the class's stack.
       MethodHandle without = StackHandles.ignoreFirst(StackHandles.ignoreFirst(target));
       MethodHandle either =
           CachingCallSite.byShape(StackHandles.stackType(slot), owner.type(), this::forShape)
               .unless(HandleCalls.IS_NULL, without)
               .dynamicInvoker();
+      // (state array, state array, self, args), and then (state array, self, args).
       either = MethodHandles.filterArguments(either, 0, SHAPE, LAYERS);
-      MethodType fromSlots = either.type().dropParameterTypes(0, 1);
+      MethodType fromStateArray = either.type().dropParameterTypes(0, 1);
       either =
           ArgumentOrder.pick(
-              either, fromSlots, ArgumentOrder.positions(0, fromSlots.parameterCount(), 0));
-      target = MethodHandles.foldArguments(either, slotsReader());
+              either,
+              fromStateArray,
+              ArgumentOrder.positions(0, fromStateArray.parameterCount(), 0));
+      // (self, args), reading the state array from self.
+      target = MethodHandles.foldArguments(either, stateArrayReader());
     }
     return target;
   }
 
   /**
-   * Returns {@code (self)Object[]}, which reads the receiver's state array. If layers on this
-   * method may have been borrowed, the way to read them depends on the receiver's class, unless the
-   * class that owns the hook settles it.
+   * Returns a {@code (self)Object[]} that reads the receiver's state array. If layers on this
+   * method may be borrowed, the reader is chosen by the receiver's class, unless the hook's owner
+   * is itself a class that borrows.
    */
-  private MethodHandle slotsReader() {
+  private MethodHandle stateArrayReader() {
     if (!hook.servesBorrowers()) {
       return StateStorage.reader(owner.type());
     }
@@ -113,8 +127,9 @@ final class HookLinker {
   }
 
   /**
-   * A receiver whose class overrides the method has come here through {@code super}, and has met
-   * the layers down to that class already. The stack starts in the first class that inherits it.
+   * Returns the stack for a receiver of a subclass. If the receiver's class overrides the method,
+   * the call came here through {@code super}, and the layers down to that override have already
+   * run. So the stack starts at the first class that inherits this very method.
    */
   private MethodHandle forClass(ClassStacks receiver) {
     for (ClassStacks level : receiver.lineage()) {

@@ -43,8 +43,10 @@ public final class InitLinker {
   private InitLinker() {}
 
   /**
-   * Links the end of a constructor, {@code (chained, self, chained call, arguments)}. It runs the
-   * class's layers bottom first, unless another constructor has called this one.
+   * Links the site at the end of a constructor, {@code (chained, self, chained call,
+   * arguments)void}. It runs the {@code @Init} methods of the class's layers, lowest first. If
+   * {@code chained} is true, another constructor called this one, and the site only records the
+   * arguments for it.
    */
   static CallSite site(ClassStacks stacks, SiteSpec spec, MethodType type) {
     List<Type> given = List.of(Type.getArgumentTypes(spec.member().descriptor()));
@@ -60,6 +62,7 @@ public final class InitLinker {
           for (Layer layer : topFirst(stacks)) {
             List<MethodInfo> inits = layer.type().plan().inits();
             for (int i = inits.size() - 1; i >= 0; i--) {
+              // Each fold runs before those built so far, which is why the loops go backwards.
               all = MethodHandles.foldArguments(all, link(layer.type(), inits.get(i), given, run));
               takesArguments |= !inits.get(i).parameters().isEmpty();
             }
@@ -87,7 +90,10 @@ public final class InitLinker {
     return layers;
   }
 
-  /** Returns a handle of the type {@code run} that calls one method with what it takes. */
+  /**
+   * Returns a handle of type {@code run} that calls one {@code @Init} method. It passes this
+   * constructor's arguments if they fit, and otherwise those of a {@code this(..)} call that fit.
+   */
   private static MethodHandle link(
       LayerType layer, MethodInfo init, List<Type> given, MethodType run) {
     MethodHandle code = onClass(layer, init);
@@ -117,7 +123,9 @@ public final class InitLinker {
         MethodHandles.insertArguments(RUN_IF_CHAIN_FITS, 0, fitting, spread, count), run, 0, 1);
   }
 
-  /** Lets a primitive parameter take a box. A null then gets an error that names the method. */
+  /**
+   * Lets a primitive parameter accept a boxed value. A null throws an error that names the method.
+   */
   private static MethodHandle unboxing(
       MethodHandle code, int index, LayerType layer, MethodInfo init) {
     String source = "a constructor's argument, for " + init.place();
@@ -159,34 +167,34 @@ public final class InitLinker {
    */
   public static void runCreated(Object object, boolean hasOwnLayers) {
     ClassStacks stacks = ClassStacks.of(object.getClass());
-    for (MethodHandle hook :
+    for (MethodHandle callback :
         stacks.memo(
-            ApiNames.CREATED, MethodHandle[].class, () -> createdHooks(stacks), any -> true)) {
-      HandleCalls.call(hook, object);
+            ApiNames.CREATED, MethodHandle[].class, () -> createdCallbacks(stacks), any -> true)) {
+      HandleCalls.call(callback, object);
     }
     List<Layer> own =
         hasOwnLayers ? ObjectLayers.in(StateStorage.slotsOf(object), stacks).layers() : List.of();
     for (int i = own.size() - 1; i >= 0; i--) {
-      for (MethodInfo hook : CallbackRules.created(own.get(i).type().plan())) {
-        runOnObject(own.get(i), hook, object);
+      for (MethodInfo callback : CallbackRules.created(own.get(i).type().plan())) {
+        runOnObject(own.get(i), callback, object);
       }
     }
   }
 
-  private static MethodHandle[] createdHooks(ClassStacks stacks) {
+  private static MethodHandle[] createdCallbacks(ClassStacks stacks) {
     List<Layer> layers = new ArrayList<>();
     for (ClassStacks each : stacks.lineage()) {
       // A marker's own methods are a load-time layer of the class that first implements it.
       layers.addAll(each.type().isInterface() ? each.patches() : topFirst(each));
     }
     Collections.reverse(layers);
-    List<MethodHandle> hooks = new ArrayList<>();
+    List<MethodHandle> callbacks = new ArrayList<>();
     for (Layer layer : layers) {
-      for (MethodInfo hook : CallbackRules.created(layer.type().plan())) {
-        hooks.add(onClass(layer.type(), hook));
+      for (MethodInfo callback : CallbackRules.created(layer.type().plan())) {
+        callbacks.add(onClass(layer.type(), callback));
       }
     }
-    return hooks.toArray(new MethodHandle[0]);
+    return callbacks.toArray(new MethodHandle[0]);
   }
 
   private static void runOnObject(Layer layer, MethodInfo method, Object target) {

@@ -31,7 +31,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
-/** Lets an object be used through an interface that its class does not declare. */
+/**
+ * Implements {@code Prototypes.as}. A view is a generated object that implements an interface by
+ * forwarding each call to the methods that its target has at that moment.
+ */
 public final class InterfaceViews {
   private static final ClassValue<MethodHandle> CONSTRUCTORS =
       new PerClass<>() {
@@ -67,7 +70,10 @@ public final class InterfaceViews {
     return (Object) CONSTRUCTORS.get(contract).invokeExact(target);
   }
 
-  /** Spells the methods of an interface that nothing at or beneath a position can stand for. */
+  /**
+   * Returns the signatures of the interface's abstract methods that nothing at or beneath a
+   * position implements.
+   */
   public static List<String> lacking(StackPosition top, Class<?> contract) {
     List<String> missing = new ArrayList<>();
     for (MethodSlot method : methodsOf(contract)) {
@@ -90,7 +96,9 @@ public final class InterfaceViews {
   }
 
   /**
-   * Returns {@code (target, args)}: a default method, whose own calls go to the target's stacks.
+   * Returns a {@code (target, args)} handle that runs a default method. If the target does not
+   * implement the interface, the method runs on a view, so its calls on {@code this} still reach
+   * the target.
    */
   static MethodHandle defaultMethod(Class<?> host, Class<?> contract, MethodInfo method) {
     MethodHandle body = MemberHandles.exact(contract, method);
@@ -100,7 +108,8 @@ public final class InterfaceViews {
   }
 
   /**
-   * Returns {@code (object)owner}: the object whose state {@code _state} gives on one of a class.
+   * Returns an {@code (object)owner} handle that finds whose state {@code _state} uses: a view's
+   * target, or else the object itself.
    */
   public static MethodHandle stateOwner(Class<?> type) {
     return type.isHidden() && type.getName().contains(SyntheticNames.GENERATED)
@@ -114,7 +123,7 @@ public final class InterfaceViews {
         : MethodHandles.identity(Object.class);
   }
 
-  /** Returns {@code (target, view, args)}. */
+  /** Links one method of a view, as {@code (target, view, args)}. */
   static MethodHandle method(Class<?> view, SiteSpec spec, MethodType type) {
     Class<?> contract = view.getInterfaces()[0];
     MethodSlot method = ClassStacks.of(contract).plan().table().namedBy(spec);
@@ -149,7 +158,10 @@ public final class InterfaceViews {
     return MethodHandles.dropArguments(call, StackHandles.PREFIX, Object.class);
   }
 
-  /** Returns the object's methods that stand for one of the interface's, or null if it has none. */
+  /**
+   * Selects the object's overloads that can implement one of the interface's methods, or returns
+   * null if there are none.
+   */
   private static @Nullable OverloadSelection select(StackPosition top, MethodSlot method) {
     Type wanted = method.type().getReturnType();
     List<MethodSlot> overloads = new ArrayList<>();

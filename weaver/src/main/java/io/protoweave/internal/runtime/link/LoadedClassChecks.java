@@ -7,11 +7,14 @@ import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.HookRules;
 
-/** Refuses changes to loaded classes: by {@link HookRules}, and by what only the JVM can tell. */
+/**
+ * Checks that a loaded class can be changed. It applies {@link HookRules}, and adds what only the
+ * running JVM knows.
+ */
 final class LoadedClassChecks {
   private LoadedClassChecks() {}
 
-  /** Checks the method at which a layer of {@code host} is entered. */
+  /** Checks the method that will hold the hook for a layer on {@code host}. */
   static void check(HookLocation location, ClassStacks host, Problems problems) {
     if (!location.isCompiled()
         || HookRules.check(host.plan().info(), location.method(), problems)) {
@@ -28,7 +31,7 @@ final class LoadedClassChecks {
     }
   }
 
-  /** Checks a class whose calls of {@code super} must change. */
+  /** Checks a class whose {@code super} calls must become call sites. */
   static void check(ClassStacks stacks, String subject, Problems problems) {
     if (HookRules.checkClass(stacks.plan().info(), subject, problems)) {
       checkLoaded(stacks, subject, problems);

@@ -28,8 +28,13 @@ import java.util.function.Function;
 import org.objectweb.asm.Type;
 
 /**
- * Links the call sites in a mixin's code. Most depend on the layer for which the code is running,
- * and are linked for each as {@code (layer, carrier, self, args)}.
+ * Links the call sites in a mixin's code, such as uses of {@code _super}, {@code self} and shadows.
+ *
+ * <p>One mixin class may be applied many times, and all those layers share its code and so its call
+ * sites. Most sites therefore hold an inline cache keyed by layer, whose targets have the type
+ * {@code (layer, carrier, self, args)}. The <em>carrier</em> is the mixin instance whose fields the
+ * code uses. A twin passes the layer and the target explicitly; any other method passes only {@code
+ * this}, and they are read from its {@link MixinBinding}.
  */
 final class MixinSiteLinker {
   private static final MethodHandle BENEATH =
@@ -65,6 +70,7 @@ final class MixinSiteLinker {
               spec.opcode(),
               spec.member().name(),
               spec.member().descriptor());
+      // The code may be running on a second instance, so redirect to the one that holds the fields.
       return MethodHandles.filterArguments(
           MemberHandles.erase(access), 0, MixinCalls.ask(base, MixinCalls.Question.FIELDS));
     }
@@ -75,6 +81,8 @@ final class MixinSiteLinker {
       return StackHandles.bindNull(
           ShadowLinker.link(target, target.plan().table(), MixinClass.of(owner).info(), spec));
     }
+    // The site's type is (mixin, args), or (carrier, args, self, layer) in a twin. count is the
+    // number of args, and call is (layer, self, args).
     int count = type.parameterCount() - (spec.inTwin() ? 3 : 1);
     MethodType call =
         methodType(type.returnType(), type.parameterList().subList(1, count + 1))
@@ -84,9 +92,11 @@ final class MixinSiteLinker {
         CachingCallSite.byLayer(call.insertParameterTypes(1, Object.class), caller, sites::link)
             .dynamicInvoker();
     if (spec.inTwin()) {
+      // (layer, carrier, self, args) becomes (carrier, args, self, layer).
       return ArgumentOrder.pick(
           site, type, ArgumentOrder.positions(1, count, count + 2, 0, count + 1));
     }
+    // (layer, carrier, self, args) becomes (mixin, mixin, mixin, args), and then (mixin, args).
     site =
         MethodHandles.filterArguments(
             site,
@@ -97,6 +107,7 @@ final class MixinSiteLinker {
     return ArgumentOrder.pick(site, type, ArgumentOrder.positions(1, count, 0, 0, 0));
   }
 
+  /** Returns the site's target for one layer, as {@code (layer, carrier, self, args)}. */
   private MethodHandle link(LayerType layer) {
     if (spec.kind() == SiteKind.HELPER) {
       return onCarrier(layer);
@@ -110,6 +121,7 @@ final class MixinSiteLinker {
                 ShadowLinker.link(
                     layer.stacks(), layer.table(), requireNonNull(layer.plan().mixin()), spec))
             : superCall(layer);
+    // (layer, self, args) becomes (layer, carrier, self, args).
     return MethodHandles.dropArguments(call, 1, Object.class);
   }
 
@@ -118,13 +130,19 @@ final class MixinSiteLinker {
         Jvm.pools().of(owner.getClassLoader()).get(spec.member().owner()).method(spec.methodKey()));
   }
 
+  /** Returns a direct call of the mixin's own method, which bypasses the target's stack. */
   private MethodHandle onCarrier(LayerType layer) {
     MethodHandle call = MixinCalls.onCarrier(layer, declared(), spec.opcode() != INVOKESPECIAL);
+    // (carrier, layer, self, args) becomes (layer, carrier, self, args).
     return ArgumentOrder.pick(
         call, call.type(), ArgumentOrder.positions(2, call.type().parameterCount() - 2, 1, 0));
   }
 
-  /** The mixin's own method stands in where the target has none: not taken, or taken off. */
+  /**
+   * Links a call of one of the mixin's public methods, which goes to the top of the target's stack.
+   * If the target does not have the method, because it was not taken or its layer was removed, the
+   * mixin's own method runs.
+   */
   private MethodHandle layerCall(LayerType layer) {
     MethodInfo method = declared();
     MethodSlot slot = ShadowRules.method(layer.table(), method);
@@ -134,6 +152,7 @@ final class MixinSiteLinker {
     }
     MethodHandle real = ReceiverCalls.real(layer.stacks(), slot);
     if (real != null) {
+      // real is (layers, self, args) and ignores layers, so the carrier can take that position.
       return StackHandles.ignoreFirst(real);
     }
     MethodSlot added = slot;
@@ -141,7 +160,9 @@ final class MixinSiteLinker {
     MethodType stack =
         own.type().dropParameterTypes(0, 1).appendParameterTypes(Object.class, Object.class);
     int count = method.parameters().size();
-    // The layer and the carrier travel behind the arguments, for the mixin's own method.
+    // The method exists only in layers, so the stack depends on the receiver's shape. Each target
+    // is (layers, self, args, layer, carrier): the last two are needed only by the fallback to the
+    // mixin's own method.
     Function<StackPosition, MethodHandle> linker =
         top -> {
           MethodHandle entry = ReceiverCalls.entry(top, added);
@@ -154,11 +175,14 @@ final class MixinSiteLinker {
         added.isStatic()
             ? StackHandles.bindNull(linker.apply(StackPosition.top(layer.stacks())))
             : ReceiverCalls.byShape(stack, caller, shape -> linker.apply(StackPosition.top(shape)));
+    // (self, args, layer, carrier) becomes (layer, carrier, self, args). The padding of the copy is
+    // 0, which is the layer's position.
     int[] order = Arrays.copyOf(ArgumentOrder.positions(2, count + 1), count + 3);
     order[count + 2] = 1;
     return ArgumentOrder.pick(call, own.type(), order);
   }
 
+  /** Returns {@code (layer, self, args)} for {@code _super}: the stack beneath the layer. */
   private MethodHandle superCall(LayerType layer) {
     MethodSlot slot = superSlot(layer);
     Function<StackPosition, MethodHandle> linker =
@@ -171,13 +195,17 @@ final class MixinSiteLinker {
           StackHandles.bindNull(
               linker.apply(StackPosition.beneath(layer.stacks(), layer.sole().rank()))));
     }
+    // What is beneath an object's layer differs between objects. byShape is (layers, self, args),
+    // where layers is the part of the object's list beneath this layer.
     MethodHandle byShape =
         ObjectLayers.feeding(
             CachingCallSite.byShape(
                 type, layer.stacks().type(), shape -> linker.apply(StackPosition.top(shape))));
+    // (self, layer)layers, and after the swap (layer, self)layers.
     MethodHandle beneath =
         MethodHandles.filterArguments(BENEATH, 0, ReceiverCalls.ownLayers(layer.stacks()));
     beneath = ArgumentOrder.pick(beneath, beneath.type(), 1, 0);
+    // (layers, layer, self, args), and after the fold (layer, self, args).
     return MethodHandles.foldArguments(
         MethodHandles.dropArguments(byShape, 1, Object.class), beneath);
   }
@@ -188,7 +216,8 @@ final class MixinSiteLinker {
     }
     MethodInfo method = declared();
     MethodSlot provided = layer.plan().slotOf(method);
-    // A method that the class did not take can still be called by the mixin's others.
+    // A method that the class did not take has no slot, but the mixin's other methods can still
+    // call it.
     return provided != null
         ? provided
         : MethodSlot.of(

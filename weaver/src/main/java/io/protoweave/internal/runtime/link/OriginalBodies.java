@@ -25,7 +25,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.tree.ClassNode;
 
-/** Finds the code that a class was compiled with, past any hook. */
+/**
+ * Returns handles that run a method's code as compiled, bypassing its hook. A marked class has a
+ * private copy of each body. For any other class with a hook, the body is copied to a {@link
+ * MovedBody}.
+ */
 final class OriginalBodies {
   static final MethodHandle CLONED = MemberHandles.own(OriginalBodies.class, "cloned");
   private static final AtomicInteger LAST_NUMBER = new AtomicInteger();
@@ -46,7 +50,10 @@ final class OriginalBodies {
     return of(owner, method, new HashMap<>());
   }
 
-  /** {@code parsed} keeps classes between calls, so that each is read once for all its methods. */
+  /**
+   * {@code parsed} caches parsed classes between calls, so that each is read once for all its
+   * methods.
+   */
   static MethodHandle of(ClassStacks owner, MethodInfo method, Map<ClassStacks, ClassNode> parsed) {
     Class<?> type = owner.type();
     WovenClass record = Jvm.describe(type);

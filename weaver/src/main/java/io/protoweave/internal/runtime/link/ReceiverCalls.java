@@ -24,27 +24,31 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Calls that go to the top of whatever stack the receiver has at that moment. */
+/**
+ * Links calls that start at the top of the receiver's current stack, including the object's own
+ * layers.
+ */
 public final class ReceiverCalls {
   private static final MethodHandle OR_NONE = MemberHandles.own(ReceiverCalls.class, "orNone");
 
   private ReceiverCalls() {}
 
-  /** Returns {@code (self)OwnLayers} for objects of exactly one class. */
+  /** Returns a {@code (self)ObjectLayers} for objects of exactly one class. */
   static MethodHandle ownLayers(ClassStacks stacks) {
     return MethodHandles.filterReturnValue(
         ObjectLayers.stateReader(stacks), OR_NONE.bindTo(stacks.noOwnLayers()));
   }
 
-  static Object orNone(ObjectLayers none, @Nullable Object[] slots) {
-    Object layers = StateArray.layers(slots);
+  static Object orNone(ObjectLayers none, @Nullable Object[] stateArray) {
+    Object layers = StateArray.layers(stateArray);
     return layers == null ? none : layers;
   }
 
   /**
-   * Returns {@code (self, args)}, linked for each class and list of own layers that it meets.
+   * Returns a {@code (self, args)} handle with two nested inline caches: one on the receiver's
+   * class, and one on its shape.
    *
-   * @param stack the type {@code (layers, self, args)} of what {@code linker} gives
+   * @param stack the type {@code (layers, self, args)} of the handles that {@code linker} returns
    */
   static MethodHandle byShape(
       MethodType stack, Class<?> owner, Function<LayerShape, MethodHandle> linker) {
@@ -59,8 +63,8 @@ public final class ReceiverCalls {
   }
 
   /**
-   * Returns the stack of a call from outside. It goes through the real method where there is one,
-   * so that it takes the same lock and meets the same other agents as any call.
+   * Returns the stack for a call from outside. It calls the real method if there is one, so that it
+   * takes the same lock and passes through other agents' instrumentation like any call.
    */
   static @Nullable MethodHandle entry(StackPosition top, MethodSlot slot) {
     MethodHandle real = real(top.stacks(), slot);
@@ -83,7 +87,8 @@ public final class ReceiverCalls {
   }
 
   /**
-   * Returns the methods of a name that callers may choose from, the JDK's non-public ones aside.
+   * Returns the methods of a name that callers may choose from, leaving out the JDK's non-public
+   * ones.
    */
   public static List<MethodSlot> callable(StackPosition top, String name) {
     List<MethodSlot> callable = new ArrayList<>();
@@ -97,7 +102,7 @@ public final class ReceiverCalls {
     return callable;
   }
 
-  /** Returns a stack for a method whose layer has been taken off. */
+  /** Returns a stack that throws, for a method whose layer has been removed. */
   static MethodHandle gone(MethodSlot slot, StackPosition top) {
     Class<?> type = top.stacks().type();
     return ApiExceptions.throwing(

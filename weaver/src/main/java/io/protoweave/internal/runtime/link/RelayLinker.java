@@ -41,7 +41,10 @@ import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 
-/** Links the instructions of a moved body with the rights of the class that it came from. */
+/**
+ * Links the relayed instructions of a {@code MovedBody}, with the access rights of the class that
+ * the body came from.
+ */
 final class RelayLinker {
   private static final ClassValue<AtomicReference<@Nullable RelayLinker>> OF_HOLDER =
       new PerClass<>() {
@@ -74,7 +77,10 @@ final class RelayLinker {
     }
   }
 
-  /** Code may catch what the JVM throws for a missing class or member, and go another way. */
+  /**
+   * Converts a link failure to the error that the JVM would throw, because the moved code may catch
+   * that error.
+   */
   private static Throwable asTheJvmWould(WeaveException failure) {
     Throwable cause = failure.getCause();
     String message = failure.getMessage();
@@ -118,7 +124,8 @@ final class RelayLinker {
     if (call.owner.equals("java/lang/invoke/MethodHandles") && call.name.equals("lookup")) {
       return MethodHandles.constant(Lookup.class, host);
     }
-    // Old compilers and Kotlin clone an array as Object.clone(), which is protected only on paper.
+    // Old compilers and Kotlin clone an array with Object.clone(). The JVM allows that although the
+    // method is protected, but an ordinary lookup does not.
     boolean mayBeOnArray =
         call.getOpcode() == INVOKEVIRTUAL && call.owner.equals(Types.OBJECT_NAME);
     return MemberHandles.resolve(

@@ -15,10 +15,11 @@ final class SelectionLinker {
   private SelectionLinker() {}
 
   /**
-   * Returns a handle with the parameters of {@code type}, and the result of what it calls.
+   * Returns a handle with the parameters of {@code type} and the return type of the overload that
+   * it calls.
    *
-   * @param isArray whether the one argument holds all of them
-   * @param stackOf gives the stack of an overload
+   * @param isArray whether the single argument is an array that holds all the arguments
+   * @param stackOf returns the stack of an overload
    */
   static MethodHandle link(
       OverloadSelection selection,

@@ -13,11 +13,17 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Calls a method by name. */
+/**
+ * Implements {@code Prototypes.send}, which calls a method by name. The overloads of each name are
+ * cached on the receiver's shape.
+ */
 public final class Sender {
   private Sender() {}
 
-  /** The name of a static method, as a key that no instance method's name equals. */
+  /**
+   * The cache key for static methods, which keeps them apart from instance methods of the same
+   * name.
+   */
   private record StaticName(String name) {}
 
   public static @Nullable Object send(
@@ -68,7 +74,7 @@ public final class Sender {
     return choices.call(name, layers, self, args);
   }
 
-  /** Insists that {@link #send} would find some method of a name. */
+  /** Throws unless {@link #send} would find a method of this name. */
   public static void check(Object target, String name, String operation) {
     LayerShape shape = ObjectLayers.of(target).shape();
     LayerShape statics =

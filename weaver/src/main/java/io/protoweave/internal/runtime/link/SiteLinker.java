@@ -1,6 +1,5 @@
 package io.protoweave.internal.runtime.link;
 
-
 import io.protoweave.WeaveException;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.protocol.SiteSpec;
@@ -26,7 +25,10 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.objectweb.asm.Type;
 
-/** Links each kind of call site that woven code holds. */
+/**
+ * The entry point for linking. It decodes a call site's {@link SiteSpec}, and delegates to the
+ * linker for its kind.
+ */
 public final class SiteLinker {
   private static final ClassValue<Map<List<String>, MethodHandle>> OLD_STYLE =
       new PerClass<>() {
@@ -39,8 +41,8 @@ public final class SiteLinker {
   private SiteLinker() {}
 
   /**
-   * The bootstrap method. A failure is thrown by each call of the site instead: from here, the JVM
-   * would wrap it in an error.
+   * The bootstrap method. If linking fails, it returns a site that throws on each call, because the
+   * JVM would wrap an exception from here in a {@code BootstrapMethodError}.
    */
   public static CallSite link(Lookup lookup, MethodType type, String encoded) {
     Class<?> caller = lookup.lookupClass();

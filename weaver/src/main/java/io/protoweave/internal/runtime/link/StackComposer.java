@@ -17,7 +17,11 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the steps of a stack into one handle. */
+/**
+ * Composes the steps of a stack into one method handle, {@code (layers, self, args)}. The handle
+ * covers the first method and the advice above it. That method reaches the rest of the stack
+ * through its own {@code _super} call site.
+ */
 final class StackComposer {
   private StackComposer() {}
 
@@ -27,7 +31,7 @@ final class StackComposer {
     return steps.isEmpty() ? null : stack(position, slot, steps);
   }
 
-  /** Returns a stack of some of the steps from a position down. */
+  /** Composes the given steps, which are all or some of those from a position down. */
   static MethodHandle stack(StackPosition position, MethodSlot slot, List<StackStep> steps) {
     List<StackStep.Wrap> wraps = leadingAdvice(steps);
     StackStep step = steps.get(wraps.size());
@@ -40,7 +44,7 @@ final class StackComposer {
     return advised(wraps, new DispatchLinker(position, slot, shared, step).link());
   }
 
-  /** Returns the advice that a call is sure to meet: that above the first method. */
+  /** Returns the advice above the first method, which every call runs. */
   static List<StackStep.Wrap> leadingAdvice(List<StackStep> steps) {
     List<StackStep.Wrap> wraps = new ArrayList<>();
     while (wraps.size() < steps.size() && steps.get(wraps.size()) instanceof StackStep.Wrap wrap) {
@@ -64,7 +68,8 @@ final class StackComposer {
       return StackHandles.ignoreFirst(MixinCalls.entry(type, method).bindTo(type.sole()));
     }
     MethodHandle lowest =
-        // An object that borrows layers can gain one beneath its lowest.
+        // An object that borrows layers can gain one beneath its lowest, so the shortcut does not
+        // apply to it.
         source.isLowest() && !type.stacks().borrowsLayers()
             ? MixinCalls.entryOfLowest(type, method, ObjectLayers.instanceAt(source.depth()))
             : null;

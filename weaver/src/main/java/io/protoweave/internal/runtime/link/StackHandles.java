@@ -12,11 +12,14 @@ import java.util.ArrayList;
 import java.util.List;
 import org.objectweb.asm.Type;
 
-/** Method handle shapes that the linkers share. */
+/** Adapters to and from the type of a stack's handle, {@code (layers, self, args)}. */
 final class StackHandles {
   /** The number of arguments that a stack takes before the method's own. */
   static final int PREFIX = 2;
 
+  /**
+   * The type {@code (layers, self, Object[])Object}: a stack that takes its arguments in an array.
+   */
   static final MethodType SPREAD =
       methodType(Object.class, Object.class, Object.class, Object[].class);
 
@@ -32,12 +35,15 @@ final class StackHandles {
         Types.descriptor(Types.erased(slot.type().getReturnType()), parameters), null);
   }
 
-  /** Makes {@code (layers, self, args)} of a real method's handle. */
+  /** Adapts a real method's handle to {@code (layers, self, args)}. */
   static MethodHandle asStack(MethodHandle method, boolean isStatic) {
     return ignoreFirst(isStatic ? ignoreFirst(method) : method);
   }
 
-  /** Passes null first: for the layers of a stack that starts in none, or for a static self. */
+  /**
+   * Binds the first argument to null: {@code layers} for a stack without object layers, or {@code
+   * self} for a static method.
+   */
   static MethodHandle bindNull(MethodHandle target) {
     return MethodHandles.insertArguments(target, 0, (Object) null);
   }
@@ -46,7 +52,7 @@ final class StackHandles {
     return MethodHandles.dropArguments(target, 0, Object.class);
   }
 
-  /** Makes {@link #SPREAD} of a stack. */
+  /** Adapts a stack to the type {@link #SPREAD}. */
   static MethodHandle spread(MethodHandle stack) {
     return stack.asSpreader(Object[].class, stack.type().parameterCount() - PREFIX).asType(SPREAD);
   }

@@ -27,7 +27,7 @@ import java.util.List;
 import java.util.function.Function;
 import org.objectweb.asm.Type;
 
-/** Links {@code _super}, in both spellings, from a position down. */
+/** Links {@code _super.m(..)} and {@code _super(..)} to the stack beneath a position. */
 final class SuperLinker {
   private SuperLinker() {}
 
@@ -45,7 +45,10 @@ final class SuperLinker {
             holder, type, () -> linker.apply(StackPosition.beneath(holder, Layer.OWN)));
   }
 
-  /** A marker is applied once in a line of classes, so the receiver tells where it lies. */
+  /**
+   * Finds the position beneath a marker's layer. A marker is applied only once in a class
+   * hierarchy, so the receiver's class determines it.
+   */
   private static StackPosition beneathMarker(ClassStacks marker, ClassStacks receiver) {
     for (ClassStacks level : receiver.lineage()) {
       for (Layer layer : level.type().isInterface() ? List.<Layer>of() : level.loadTime()) {

@@ -1,7 +1,10 @@
 /**
- * Step four: links call sites to method handles, composed from the live model. A stack's handle has
- * the type {@code (layers, self, args)}, with all references erased. {@code layers} is the object's
- * {@code OwnLayers} where the stack starts in them, and {@code self} is null for a static method.
+ * Links call sites to method handles that are composed from the current stacks. Start with {@code
+ * SiteLinker}, the bootstrap method, and then {@code HookLinker} and {@code StackComposer}.
+ *
+ * <p>A stack's handle has the type {@code (layers, self, args)}, with all references erased to
+ * {@code Object}. {@code layers} is the receiver's {@code ObjectLayers} if the stack includes any,
+ * and may be null otherwise. {@code self} is null for a static method.
  */
 @NullMarked
 package io.protoweave.internal.runtime.link;

@@ -21,12 +21,14 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a mixin instance knows of its place. It lies in a private field of {@code Mixin}.
+ * Ties a mixin instance to its layer and its target. It is stored in a private field of {@code
+ * Mixin}.
  *
- * <p>An unmarked object's state is in a weak table, so the instance there may refer to the object
- * only weakly. But a lambda that has captured {@code this} must keep the object alive. So code runs
- * on a <em>view</em>: a second instance that refers to the object strongly and uses the first one's
- * fields, and that the table holds only weakly.
+ * <p>An unmarked object's state is kept in a weak table, so the instance stored there must refer to
+ * the target weakly, or it would never be collected. But a lambda that captures {@code this} must
+ * keep the target alive. So the mixin's code runs on an <em>alias</em>: a second instance that
+ * refers to the target strongly and uses the first instance's fields. The first instance holds its
+ * alias only weakly.
  */
 public final class MixinBinding {
   private static final ThreadLocal<@Nullable MixinBinding> UNDER_CONSTRUCTION = new ThreadLocal<>();
@@ -43,7 +45,7 @@ public final class MixinBinding {
   private final @Nullable WeakReference<Object> weakTarget;
   private @Nullable Object fields;
   private @Nullable Consumer<Object> early;
-  private volatile @Nullable WeakReference<Object> view;
+  private volatile @Nullable WeakReference<Object> alias;
 
   private MixinBinding(Layer layer, @Nullable Object target, boolean strongly) {
     this.layer = layer;
@@ -55,7 +57,10 @@ public final class MixinBinding {
     return new MixinBinding(layer, target, target == null || StateStorage.isEmbeddedIn(target));
   }
 
-  /** Runs the mixin's constructor for a target, or for null where its static methods need one. */
+  /**
+   * Runs the mixin's constructor for a target, which is null for the instance that serves static
+   * methods. {@code early} receives the instance before the mixin's own constructor code runs.
+   */
   public static Object construct(Layer layer, @Nullable Object target, Consumer<Object> early) {
     MethodHandle constructor = MixinClass.of(layer.type().code()).constructor();
     MixinBinding binding = stored(layer, target);
@@ -70,7 +75,10 @@ public final class MixinBinding {
     }
   }
 
-  /** Answers the constructor of {@code Mixin}; null if the agent did not start it. */
+  /**
+   * Called from the constructor of {@code Mixin} to get its binding. Returns null if the agent did
+   * not start this construction.
+   */
   public static @Nullable MixinBinding claim(Object mixin) {
     MixinBinding binding = UNDER_CONSTRUCTION.get();
     if (binding == null
@@ -90,7 +98,7 @@ public final class MixinBinding {
     return stored(layer, clone).attach(copy, copy);
   }
 
-  /** Returns an {@code (Object)Binding} for instances of a mixin class. */
+  /** Returns an {@code (Object)MixinBinding} for instances of a mixin class. */
   static MethodHandle reader(Class<?> mixin) {
 
     MethodHandle checked = MemberHandles.own(MixinBinding.class, "checked").bindTo(mixin);
@@ -147,19 +155,19 @@ public final class MixinBinding {
     return found == null ? layer.type().stacks().type() : found;
   }
 
-  /** Returns what {@code this} is in the mixin's code. */
+  /** Returns the instance to use as {@code this} in the mixin's code. */
   Object receiver(@Nullable Object self) {
-    return weakTarget == null ? fields() : view(self);
+    return weakTarget == null ? fields() : alias(self);
   }
 
-  private synchronized Object view(@Nullable Object self) {
-    WeakReference<Object> known = view;
+  private synchronized Object alias(@Nullable Object self) {
+    WeakReference<Object> known = alias;
     Object found = known == null ? null : known.get();
     if (found == null) {
       found =
           new MixinBinding(layer, self, true)
               .attach(Jvm.extension().copyFields(fields()), fields());
-      view = new WeakReference<>(found);
+      alias = new WeakReference<>(found);
     }
     return found;
   }

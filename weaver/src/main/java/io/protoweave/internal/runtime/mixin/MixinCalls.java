@@ -20,9 +20,9 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Handles that run a mixin's methods. All references in their types are erased. The
- * <em>carrier</em> is the instance that a twin runs on: the target's own if the mixin has fields,
- * else the shared one.
+ * Builds handles that run a mixin's methods, with all references erased. The <em>carrier</em> is
+ * the instance that a twin runs on: the target's own instance if the mixin has fields, and
+ * otherwise one shared instance.
  */
 public final class MixinCalls {
   private static final MethodHandle INSTANCE =
@@ -52,10 +52,10 @@ public final class MixinCalls {
   }
 
   /**
-   * Returns {@code (layers, self, args)} for the lowest layer of an object, in which the layer is a
-   * constant; or null if the method may need to know which one it is.
+   * Returns {@code (layers, self, args)} for an object's lowest layer, with the layer bound as a
+   * constant. Returns null if the method may need the real layer object.
    *
-   * @param instance gives the layer's instance from the first argument
+   * @param instance reads the layer's mixin instance from {@code layers}
    */
   public static @Nullable MethodHandle entryOfLowest(
       LayerType type, MethodInfo declared, MethodHandle instance) {
@@ -81,13 +81,13 @@ public final class MixinCalls {
         : MethodHandles.dropArguments(MethodHandles.foldArguments(run, INSTANCE), 0, Object.class);
   }
 
-  /** Returns {@code (mixin)R}: a method of {@link MixinBinding}, on that of an instance. */
+  /** Returns a {@code (mixin)R} that reads one property from an instance's {@link MixinBinding}. */
   public static MethodHandle ask(Class<?> mixin, Question question) {
     return MemberHandles.erase(
         MethodHandles.filterReturnValue(MixinBinding.reader(mixin), question.method()));
   }
 
-  /** What code that runs on an instance asks of it. */
+  /** The properties of a {@link MixinBinding} that rewritten mixin code reads. */
   public enum Question {
     LAYER,
     FIELDS,
@@ -111,6 +111,7 @@ public final class MixinCalls {
     MixinBinding.construct(layer, target, layer::setInstance);
   }
 
+  /** Returns {@code (carrier, layer, self, args)}, which calls the method's twin if it has one. */
   private static MethodHandle run(MixinClass mixin, MethodInfo method) {
     Class<?> declarer = mixin.declarer(method.owner());
     int count = method.parameters().size();
@@ -120,6 +121,7 @@ public final class MixinCalls {
           MemberHandles.erase(
               MethodHandles.filterArguments(
                   receiver, 0, MixinBinding.reader(mixin.declarer(ApiNames.MIXIN))));
+      // (this, args) becomes (carrier, self, args), where the binding picks the instance for this.
       MethodHandle body =
           MethodHandles.collectArguments(MemberHandles.exact(declarer, method), 0, receiver);
       return MethodHandles.dropArguments(body, 1, Object.class);
@@ -131,7 +133,8 @@ public final class MixinCalls {
             method.name(),
             SyntheticNames.twinDescriptor(method.descriptor()));
     twin = MethodHandles.insertArguments(twin, count + 3, (Object) null);
-    // (carrier, args, self, layer), from (carrier, layer, self, args)
+    // With its marker argument bound, the twin is (carrier, args, self, layer). Reorder that to
+    // (carrier, layer, self, args).
     int[] order = Arrays.copyOf(ArgumentOrder.positions(3, count, 0), count + 3);
     order[count + 1] = 2;
     order[count + 2] = 1;
@@ -142,7 +145,7 @@ public final class MixinCalls {
     return ArgumentOrder.pick(twin, type, order);
   }
 
-  /** Returns {@code (layer, self)Object}. */
+  /** Returns a {@code (layer, self)Object} that finds or creates the mixin instance. */
   private static MethodHandle instanceFinder(LayerType type, MethodInfo method) {
     if (type.isOnObjects()) {
       return OF_OBJECT_LAYER;
@@ -170,7 +173,8 @@ public final class MixinCalls {
     if (known != null) {
       return known;
     }
-    // As for an object's state, the target's lock comes first where the constructor may need it.
+    // If the constructor may call the target, take the target class's lock first to keep the lock
+    // order consistent, as for an object's state.
     LayerType type = layer.type();
     synchronized (
         requireNonNull(type.plan().mixin()).constructorUsesTarget()

@@ -120,7 +120,9 @@ public final class MixinClass {
     return Jvm.describe(declarer(method.owner())).hasTwin(method);
   }
 
-  /** Whether none of its instance methods uses {@code this} as a value. */
+  /**
+   * Whether every instance method has a twin, which means that none uses {@code this} as a value.
+   */
   boolean isAllTwins() {
     for (ClassInfo declarer : new TypeHierarchy(info.pool()).classChain(info.name())) {
       for (MethodInfo method :
@@ -139,8 +141,8 @@ public final class MixinClass {
   }
 
   /**
-   * Returns the method that a virtual call runs. Each {@code @Init} or {@code @Created} method is
-   * its own.
+   * Returns the method that a virtual call would run. {@code @Init} and {@code @Created} methods
+   * are never overridden.
    */
   MethodInfo callee(MethodInfo method) {
     MethodSlot slot =
@@ -154,7 +156,7 @@ public final class MixinClass {
     return requireNonNull(MemberHandles.supertype(type, name));
   }
 
-  /** Returns the instance on which twins run where the mixin has no fields. */
+  /** Returns the shared instance on which twins run if the mixin has no fields. */
   Object shared() {
     Object instance = shared;
     if (instance == null) {

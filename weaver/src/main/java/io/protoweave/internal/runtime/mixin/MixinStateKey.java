@@ -15,7 +15,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The key of one class layer's mixin instance in each object. */
+/** The key under which each object stores its mixin instance for one layer of its class. */
 public final class MixinStateKey extends StateKey {
   private final Layer layer;
   private final MixinClass mixin;
@@ -32,7 +32,10 @@ public final class MixinStateKey extends StateKey {
     return type.state(MixinStateKey::new);
   }
 
-  /** Names it by class and mixin, and by a count where the same mixin lies there more than once. */
+  /**
+   * Returns the name used in serialisation: the class, the mixin, and a number that tells apart
+   * several applications of the same mixin.
+   */
   private static String freeName(LayerType type) {
     List<Layer> others = new ArrayList<>(type.stacks().loadTime());
     others.addAll(type.stacks().patches());

@@ -17,9 +17,12 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Layers on classes that come and go together. They keep it alive while they are on. */
+/**
+ * A set of layers on classes that are applied and removed together. While applied, the layers keep
+ * this object alive.
+ */
 public final class ClassPatch implements Runnable {
-  /** Held while patches are switched, so that one is undone once and whole. */
+  /** Held while patches are switched, so that each is undone exactly once and completely. */
   private static final Object SWITCHING = new Object();
 
   private final String origin;
@@ -27,7 +30,7 @@ public final class ClassPatch implements Runnable {
   private List<Layer> layers = new ArrayList<>();
   private HookInstallation installation = new HookInstallation();
 
-  /** One ingredient, and the class that it goes on. */
+  /** A mixin or interceptor, and the class to apply it to. */
   public record Part(Class<?> target, LayerSource ingredient) {}
 
   private ClassPatch(String origin, long firstRank) {
@@ -60,12 +63,12 @@ public final class ClassPatch implements Runnable {
   }
 
   /**
-   * Checks the parts and hooks their targets, which changes no behaviour.
+   * Checks the parts and installs their hooks, which changes no behaviour yet.
    *
-   * @param origin who puts the layers there
-   * @param firstRank from {@link Layer#nextRanks}; a replacement takes that of what it replaces, or
-   *     a call on its way down could pass beneath the new layers after the old have gone
-   * @param replaced the patches whose added methods it must not count on
+   * @param origin describes who applies the patch
+   * @param firstRank from {@link Layer#nextRanks}. A replacement reuses the ranks of the patch that
+   *     it replaces; otherwise a call in progress could miss both the old layers and the new
+   * @param replaced the patches being replaced, whose added methods this one must not rely on
    */
   public static ClassPatch prepare(
       List<Part> parts, String origin, long firstRank, List<ClassPatch> replaced) {
@@ -123,8 +126,8 @@ public final class ClassPatch implements Runnable {
   }
 
   /**
-   * Puts prepared patches on and takes applied ones off, at one instant. Returns what runs their
-   * class hooks, which are users' code, and so must wait until the caller holds no lock.
+   * Applies prepared patches and removes applied ones, atomically. Returns an action that runs
+   * their class hook methods. Those are user code, so the caller must run it while holding no lock.
    */
   public static Runnable swap(List<ClassPatch> on, List<ClassPatch> off) {
     List<Layer> added = new ArrayList<>();
@@ -148,7 +151,10 @@ public final class ClassPatch implements Runnable {
     }
   }
 
-  /** Returns the layers that it has taken off. */
+  /**
+   * Commits the change, and returns the removed layers. Hooks go on before the commit and off after
+   * it, so no committed layer is ever bypassed.
+   */
   private static List<Layer> switchOver(List<ClassPatch> on, List<ClassPatch> off) {
     List<Layer> added = new ArrayList<>();
     List<Layer> removed = new ArrayList<>();
@@ -175,13 +181,13 @@ public final class ClassPatch implements Runnable {
     return removed;
   }
 
-  /** Undoes it. */
+  /** Undoes the patch. */
   @Override
   public void run() {
     swap(List.of(), List.of(this)).run();
   }
 
-  /** Says who put it there. */
+  /** Describes who applied the patch. */
   @Override
   public String toString() {
     return origin;

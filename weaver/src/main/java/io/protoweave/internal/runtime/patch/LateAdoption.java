@@ -25,12 +25,12 @@ import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives the marked classes that were not woven as they loaded all that needs no new member. They
- * come from an AOT cache, from an earlier agent, from before a late attach, or from {@link
- * MissedClasses}.
+ * Applies load-time layers to marked classes that were not woven as they loaded. Such a class still
+ * gets its advice and overrides, but cannot gain methods, fields or interfaces. It may come from an
+ * AOT cache, from before a late attach or an earlier agent, or from {@link MissedClasses}.
  */
 public final class LateAdoption {
-  /** Completes "The class was loaded", for messages. */
+  /** The end of the sentence "The class was loaded ...", for messages. */
   private final String when;
 
   private LateAdoption(String when) {
@@ -38,7 +38,7 @@ public final class LateAdoption {
   }
 
   /**
-   * Adopts those among the classes loaded so far, reports what they cannot have, and returns their
+   * Adopts the marked classes among those given, logs what they cannot gain, and returns their
    * names.
    */
   public static List<String> adopt(List<Class<?>> loaded) {
@@ -90,7 +90,7 @@ public final class LateAdoption {
         && !Jvm.describe(type).wasWovenAtLoad();
   }
 
-  /** Adds a class if it is marked, after its supertypes, on whose kinds its own depends. */
+  /** Adds a class if it is marked. Its supertypes go first, because they decide whether it is. */
   private static void collectMarked(@Nullable Class<?> type, Set<Class<?>> marked) {
     if (type == null || marked.contains(type) || !isEarly(type)) {
       return;
@@ -106,7 +106,7 @@ public final class LateAdoption {
     ClassPool pool = Jvm.pools().of(type.getClassLoader());
     String name = Types.nameOf(type);
     if (isSure && pool.bytes(name) == null) {
-      // It has no class file, and a retransformation shows its bytes to the pool.
+      // The class has no class file, so retransform it to give the pool its bytes.
       Jvm.rewrite(type);
     }
     if (pool.kind(name) == ClassKind.MARKED) {

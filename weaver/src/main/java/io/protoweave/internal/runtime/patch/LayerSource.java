@@ -15,17 +15,17 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A mixin or an interceptor, as a caller hands it over.
+ * A mixin or an interceptor, as passed to the api.
  *
  * @param code the mixin class, or the caller's copy of the {@code Interceptor} interface
- * @param pattern the methods of an interceptor; null for a mixin
+ * @param pattern the method name pattern of an interceptor, or null for a mixin
  */
 public record LayerSource(Class<?> code, @Nullable String pattern, @Nullable Object interceptor) {
   public static LayerSource mixin(Class<?> mixin) {
     return new LayerSource(mixin, null, null);
   }
 
-  /** Plans its layers, bottom first: a mixin may bring others beneath it. */
+  /** Plans the layers, lowest first. A mixin's {@code @With} adds further layers beneath it. */
   List<Planned> plan(MethodTable target, LayerPlanner.Placement scope, Problems problems) {
     if (pattern != null) {
       return List.of(
@@ -44,6 +44,9 @@ public record LayerSource(Class<?> code, @Nullable String pattern, @Nullable Obj
     return layers;
   }
 
-  /** {@code table} has the methods of the target with this layer on it. */
+  /**
+   * A planned layer. {@code table} holds the target's methods, including those that this layer
+   * adds.
+   */
   record Planned(LayerPlan plan, MethodTable table, Class<?> code) {}
 }

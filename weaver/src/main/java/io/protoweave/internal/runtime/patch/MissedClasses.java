@@ -23,27 +23,32 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hears of each class just before it becomes usable, and catches those that the transformer has
- * missed. The JVM ignores a transformer that dies, as on a nearly full stack. It also skips the
- * transformer for classes that load while that is running, as a custom loader's helpers may.
+ * Is notified of each class just before it becomes usable, and handles those that the transformer
+ * missed. The JVM ignores a transformer that throws, as on a stack overflow. It also skips the
+ * transformer for classes that load while the transformer is running, such as a custom loader's
+ * helpers.
  *
- * <p>Where weaving was cut short, the definition of a marked class fails, and a later use tries
- * again. Where it never ran, failing would break the loader, so the class is adopted late.
+ * <p>If weaving was interrupted, the definition of a marked class is made to fail, so that a later
+ * use tries again. If weaving never ran, failing would break the loader, so the class gets a {@link
+ * LateAdoption}.
  */
 public final class MissedClasses implements Consumer<Class<?>> {
   private static final long MOST_WAIT_MILLIS = 5_000;
 
-  /** How long an adoption may be blocked before its waiter takes itself for the cause. */
+  /**
+   * How long an adoption thread may stay blocked before the waiting thread assumes that it holds
+   * the lock itself.
+   */
   private static final long MOST_BLOCKED_MILLIS = 100;
 
   /** The adoptions of classes that loaded inside this thread's transformer. */
   private final ThreadLocal<@Nullable List<Thread>> adoptions = new ThreadLocal<>();
 
-  private volatile boolean serialisationHooked;
+  private volatile boolean hasSerialisationCallback;
 
   @Override
   public void accept(Class<?> type) {
-    // The agent's own classes come first: this very code may be what is loading them.
+    // Filter out the agent's own classes first, because this very code may be loading them.
     if (Jvm.weaver().looksAt(Types.nameOf(type))) {
       Privileged.get(
           new PrivilegedAction<@Nullable Void>() {
@@ -69,9 +74,10 @@ public final class MissedClasses implements Consumer<Class<?>> {
       } finally {
         depth[0]--;
       }
-    } else if (!serialisationHooked && !Jvm.describe(type).atLoad().serialVersions().isEmpty()) {
+    } else if (!hasSerialisationCallback
+        && !Jvm.describe(type).atLoad().serialVersions().isEmpty()) {
       Jvm.hookJdk(ObjectStreamClass.class);
-      serialisationHooked = true;
+      hasSerialisationCallback = true;
     }
     Class<?> misjudged = pool.misjudgedSuperclass(type);
     if (misjudged != null) {
@@ -84,7 +90,8 @@ public final class MissedClasses implements Consumer<Class<?>> {
 
   private void recover(Class<?> type, @Nullable Throwable failure, boolean inTransformer) {
     if (!inTransformer) {
-      // If the transformer found no room, this finds none either, and so fails the definition.
+      // If the transformer overflowed the call stack, this overflows too, which fails the
+      // definition.
       StackRoom.require();
     }
     if (Jvm.isJdk(type)) {
@@ -137,7 +144,10 @@ public final class MissedClasses implements Consumer<Class<?>> {
             + " Its first calls may have run without its layers.");
   }
 
-  /** Another thread must do it, because this one can neither retransform nor use the class yet. */
+  /**
+   * Adopts the class on a new thread, because the defining thread can neither retransform nor use
+   * it yet.
+   */
   private void startAdoption(Class<?> type, boolean isReported, boolean inTransformer) {
     ClassLoader loader = type.getClassLoader();
     String name = Types.nameOf(type);
@@ -175,8 +185,9 @@ public final class MissedClasses implements Consumer<Class<?>> {
   }
 
   /**
-   * Keeps the application from going on before the layers are in place. This thread is defining a
-   * class and may hold a loader's lock, so it must give up on an adoption that is blocked.
+   * Waits for adoptions, so that the application does not continue before the layers are in place.
+   * This thread is defining a class and may hold a loader's lock, so it stops waiting for an
+   * adoption that is blocked.
    */
   private void awaitAdoptions() {
     List<Thread> started = requireNonNull(adoptions.get());

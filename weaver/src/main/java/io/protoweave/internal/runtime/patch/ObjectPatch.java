@@ -12,32 +12,35 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Layers on one object that come and go together. It does not keep the object alive. */
+/**
+ * A set of layers on one object that are applied and removed together. It does not keep the object
+ * alive.
+ */
 public final class ObjectPatch implements Runnable {
   private final WeakReference<Object> target;
   private final List<Long> ranks = new ArrayList<>();
-  private @Nullable SharedObjectLayers template;
+  private @Nullable SharedObjectLayers shared;
 
-  private ObjectPatch(Object target, SharedObjectLayers template) {
+  private ObjectPatch(Object target, SharedObjectLayers shared) {
     this.target = new WeakReference<>(target);
-    this.template = template;
+    this.shared = shared;
   }
 
   /**
-   * Applies the ingredients, the last on top.
+   * Applies the mixins or the interceptor, the last on top.
    *
    * @throws WeaveException if any is refused; then none is applied
    */
-  public static ObjectPatch apply(Object target, List<LayerSource> ingredients) {
-    SharedObjectLayers template =
-        SharedObjectLayers.acquire(ObjectLayers.of(target).shape(), ingredients);
-    ObjectPatch patch = new ObjectPatch(target, template);
+  public static ObjectPatch apply(Object target, List<LayerSource> sources) {
+    SharedObjectLayers shared =
+        SharedObjectLayers.acquire(ObjectLayers.of(target).shape(), sources);
+    ObjectPatch patch = new ObjectPatch(target, shared);
     boolean applied = false;
     try {
       List<Layer> layers = new ArrayList<>();
       long firstRank = Layer.nextRanks();
-      for (LayerType type : template.types()) {
-        Layer layer = new Layer(type, firstRank + layers.size(), ingredients.get(0).interceptor());
+      for (LayerType type : shared.types()) {
+        Layer layer = new Layer(type, firstRank + layers.size(), sources.get(0).interceptor());
         if (type.plan().mixin() != null) {
           MixinCalls.construct(layer, target);
         }
@@ -58,18 +61,18 @@ public final class ObjectPatch implements Runnable {
   }
 
   /** Refuses mixins that a new object of a class could not take. */
-  public static void check(Class<?> type, List<LayerSource> ingredients) {
-    if (!ingredients.isEmpty()) {
-      SharedObjectLayers.acquire(ClassStacks.of(type).noOwnLayers().shape(), ingredients).release();
+  public static void check(Class<?> type, List<LayerSource> sources) {
+    if (!sources.isEmpty()) {
+      SharedObjectLayers.acquire(ClassStacks.of(type).noOwnLayers().shape(), sources).release();
     }
   }
 
-  /** Undoes it. */
+  /** Undoes the patch. */
   @Override
   public synchronized void run() {
-    SharedObjectLayers used = template;
+    SharedObjectLayers used = shared;
     Object alive = target.get();
-    template = null;
+    shared = null;
     if (used != null) {
       if (alive != null) {
         List<Layer> layers =

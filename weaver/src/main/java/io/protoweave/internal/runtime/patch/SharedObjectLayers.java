@@ -15,7 +15,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The planned and installed layers that objects of one class share while any has them. */
+/**
+ * The layer types and hooks that are shared by all objects of one class with the same mixins. They
+ * are planned once, reference counted, and discarded when the last patch is undone.
+ */
 final class SharedObjectLayers {
   private static final ClassValue<Map<List<Object>, SharedObjectLayers>> IN_USE =
       new PerClass<>() {
@@ -31,14 +34,14 @@ final class SharedObjectLayers {
   private final HookInstallation installation = new HookInstallation();
   private int users;
 
-  private SharedObjectLayers(StackPosition top, List<Object> key, List<LayerSource> ingredients) {
+  private SharedObjectLayers(StackPosition top, List<Object> key, List<LayerSource> sources) {
     this.host = top.stacks();
     this.key = key;
     Problems problems = new Problems();
     MethodTable table = top.table();
-    for (LayerSource ingredient : ingredients) {
+    for (LayerSource source : sources) {
       for (LayerSource.Planned planned :
-          ingredient.plan(table, LayerPlanner.Placement.OBJECT, problems)) {
+          source.plan(table, LayerPlanner.Placement.OBJECT, problems)) {
         table = planned.table();
         LayerType type = LayerType.onObjects(host, planned.plan(), table, planned.code());
         types.add(type);
@@ -50,21 +53,24 @@ final class SharedObjectLayers {
     installation.prepare();
   }
 
-  /** Returns the template for an object of this shape, with its hooks switched on. */
-  static SharedObjectLayers acquire(LayerShape shape, List<LayerSource> ingredients) {
+  /**
+   * Returns the shared layers for an object of this shape, with their hooks switched on. The caller
+   * must {@link #release} them.
+   */
+  static SharedObjectLayers acquire(LayerShape shape, List<LayerSource> sources) {
     StackPosition top = StackPosition.top(shape);
     List<Object> key = new ArrayList<>();
-    for (LayerSource ingredient : ingredients) {
-      key.add(ingredient.code());
-      key.add(String.valueOf(ingredient.pattern()));
+    for (LayerSource source : sources) {
+      key.add(source.code());
+      key.add(String.valueOf(source.pattern()));
     }
     for (MethodSlot added : top.additions()) {
       key.add(added.top().owner() + "." + added.top().key());
     }
-    SharedObjectLayers template = IN_USE.get(shape.stacks().type()).get(key);
-    template = template != null ? template : new SharedObjectLayers(top, key, ingredients);
-    template.retain();
-    return template;
+    SharedObjectLayers shared = IN_USE.get(shape.stacks().type()).get(key);
+    shared = shared != null ? shared : new SharedObjectLayers(top, key, sources);
+    shared.retain();
+    return shared;
   }
 
   /** Returns the layer types, bottom first. */

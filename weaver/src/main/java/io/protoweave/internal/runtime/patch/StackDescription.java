@@ -18,12 +18,12 @@ import java.util.Locale;
 import java.util.function.Predicate;
 
 /**
- * One method's stack, for people to read.
+ * A human-readable description of one method's stack.
  *
- * @param steps top first
+ * @param steps the steps, top first
  */
 public record StackDescription(String method, List<Entry> steps) {
-  /** What a patch's class has after its name where its target's loader has defined it. */
+  /** Matches the suffix of a patch class that was renamed to be defined in its target's loader. */
   private static final String RENAMED = "\\$\\$0\\p{XDigit}+";
 
   /**
@@ -31,7 +31,7 @@ public record StackDescription(String method, List<Entry> steps) {
    *
    * @param kind {@code before}, {@code around}, {@code after}, {@code layer} or {@code body}
    * @param code the method that runs
-   * @param on the class in whose stack it lies
+   * @param on the class whose stack holds the step
    * @param by who put it there
    */
   public record Entry(String kind, String code, String on, String by) {}
@@ -43,7 +43,7 @@ public record StackDescription(String method, List<Entry> steps) {
         slot -> slot.declaredBy(Types.nameOf(type)) != null);
   }
 
-  /** Returns the methods that have layers, and of the others those that are wanted. */
+  /** Describes every method that has layers, and every other method that {@code wanted} accepts. */
   public static List<StackDescription> of(StackPosition top, Predicate<MethodSlot> wanted) {
     List<StackDescription> all = new ArrayList<>();
     for (MethodSlot slot : top.table().all()) {

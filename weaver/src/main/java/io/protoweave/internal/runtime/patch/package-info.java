@@ -1,4 +1,7 @@
-/** Applies and undoes run-time layers: plan all, prepare all, and only then commit. */
+/**
+ * Applies and undoes run-time layers. A patch is planned completely, then its hooks are installed,
+ * and only then is it committed, so a refused patch changes no behaviour.
+ */
 @NullMarked
 package io.protoweave.internal.runtime.patch;
 

@@ -4,9 +4,14 @@ import io.protoweave.internal.runtime.jvm.MemberHandles;
 import java.lang.invoke.MethodHandle;
 import org.jspecify.annotations.Nullable;
 
-/** What the first argument of a {@link CachingCallSite} is, and so how it leads to an anchor. */
+/**
+ * What a {@link CachingCallSite} is keyed by: how it gets from a call's first argument to the
+ * {@link LinkDependency} of the cached target.
+ */
 enum CacheKey {
-  /** The site has one anchor, which stands in for the argument. */
+  /**
+   * The site is not keyed. It has one fixed dependency, which is bound in place of the argument.
+   */
   NONE,
   CLASS,
   SHAPE,
@@ -19,17 +24,20 @@ enum CacheKey {
     return this == LAYER ? ((Layer) first).type() : (LinkDependency) first;
   }
 
-  /** Returns an {@code (Object)boolean} that recognises the arguments that lead to an anchor. */
-  @Nullable MethodHandle testFor(LinkDependency anchor) {
+  /**
+   * Returns an {@code (Object)boolean} that tests whether a first argument maps to this dependency,
+   * or null if no test is needed.
+   */
+  @Nullable MethodHandle testFor(LinkDependency dependency) {
     if (this == NONE) {
       return null;
     }
-    if (anchor instanceof LayerType type) {
+    if (dependency instanceof LayerType type) {
       return type.isOnObjects() ? Tests.HAS_TYPE.bindTo(type) : Tests.IS_SAME.bindTo(type.sole());
     }
     return this == CLASS
-        ? Tests.HAS_CLASS.bindTo(anchor.stacks().type())
-        : Tests.IS_SAME.bindTo(anchor);
+        ? Tests.HAS_CLASS.bindTo(dependency.stacks().type())
+        : Tests.IS_SAME.bindTo(dependency);
   }
 
   private static final class Tests {

@@ -17,9 +17,15 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A call site that links itself when it is called, and again after its {@link LinkDependency} has
- * changed. A keyed site finds the anchor from its first argument, and keeps a few targets behind
- * tests that the JIT folds away where the argument is a constant.
+ * A polymorphic inline cache: a call site that links lazily, with one target for each class, shape
+ * or layer of its first argument.
+ *
+ * <p>The first {@value #MOST_INLINE_TARGETS} targets form a chain of {@code guardWithTest} handles,
+ * whose tests the JIT removes where the argument is a constant. Any further target is looked up in
+ * a map on each call. Targets are never evicted for space; one is removed only when its {@link
+ * LinkDependency} is invalidated.
+ *
+ * <p>Calls take no lock once linked. The chain changes only under {@link LinkDependency#LOCK}.
  */
 public final class CachingCallSite extends MutableCallSite {
   private static final int MOST_INLINE_TARGETS = 8;
@@ -28,11 +34,15 @@ public final class CachingCallSite extends MutableCallSite {
   private final Class<?> owner;
   private final CacheKey key;
   private final Function<LinkDependency, MethodHandle> linker;
+
+  /** The end of the chain, which handles a cache miss: it resolves the target and invokes it. */
   private MethodHandle relink;
+
   private final Map<LinkDependency, MethodHandle> targets = new ConcurrentHashMap<>(2);
   private final List<Entry> entries = new ArrayList<>();
 
-  private record Entry(LinkDependency anchor, @Nullable MethodHandle test, MethodHandle target) {}
+  private record Entry(
+      LinkDependency dependency, @Nullable MethodHandle test, MethodHandle target) {}
 
   private CachingCallSite(
       MethodType type,
@@ -45,29 +55,34 @@ public final class CachingCallSite extends MutableCallSite {
     this.key = key;
     this.linker = linker;
     MethodHandle resolve = RESOLVE.bindTo(this);
+    // resolve is (first)MethodHandle, and the invoker is (MethodHandle, args)R. Folded together,
+    // they are (args)R.
     relink =
         MethodHandles.foldArguments(
             MethodHandles.exactInvoker(type), fixed == null ? resolve : resolve.bindTo(fixed));
     setTarget(relink);
   }
 
-  /** Makes a site with one target. */
+  /**
+   * Makes a site with a single target, which is linked again whenever the dependency is
+   * invalidated.
+   */
   public static CachingCallSite on(
-      LinkDependency anchor, MethodType type, Supplier<MethodHandle> linker) {
+      LinkDependency dependency, MethodType type, Supplier<MethodHandle> linker) {
     return new CachingCallSite(
-        type, anchor.stacks().type(), CacheKey.NONE, anchor, any -> linker.get());
+        type, dependency.stacks().type(), CacheKey.NONE, dependency, any -> linker.get());
   }
 
   /** Makes a site in {@code owner}'s code with a target for each class of its first argument. */
   public static CachingCallSite byClass(
       MethodType type, Class<?> owner, Function<ClassStacks, MethodHandle> linker) {
     return new CachingCallSite(
-        type, owner, CacheKey.CLASS, null, anchor -> linker.apply((ClassStacks) anchor));
+        type, owner, CacheKey.CLASS, null, dependency -> linker.apply((ClassStacks) dependency));
   }
 
   /**
-   * As {@link #byClass}, where the first argument is a {@link LayerShape}. The targets do not get
-   * it.
+   * As {@link #byClass}, keyed by an extra first argument, a {@link LayerShape}. That argument is
+   * not passed to the targets.
    */
   public static CachingCallSite byShape(
       MethodType type, Class<?> owner, Function<LayerShape, MethodHandle> linker) {
@@ -76,62 +91,73 @@ public final class CachingCallSite extends MutableCallSite {
         owner,
         CacheKey.SHAPE,
         null,
-        anchor -> MethodHandles.dropArguments(linker.apply((LayerShape) anchor), 0, Object.class));
+        dependency ->
+            MethodHandles.dropArguments(linker.apply((LayerShape) dependency), 0, Object.class));
   }
 
   /** As {@link #byClass}, where the first argument is a {@link Layer}. */
   public static CachingCallSite byLayer(
       MethodType type, Class<?> owner, Function<LayerType, MethodHandle> linker) {
     return new CachingCallSite(
-        type, owner, CacheKey.LAYER, null, anchor -> linker.apply((LayerType) anchor));
+        type, owner, CacheKey.LAYER, null, dependency -> linker.apply((LayerType) dependency));
   }
 
-  /** Gives a new site a way for arguments that have no anchor, tried after the linked targets. */
+  /**
+   * Adds a fallback for arguments that have no cache key, such as an object without layers. Its
+   * test runs after the cached targets and before relinking. Call this only on a new site.
+   */
   public CachingCallSite unless(MethodHandle test, MethodHandle target) {
     relink = MethodHandles.guardWithTest(test, target, relink);
     setTarget(relink);
     return this;
   }
 
-  @Nullable MethodHandle testFor(LinkDependency anchor) {
-    return key.testFor(anchor);
+  @Nullable MethodHandle testFor(LinkDependency dependency) {
+    return key.testFor(dependency);
   }
 
+  /**
+   * Handles a cache miss. It looks in this site's map, then in the dependency's, and otherwise
+   * links a new target.
+   */
   MethodHandle resolve(Object first) {
     try {
-      LinkDependency anchor = key.anchorOf(first);
-      MethodHandle target = targets.get(anchor);
-      target = target != null ? target : anchor.linked(this);
-      return target != null ? target : anchor.link(this, () -> linker.apply(anchor).asType(type()));
+      LinkDependency dependency = key.anchorOf(first);
+      MethodHandle target = targets.get(dependency);
+      target = target != null ? target : dependency.linked(this);
+      return target != null
+          ? target
+          : dependency.link(this, () -> linker.apply(dependency).asType(type()));
     } catch (WeaveException e) {
       throw ApiExceptions.translate(owner, e);
     }
   }
 
   /**
-   * A target refers to the classes of both the site and the anchor, so it lies with the one whose
-   * loader can go first.
+   * Whether the site may cache the target itself. A target refers to the classes of both the site
+   * and the dependency, so it must be stored with the one whose loader can be collected first.
    */
-  boolean mayHold(LinkDependency anchor) {
-    return Jvm.outlives(anchor.stacks().type(), owner);
+  boolean mayHold(LinkDependency dependency) {
+    return Jvm.outlives(dependency.stacks().type(), owner);
   }
 
-  void add(LinkDependency anchor, @Nullable MethodHandle test, MethodHandle target) {
-    targets.put(anchor, target);
+  void add(LinkDependency dependency, @Nullable MethodHandle test, MethodHandle target) {
+    targets.put(dependency, target);
     if (entries.size() < MOST_INLINE_TARGETS) {
-      entries.add(new Entry(anchor, test, target));
+      entries.add(new Entry(dependency, test, target));
       retarget();
     }
   }
 
-  void remove(LinkDependency anchor) {
-    targets.remove(anchor);
-    if (entries.removeIf(entry -> entry.anchor() == anchor)) {
+  void remove(LinkDependency dependency) {
+    targets.remove(dependency);
+    if (entries.removeIf(entry -> entry.dependency() == dependency)) {
       retarget();
       syncAll(new MutableCallSite[] {this});
     }
   }
 
+  /** Rebuilds the chain of guards, with the oldest entry tested first. */
   private void retarget() {
     MethodHandle target = relink;
     for (int i = entries.size() - 1; i >= 0; i--) {

@@ -18,7 +18,10 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** The layers of one class. It lies in a {@link ClassValue}, and so dies with the class. */
+/**
+ * The current layers and hooks of one class. It is stored in a {@link ClassValue}, so it is
+ * collected with the class.
+ */
 public final class ClassStacks extends LinkDependency {
   private static final ClassValue<ClassStacks> ALL =
       new PerClass<>() {
@@ -37,7 +40,9 @@ public final class ClassStacks extends LinkDependency {
   private final ObjectLayers noOwnLayers;
   private final Map<String, MethodHook> hooks = new ConcurrentHashMap<>();
 
-  /** The anchors of this class and of its subtypes. */
+  /**
+   * The link dependencies of this class and its subtypes, which a change to its layers invalidates.
+   */
   private final WeakIdentityMap<LinkDependency, Boolean> dependents = new WeakIdentityMap<>();
 
   private volatile List<Layer> patches = List.of();
@@ -71,7 +76,10 @@ public final class ClassStacks extends LinkDependency {
     return ALL.get(type);
   }
 
-  /** The class, its superclasses, its interfaces before those that they extend, then Object. */
+  /**
+   * Linearises the hierarchy: the class, its superclasses, each interface before those that it
+   * extends, and then {@code Object}.
+   */
   private static List<ClassStacks> lineage(ClassStacks start) {
     List<ClassStacks> inherited = new ArrayList<>();
     Class<?> parent = start.type.isInterface() ? Object.class : start.type.getSuperclass();
@@ -127,7 +135,10 @@ public final class ClassStacks extends LinkDependency {
     return patches;
   }
 
-  /** Returns what stands for the own layers of an object that has none. */
+  /**
+   * Returns the empty layer list, shared by all objects of this class that have no layers of their
+   * own.
+   */
   public ObjectLayers noOwnLayers() {
     return noOwnLayers;
   }
@@ -149,7 +160,10 @@ public final class ClassStacks extends LinkDependency {
     return requireNonNull(hooks.get(key));
   }
 
-  /** Puts layers on their classes and takes others off, all at one instant. */
+  /**
+   * Adds and removes layers on any number of classes, atomically. See {@link LinkDependency} for
+   * why no call sees half of the change.
+   */
   public static void commit(List<Layer> added, List<Layer> removed) {
     Map<ClassStacks, List<Layer>> next = new LinkedHashMap<>();
     synchronized (LOCK) {
@@ -169,7 +183,10 @@ public final class ClassStacks extends LinkDependency {
     }
   }
 
-  /** Has every site that depends on this class link again. */
+  /**
+   * Invalidates every call site that depends on this class, so that it links again on its next
+   * call.
+   */
   public void relink() {
     synchronized (LOCK) {
       for (LinkDependency dependent : dependents.keys()) {
@@ -178,7 +195,10 @@ public final class ClassStacks extends LinkDependency {
     }
   }
 
-  /** Changes something else that the sites of this class are linked against, at one instant. */
+  /**
+   * Invalidates this class's call sites and runs {@code edit}, atomically. Use it to change
+   * anything other than layers that linking depends on.
+   */
   public void change(Runnable edit) {
     synchronized (LOCK) {
       relink();
@@ -186,9 +206,9 @@ public final class ClassStacks extends LinkDependency {
     }
   }
 
-  void register(LinkDependency anchor) {
+  void register(LinkDependency dependency) {
     for (ClassStacks supertype : lineage) {
-      supertype.dependents.putIfAbsent(anchor, true);
+      supertype.dependents.putIfAbsent(dependency, true);
     }
   }
 }

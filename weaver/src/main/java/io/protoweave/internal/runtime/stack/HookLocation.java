@@ -9,9 +9,12 @@ import io.protoweave.internal.transform.read.MethodInfo;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The real method that the JVM runs for a call on some class; a hook must be there. */
+/**
+ * The real method that the JVM runs when a slot is called on some class. That is where the hook
+ * must go.
+ */
 public record HookLocation(ClassStacks owner, MethodInfo method) {
-  /** Returns null where there is none: the method is abstract, or only a layer has it. */
+  /** Finds the location, or returns null if the method is abstract or exists only in a layer. */
   public static @Nullable HookLocation of(ClassStacks stacks, MethodSlot slot) {
     MethodSlot seen = stacks.plan().table().sameOrConcealed(slot);
     for (ClassStacks level : seen == null ? List.<ClassStacks>of() : stacks.lineage()) {
@@ -31,7 +34,7 @@ public record HookLocation(ClassStacks owner, MethodInfo method) {
     return owner.hook(method.key());
   }
 
-  /** Whether the class was compiled with this method, rather than given it by the agent. */
+  /** Whether the class was compiled with this method, as opposed to gaining it from the agent. */
   public boolean isCompiled() {
     return method.owner().equals(owner.plan().info().name());
   }

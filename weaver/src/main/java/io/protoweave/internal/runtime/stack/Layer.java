@@ -35,7 +35,8 @@ public final class Layer {
   private volatile @Nullable StateKey borrowedKey;
 
   /**
-   * Zero for an object's own layer. A borrowed layer is beneath all that have a smaller distance.
+   * How many prototypes away the layer was borrowed from; zero for an object's own. A greater
+   * distance is lower in the stack.
    */
   private int distance;
 
@@ -45,7 +46,10 @@ public final class Layer {
     this.interceptor = interceptor;
   }
 
-  /** Reserves ranks for the layers of one patch, and of those that may replace it in its place. */
+  /**
+   * Reserves a range of ranks for the layers of one patch and of its replacements, and returns the
+   * first.
+   */
   public static long nextRanks() {
     return LAST_RANK.addAndGet(MOST_IN_A_PATCH);
   }
@@ -54,7 +58,10 @@ public final class Layer {
     return type;
   }
 
-  /** Returns its height in the stack, which it keeps after it has been taken off. */
+  /**
+   * Returns the layer's height in the stack. It stays valid after removal, so that a call in
+   * progress can still find what is beneath.
+   */
   public long rank() {
     return rank;
   }
@@ -85,7 +92,8 @@ public final class Layer {
   }
 
   /**
-   * Takes the borrowed copies of this layer off their objects, once it has been taken off its own.
+   * Removes the borrowed copies of this layer from their objects. Call it after removing the layer
+   * itself.
    */
   public void recall() {
     StateKey key = borrowedKey;
@@ -98,7 +106,10 @@ public final class Layer {
     return interceptor;
   }
 
-  /** Returns the mixin instance of an object's layer, or that of static methods once it is made. */
+  /**
+   * Returns the mixin instance of an object's layer. For a class's layer, it is the instance for
+   * static methods, or null until that is made.
+   */
   public @Nullable Object instance() {
     return instance;
   }
@@ -108,9 +119,10 @@ public final class Layer {
   }
 
   /**
-   * Returns the mixin instance of a class layer's static methods, which is made once.
+   * Returns the mixin instance for a class layer's static methods, creating it once.
    *
-   * @param maker hands the instance over early, for calls that its constructor makes
+   * @param maker creates the instance, and passes it to its argument early so that calls from the
+   *     constructor find it
    */
   public synchronized Object staticInstance(Function<Consumer<Object>, Object> maker) {
     Object known = instance != null ? instance : unfinished;

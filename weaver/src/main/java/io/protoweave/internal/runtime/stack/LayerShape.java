@@ -6,7 +6,11 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** A class with a list of layer types on top. Objects of one shape share their linked code. */
+/**
+ * A class together with a list of object layer types, like a hidden class in a JavaScript engine.
+ * Shapes are interned in a transition tree, so they are compared by identity, and objects of one
+ * shape share their linked code.
+ */
 public final class LayerShape extends LinkDependency {
 
   private final ClassStacks stacks;
@@ -39,7 +43,9 @@ public final class LayerShape extends LinkDependency {
     return above.computeIfAbsent(type, any -> new LayerShape(stacks, type, this));
   }
 
-  /** Drops the shapes that have a layer type, or all those above this one for null. */
+  /**
+   * Drops the shapes above this one that include a layer type, or all of them if the type is null.
+   */
   void prune(@Nullable LayerType type) {
     for (LayerShape upper : List.copyOf(above.values())) {
       boolean drops = type == null || upper.top == type;

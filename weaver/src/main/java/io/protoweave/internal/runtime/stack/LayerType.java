@@ -10,8 +10,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is linked of a layer. A class's layer has a type to itself; objects of one class that get
- * the same mixin share one, and with it their compiled code.
+ * The part of a layer that call sites are linked against. Each layer on a class has its own type.
+ * Objects of one class that get the same mixin share a type, and so share their compiled code.
  */
 public final class LayerType extends LinkDependency {
 
@@ -57,8 +57,9 @@ public final class LayerType extends LinkDependency {
   }
 
   /**
-   * Returns a constant that stands for each layer of this type that is the lowest on its object. No
-   * layer can come beneath such a one, so its {@code _super} need not look at the object.
+   * Returns a constant that represents any layer of this type that is the lowest on its object. New
+   * layers only go on top, so its {@code _super} always leads to the class's stack and need not
+   * look at the object.
    */
   public LayerType asLowest() {
     return requireNonNull(lowest);
@@ -85,7 +86,7 @@ public final class LayerType extends LinkDependency {
     return sole == null;
   }
 
-  /** Returns the one layer of a type that lies on a class. */
+  /** Returns the only layer of this type. The type must be that of a class's layer. */
   public Layer sole() {
     return requireNonNull(sole);
   }

@@ -16,12 +16,15 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A part of the model that call sites are linked against.
+ * Something that call sites are linked against: a class's stacks, a hook, a shape or a layer type.
+ * It records those sites, so that a change can invalidate them.
  *
- * <p>A patch takes effect at one instant because of {@link #LOCK}. It is held while every affected
- * site is unlinked and the model changes, and a site needs it to become linked again. So no call
- * runs anything new until no site can run anything old. The work of linking is done outside the
- * lock, and thrown away if the version has moved meanwhile.
+ * <p>{@link #LOCK} makes a patch atomic. It is held while every affected site is unlinked and the
+ * layers change, and a site needs it to become linked again. So no call can run new code while any
+ * site can still run old code.
+ *
+ * <p>Linking is optimistic. It runs outside the lock, and is retried if {@code version} has changed
+ * meanwhile.
  */
 public abstract class LinkDependency {
   /** No user code runs under this lock. */
@@ -30,12 +33,18 @@ public abstract class LinkDependency {
   private static final int RECENT_PLACES = 32;
   private static final @Nullable Memo[] NONE = new Memo[1];
 
-  /** The linked sites, each with its target unless the site keeps that itself. */
+  /**
+   * The linked sites. Each maps to its target, or to an empty value if the site caches the target
+   * itself.
+   */
   private final WeakIdentityMap<CachingCallSite, Optional<MethodHandle>> links =
       new WeakIdentityMap<>();
 
   private final Map<Object, Object> memos = new ConcurrentHashMap<>();
+
+  /** A direct-mapped, copy-on-write cache in front of {@code memos}, for {@link #recall}. */
   private volatile @Nullable Memo[] recent = NONE;
+
   private long version;
 
   private record Memo(Object key, Object value) {}
@@ -50,7 +59,7 @@ public abstract class LinkDependency {
 
   final MethodHandle link(CachingCallSite site, Supplier<MethodHandle> linker) {
     MethodHandle test = site.testFor(this);
-    return settle(
+    return computeAndPublish(
         linker,
         target -> {
           boolean inSite = site.mayHold(this);
@@ -62,8 +71,9 @@ public abstract class LinkDependency {
   }
 
   /**
-   * Returns what {@link #memo} has kept under this very string, such as a literal; or null if it
-   * has not, or another has taken the place. This is small enough for the JIT to inline anywhere.
+   * The fast path of {@link #memo}: returns the value cached under this string instance, or null on
+   * a miss. The key is compared by identity, which suits literals. The method is small enough for
+   * the JIT to inline anywhere.
    */
   public final @Nullable Object recall(String key) {
     @Nullable Memo[] known = recent;
@@ -71,13 +81,16 @@ public abstract class LinkDependency {
     return memo != null && memo.key() == key ? memo.value() : null;
   }
 
-  /** Returns a value that is worked out from the model, and kept until that changes. */
+  /**
+   * Returns a value that is computed from the current layers, and caches it until this dependency
+   * is invalidated.
+   */
   public final <T> T memo(Object key, Class<T> type, Supplier<T> maker, Predicate<T> worthKeeping) {
     Object known = memos.get(key);
     if (known != null) {
       return type.cast(known);
     }
-    return settle(
+    return computeAndPublish(
         maker,
         value -> {
           if (worthKeeping.test(value)) {
@@ -89,7 +102,7 @@ public abstract class LinkDependency {
         });
   }
 
-  private <T> T settle(Supplier<T> maker, Consumer<T> keeper) {
+  private <T> T computeAndPublish(Supplier<T> maker, Consumer<T> keeper) {
     return Privileged.get(
         new PrivilegedAction<T>() {
           @Override
@@ -109,7 +122,7 @@ public abstract class LinkDependency {
       try {
         value = maker.get();
       } catch (RuntimeException e) {
-        // Work that saw the model change under it may fail for that reason alone.
+        // The failure may be due to a concurrent change, so rethrow only if there was none.
         synchronized (LOCK) {
           if (seen == version) {
             throw e;
@@ -126,7 +139,7 @@ public abstract class LinkDependency {
     }
   }
 
-  /** The caller holds {@link #LOCK}. */
+  /** Invalidates all linked sites and cached values. The caller holds {@link #LOCK}. */
   final void unlink() {
     version++;
     memos.clear();

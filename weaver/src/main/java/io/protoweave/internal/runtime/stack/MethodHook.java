@@ -9,8 +9,9 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The place where calls enter one method's stack. It serves the class that declares the method, and
- * those that inherit it and have layers of their own on it.
+ * The run-time state of one method's hook: its guard, and counts of the layers that need it. It
+ * serves the class that declares the method, and the subclasses that inherit the method and have
+ * layers on it.
  */
 public final class MethodHook extends LinkDependency {
   private static final MethodHandle OFF = MethodHandles.constant(boolean.class, false);
@@ -32,7 +33,10 @@ public final class MethodHook extends LinkDependency {
     return owner;
   }
 
-  /** Returns a site that is true while any layer needs the hook. */
+  /**
+   * Returns the guard's call site, which yields true while any layer needs the hook. The JIT treats
+   * the value as a constant.
+   */
   public CallSite guard() {
     return guard;
   }
@@ -54,8 +58,9 @@ public final class MethodHook extends LinkDependency {
   }
 
   /**
-   * Counts a layer in or out. A hook that is on runs whatever the model holds, so it goes on before
-   * a layer is committed, and off after the layer has gone.
+   * Increments or decrements the count for a layer, and switches the guard if needed. A hook that
+   * is on just runs the current stack, so it is safe to switch on before a layer is committed and
+   * off after the layer is removed.
    */
   public void use(LayerType user, boolean starts) {
     synchronized (LOCK) {

@@ -15,15 +15,15 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An object's own layers, newest first, then any that it borrows from other objects. The list is
- * replaced whole, and so at one instant.
+ * An immutable linked list of an object's own layers, newest first, followed by any that it borrows
+ * from other objects. It ends in an empty node. A change replaces the whole list atomically.
  */
 public final class ObjectLayers {
   private final @Nullable Layer layer;
   private final @Nullable ObjectLayers below;
   private final LayerShape shape;
 
-  /** The layer's mixin instance or interceptor, one step nearer. */
+  /** The layer's mixin instance or interceptor, cached here to save a load on each call. */
   private final @Nullable Object instance;
 
   ObjectLayers(@Nullable Layer layer, @Nullable ObjectLayers below, LayerShape shape) {
@@ -34,9 +34,9 @@ public final class ObjectLayers {
         layer == null ? null : Objects.requireNonNullElseGet(layer.interceptor(), layer::instance);
   }
 
-  /** Returns those in the slots of an object of some class. */
-  public static ObjectLayers in(@Nullable Object[] slots, ClassStacks stacks) {
-    return StateArray.layers(slots) instanceof ObjectLayers own ? own : stacks.noOwnLayers();
+  /** Returns the layers in an object's state array, or the class's empty list. */
+  public static ObjectLayers in(@Nullable Object[] stateArray, ClassStacks stacks) {
+    return StateArray.layers(stateArray) instanceof ObjectLayers own ? own : stacks.noOwnLayers();
   }
 
   /** Returns an object's layers as they are at this moment. */
@@ -79,7 +79,10 @@ public final class ObjectLayers {
         layers -> ((ObjectLayers) layers).shape);
   }
 
-  /** Makes {@code (layers, ..)} of a site that takes their shape first. */
+  /**
+   * Adapts a site of type {@code (shape, layers, ..)} to {@code (layers, ..)}, by reading the shape
+   * from the layers.
+   */
   public static MethodHandle feeding(CachingCallSite byShape) {
     return MethodHandles.foldArguments(
         byShape.dynamicInvoker(),
@@ -143,7 +146,7 @@ public final class ObjectLayers {
     return layers;
   }
 
-  /** Returns the borrowed ones. */
+  /** Returns the tail of the list that holds the borrowed layers. */
   public ObjectLayers borrowed() {
     ObjectLayers at = this;
     while (at.layer != null && !at.layer.isBorrowed()) {

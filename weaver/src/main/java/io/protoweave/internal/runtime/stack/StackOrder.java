@@ -12,7 +12,12 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
-/** The order of a stack. */
+/**
+ * Lists the steps of one method's stack, top first. This is the only class that knows their order.
+ *
+ * <p>The object's layers come first. Then, for each type in the class's lineage: its run-time
+ * layers, its load-time advice, its own method, and its load-time mixins and markers.
+ */
 final class StackOrder {
   private final StackPosition start;
   private final MethodSlot slot;
@@ -34,7 +39,8 @@ final class StackOrder {
     for (ClassStacks level : start.stacks().lineage()) {
       addOnce(level);
       if (!level.type().isInterface() && level.plan().bringsDefault(slot)) {
-        // The JVM runs that default, whatever lies on the method in the superclass.
+        // The JVM would select the interface's default method, so interfaces come before the
+        // superclass's layers.
         for (ClassStacks above : level.lineage()) {
           if (above.type().isInterface()) {
             addOnce(above);
@@ -42,6 +48,7 @@ final class StackOrder {
         }
       }
     }
+    // Drop trailing advice, which has no method beneath it to wrap.
     int end = steps.size();
     while (end > 0 && steps.get(end - 1) instanceof StackStep.Wrap) {
       end--;
@@ -77,7 +84,10 @@ final class StackOrder {
     }
   }
 
-  /** Advice on an abstract method waits for the first subclass that implements it. */
+  /**
+   * Adds a class's load-time advice. Advice on an abstract method applies in the first subclass
+   * that implements the method.
+   */
   private void addLoadTimeAdvice(ClassStacks level) {
     for (Layer layer : level.loadTime()) {
       addAdvice(new StackStep.Source(layer.type()));
@@ -89,7 +99,10 @@ final class StackOrder {
     }
   }
 
-  /** An abstract method hides those above it, but not the default of an unrelated interface. */
+  /**
+   * Whether an abstract declaration ends the stack. It hides the methods that it overrides, but not
+   * a default method from an unrelated interface.
+   */
   private boolean hides(ClassStacks level) {
     return !level.type().isInterface()
         || slot.declarations().stream()

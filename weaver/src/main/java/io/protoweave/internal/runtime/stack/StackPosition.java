@@ -7,10 +7,10 @@ import java.util.List;
 import java.util.function.Predicate;
 
 /**
- * A height in the stacks of a class, from which calls go down.
+ * A starting point in the stacks of a class. A call from here runs only what is beneath it.
  *
- * @param own the layers of an object that lie on top, newest first
- * @param ceiling in {@code stacks} itself, only layers of a lower rank count
+ * @param own the object's layers that are included, newest first
+ * @param ceiling in {@code stacks} itself, only layers with a lower rank are included
  */
 public record StackPosition(List<LayerType> own, ClassStacks stacks, long ceiling) {
   public static StackPosition top(ClassStacks stacks) {
@@ -30,7 +30,7 @@ public record StackPosition(List<LayerType> own, ClassStacks stacks, long ceilin
     return additions(any -> true);
   }
 
-  /** As {@link #additions()}, from those of the classes' layers that count. */
+  /** As {@link #additions()}, but only from the class layers that {@code counts} accepts. */
   public List<MethodSlot> additions(Predicate<Layer> counts) {
     List<MethodSlot> additions = new ArrayList<>();
     for (ClassStacks level : stacks.lineage()) {
@@ -58,7 +58,10 @@ public record StackPosition(List<LayerType> own, ClassStacks stacks, long ceilin
     return stacks.plan().table().with(additions());
   }
 
-  /** Returns those of a method and its overloads that have a body at or beneath this position. */
+  /**
+   * Returns the method and its overloads, keeping only those that have a body at or beneath this
+   * position.
+   */
   public List<MethodSlot> implemented(MethodSlot method) {
     MethodTable table = table();
     List<MethodSlot> found = new ArrayList<>(table.named(method.name()));

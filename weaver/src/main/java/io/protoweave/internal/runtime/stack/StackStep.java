@@ -6,13 +6,13 @@ import io.protoweave.internal.transform.read.MethodInfo;
 /** One part of a method's stack. */
 public sealed interface StackStep {
   /**
-   * A layer as a stack refers to it.
+   * A reference to a layer from a step.
    *
-   * @param depth for an object's layer, its place in the object's {@link ObjectLayers}
-   * @param isLowest whether that is the last place
+   * @param depth for an object's layer, its index in the object's {@link ObjectLayers}
+   * @param isLowest whether it is the last in that list
    */
   record Source(LayerType type, int depth, boolean isLowest) {
-    /** For a class's layer, or where the place does not matter. */
+    /** For a class's layer, or where the depth does not matter. */
     public Source(LayerType type) {
       this(type, 0, false);
     }

@@ -17,7 +17,7 @@ import java.lang.reflect.Modifier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The key of {@code _state(S.class)}. */
+/** The key under which an object stores its {@code _state(S.class)}. */
 public final class PlainStateKey extends StateKey {
   private static final ClassValue<PlainStateKey> KEYS =
       new PerClass<>() {

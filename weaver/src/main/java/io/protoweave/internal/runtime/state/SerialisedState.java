@@ -11,9 +11,10 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries state through Java serialisation. It lies in a field of the object, and writes in its own
- * place an {@code Object[]} of {@link #FORMAT} and pairs of a name and a value. So a stream names
- * no class of the agent. After reading, the array lies in that field until state is first used.
+ * Carries an object's state through Java serialisation. It is stored in a synthetic field of the
+ * object. Its {@code writeReplace} substitutes an {@code Object[]} of {@link #FORMAT} and
+ * name-value pairs, so the stream names no class of the agent. After deserialisation, that array
+ * stays in the field until the state is first used.
  */
 final class SerialisedState implements Serializable {
   private static final long serialVersionUID = 1L;
@@ -33,7 +34,9 @@ final class SerialisedState implements Serializable {
     }
   }
 
-  /** Moves what was read from a stream into the slots, where each key finds it by name. */
+  /**
+   * Moves deserialised values into the state array, where each key later finds its value by name.
+   */
   static void restore(StateStorage store, Object owner) {
     VarHandle field = store.savedField();
     if (field == null || !(field.getVolatile(owner) instanceof Object[] stream)) {

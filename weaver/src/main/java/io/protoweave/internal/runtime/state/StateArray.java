@@ -7,9 +7,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The array that holds all that one object has. It is never changed once published, so that a read
- * takes no lock. It starts with the owner, the layers and their shape; pairs of a key and a value
- * follow.
+ * The layout of the array that holds one object's layers and state. It starts with the owner, the
+ * layers and their shape, followed by key-value pairs. The array is copy-on-write, so reads take no
+ * lock.
  */
 public final class StateArray {
   static final int OWNER = 0;
@@ -20,48 +20,48 @@ public final class StateArray {
 
   private StateArray() {}
 
-  public static @Nullable Object layers(@Nullable Object[] slots) {
-    return slots[LAYERS];
+  public static @Nullable Object layers(@Nullable Object[] array) {
+    return array[LAYERS];
   }
 
-  /** The layers know it too, but here it is one load nearer. */
-  public static @Nullable Object shape(@Nullable Object[] slots) {
-    return slots[SHAPE];
+  /** Returns the shape of the layers. It is duplicated here to save a load on each call. */
+  public static @Nullable Object shape(@Nullable Object[] array) {
+    return array[SHAPE];
   }
 
   /** Returns the owner's state for a key, which is made now if there is none. */
-  public static Object state(@Nullable Object[] slots, Object owner, StateKey key) {
-    Object state = get(slots, key);
+  public static Object state(@Nullable Object[] array, Object owner, StateKey key) {
+    Object state = get(array, key);
     return state != null ? state : StateInitialiser.once(owner, key);
   }
 
-  public static @Nullable Object get(@Nullable Object[] slots, Object key) {
-    for (int i = FIRST_KEY; i < slots.length; i += 2) {
-      if (slots[i] == key) {
-        return slots[i + 1];
+  public static @Nullable Object get(@Nullable Object[] array, Object key) {
+    for (int i = FIRST_KEY; i < array.length; i += 2) {
+      if (array[i] == key) {
+        return array[i + 1];
       }
     }
     return null;
   }
 
   /** Returns the pairs, in order. Keys are the agent's own objects or strings. */
-  static Map<Object, Object> pairs(@Nullable Object[] slots) {
+  static Map<Object, Object> pairs(@Nullable Object[] array) {
     Map<Object, Object> pairs = new LinkedHashMap<>();
-    for (int i = FIRST_KEY; i < slots.length; i += 2) {
-      pairs.put(requireNonNull(slots[i]), requireNonNull(slots[i + 1]));
+    for (int i = FIRST_KEY; i < array.length; i += 2) {
+      pairs.put(requireNonNull(array[i]), requireNonNull(array[i + 1]));
     }
     return pairs;
   }
 
-  /** Returns slots with these pairs, and the layers of {@code old}. */
+  /** Returns a new array with these pairs, and the owner and layers of {@code old}. */
   static @Nullable Object[] of(@Nullable Object[] old, Map<Object, Object> pairs) {
-    @Nullable Object[] slots = new Object[FIRST_KEY + 2 * pairs.size()];
-    System.arraycopy(old, 0, slots, 0, FIRST_KEY);
+    @Nullable Object[] array = new Object[FIRST_KEY + 2 * pairs.size()];
+    System.arraycopy(old, 0, array, 0, FIRST_KEY);
     int i = FIRST_KEY;
     for (Map.Entry<Object, Object> pair : pairs.entrySet()) {
-      slots[i++] = pair.getKey();
-      slots[i++] = pair.getValue();
+      array[i++] = pair.getKey();
+      array[i++] = pair.getValue();
     }
-    return slots;
+    return array;
   }
 }

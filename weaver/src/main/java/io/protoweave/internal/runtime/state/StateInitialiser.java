@@ -7,7 +7,11 @@ import java.security.PrivilegedAction;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Makes one object's state once. The thread that does so holds this object's lock meanwhile. */
+/**
+ * Creates one piece of an object's state exactly once. A thread claims the job by putting this
+ * object into the state array with compare-and-set, while holding its monitor. Other threads find
+ * the claim, and wait on that monitor.
+ */
 final class StateInitialiser {
   private final Thread thread = Thread.currentThread();
   private final StateStorage store;
@@ -41,18 +45,18 @@ final class StateInitialiser {
   }
 
   private static Object makeOrAwait(Object owner, StateKey key) {
-    StateInitialiser creation = new StateInitialiser(owner, key);
-    SerialisedState.restore(creation.store, owner);
+    StateInitialiser initialiser = new StateInitialiser(owner, key);
+    SerialisedState.restore(initialiser.store, owner);
     while (true) {
-      @Nullable Object[] slots = creation.store.read(owner);
-      Object state = StateArray.get(slots, key);
+      @Nullable Object[] stateArray = initialiser.store.read(owner);
+      Object state = StateArray.get(stateArray, key);
       WeakIdentityMap<Object, Object> retired = key.retired();
       state = state == null && retired != null ? retired.get(owner) : state;
       if (state == null) {
         state =
-            StateArray.get(slots, key.claim) instanceof StateInitialiser other
+            StateArray.get(stateArray, key.claim) instanceof StateInitialiser other
                 ? other.await()
-                : creation.claim(slots);
+                : initialiser.claim(stateArray);
       }
       if (state != null) {
         return state;
@@ -60,7 +64,10 @@ final class StateInitialiser {
     }
   }
 
-  /** Returns null once the other thread is done, whether it succeeded or not. */
+  /**
+   * Waits for the claiming thread and returns null, whether it succeeded or not. If that is the
+   * current thread, the call is re-entrant, and this returns the state under construction.
+   */
   private synchronized @Nullable Object await() {
     if (!thread.equals(Thread.currentThread())) {
       return null;
@@ -75,10 +82,10 @@ final class StateInitialiser {
     return unfinished;
   }
 
-  private synchronized @Nullable Object claim(@Nullable Object[] slots) {
-    Map<Object, Object> pairs = StateArray.pairs(slots);
+  private synchronized @Nullable Object claim(@Nullable Object[] stateArray) {
+    Map<Object, Object> pairs = StateArray.pairs(stateArray);
     pairs.put(key.claim, this);
-    if (!store.replace(owner, slots, StateArray.of(slots, pairs))) {
+    if (!store.replace(owner, stateArray, StateArray.of(stateArray, pairs))) {
       return null;
     }
     Object state = null;

@@ -10,13 +10,16 @@ import org.jspecify.annotations.Nullable;
 
 /** One kind of state, of which each object has at most one instance. */
 public abstract class StateKey {
-  /** The key under which a thread claims the making of this state. */
+  /** The key in the state array under which a thread claims the creation of this state. */
   final Object claim = new Object();
 
-  /** Where calls in progress find the state of a layer that has been taken off. */
+  /**
+   * Holds the state of a removed layer, for calls that are still in progress. It is null until
+   * then.
+   */
   private volatile @Nullable WeakIdentityMap<Object, Object> retired;
 
-  /** The objects that have it, where it can be retired. */
+  /** The objects that have this state, or null if it can never be retired. */
   private final @Nullable WeakIdentityMap<Object, Boolean> owners;
 
   protected StateKey(boolean canRetire) {
@@ -24,16 +27,16 @@ public abstract class StateKey {
   }
 
   /**
-   * Makes the state.
+   * Creates the state.
    *
-   * @param saved what {@link #save} gave for the object that {@code owner} was deserialised from
-   * @param early takes the state before its constructor has finished, if it may be used then
+   * @param saved the result of {@link #save}, if {@code owner} was deserialised
+   * @param early receives the state before its constructor has finished, if it may be used by then
    */
   protected abstract Object create(Object owner, @Nullable Object saved, Consumer<Object> early);
 
   /**
-   * Whether making it may call into the owner. It is then made under the owner's lock, so that a
-   * thread that holds that lock never waits for one that needs it.
+   * Whether creating the state may call the owner's methods. If so, the owner's lock is taken
+   * first, which avoids a deadlock with a thread that holds that lock and needs the state.
    */
   protected abstract boolean callsOwner();
 
@@ -47,7 +50,10 @@ public abstract class StateKey {
   /** Returns the class of the state, for messages. */
   protected abstract Class<?> type();
 
-  /** Takes this state off its objects, and returns them. It then lives as long as the key does. */
+  /**
+   * Removes this state from all its objects, and returns those objects. The values stay reachable
+   * through this key, for calls in progress.
+   */
   public final List<Object> retire() {
     retired = new WeakIdentityMap<>();
     List<Object> all = requireNonNull(owners).keys();
@@ -57,7 +63,10 @@ public abstract class StateKey {
     return all;
   }
 
-  /** Notes that an object has this state, unless it has been retired meanwhile. */
+  /**
+   * Records that an object has this state. If the key was retired meanwhile, the state is removed
+   * again.
+   */
   final void addOwner(Object owner) {
     if (owners != null) {
       owners.putIfAbsent(owner, true);

@@ -17,7 +17,11 @@ import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Where the objects of one class keep their {@link StateArray}. */
+/**
+ * Reads and updates the {@link StateArray} of the objects of one class. It is in a synthetic field
+ * if the class has one, and otherwise in a global weak identity map. All updates use
+ * compare-and-set.
+ */
 public final class StateStorage {
   private static final MethodHandle OWNED = MemberHandles.own(StateStorage.class, "owned");
   private static final MethodHandle SLOTS_OF = MemberHandles.own(StateStorage.class, "slotsOf");
@@ -36,7 +40,10 @@ public final class StateStorage {
   private final @Nullable VarHandle field;
   private final @Nullable VarHandle saved;
 
-  /** Its thread starts when the first unmarked object is looked up. */
+  /**
+   * A lazy holder, so that the cleaner thread starts only when the first unmarked object is looked
+   * up.
+   */
   private static final class Table {
     static final WeakIdentityMap<Object, @Nullable Object[]> ALL =
         new WeakIdentityMap<Object, @Nullable Object[]>().sweptAfterEachCollection();
@@ -55,43 +62,56 @@ public final class StateStorage {
     return STORES.get(owner.getClass());
   }
 
-  /** Whether what the object has may refer back to it without keeping it alive. */
+  /**
+   * Whether the object keeps its state in a field. Such state may refer back to the object without
+   * causing a leak.
+   */
   public static boolean isEmbeddedIn(Object owner) {
     return of(owner).field != null;
   }
 
-  /** Returns the quickest {@code (Object)Object[]} that gives the slots of any {@code type}. */
+  /**
+   * Returns the fastest {@code (Object)Object[]} that reads the state array of any instance of
+   * {@code type}.
+   */
   public static MethodHandle reader(Class<?> type) {
     VarHandle field = STORES.get(type).field;
-    return field == null ? SLOTS_OF : MethodHandles.foldArguments(OWNED, slotsGetter(field));
-  }
-
-  /** The read acquires, so that a thread that sees the slots sees the state in them fully built. */
-  private static MethodHandle slotsGetter(VarHandle field) {
-    return field.toMethodHandle(VarHandle.AccessMode.GET_ACQUIRE).asType(SLOTS_OF.type());
-  }
-
-  /** The first pair is the common case, and takes one bounds check here. */
-  static @Nullable Object embeddedState(
-      @Nullable Object @Nullable [] slots, Object owner, StateKey key) {
-    if (slots != null
-        && slots.length > StateArray.FIRST_KEY + 1
-        && slots[StateArray.FIRST_KEY] == key
-        && slots[StateArray.OWNER] == owner) {
-      return slots[StateArray.FIRST_KEY + 1];
-    }
-    return StateArray.state(owned(slots, owner), owner, key);
+    return field == null ? SLOTS_OF : MethodHandles.foldArguments(OWNED, arrayGetter(field));
   }
 
   /**
-   * Returns the quickest {@code (Object)Object} that gives one kind of state of any {@code type}.
+   * The read has acquire semantics, so a thread that sees the array also sees its contents fully
+   * constructed.
+   */
+  private static MethodHandle arrayGetter(VarHandle field) {
+    return field.toMethodHandle(VarHandle.AccessMode.GET_ACQUIRE).asType(SLOTS_OF.type());
+  }
+
+  /**
+   * Returns one piece of state, with a fast path for the first pair that needs only one bounds
+   * check.
+   */
+  static @Nullable Object embeddedState(
+      @Nullable Object @Nullable [] stateArray, Object owner, StateKey key) {
+    if (stateArray != null
+        && stateArray.length > StateArray.FIRST_KEY + 1
+        && stateArray[StateArray.FIRST_KEY] == key
+        && stateArray[StateArray.OWNER] == owner) {
+      return stateArray[StateArray.FIRST_KEY + 1];
+    }
+    return StateArray.state(owned(stateArray, owner), owner, key);
+  }
+
+  /**
+   * Returns the fastest {@code (Object)Object} that reads one kind of state from any instance of
+   * {@code type}.
    */
   public static MethodHandle stateReader(Class<?> type, StateKey key) {
     VarHandle field = STORES.get(type).field;
     return field == null
         ? MethodHandles.foldArguments(MethodHandles.insertArguments(STATE, 2, key), SLOTS_OF)
         : MethodHandles.foldArguments(
-            MethodHandles.insertArguments(EMBEDDED_STATE, 2, key), slotsGetter(field));
+            MethodHandles.insertArguments(EMBEDDED_STATE, 2, key), arrayGetter(field));
   }
 
   public static @Nullable Object[] slotsOf(Object owner) {
@@ -102,15 +122,15 @@ public final class StateStorage {
   public static void changeLayers(
       Object owner, UnaryOperator<@Nullable Object> change, UnaryOperator<Object> shapeOf) {
     StateStorage store = of(owner);
-    @Nullable Object[] slots;
+    @Nullable Object[] stateArray;
     @Nullable Object[] next;
     do {
-      slots = store.read(owner);
-      next = slots.clone();
-      Object layers = change.apply(slots[StateArray.LAYERS]);
+      stateArray = store.read(owner);
+      next = stateArray.clone();
+      Object layers = change.apply(stateArray[StateArray.LAYERS]);
       next[StateArray.LAYERS] = layers;
       next[StateArray.SHAPE] = layers == null ? null : shapeOf.apply(layers);
-    } while (!store.replace(owner, slots, next));
+    } while (!store.replace(owner, stateArray, next));
   }
 
   /** Gives a fresh clone its own copy of the state that it shares with the original. */
@@ -122,8 +142,8 @@ public final class StateStorage {
   }
 
   /**
-   * Pairs each piece of a marked object's state with that of its fresh clone, which then has what
-   * {@code choice} returns.
+   * Replaces each piece of a fresh clone's state with the result of {@code choice}, which is given
+   * the original's state and the clone's.
    */
   public static void pairState(Object original, Object clone, BinaryOperator<Object> choice) {
     if (isEmbeddedIn(clone) && slotsOf(clone) != StateArray.EMPTY) {
@@ -141,8 +161,8 @@ public final class StateStorage {
     if (field != null) {
       return owned((Object[]) field.getVolatile(owner), owner);
     }
-    @Nullable Object[] slots = Table.ALL.get(owner);
-    return slots == null ? StateArray.EMPTY : slots;
+    @Nullable Object[] stateArray = Table.ALL.get(owner);
+    return stateArray == null ? StateArray.EMPTY : stateArray;
   }
 
   boolean replace(Object owner, @Nullable Object[] expected, @Nullable Object[] next) {
@@ -156,28 +176,31 @@ public final class StateStorage {
 
   /** Edits an object's pairs; {@code change} may run more than once. */
   void change(Object owner, Consumer<Map<Object, Object>> change) {
-    @Nullable Object[] slots;
+    @Nullable Object[] stateArray;
     Map<Object, Object> pairs;
     do {
-      slots = read(owner);
-      pairs = StateArray.pairs(slots);
+      stateArray = read(owner);
+      pairs = StateArray.pairs(stateArray);
       change.accept(pairs);
-    } while (!replace(owner, slots, StateArray.of(slots, pairs)));
+    } while (!replace(owner, stateArray, StateArray.of(stateArray, pairs)));
   }
 
   @Nullable VarHandle savedField() {
     return field == null ? null : saved;
   }
 
-  /** Slots with another owner were copied along with the object's fields. */
-  static @Nullable Object[] owned(@Nullable Object @Nullable [] slots, Object owner) {
-    if (slots == null) {
+  /**
+   * Returns the object's own state array. An array with a different owner was shared by a clone or
+   * a field-by-field copy, and is copied now.
+   */
+  static @Nullable Object[] owned(@Nullable Object @Nullable [] stateArray, Object owner) {
+    if (stateArray == null) {
       return StateArray.EMPTY;
     }
-    // One bounds check then serves every read of the fixed part.
-    return slots.length >= StateArray.FIRST_KEY && slots[StateArray.OWNER] == owner
-        ? slots
-        : adoptPrivileged(slots, owner);
+    // Testing the length here lets the JIT drop the bounds checks on later reads of the header.
+    return stateArray.length >= StateArray.FIRST_KEY && stateArray[StateArray.OWNER] == owner
+        ? stateArray
+        : adoptPrivileged(stateArray, owner);
   }
 
   private static @Nullable Object[] adoptPrivileged(@Nullable Object[] shared, Object clone) {

@@ -1,6 +1,6 @@
 /**
- * What the agent keeps for each object: its state and its own layers. A marked object holds them in
- * a field; for any other they are in a weak table.
+ * Stores each object's state and its own layers, in one copy-on-write array. A marked object holds
+ * the array in a synthetic field. For any other object it is in a weak identity map.
  */
 @NullMarked
 package io.protoweave.internal.runtime.state;
