@@ -39,8 +39,8 @@ public record AccessRules(ClassPool pool) {
   }
 
   /**
-   * Whether a member that {@code user} may access is closed to the other classes of its package,
-   * because the access depends on being a nestmate or a subclass.
+   * Whether a member that {@code user} may access is inaccessible to the other classes of its
+   * package, because the access depends on being a nestmate or a subclass.
    */
   public boolean isClosedToNeighbours(String user, int access, String declarer) {
     return (access & ACC_PRIVATE) != 0

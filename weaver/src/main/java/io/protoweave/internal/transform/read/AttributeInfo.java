@@ -11,10 +11,12 @@ import java.util.Map;
 
 /** A field with {@code @Attribute}, and the methods that belong to it. */
 public record AttributeInfo(FieldInfo field) {
-  /** An option that the weaver adds where a mixin brings the attribute: that mixin's name. */
+  /** An internal option that records the name of the mixin that an attribute comes from. */
   private static final String MIXIN = "$mixin";
 
-  /** Returns those whose fields a class holds itself, with those that its mixins bring. */
+  /**
+   * Returns the attributes whose fields are in the class itself, including those from its mixins.
+   */
   public static List<AttributeInfo> declaredBy(ClassInfo type) {
     List<AttributeInfo> all = new ArrayList<>();
     for (FieldInfo field : type.fields()) {
@@ -25,7 +27,7 @@ public record AttributeInfo(FieldInfo field) {
     return all;
   }
 
-  /** Returns those of a class and its marked ancestors, the ancestors' first. */
+  /** Returns the attributes of a class and its marked superclasses, those of superclasses first. */
   public static List<AttributeInfo> of(ClassPool pool, String name) {
     List<AttributeInfo> all = new ArrayList<>();
     for (ClassInfo type : new TypeHierarchy(pool).classChain(name)) {
@@ -40,22 +42,22 @@ public record AttributeInfo(FieldInfo field) {
     return field.name();
   }
 
-  /** Whether a mixin has brought it to the class that holds the field. */
+  /** Whether the attribute comes from a mixin of the class that holds the field. */
   public boolean isBrought() {
     return !writer().equals(field.owner());
   }
 
-  /** Returns the class or mixin in whose source it is written. */
+  /** Returns the class or mixin whose source declares the attribute. */
   public String writer() {
     return option(MIXIN, field.owner());
   }
 
-  /** Spells it as it is written, for a message. */
+  /** Returns the attribute's qualified name as declared, for messages. */
   public String place() {
     return Types.spell(writer()) + "." + name();
   }
 
-  /** Returns it as a member of its {@link #writer}. */
+  /** Returns the attribute as a member of its {@link #writer}. */
   public AttributeInfo asWritten(ClassPool pool) {
     return isBrought() ? new AttributeInfo(requireNonNull(pool.get(writer()).field(name()))) : this;
   }
@@ -105,7 +107,10 @@ public record AttributeInfo(FieldInfo field) {
     return prefixed(option("setPrefix", "set"));
   }
 
-  /** JavaBeans 8.8 leaves a name alone whose second letter is a capital. */
+  /**
+   * Builds an accessor name. By JavaBeans 8.8, a name whose second letter is upper case is not
+   * capitalised.
+   */
   private String prefixed(String prefix) {
     String name = name();
     boolean stays =
@@ -118,7 +123,7 @@ public record AttributeInfo(FieldInfo field) {
         && (isNamed(method, getterName()) || isNamed(method, prefixed(option("getPrefix", "get"))));
   }
 
-  /** Whether it is named as the setter, and takes one value of whatever type. */
+  /** Whether a method has the setter's name and one parameter, of any type. */
   public boolean isNamedAsSetter(MethodInfo method) {
     return method.parameters().size() == 1 && isNamed(method, setterName());
   }

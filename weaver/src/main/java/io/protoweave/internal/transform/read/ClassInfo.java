@@ -11,7 +11,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A class as it was compiled.
+ * An immutable description of a class as it was compiled.
  *
  * @param enclosing the method in which a local or anonymous class is written
  * @param nested the classes written directly inside this one
@@ -72,7 +72,7 @@ public record ClassInfo(
     return null;
   }
 
-  /** Spells the class and its file for a message. */
+  /** Returns the class's name and source file, for messages. */
   public String place() {
     return Types.spell(name) + (source == null ? "" : " (" + source + ")");
   }

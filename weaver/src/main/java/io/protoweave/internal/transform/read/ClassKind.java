@@ -1,6 +1,6 @@
 package io.protoweave.internal.transform.read;
 
-/** What a class is to the weaver. Subtypes inherit it. */
+/** How the weaver treats a class. Subtypes inherit the kind. */
 public enum ClassKind {
   PLAIN,
   /** It is a {@code Proto}, or it or an ancestor has {@code @With}. */

@@ -18,8 +18,9 @@ import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.tree.ClassNode;
 
 /**
- * The classes that one loader can see, read as resources. A class that has no resource is known
- * once it has been shown to the pool of that loader or of a parent.
+ * A cache of descriptions of the classes that one loader can see. It reads class files as
+ * resources, and never loads a class. A class without a resource becomes known once its bytes are
+ * passed to {@link #show} on this pool or a parent.
  */
 public final class ClassPool {
 
@@ -39,7 +40,9 @@ public final class ClassPool {
    */
   private final Map<String, Map<String, Boolean>> guesses = new ConcurrentHashMap<>();
 
-  /** For each supertype that could not be read, a class that was taken for plain because of it. */
+  /**
+   * For each supertype that could not be read, a subtype that was therefore assumed to be unmarked.
+   */
   private final Map<String, String> unreadable = new ConcurrentHashMap<>();
 
   ClassPool(ClassPools pools, ClassLoader loader, @Nullable ClassPool parent) {
@@ -56,7 +59,7 @@ public final class ClassPool {
     String name = Types.nameOf(type);
     homes.putIfAbsent(name, pools.of(type.getClassLoader()));
     if (!knows(name) && type.getClassLoader() == loader.get() && !Types.isJdk(name)) {
-      // A loader may take its own classes first, and still ask its parent first for resources.
+      // A loader may be child-first for classes but parent-first for resources.
       byte[] own = ownResource(name);
       if (own != null) {
         classes.putIfAbsent(name, describe(own));
@@ -73,12 +76,15 @@ public final class ClassPool {
     }
   }
 
-  /** Returns the loader, which lives as long as any class of it; the platform's for the JDK. */
+  /**
+   * Returns the loader, or the platform loader for the bootstrap pool. It is held weakly, but lives
+   * as long as any of its classes.
+   */
   public ClassLoader loader() {
     return requireNonNull(loader.get());
   }
 
-  /** Returns what gives this pool's marked classes mixins that they do not name. */
+  /** Returns the source of the mixins that plugins add to this pool's marked classes. */
   public MixinContributor contributor() {
     return pools.contributor();
   }
@@ -88,7 +94,9 @@ public final class ClassPool {
     return classes.containsKey(name) || shown.containsKey(name);
   }
 
-  /** Keeps the bytes from which a class is being defined; they go before its resource. */
+  /**
+   * Records the bytes from which a class is being defined. They take precedence over its resource.
+   */
   public void show(String name, byte[] bytes) {
     shown.putIfAbsent(name, bytes);
   }
@@ -102,7 +110,8 @@ public final class ClassPool {
       return pools.boot().find(name);
     }
     if (name.equals(Types.OBJECT_NAME)) {
-      // Nearly every class needs this one, and opening the run-time image delays start-up.
+      // Describe Object by reflection: nearly every class needs it, and opening the run-time image
+      // delays start-up.
       classes.putIfAbsent(name, ReflectiveDescriber.describe(Object.class));
     } else {
       byte[] bytes = bytes(name);
@@ -185,8 +194,9 @@ public final class ClassPool {
   }
 
   /**
-   * A loader that has defined its own copy of a class that its parent sees is child-first, as a web
-   * application's is. It will then take its own copy of a class that is yet to load, too.
+   * Predicts whether this loader will define its own copy of {@code unloaded}. If it has already
+   * defined a class that its parent can also see, it is child-first, like a web application's
+   * loader.
    */
   private boolean takesOwnCopy(String defined, String unloaded) {
     return defines(defined)
@@ -228,7 +238,8 @@ public final class ClassPool {
     ClassLoader source = loader.get();
     String path = name + ".class";
     byte[] bytes = source == null ? null : LoaderResources.read(source, path);
-    // The loader may have the api from the agent's jar, which may have been overwritten since.
+    // The loader may get the api from the agent's jar, which may have been overwritten, so fall
+    // back on the agent's own copy.
     return bytes == null
             && source != null
             && ApiNames.owns(name)
@@ -271,12 +282,12 @@ public final class ClassPool {
     return kind(reader.getClassName(), reader, apiNames, new HashSet<>());
   }
 
-  /** Returns a class that loaded while this supertype of it could not be read. */
+  /** Returns a class that was loaded while this supertype of it could not be read, if any. */
   public @Nullable String loadedBefore(String supertype) {
     return unreadable.get(supertype);
   }
 
-  /** {@code path} ends the search in a malformed hierarchy that has a cycle. */
+  /** {@code path} holds the types being visited, to stop at a cycle in a malformed hierarchy. */
   private ClassKind kind(String name, ClassReader reader, Set<String> apiNames, Set<String> path) {
     List<String> supertypes = new ArrayList<>(Arrays.asList(reader.getInterfaces()));
     if (reader.getSuperName() != null) {

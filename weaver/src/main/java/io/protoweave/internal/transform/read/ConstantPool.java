@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.Set;
 import org.objectweb.asm.ClassReader;
 
-/** Looks for names in a class file without parsing its members. */
+/**
+ * Scans a class file's constant pool without parsing its members. This is the cheap test of whether
+ * a class concerns the agent.
+ */
 public final class ConstantPool {
   private static final int UTF8 = 1;
   private static final int CLASS = 7;
@@ -20,7 +23,10 @@ public final class ConstantPool {
 
   private ConstantPool() {}
 
-  /** Returns the constants that start with an underscore or name a type of the api. */
+  /**
+   * Returns the constants that start with {@code _s}, such as {@code _super}, or that are
+   * descriptors of Protoweave types.
+   */
   public static Set<String> apiNames(ClassReader reader) {
     Set<String> found = Set.of();
     for (int i = 1; i < reader.getItemCount(); i++) {
@@ -51,8 +57,8 @@ public final class ConstantPool {
   }
 
   /**
-   * Returns the other classes whose private fields this one may use. Before Java 11 there are none,
-   * since javac went through methods of the field's class.
+   * Returns the possible nestmates whose fields this class refers to. Before Java 11 there are
+   * none, because javac used synthetic accessor methods.
    */
   public static Set<String> nestmatesWithUsedFields(ClassReader reader) {
     if (reader.readUnsignedShort(6) < V11) {
@@ -87,8 +93,8 @@ public final class ConstantPool {
   }
 
   /**
-   * Opens a class file of any version. The constant pool and the header, which is all that tells
-   * whether a class concerns the agent, have the same layout in versions newer than ASM knows.
+   * Opens a class file of any version. The constant pool and the header are enough to tell whether
+   * a class concerns the agent, and their layout is the same in versions newer than ASM supports.
    */
   public static ClassReader openAnyVersion(byte[] bytes) {
     try {

@@ -15,7 +15,7 @@ import org.objectweb.asm.Type;
 public final class GenericBindings {
   private final ClassPool pool;
 
-  /** For each supertype, its variables in order, and the erasure of what they stand for. */
+  /** For each supertype, its type variables in order, each with the erasure of its binding. */
   private final Map<String, Map<String, Type>> bindings = new HashMap<>();
 
   /** For each supertype, the erased arguments of its first type argument. */
@@ -30,7 +30,10 @@ public final class GenericBindings {
     bind(name, arguments);
   }
 
-  /** Sees from {@code Box<String>}, for a class that extends {@code supertype<Box<String>>}. */
+  /**
+   * Returns the bindings of a supertype's first type argument. For a class that extends {@code
+   * supertype<Box<String>>}, those are the bindings of {@code Box<String>}.
+   */
   public static GenericBindings ofFirstArgument(ClassPool pool, String name, String supertype) {
     GenericBindings outer = new GenericBindings(pool, name);
     return new GenericBindings(

@@ -12,19 +12,25 @@ import org.objectweb.asm.signature.SignatureVisitor;
 import org.objectweb.asm.signature.SignatureWriter;
 
 /**
- * Rewrites a generic signature for a subclass, in which its ancestor's type variables mean nothing.
+ * Rewrites an inherited method's generic signature for a subclass, substituting the supertype's
+ * type variables.
  */
 public final class InheritedSignatures {
   private InheritedSignatures() {}
 
-  /** Returns a method's signature as {@code heir} inherits it, or null if it does so raw. */
-  public static @Nullable String asMember(ClassPool pool, String heir, MethodInfo method) {
+  /**
+   * Returns a method's signature as {@code subtype} inherits it, or null if it inherits the raw
+   * type.
+   */
+  public static @Nullable String asMember(ClassPool pool, String subtype, MethodInfo method) {
     Map<String, String> own = new HashMap<>();
-    boolean isMixin = pool.kind(heir) == ClassKind.MIXIN;
-    for (String variable : isMixin ? List.<String>of() : variablesOf(pool.get(heir).signature())) {
+    boolean isMixin = pool.kind(subtype) == ClassKind.MIXIN;
+    for (String variable :
+        isMixin ? List.<String>of() : variablesOf(pool.get(subtype).signature())) {
       own.put(variable, "T" + variable + ";");
     }
-    Map<String, String> scope = new HashMap<>(scopeOf(pool, pool.get(heir), own, method.owner()));
+    Map<String, String> scope =
+        new HashMap<>(scopeOf(pool, pool.get(subtype), own, method.owner()));
     for (String variable : variablesOf(method.signature())) {
       scope.put(variable, "T" + variable + ";");
     }
@@ -101,7 +107,8 @@ public final class InheritedSignatures {
           @Override
           public void visitTypeVariable(String name) {
             used.add(name);
-            // No name has a bracket (JVMS 4.7.9.1), so this stands out in the text.
+            // Brackets cannot occur in a name (JVMS 4.7.9.1), so they safely mark the variable for
+            // textual replacement.
             super.visitTypeVariable("[" + name + "]");
           }
         };

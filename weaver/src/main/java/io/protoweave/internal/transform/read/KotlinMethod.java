@@ -26,7 +26,7 @@ public record KotlinMethod(String sourceName, Form form, @Nullable MemberRef del
     OVERLOAD,
     /** A method of {@code DefaultImpls} that forwards to a real default method. */
     DEFAULT_IMPLS,
-    /** An instance method of a value class, which only calls on a boxed value reach. */
+    /** An instance method of a value class, which is called only on a boxed value. */
     BOXED,
     /** A static method of a value class, which takes the value as its first argument. */
     UNBOXED,

@@ -23,8 +23,8 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * Recognises the methods that the Kotlin compiler generates, renames or hides. It goes by the
- * bytecode and by the plain strings of {@code @kotlin.Metadata}: the library that decodes the rest
+ * Recognises the methods that the Kotlin compiler generates, renames or hides. It relies on the
+ * bytecode and on the plain strings of {@code @kotlin.Metadata}: the library that decodes the rest
  * of that annotation would bring Kotlin's run time into the agent.
  */
 final class KotlinParser {
@@ -119,7 +119,8 @@ final class KotlinParser {
   }
 
   /**
-   * A companion's instance is in a field of the class around it, which has the companion's name.
+   * Whether the method first reads the companion's instance, which is in a field of the outer class
+   * named after the companion.
    */
   private boolean readsInstanceFirst(MethodNode method, String companion) {
     for (AbstractInsnNode instruction : method.instructions) {
@@ -132,10 +133,12 @@ final class KotlinParser {
 
   /**
    * The compiler marks the body of an inline function, and each copy of it, with a local variable
-   * {@code $i$f$name} for debuggers. Only in the function itself does that last to the end.
+   * {@code $i$f$name} for debuggers. Only in the function itself does that variable's range reach
+   * the end of the method.
    */
   private boolean isInline(MethodNode method) {
-    // The standard library's @InlineOnly functions, and those that suspend, show it in other ways.
+    // The standard library's @InlineOnly functions, and those that suspend, are recognised in other
+    // ways.
     if (has(method, "Lkotlin/internal/InlineOnly;")
         || keys.contains(method.name + "$$forInline" + method.desc)) {
       return true;

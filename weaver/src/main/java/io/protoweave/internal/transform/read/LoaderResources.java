@@ -8,14 +8,18 @@ import java.net.URLConnection;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a loader's files. The JDK keeps one open jar for all readers of a {@code jar:} URL. Closing
- * any {@link URLClassLoader} that has read from it closes it under the others, and until then it
- * hides a jar that has replaced it. So the jars of such loaders are opened for each read.
+ * Reads a loader's resources, bypassing the JDK's cache of open jars. All readers of a {@code jar:}
+ * URL share one cached file. Closing any {@link URLClassLoader} that used it closes it for the
+ * others, and until then it hides a newer jar at the same path. So the jars of such loaders are
+ * opened for each read.
  */
 public final class LoaderResources {
   private LoaderResources() {}
 
-  /** A loader that fails has no such file. Its exception would be lost in a transformer. */
+  /**
+   * Returns a resource, or null if it is missing or the loader throws. An exception would be lost
+   * inside a transformer.
+   */
   public static byte @Nullable [] read(ClassLoader loader, String path) {
     try {
       byte[] bytes = loader instanceof URLClassLoader ? fromJar(loader.getResource(path)) : null;
@@ -26,7 +30,10 @@ public final class LoaderResources {
     }
   }
 
-  /** Asks no parent, which is also much quicker: the JDK's loaders search every module. */
+  /**
+   * Reads a resource without asking parent loaders. That is also much faster, since the JDK's
+   * loaders search every module.
+   */
   public static byte @Nullable [] readOwn(ClassLoader loader, String path) {
     try {
       byte[] bytes = loader instanceof URLClassLoader own ? fromJar(own.findResource(path)) : null;

@@ -95,7 +95,10 @@ public final class MarkedClassExpander {
     }
   }
 
-  /** A setter may return its object. */
+  /**
+   * Whether a native declaration matches an accessor, and so gets a generated body. A setter may
+   * return {@code this}.
+   */
   static boolean takesBody(AttributeInfo attribute, MethodInfo method) {
     Type result = method.returnType();
     return attribute.isGetter(method)
@@ -121,7 +124,9 @@ public final class MarkedClassExpander {
     return inherited;
   }
 
-  /** The field's type goes between {@code before} and {@code after}. */
+  /**
+   * Describes an accessor whose descriptor is {@code before}, the field's type, and {@code after}.
+   */
   private static MethodInfo accessor(
       ClassInfo type, AttributeInfo attribute, String name, String before, String after) {
     FieldInfo field = attribute.field();

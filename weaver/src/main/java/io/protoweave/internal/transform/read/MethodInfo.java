@@ -43,7 +43,7 @@ public record MethodInfo(
     return annotations.has(annotation);
   }
 
-  /** Tells this method from the others of its class. */
+  /** Returns the name and descriptor, which identify the method within its class. */
   public String key() {
     return name + descriptor;
   }
@@ -62,7 +62,10 @@ public record MethodInfo(
     return Type.getReturnType(descriptor);
   }
 
-  /** Whether a programmer wrote it as a method: it is no constructor, bridge or lambda body. */
+  /**
+   * Whether it is a method from the source code, as opposed to a constructor, bridge or lambda
+   * body.
+   */
   public boolean isWritten() {
     return !is(ACC_SYNTHETIC | ACC_BRIDGE) && name.charAt(0) != '<';
   }
@@ -93,14 +96,14 @@ public record MethodInfo(
     return isAdvice() || runsForNewObjects();
   }
 
-  /** Spells it as {@code price(int)}. */
+  /** Returns the signature as in Java source, such as {@code price(int)}. */
   public String spell() {
     String shown = name.equals("<init>") ? Types.simpleName(owner) : name;
     String spelled = Types.spell(shown, parameters());
     return is(ACC_VARARGS) ? spelled.replaceFirst("\\[]\\)$", "...)") : spelled;
   }
 
-  /** Spells it as {@code com.acme.Shop.price(int) (Shop.java:12)}. */
+  /** Returns the location for messages, such as {@code com.acme.Shop.price(int) (Shop.java:12)}. */
   public String place() {
     return place(line);
   }

@@ -21,7 +21,10 @@ import java.util.Set;
 final class MixinAttributes {
   private MixinAttributes() {}
 
-  /** Takes a mixin that has been given its accessors. */
+  /**
+   * Marks a mixin's attributes as shadows, and their accessors as added methods. The accessors must
+   * already be in the description.
+   */
   static ClassInfo inMixin(ClassInfo mixin) {
     List<FieldInfo> fields = new ArrayList<>();
     for (FieldInfo field : mixin.fields()) {
@@ -33,8 +36,8 @@ final class MixinAttributes {
     for (AttributeInfo attribute : AttributeInfo.declaredBy(mixin)) {
       for (int i = 0; i < methods.size(); i++) {
         MethodInfo method = methods.get(i);
-        // A native declaration is only there for javac, so it must not make a helper of the
-        // accessor.
+        // A native declaration exists only for javac, so its visibility must not turn the accessor
+        // into a helper.
         if (method.isAccessor() && attribute.isAccessor(method) && !attribute.isPrivate()) {
           method =
               withAccess(method, method.access() & ~(ACC_PRIVATE | ACC_PROTECTED) | ACC_PUBLIC);
@@ -81,8 +84,9 @@ final class MixinAttributes {
   }
 
   /**
-   * A class's native accessor stands for the mixin's, as an abstract method would. A private
-   * attribute has no accessor in the stack, so there it uses the field.
+   * Resolves a native accessor declared in the class. If the mixin has a public accessor, the
+   * declaration becomes abstract and the stack supplies the body. Otherwise it accesses the field
+   * directly.
    */
   private static MethodInfo withBody(ClassInfo mixin, AttributeInfo attribute, MethodInfo method) {
     MethodInfo ofMixin = mixin.method(method.key());
@@ -96,32 +100,32 @@ final class MixinAttributes {
 
   /** Follows markers and {@code @With} bottom first, as the planning of layers does. */
   private static void collect(
-      ClassPool pool, ClassInfo type, Set<String> met, List<AttributeInfo> brought) {
+      ClassPool pool, ClassInfo type, Set<String> visited, List<AttributeInfo> brought) {
     for (String name : type.interfaces()) {
       ClassInfo marker =
-          !ApiNames.owns(name) && pool.kind(name) == ClassKind.MARKED && met.add(name)
+          !ApiNames.owns(name) && pool.kind(name) == ClassKind.MARKED && visited.add(name)
               ? pool.find(name)
               : null;
       if (marker != null) {
-        collect(pool, marker, met, brought);
+        collect(pool, marker, visited, brought);
       }
     }
     for (String name : type.annotations().element(ApiNames.WITH, "value")) {
-      collectMixin(pool, name, met, brought);
+      collectMixin(pool, name, visited, brought);
     }
   }
 
-  /** What is no readable mixin is left for the rules to report. */
+  /** A name that is not a readable mixin is skipped here, and reported later by the rules. */
   private static void collectMixin(
-      ClassPool pool, String name, Set<String> met, List<AttributeInfo> brought) {
+      ClassPool pool, String name, Set<String> visited, List<AttributeInfo> brought) {
     ClassInfo mixin =
-        !ApiNames.owns(name) && pool.kind(name) == ClassKind.MIXIN && met.add(name)
+        !ApiNames.owns(name) && pool.kind(name) == ClassKind.MIXIN && visited.add(name)
             ? pool.find(name)
             : null;
     if (mixin != null && mixin.superName() != null) {
-      collectMixin(pool, mixin.superName(), met, brought);
+      collectMixin(pool, mixin.superName(), visited, brought);
       for (String inner : mixin.annotations().element(ApiNames.WITH, "value")) {
-        collectMixin(pool, inner, met, brought);
+        collectMixin(pool, inner, visited, brought);
       }
       brought.addAll(AttributeInfo.declaredBy(mixin));
     }

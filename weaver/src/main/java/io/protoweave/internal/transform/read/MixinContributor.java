@@ -4,7 +4,7 @@ import java.util.Map;
 
 /** Gives marked classes mixins that they do not name themselves, as plugins do. */
 public interface MixinContributor {
-  /** Gives none. */
+  /** A contributor that adds no mixins. */
   MixinContributor NONE =
       new MixinContributor() {
         @Override

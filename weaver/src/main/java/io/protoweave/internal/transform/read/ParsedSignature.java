@@ -41,7 +41,10 @@ final class ParsedSignature extends SignatureVisitor {
     return List.copyOf(firstBounds.keySet());
   }
 
-  /** Puts the declared variables in scope: as the arguments if there are any, else as bounds. */
+  /**
+   * Binds the declared type variables in {@code scope}: to the arguments if they are given, and
+   * otherwise to their bounds.
+   */
   void declare(Map<String, Type> scope, List<Type> arguments) {
     int index = 0;
     for (Map.Entry<String, Part> variable : firstBounds.entrySet()) {
@@ -120,7 +123,7 @@ final class ParsedSignature extends SignatureVisitor {
       super(ASM9);
     }
 
-    /** Erases it; {@code unknown} stands in where it is a variable that is not in scope. */
+    /** Returns the erasure, or {@code unknown} for a type variable that is not in scope. */
     Type erase(Map<String, Type> scope, Type unknown) {
       Type element = variable == null ? named : scope.get(variable);
       return element == null

@@ -7,8 +7,8 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * One owner's cache of values by class name, for each pool. A value may refer to its pool, so the
- * table is weak in the pool's loader, which the pool does not keep alive.
+ * A cache of values by class name, kept separately for each pool. A value may refer to its pool, so
+ * the weak key is the pool's loader, which the pool does not keep alive.
  */
 public final class PoolCache<T> {
   private final WeakIdentityMap<ClassLoader, Map<ClassPool, Map<String, T>>> byLoader =

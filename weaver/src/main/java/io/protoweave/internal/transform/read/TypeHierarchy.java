@@ -18,7 +18,7 @@ import org.objectweb.asm.Type;
 
 /** Subtyping and member look-up over the descriptions in a pool. */
 public record TypeHierarchy(ClassPool pool) {
-  /** More than a JVM has the stack to load. */
+  /** A deeper hierarchy than any JVM could load, so exceeding it means a cycle. */
   private static final int MOST_ANCESTORS = 10_000;
 
   /** Returns a class and its superclasses, nearest first. */
@@ -40,12 +40,12 @@ public record TypeHierarchy(ClassPool pool) {
   /** Returns a type's name and those of its supertypes, as far as they can be read. */
   public Set<String> ancestry(String name) {
     Set<String> all = new LinkedHashSet<>();
-    Deque<String> open = new ArrayDeque<>(List.of(name));
-    while (!open.isEmpty()) {
-      String next = open.poll();
+    Deque<String> unvisited = new ArrayDeque<>(List.of(name));
+    while (!unvisited.isEmpty()) {
+      String next = unvisited.poll();
       ClassInfo info = all.add(next) ? pool.find(next) : null;
       if (info != null) {
-        open.addAll(info.supertypes());
+        unvisited.addAll(info.supertypes());
       }
     }
     return all;

@@ -1,6 +1,7 @@
 /**
- * Step one: reads class bytes into immutable descriptions. Nothing here loads a class, so all of it
- * may run inside a transformer.
+ * Reads class files into immutable descriptions: the first step of a transformation. Nothing here
+ * loads a class, so all of it can run inside a transformer. Start with {@code ClassPool} and {@code
+ * ClassInfo}.
  */
 @NullMarked
 package io.protoweave.internal.transform.read;

@@ -11,8 +11,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What was done to a class as it loaded. The JVM hands over the original bytes on each
- * retransformation and allows no change of members, so all of this is done again each time.
+ * What was done to a class as it loaded. Each retransformation starts from the original bytes but
+ * must end with the same members, so all of this is repeated every time.
  *
  * @param seen whether the class was woven as it loaded at all
  * @param marked whether it has gained its {@code members}, and a copy of each method's body
@@ -67,7 +67,10 @@ public record LoadTimeChanges(
         seen, marked, members, redirected, runsInits, awaited, failure, order, versions);
   }
 
-  /** Whether a class with these changes and the {@code present} ones needs nothing for another. */
+  /**
+   * Whether these changes, together with the {@code present} ones, already include everything in
+   * {@code wanted}.
+   */
   public boolean cover(RequestedChange present, RequestedChange wanted) {
     return present.and(new RequestedChange(redirected, Set.of(), runsInits)).covers(wanted);
   }

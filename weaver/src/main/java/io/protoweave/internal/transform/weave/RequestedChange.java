@@ -11,7 +11,7 @@ import java.util.Set;
  * @param constructors whether its constructors must run {@code @Init} methods
  */
 public record RequestedChange(Set<String> hooks, Set<String> superCalls, boolean constructors) {
-  /** Only the rewriting of its uses of the api. */
+  /** The minimal change, which only rewrites the class's uses of the api. */
   public static final RequestedChange CODE = new RequestedChange(Set.of(), Set.of(), false);
 
   public RequestedChange and(RequestedChange other) {

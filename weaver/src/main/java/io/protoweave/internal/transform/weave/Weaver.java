@@ -74,7 +74,8 @@ public final class Weaver {
               + ": "
               + (e instanceof WeaveException ? e.getMessage() : e.toString());
       all.add(message);
-      // A patch that cannot go on leaves its target as it was.
+      // A class that was woven only for a waiting patch is left unchanged, rather than made to
+      // fail.
       return needsNothing
           ? new Result(null, WovenClass.UNTOUCHED, all)
           : new Result(
@@ -106,9 +107,9 @@ public final class Weaver {
   }
 
   /**
-   * Weaves a loaded class again, with all that it had and a change.
+   * Weaves a loaded class again, repeating its earlier changes and adding the requested one.
    *
-   * @param hasArrived whether an awaited class has reported itself already
+   * @param hasArrived whether an awaited class has already reported its initialisation
    * @throws WeaveException if the change does not fit the class
    */
   public static Result reweave(
@@ -123,7 +124,7 @@ public final class Weaver {
     return new Result(woven, before.rewoven(bytes, change), List.of());
   }
 
-  /** Returns a hooked class as it is just before its hooks go in. */
+  /** Returns a class with every change except its hooks, as the source of moved bodies. */
   public static ClassNode bodiesOf(ClassPool pool, WovenClass woven) {
     return new WeavingPass(pool, woven.atLoad(), requireNonNull(woven.input()), woven.hooked())
         .withoutHooks();
@@ -136,7 +137,7 @@ public final class Weaver {
           || pool.isNestedInKnown(reader.getClassName(), ClassKind.MIXIN)
           || ManagedFields.areUsedBy(pool, reader);
     } catch (RuntimeException unreadableNestmate) {
-      // Weaving runs into the same fault, and reports it.
+      // Weaving will hit the same error, and report it properly.
       return true;
     }
   }

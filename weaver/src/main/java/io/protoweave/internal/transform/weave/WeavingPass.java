@@ -36,14 +36,14 @@ import org.objectweb.asm.MethodTooLargeException;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldNode;
 
-/** One pass over one class: the order in which the emitters work. */
+/** One pass over one class. It runs the emitters in the required order. */
 final class WeavingPass {
   private final ClassPool pool;
   private final LoadTimeChanges atLoad;
   private final byte[] bytes;
   private final RequestedChange wanted;
 
-  /** Methods that have no room for a guard. */
+  /** Methods that a guard would push past the JVM's size limit. */
   private final Set<String> oversized = new HashSet<>();
 
   private boolean changed;
@@ -90,7 +90,7 @@ final class WeavingPass {
     }
   }
 
-  /** Describes a class that has been written as it loads. */
+  /** Describes the result of a load-time pass, after {@link #write}. */
   WovenClass describe() {
     return WovenClass.of(atLoad.withOutput(fieldOrder, serialVersions), twins);
   }
@@ -183,7 +183,7 @@ final class WeavingPass {
     }
     for (String key : wanted.hooks()) {
       if (oversized.contains(key) && !atLoad.marked()) {
-        // The method is about to lose its code, so it must be sure that this fits elsewhere.
+        // The method is about to lose its code, so check first that a moved body can hold it.
         MovedBody.of(
             pool,
             node,

@@ -10,14 +10,14 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An immutable description of a class as the weaver last wrote it, which is all that the linker
- * knows of the weaver's work. It does not refer to the class, and so does not keep its loader
- * alive.
+ * An immutable description of a class as the weaver last wrote it. It is all that the linker knows
+ * of the weaver's work. It does not refer to the class, and so does not keep its loader alive.
  *
  * @param twins for a mixin, the keys of the methods that have a twin
  * @param hooked for a class without copies of its bodies, the hooks and other changes that it has
- * @param input the bytes from which such a class was woven, and from which its bodies are moved out
- * @param revision grows whenever a body that was moved out may have become stale
+ * @param input the bytes from which such a class was woven, and from which its moved bodies are
+ *     made
+ * @param revision increases whenever a moved body may have become stale
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record WovenClass(
@@ -47,9 +47,7 @@ public record WovenClass(
     return atLoad.members();
   }
 
-  /**
-   * Returns the serial version that the class was compiled with, for the one that weaving gave it.
-   */
+  /** Maps the default serial version of the woven class back to the one that it had as compiled. */
   public long compiledSerialVersion(long version) {
     return atLoad.serialVersions().getOrDefault(version, version);
   }
@@ -58,14 +56,17 @@ public record WovenClass(
     return twins.contains(method.key());
   }
 
-  /** Whether a method's body must be moved out of the class before a layer can call it. */
+  /**
+   * Whether a method has a hook that was added after loading, so that a layer must call a moved
+   * copy of its body.
+   */
   public boolean hasHook(String key) {
     return hooked.hooks().contains(key);
   }
 
   /**
-   * Describes the class after a retransformation or a hot swap. The JVM checks the bytes only
-   * afterwards, so those that it is sure to reject change nothing here.
+   * Describes the class after a retransformation or a hot swap. The JVM validates the bytes only
+   * after the transformer returns, so bytes that it is sure to reject are ignored here.
    */
   WovenClass rewoven(byte[] bytes, RequestedChange change) {
     boolean sameBytes = Arrays.equals(input, bytes);
@@ -79,7 +80,7 @@ public record WovenClass(
     return new WovenClass(atLoad, twins, change, bytes, isStale ? revision + 1 : revision);
   }
 
-  /** Returns what a redefinition must leave as it is. */
+  /** Returns the supertypes and members, which a redefinition must not change. */
   private static Set<String> schema(byte[] bytes) {
     ClassInfo info = ClassParser.parse(bytes);
     Set<String> schema = new HashSet<>(info.supertypes());

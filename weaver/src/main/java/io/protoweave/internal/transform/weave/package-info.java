@@ -1,4 +1,7 @@
-/** Takes each class that the JVM defines or retransforms through reading, planning and emitting. */
+/**
+ * Takes one class through reading, planning and emitting. {@code Weaver} is the entry point, and
+ * {@code WovenClass} describes the result for the run time.
+ */
 @NullMarked
 package io.protoweave.internal.transform.weave;
 

@@ -94,7 +94,7 @@ public final class ApiUseFinder {
       return TypedSuperReader.read(flow, read, place, problems);
     }
     MethodInsnNode call = (MethodInsnNode) instruction;
-    // In Outer.this._super(..), the class that the outer object is read from is passed over.
+    // In Outer.this._super(..), skip the inner class that the outer instance is read from.
     String inner =
         flow.producer(call, 0) instanceof FieldInsnNode outer && outer.name.startsWith("this$")
             ? outer.owner
@@ -111,7 +111,8 @@ public final class ApiUseFinder {
   }
 
   /**
-   * An inner class reaches the protected {@code _super} through a method that all its uses share.
+   * Replaces a call of javac's synthetic accessor for {@code _super} with the direct access. All
+   * uses in inner classes share one accessor, but each needs its own call site.
    */
   private AbstractInsnNode inlineAccessor(MethodNode method, AbstractInsnNode instruction) {
     if (!(instruction instanceof MethodInsnNode call)
@@ -146,7 +147,8 @@ public final class ApiUseFinder {
         && call.name.equals(ApiNames.SUPER)
         && call.desc.equals(ApiNames.SUPER_DESCRIPTOR)
         && isApiMethod(call)
-        // Proto's is public. A call from elsewhere is left to the api, which refuses it.
+        // Proto._super is public, so it can be called from outside. Such a call is not rewritten,
+        // and throws.
         && (pool.kind(call.owner) == ClassKind.MIXIN
             || EnclosingMethodFinder.isInside(hierarchy, pool.get(owner.name), call.owner));
   }
@@ -200,7 +202,8 @@ public final class ApiUseFinder {
   }
 
   /**
-   * A continuation resumes the mixin's own suspend function, and must not enter the stack again.
+   * Whether a Kotlin continuation is resuming the mixin's own suspend function. That call must not
+   * enter the stack again.
    */
   private boolean resumes(MethodInfo in, MethodInfo called) {
     return in.name().equals("invokeSuspend")
@@ -220,7 +223,7 @@ public final class ApiUseFinder {
 
   private MemberUse.@Nullable Role role(MethodInfo method, MethodInsnNode call) {
     if (pool.kind(method.owner()) != ClassKind.MIXIN) {
-      // A method of the mixin's interface is the target's too.
+      // A method of the mixin's interface is also a method of the target.
       boolean ofInterface =
           pool.get(method.owner()).isInterface() && call.getOpcode() == INVOKEVIRTUAL;
       return ofInterface ? MemberUse.Role.LAYER_METHOD : null;
@@ -260,9 +263,9 @@ public final class ApiUseFinder {
   }
 
   /**
-   * Returns the instruction that makes a lock. A synchronized block keeps its lock in a variable
-   * for the exit. Java's compilers store a duplicate there; Kotlin stores the value and loads it
-   * again.
+   * Returns the instruction that produces the object to lock. A synchronized block keeps that
+   * object in a variable for the exit. Java compilers store a duplicate there, while Kotlin stores
+   * the value and loads it again.
    */
   private static @Nullable AbstractInsnNode lock(OperandFlow flow, AbstractInsnNode use) {
     AbstractInsnNode lock = flow.producer(use, 0);
@@ -280,7 +283,11 @@ public final class ApiUseFinder {
     return isReloaded ? flow.producer(requireNonNull(before), 0) : lock;
   }
 
-  /** Whether {@code this} is more than the receiver of the mixin's members, or not the only one. */
+  /**
+   * Whether the method needs a real mixin instance, and so can have no twin. That is so if it uses
+   * {@code this} as anything but the receiver of a mixin member, or accesses such a member on
+   * another object.
+   */
   private static boolean thisEscapes(
       OperandFlow flow, MethodNode method, List<MemberUse> members, List<AbstractInsnNode> supers) {
     Set<AbstractInsnNode> onMixin = new HashSet<>(supers);

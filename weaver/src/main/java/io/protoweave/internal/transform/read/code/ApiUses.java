@@ -5,12 +5,13 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * All that the agent must rewrite in one method.
+ * Everything that must be rewritten in one method.
  *
  * @param states calls of {@code _state} with a class literal directly before them
- * @param monitors values that are a mixin used as a lock; each edit starts at the value's producer
- * @param thisEscapes whether a mixin's method uses {@code this} as a value, which needs an object
- *     that knows its target and layer
+ * @param monitors uses of a mixin instance as a lock; each edit starts at the instruction that
+ *     produces the instance
+ * @param thisEscapes whether a mixin's method uses {@code this} as a value, and so needs an
+ *     instance that knows its target and layer
  */
 public record ApiUses(
     MethodNode method,

@@ -13,7 +13,10 @@ import org.jspecify.annotations.Nullable;
 final class EnclosingMethodFinder {
   private EnclosingMethodFinder() {}
 
-  /** Whether a class is a {@code receiver}, or is written in a method of one. */
+  /**
+   * Whether a class is a subtype of {@code receiver}, or is declared inside a method of such a
+   * subtype.
+   */
   static boolean isInside(TypeHierarchy hierarchy, ClassInfo type, String receiver) {
     MemberRef enclosing = type.enclosing();
     return hierarchy.isSubtype(type.name(), receiver)
@@ -22,8 +25,8 @@ final class EnclosingMethodFinder {
   }
 
   /**
-   * Returns the nearest enclosing method that belongs to a {@code receiver}, if there is one.
-   * Without {@code in}, the search starts outside {@code start}.
+   * Returns the nearest enclosing method that belongs to a subtype of {@code receiver}, if any. If
+   * {@code in} is null, the search starts outside {@code start}.
    */
   static @Nullable MethodInfo find(
       TypeHierarchy hierarchy, ClassInfo start, @Nullable MethodInfo in, String receiver) {

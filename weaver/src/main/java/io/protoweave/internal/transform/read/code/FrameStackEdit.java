@@ -6,7 +6,7 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 
 /**
  * How the stack map frames between two instructions change when a call is rewritten: {@code
- * removed} entries at {@code index} give way to {@code inserted}.
+ * removed} operand stack entries at {@code index} are replaced by {@code inserted}.
  */
 public record FrameStackEdit(
     AbstractInsnNode from, AbstractInsnNode to, int index, int removed, List<Type> inserted) {}

@@ -25,7 +25,10 @@ import org.objectweb.asm.tree.analysis.Frame;
 import org.objectweb.asm.tree.analysis.SourceInterpreter;
 import org.objectweb.asm.tree.analysis.SourceValue;
 
-/** Which instruction makes each value on a method's operand stack, and which takes it. */
+/**
+ * A data-flow analysis of a method's operand stack: which instruction produces each value, and
+ * which ones consume it.
+ */
 public final class OperandFlow {
   private final MethodNode method;
   private final Frame<SourceValue>[] frames;
@@ -56,7 +59,7 @@ public final class OperandFlow {
         && variable.var == 0;
   }
 
-  /** Returns the next real instruction, or null if another path joins before it. */
+  /** Returns the next real instruction, or null if a jump target comes first. */
   public static @Nullable AbstractInsnNode next(AbstractInsnNode instruction) {
     AbstractInsnNode next = instruction.getNext();
     while (next != null && next.getOpcode() < 0 && !(next instanceof FrameNode)) {
@@ -74,7 +77,7 @@ public final class OperandFlow {
     return 0;
   }
 
-  /** Returns the number of values on the stack before an instruction, or -1 if it never runs. */
+  /** Returns the depth of the operand stack before an instruction, or -1 if it is unreachable. */
   int depth(AbstractInsnNode instruction) {
     Frame<SourceValue> frame = frames[method.instructions.indexOf(instruction)];
     return frame == null ? -1 : frame.getStackSize();
@@ -84,14 +87,14 @@ public final class OperandFlow {
     return operands.getOrDefault(instruction, List.of()).size();
   }
 
-  /** Returns the one instruction that makes an operand, or null if several paths do. */
+  /** Returns the instruction that produces an operand, or null if there is more than one. */
   @Nullable AbstractInsnNode producer(AbstractInsnNode instruction, int operand) {
     List<SourceValue> taken = operands.getOrDefault(instruction, List.of());
     Set<AbstractInsnNode> producers = operand < taken.size() ? taken.get(operand).insns : Set.of();
     return producers.size() == 1 ? producers.iterator().next() : null;
   }
 
-  /** Returns the instructions that take a value or a duplicate of it, in order, once per use. */
+  /** Returns the instructions that consume a value or a duplicate of it, in order, once per use. */
   List<AbstractInsnNode> users(AbstractInsnNode producer) {
     return users.getOrDefault(producer, List.of());
   }

@@ -25,7 +25,10 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.TypeInsnNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
-/** Takes apart the array and the boxing that javac puts around {@code _super(a, b)}. */
+/**
+ * Recognises the varargs array and the boxing that javac generates for {@code _super(a, b)}, so
+ * that the call can be rewritten to pass its arguments directly.
+ */
 final class ShortSuperReader {
   private final OperandFlow flow;
   private final MethodInsnNode call;
@@ -99,7 +102,7 @@ final class ShortSuperReader {
 
   /**
    * Matches {@code n; anewarray Object; astore v; (aload v; i; argument; aastore)*; aload v}. The
-   * array is still made and stored, since the frames know of its variable.
+   * array's creation and store are kept, because the frames refer to its variable.
    */
   private boolean readKotlinArguments() {
     if (!(flow.producer(call, 1) instanceof VarInsnNode last)) {
@@ -115,7 +118,7 @@ final class ShortSuperReader {
         loads.add(0, variable);
       }
     }
-    // A variable of the source is filled before the receiver is loaded, on an empty stack.
+    // Rule out an array variable from the source, which is assigned before the receiver is pushed.
     if (at == null
         || flow.depth(at) != flow.depth(call)
         || !(flow.producer(at, 0) instanceof TypeInsnNode array)
@@ -143,7 +146,10 @@ final class ShortSuperReader {
     return at;
   }
 
-  /** {@code pushed} counts the stack entries beneath the argument: arrays and the index. */
+  /**
+   * Matches one argument. {@code pushed} is the number of array references and indexes beneath it
+   * on the operand stack.
+   */
   private boolean readArgument(
       @Nullable AbstractInsnNode dup, AbstractInsnNode store, int base, int pushed) {
     AbstractInsnNode index = flow.producer(store, 1);
@@ -154,7 +160,8 @@ final class ShortSuperReader {
       return false;
     }
     scaffolding.addAll(List.of(dup, index, store));
-    // While an argument is computed, the earlier ones lie where the array and the index did.
+    // After rewriting, the earlier arguments are on the operand stack where the array and the index
+    // were.
     edits.add(new FrameStackEdit(index, store, base, pushed, List.copyOf(arguments)));
     Type type = flow.topType(store);
     if (flow.producer(store, 2) instanceof MethodInsnNode box && boxes(box)) {

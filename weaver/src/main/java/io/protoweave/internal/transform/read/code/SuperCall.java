@@ -8,14 +8,14 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 
 /**
- * A use of {@code _super} in either spelling, as the plain call that it stands for.
+ * A use of {@code _super} in either spelling, described as the direct call that replaces it.
  *
- * @param holder the mixin or marked type whose layer it is written in
- * @param caller the method of {@code holder} in which it is written, lambdas and inner classes
- *     included; null outside any, and where the call names its method
- * @param arguments the static types; primitives where javac boxed one
- * @param result the type that the code around it takes; void if it drops the result
- * @param scaffolding the instructions that the plain call makes needless
+ * @param holder the mixin or marked type in whose layer it is written
+ * @param caller the method of {@code holder} that encloses it, through lambdas and inner classes;
+ *     null if there is none, or if the call names its method
+ * @param arguments the static types of the arguments, before any boxing by javac
+ * @param result the type that the surrounding code expects, or void if it discards the result
+ * @param scaffolding the instructions to remove, such as array creation, boxing and casts
  */
 public record SuperCall(
     Spelling spelling,
@@ -35,7 +35,7 @@ public record SuperCall(
     TYPED,
     /** {@code _super(a, b)} */
     SHORT,
-    /** {@code _super(array)} or {@code _super(null)}: one argument or all of them. */
+    /** {@code _super(array)} or {@code _super(null)}, which may be one argument or all of them. */
     ARRAY
   }
 }

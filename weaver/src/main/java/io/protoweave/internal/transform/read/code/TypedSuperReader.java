@@ -83,9 +83,9 @@ final class TypedSuperReader {
   }
 
   /**
-   * javac drops the qualifier of a static call and then computes the arguments, so {@code
-   * _super.f(T.g())} and {@code T.f(_super.g())} compile alike. This lists each call that could be
-   * the one.
+   * Lists the static calls that could be the one made on {@code _super}. javac discards the
+   * qualifier of a static call before it computes the arguments, so {@code _super.f(T.g())} and
+   * {@code T.f(_super.g())} compile to the same code.
    */
   private static List<MethodInsnNode> staticCalls(
       OperandFlow flow, AbstractInsnNode pop, Type target) {
