@@ -126,7 +126,8 @@ class MistakesIT {
     assertPatchFails(
         "import io.protoweave.*; import shop.Shop; " + fix, "start the file with package shop;");
     String head = "package shop; import io.protoweave.*; ";
-    assertPatchFails(head + fix.replace("_super", "super"), "write _super in place of super");
+    assertPatchFails(
+        head + fix.replace("_super", "super"), "_super is no substitute in a pasted body");
     assertPatchFails(head + fix.replace("public ", ""), "only if it is public");
     assertPatchFails(head + fix.replace("{ public", "{ int rate; public"), "Add @Shadow");
   }

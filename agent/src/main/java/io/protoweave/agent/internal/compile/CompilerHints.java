@@ -41,19 +41,22 @@ final class CompilerHints {
     this.mentions = mentions;
   }
 
-  /** Returns what to write instead, if that is known. */
+  /** Returns what to write instead, if that is known. A package-private member has two remedies. */
   Optional<String> forError(Diagnostic<? extends JavaFileObject> error) {
     String message = error.getMessage(Locale.ROOT);
-    return forHiddenClass(message)
-        .or(
-            () ->
-                pathOf(error)
-                    .flatMap(
-                        path ->
-                            MixinTarget.around(javac, path)
-                                .flatMap(
-                                    mixin -> new MixinHints(mixin, path).forCode(error.getCode()))))
-        .or(() -> forPackage(message));
+    Optional<String> specific = forHiddenClass(message).or(() -> forMixinCode(error));
+    Optional<String> general = forPackage(message);
+    return specific.isPresent() && general.isPresent() && NOT_PUBLIC.matcher(message).find()
+        ? Optional.of(general.get() + "\n" + specific.get())
+        : specific.or(() -> general);
+  }
+
+  private Optional<String> forMixinCode(Diagnostic<? extends JavaFileObject> error) {
+    return pathOf(error)
+        .flatMap(
+            path ->
+                MixinTarget.around(javac, path)
+                    .flatMap(mixin -> new MixinHints(mixin, path).forCode(error.getCode())));
   }
 
   private Optional<String> forHiddenClass(String message) {
