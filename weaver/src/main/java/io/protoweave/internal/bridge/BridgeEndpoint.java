@@ -42,7 +42,7 @@ import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Answers the operations that arrive through the bridge class, and checks their arguments. */
+/** Executes the operations that arrive through the bridge class, after checking their arguments. */
 public final class BridgeEndpoint implements BiFunction<String, Object, @Nullable Object> {
 
   private final Consumer<String> restart;

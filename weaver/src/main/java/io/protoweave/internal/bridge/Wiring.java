@@ -12,7 +12,8 @@ import java.util.function.Predicate;
 /** Puts the transformer, the run time and the object model together. */
 public final class Wiring {
   /**
-   * An agent that has only read the JVM is set up anew for each request, and keeps what it read.
+   * Shared, because an agent that has not started weaving is set up anew for each request, and
+   * should keep the classes that it has read.
    */
   private static final ClassPools POOLS = new ClassPools(new PluginRunner());
 

@@ -1,6 +1,9 @@
 package io.protoweave.internal.protocol;
 
-/** The api by name: an application may have loaded a copy of its own. */
+/**
+ * The names of the api's types and members. The weaver recognises the api by name, because an
+ * application may have loaded its own copy.
+ */
 public final class ApiNames {
   public static final String PROTO = "io/protoweave/Proto";
   public static final String MIXIN = "io/protoweave/Mixin";
@@ -40,7 +43,7 @@ public final class ApiNames {
     return descriptor.startsWith("Lio/protoweave/") && descriptor.lastIndexOf('/') == 14;
   }
 
-  /** Whether a type is one of the api's own, whose members are no part of any stack. */
+  /** Whether a type belongs to the api. The members of such types are never part of a stack. */
   public static boolean owns(String type) {
     return type.startsWith("io/protoweave/") && type.lastIndexOf('/') == 13;
   }

@@ -4,7 +4,10 @@ import java.util.List;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 
-/** What a call site in woven code does. */
+/**
+ * The kinds of {@code invokedynamic} call site in woven code. Each comment starts with the site's
+ * parameters.
+ */
 public enum SiteKind {
   /** {@code ()boolean}: whether calls of the method must go through its stack. */
   GUARD,
@@ -27,28 +30,32 @@ public enum SiteKind {
   CHAINED,
   /** {@code ()Object}: the arguments of the {@code this(..)} that has just returned, if needed. */
   CHAINED_CALL,
-  /** {@code ()}: hooks the inherited final methods that have load-time layers. */
+  /** {@code ()}: installs hooks in the inherited final methods that have load-time layers. */
   ACTIVATE,
   /**
    * {@code ()boolean}: applies the patches that have been waiting for the class; true the first
    * time.
    */
   ARRIVED,
-  /** {@code ()}: says that a class with {@code @Default} methods is about to have objects. */
+  /**
+   * {@code ()}: signals that a class with {@code @Default} methods is initialising, before it has
+   * instances.
+   */
   DEFAULTS,
-  /** {@code ()}: runs the {@code @ClassHook} methods that hear of the class. */
+  /** {@code ()}: runs the class hook methods for a class that has just been initialised. */
   INITIALISED,
   /** {@code (self)}: refuses a singleton's second object. */
   CONSTRUCTING,
   /** A read or write of a managed field. */
   MANAGED,
   /**
-   * {@code (self, value)}: gives an attribute its default; for {@code GETSTATIC}, from a constant.
+   * {@code (self, value)}: stores an attribute's initial value. The opcode is {@code GETSTATIC} if
+   * the value comes from a constant.
    */
   START,
   /** As {@link #START}, for a value that must pass the attribute's check. */
   CHECKED_START,
-  /** {@code (object)}: what serialisation writes in its place. */
+  /** {@code (object)}: returns the copy that serialisation writes in the object's place. */
   FLATTEN,
   /** {@code (copy)}: gives a clone its own state. */
   CLONED,
@@ -72,12 +79,12 @@ public enum SiteKind {
   /** {@code (mixin, args)}: {@code _super(..)} in a mixin. */
   MIXIN_SUPER,
 
-  /** An instruction of a moved body that needs the rights of the class that it came from. */
+  /** An instruction of a moved body that needs the access rights of its original class. */
   RELAY,
   /** {@code (target, view, args)}: a method of a view. */
   VIEW;
 
-  /** Returns a call site that takes and gives nothing. */
+  /** Returns a call site of this kind with no parameters and no result. */
   public AbstractInsnNode signal() {
     return SiteSpec.of(this).instruction(Type.VOID_TYPE, List.of());
   }

@@ -11,16 +11,20 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 
 /**
- * What woven code tells the linker about a call site.
+ * The description of a call site, which woven code passes to the bootstrap method as one string
+ * constant.
  *
- * @param opcode the instruction that the site stands for; {@code ANEWARRAY} for {@code
- *     _super(array)}
- * @param member what the site is about; for {@code _super(..)}, the method that it is written in
+ * @param opcode the instruction that the site replaces; {@code ANEWARRAY} for {@code _super(array)}
+ * @param member the field or method that the site refers to; for {@code _super(..)}, the enclosing
+ *     method
  * @param shape for {@code _super(..)}, the static types of the call as a method descriptor
- * @param inTwin whether the target and the layer follow the other arguments
+ * @param inTwin whether the target and the layer are passed after the other arguments
  */
 public record SiteSpec(SiteKind kind, int opcode, MemberRef member, String shape, boolean inTwin) {
-  /** The JDK calls bootstrap methods of this very type without adapting them first. */
+  /**
+   * The bootstrap method. The JDK has a fast path for exactly this signature, which needs no
+   * adapter.
+   */
   public static final Handle BOOTSTRAP =
       new Handle(
           H_INVOKESTATIC,
@@ -48,7 +52,9 @@ public record SiteSpec(SiteKind kind, int opcode, MemberRef member, String shape
         !parts[6].isEmpty());
   }
 
-  /** No name or descriptor in a class file contains a dot (JVMS 4.2). */
+  /**
+   * Joins the parts with dots, which no name or descriptor in a class file can contain (JVMS 4.2).
+   */
   private String encode() {
     return String.join(
         ".",

@@ -2,12 +2,18 @@ package io.protoweave.internal.protocol;
 
 import org.objectweb.asm.Type;
 
-/** The names of what the agent adds. All of it is synthetic. */
+/** The names of the synthetic classes and members that the agent adds. */
 public final class SyntheticNames {
-  /** Every loader delegates {@code java.*}, and every module reads {@code java.base}. */
+  /**
+   * The bridge class. It is in {@code java.lang} because every loader delegates {@code java.*}, and
+   * every module reads {@code java.base}.
+   */
   public static final String BRIDGE = "java/lang/ProtoweaveBridge";
 
-  /** A parameter of this type, always null, sets a copied method apart while it keeps its name. */
+  /**
+   * The type of an extra parameter, always null, that makes a copied method an overload of the
+   * original. The copy thus keeps its name in stack traces.
+   */
   public static final Type COPY_MARK = Type.getObjectType(BRIDGE);
 
   /** What the name of each added field starts with. */
@@ -17,16 +23,19 @@ public final class SyntheticNames {
   public static final String PROTOTYPE_FIELD = PREFIX + "prototype";
   public static final String LOCALIZED_FIELD = PREFIX + "localized";
 
-  /** With a field's name: whether that field reads through to the prototype. */
+  /** The prefix of the flag that says whether a field reads through to the prototype. */
   public static final String INHERITS = PREFIX + "inherits$";
 
-  /** With an attribute's name: whether it has been set. Part of the serialised form. */
+  /**
+   * The prefix of the flag that says whether an attribute has been set. It is part of the
+   * serialised form.
+   */
   public static final String GIVEN = PREFIX + "given$";
 
-  /** With an attribute's name: where its value came from, if it has not been given one. */
+  /** The prefix of the field that records where an unset attribute's value came from. */
   public static final String ORIGIN = PREFIX + "origin$";
 
-  /** With an attribute's name: the static method that holds its initialiser. */
+  /** The prefix of the static method that holds an attribute's initialiser. */
   public static final String INITIALISER = PREFIX + "initialiser$";
 
   /** Part of the serialised form of marked classes. */

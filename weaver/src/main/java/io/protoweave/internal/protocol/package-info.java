@@ -1,4 +1,7 @@
-/** What woven code, the api and the run time agree on: names, kinds of call site, and operations. */
+/**
+ * The contracts between woven code, the api and the run time: shared names, the kinds of call site,
+ * and the api's operations.
+ */
 @NullMarked
 package io.protoweave.internal.protocol;
 

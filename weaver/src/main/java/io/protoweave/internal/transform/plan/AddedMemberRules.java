@@ -10,11 +10,14 @@ import io.protoweave.internal.transform.read.TypeHierarchy;
 import java.util.List;
 import org.objectweb.asm.Type;
 
-/** What javac would have said of a class, had it seen the members that load-time mixins add. */
+/**
+ * Applies the checks that javac would have made on a class, had it seen the members that load-time
+ * mixins add.
+ */
 final class AddedMemberRules {
   private AddedMemberRules() {}
 
-  /** {@code additions} are those of the class's own mixins and of its ancestors'. */
+  /** {@code additions} are the methods added by the mixins of the class and of its superclasses. */
   static void check(MethodTable table, List<MethodSlot> additions, Problems problems) {
     TypeHierarchy hierarchy = new TypeHierarchy(table.pool());
     for (MethodSlot added : additions) {
@@ -49,7 +52,10 @@ final class AddedMemberRules {
     }
   }
 
-  /** A mixin's override of an inherited method is public, whatever that one is. */
+  /**
+   * Whether the method will be public. A mixin's override of an inherited method always is,
+   * whatever the inherited method's visibility.
+   */
   private static boolean isPublic(MethodTable table, MethodSlot slot) {
     boolean isPublic = slot.top().is(ACC_PUBLIC);
     for (MethodInfo declaration :

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * One piece of advice on one method.
  *
  * @param method the advice method; null for an {@code Interceptor}
- * @param leading how many of the advised method's arguments it takes
+ * @param leading how many leading arguments of the advised method it takes
  */
 public record Advice(AdviceKind kind, @Nullable MethodInfo method, int leading, MethodSlot slot) {
 

@@ -386,7 +386,7 @@ final class AdviceRules {
     return pattern.equals("<init>") || pattern.equals("<clinit>");
   }
 
-  /** Returns the class's own abstract and native methods that a wildcard has passed over. */
+  /** Returns the class's own abstract and native methods that a wildcard matched but skipped. */
   private List<MethodSlot> bodiless(String pattern) {
     List<MethodSlot> found = new ArrayList<>();
     for (MethodSlot slot : pattern.contains("*") ? target.all() : List.<MethodSlot>of()) {

@@ -17,12 +17,13 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A class with its load-time layers. A class that is not marked has none.
+ * The plan of a class's load-time layers. A class that is not marked has none.
  *
- * @param table its methods, with those that its and its ancestors' load-time layers add
- * @param own its own advice and {@code @Init} methods
+ * @param table the class's methods, including those added by its own and its superclasses'
+ *     load-time layers
+ * @param own the class's own advice and {@code @Init} methods
  * @param layers its mixins and markers, top first
- * @param additions what its and its ancestors' layers add to the table
+ * @param additions the methods that its own and its superclasses' layers add to the table
  */
 public record ClassPlan(
     ClassInfo info,
@@ -59,7 +60,7 @@ public record ClassPlan(
         && new TypeHierarchy(table.pool()).isSubtype(info.name(), ApiNames.SINGLETON);
   }
 
-  /** Whether a {@code @ClassHook} must hear when this class has been initialised. */
+  /** Whether any class hook method must be called when this class has been initialised. */
   public boolean isAnnounced() {
     boolean announced = false;
     for (LayerPlan layer : layers) {
@@ -83,7 +84,7 @@ public record ClassPlan(
     return declares;
   }
 
-  /** Whether anything must run at the end of its constructors. */
+  /** Whether anything must run at the end of the class's constructors. */
   public boolean hasInits() {
     for (LayerPlan layer : allLayers()) {
       if (!layer.inits().isEmpty()) {
@@ -93,7 +94,7 @@ public record ClassPlan(
     return isSingleton();
   }
 
-  /** Returns the methods whose calls must go through their stack from the start. */
+  /** Returns the methods that need a hook as soon as the class loads. */
   public List<MethodSlot> layered() {
     List<MethodSlot> layered = new ArrayList<>();
     for (MethodSlot slot : marked ? table.all() : List.<MethodSlot>of()) {
@@ -112,7 +113,8 @@ public record ClassPlan(
             && hasBody
             && (declared.has(ApiNames.DISPATCH) || slot.declarationWith(ApiNames.FOLD) != null);
     for (LayerPlan layer : allLayers()) {
-      // A marker's method that competes with no other is left to the JVM's own selection.
+      // If a marker's method is the only declaration, the JVM's own default method selection is
+      // enough.
       boolean provides =
           layer.methodFor(slot) != null
               && (layer.mixin() != null || slot.declarations().size() > 1);
@@ -121,7 +123,10 @@ public record ClassPlan(
     return slot.implemented() && (layered || followsFromAncestors(slot));
   }
 
-  /** Advice has waited for this implementation, or an ancestor's entry would hide a new default. */
+  /**
+   * True if a superclass's advice needs a hook here: the method was abstract up to this class, or
+   * this class brings in an interface default that the superclass's generated override would hide.
+   */
   private boolean followsFromAncestors(MethodSlot slot) {
     boolean isNewDefault = bringsDefault(slot);
     boolean waiting = true;
@@ -137,7 +142,10 @@ public record ClassPlan(
     return false;
   }
 
-  /** Whether the method's body is the default of an interface that the superclass lacks. */
+  /**
+   * Whether the method's body is a default method from an interface that the superclass does not
+   * implement.
+   */
   public boolean bringsDefault(MethodSlot method) {
     MethodSlot slot = table.same(method);
     ClassPool pool = table.pool();

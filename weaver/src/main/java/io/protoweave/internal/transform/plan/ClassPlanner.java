@@ -58,9 +58,9 @@ final class ClassPlanner {
   }
 
   /**
-   * A proxy or a mock only forwards the calls of a marker, to an object that has the layers or to
-   * none. One that a library generates is known by overriding even {@code _super} and {@code
-   * _state}.
+   * Whether a class gets load-time layers. Proxies and mocks do not, because they only forward or
+   * stub a marker's methods. A generated proxy is recognised by overriding even {@code _super} and
+   * {@code _state}.
    */
   static boolean isMarked(ClassPool pool, ClassInfo info) {
     return pool.kind(info.name()) == ClassKind.MARKED
@@ -142,7 +142,7 @@ final class ClassPlanner {
     return declared(marker, methods, List.of());
   }
 
-  /** A marker lies above the methods that the class inherits. */
+  /** Checks {@code @Guarded}, since a marker's method goes above those that the class inherits. */
   private void checkGuard(MethodSlot slot, MethodInfo ofMarker) {
     ClassInfo declarer = pool.get(slot.top().owner());
     if (!declarer.isInterface() && !declarer.name().equals(info.name())) {
@@ -166,8 +166,8 @@ final class ClassPlanner {
   }
 
   /**
-   * Advice methods are called virtually. So where an override repeats the annotation, the advice
-   * that is already in the stack would run the same code a second time.
+   * Returns a type's advice, leaving out repeats. Advice methods are called virtually, so if an
+   * override repeats the annotation, the inherited advice already runs the override.
    */
   private List<Advice> advice(ClassInfo source, MethodTable table) {
     List<Advice> kept = new ArrayList<>();
@@ -208,7 +208,10 @@ final class ClassPlanner {
     return false;
   }
 
-  /** {@code adviceMethod} is the slot of the lower advice's own method. */
+  /**
+   * Whether the subclass's advice ({@code lower}) overrides the superclass's ({@code upper}).
+   * {@code adviceMethod} is the slot of the subclass's advice method.
+   */
   private static boolean isOverriddenBy(Advice upper, Advice lower, MethodSlot adviceMethod) {
     return upper.isSameCode(lower)
         && adviceMethod.declaredBy(requireNonNull(upper.method()).owner()) != null;

@@ -39,7 +39,7 @@ public record CombineRule(ClassInfo holder, Combine kind, String reducerName, St
         annotations.constant(descriptor, element, Combine.values()), Combine.LAST);
   }
 
-  /** Whether earlier values count at all. */
+  /** Whether earlier values contribute to the result, as opposed to the last one winning. */
   public boolean accumulates() {
     return kind != Combine.LAST || !reducerName.isEmpty();
   }

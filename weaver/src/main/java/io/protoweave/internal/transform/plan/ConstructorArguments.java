@@ -23,10 +23,14 @@ import org.objectweb.asm.tree.MethodNode;
  * declares. javac puts an enum's name and ordinal or an outer object before them, and captured
  * variables after them.
  *
- * @param skipped the number of parameters before them, each of which takes one local
+ * @param skipped the number of generated parameters before them, each of which takes one local
+ *     variable
  */
 public record ConstructorArguments(int skipped, List<Type> types) {
-  /** Keeps the call site that passes them within the 255 slots of a method (JVMS 4.3.3). */
+  /**
+   * Keeps the call site that passes the arguments within the JVM's limit of 255 parameter words
+   * (JVMS 4.3.3).
+   */
   private static final int MOST = 100;
 
   public static ConstructorArguments of(ClassNode owner, MethodNode constructor) {
@@ -41,7 +45,7 @@ public record ConstructorArguments(int skipped, List<Type> types) {
     return new ConstructorArguments(skipped, all.subList(skipped, Math.min(end, skipped + MOST)));
   }
 
-  /** Returns those of each constructor that a class's source has. */
+  /** Returns the parameters of each constructor that is not synthetic. */
   public static List<ConstructorArguments> ofEach(ClassPool pool, ClassInfo type) {
     ClassNode node = new ClassNode();
     byte[] bytes = pool.bytes(type.name());
@@ -63,8 +67,8 @@ public record ConstructorArguments(int skipped, List<Type> types) {
         return (inner.access & ACC_STATIC) == 0;
       }
     }
-    // A local class has one unless it is in static code. Newer compilers omit an unused field for
-    // it, but mark the parameter.
+    // A local class has an outer instance unless it is in static code. Newer compilers omit the
+    // field if it is unused, but mark the parameter as mandated.
     boolean takes =
         constructor.parameters != null
             && !constructor.parameters.isEmpty()
@@ -76,7 +80,7 @@ public record ConstructorArguments(int skipped, List<Type> types) {
     return takes;
   }
 
-  /** Whether Java would pass a leading part of them to the method. */
+  /** Whether the {@code @Init} method can take a leading part of these arguments. */
   public boolean fit(ClassPool pool, MethodInfo init) {
     List<Type> taken = init.parameters();
     boolean fit = taken.size() <= types.size();

@@ -18,15 +18,15 @@ import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
- * The rule for mixins from the Eclipse compiler. Where javac reads and drops the qualifier of a
- * static call, that compiler leaves it out, so {@code _super.price(n)} and {@code Shop.price(n)}
- * give the same bytes. One starts beneath the layer and the other above it, and neither may be
- * guessed.
+ * Refuses an ambiguous call in mixins compiled by the Eclipse compiler. javac evaluates and
+ * discards the qualifier of a static call, but Eclipse omits it, so {@code _super.price(n)} and
+ * {@code Shop.price(n)} give the same bytecode. One starts beneath the layer and the other at the
+ * top, and guessing could be silently wrong.
  */
 final class EclipseRules {
   private EclipseRules() {}
 
-  /** Refuses the static calls in a mixin's code of a method that its layer lies on. */
+  /** Refuses calls, in a mixin's code, of a static method that the mixin has a layer on. */
   static void checkStaticCalls(MixinInfo mixin, MethodSlot layered, Problems problems) {
     for (String name : mixin.code()) {
       byte[] bytes = mixin.pool().bytes(name);

@@ -12,10 +12,13 @@ import io.protoweave.internal.transform.read.MethodInfo;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
-/** Which methods can be given a hook once their class is compiled. */
+/** Decides which methods can be given a hook. */
 public final class HookRules {
 
-  /** A method takes 255 slots at most (JVMS 4.3.3), and method handles need some of them. */
+  /**
+   * A method's parameters take at most 255 words (JVMS 4.3.3), and method handle adapters need some
+   * of those.
+   */
   private static final int MOST_PARAMETER_SLOTS = 240;
 
   private HookRules() {}
@@ -32,7 +35,10 @@ public final class HookRules {
     return Type.getArgumentsAndReturnSizes(method.descriptor()) >> 2 <= MOST_PARAMETER_SLOTS;
   }
 
-  /** Checks the method at which a layer of {@code host} is entered. Returns whether it passed. */
+  /**
+   * Checks the method that would hold the hook for a layer on {@code host}, and returns whether it
+   * passed.
+   */
   public static boolean check(ClassInfo host, MethodInfo method, Problems problems) {
     String fault = fault(host, method);
     if (fault != null) {
@@ -60,7 +66,10 @@ public final class HookRules {
         && checkClass(type, "The constructor of " + Types.spell(type.name()), problems);
   }
 
-  /** Checks a class that must change elsewhere than in a method's entry. */
+  /**
+   * Checks a class that needs a change other than a hook, such as in its constructors or {@code
+   * super} calls.
+   */
   public static boolean checkClass(ClassInfo type, String subject, Problems problems) {
     boolean refused = UnhookableJdkClasses.includes(type.name());
     if (refused) {
@@ -83,7 +92,8 @@ public final class HookRules {
     if (!hasFewParameters(method)) {
       return " has more parameters than a layer can pass on.";
     }
-    // Linking never calls this one, and a layer on an heir leaves other objects alone.
+    // Object.toString() is the exception: linking never calls it, and a layer on a subclass does
+    // not affect other objects.
     boolean inheritedToString =
         method.owner().equals(Types.OBJECT_NAME)
             && method.name().equals("toString")

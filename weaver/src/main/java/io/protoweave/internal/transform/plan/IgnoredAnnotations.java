@@ -43,13 +43,16 @@ public final class IgnoredAnnotations {
               + "|org\\.apiguardian|com\\.google\\.errorprone|edu\\.umd\\.cs\\.findbugs|net\\.jcip|javax\\.annotation\\.concurrent)\\..*"
               + "|.*\\.(Nullable|Non[nN]ull|CheckForNull|CheckReturnValue|ParametersAreNonnullByDefault|Generated|VisibleForTesting)");
 
-  /** The key of a class's own annotations; a field's is its name, and a method's its key. */
+  /**
+   * The map key for a class's own annotations. A field's key is its name, and a method's is its
+   * name and descriptor.
+   */
   private static final String OF_CLASS = "";
 
-  /** An annotation, with its values and position as text by which two are compared. */
+  /** An annotation's type, with its position and values as text for comparison. */
   private record Written(String type, String values) {}
 
-  /** The annotations that may ask something of a framework, for the members that have any. */
+  /** A class's annotations that a framework might act on, by member. */
   private record Declared(Map<String, List<Written>> byMember) {
     List<Written> of(String member) {
       return byMember.getOrDefault(member, List.of());
@@ -58,7 +61,7 @@ public final class IgnoredAnnotations {
 
   private IgnoredAnnotations() {}
 
-  /** Whether an annotation, by its Java name, only informs. */
+  /** Whether an annotation, given by its qualified name, is purely informational. */
   public static boolean isInformative(String type) {
     return INFORMATIVE.matcher(type).matches();
   }

@@ -40,7 +40,7 @@ final class KotlinRules {
   }
 
   /**
-   * Whether a method is an overload from {@code @JvmOverloads} that leads to one of {@code others}.
+   * Whether a method is an overload from {@code @JvmOverloads} that calls one of {@code others}.
    * Advice on both would run twice for one call.
    */
   static boolean leadsToAnyOf(MethodSlot slot, List<MethodSlot> others) {
@@ -54,7 +54,7 @@ final class KotlinRules {
     return false;
   }
 
-  /** Warns, once for each cause, of the methods on which a layer sees less than it seems to. */
+  /** Warns, once for each cause, about methods whose layer some Kotlin calls would bypass. */
   static void warn(LayerPlan layer, Problems warnings) {
     Map<Bypass, List<String>> skipped = new LinkedHashMap<>();
     for (MethodSlot slot : layer.touched()) {
@@ -82,7 +82,7 @@ final class KotlinRules {
     }
   }
 
-  /** Returns a sentence on where a function that Kotlin has renamed or moved is, or nothing. */
+  /** Returns a sentence that says how Kotlin renamed or moved a function, or the empty string. */
   static String suggest(MethodTable target, String name) {
     for (MethodSlot slot : target.all()) {
       KotlinMethod method = LayerPlacementRules.kotlin(slot);

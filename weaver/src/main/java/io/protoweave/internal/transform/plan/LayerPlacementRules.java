@@ -44,7 +44,10 @@ final class LayerPlacementRules {
     return false;
   }
 
-  /** Whether the calls of a method that a layer names go through it, whatever their language. */
+  /**
+   * Whether calls of a method really go through it, which Kotlin calls may not. Reports a problem
+   * if not.
+   */
   static boolean isCalled(MethodSlot slot, String place, Problems problems) {
     if (slot.top().owner().equals(RECORDER_EVENT)) {
       problems.add(
@@ -58,8 +61,8 @@ final class LayerPlacementRules {
   }
 
   /**
-   * Returns what the Kotlin compiler made of a method, or null if another compiled it. Asking this
-   * first keeps the rules for Kotlin from loading in a program that has none.
+   * Returns how Kotlin compiled a method, or null if it is not Kotlin. Callers check this first, so
+   * that {@link KotlinRules} is never loaded in a program without Kotlin.
    */
   static @Nullable KotlinMethod kotlin(MethodSlot slot) {
     ClassInfo declarer = slot.pool().find(slot.top().owner());

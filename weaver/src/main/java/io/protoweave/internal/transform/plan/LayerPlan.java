@@ -11,12 +11,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one mixin, marker interface or interceptor gives to one class.
+ * What one mixin, marker interface or interceptor contributes to one class.
  *
  * @param source the mixin or marker; null for an interceptor
- * @param mixin the same, where it is a mixin class
- * @param advice outermost first
- * @param additions the declarations that it brings to the class's table
+ * @param mixin the details of {@code source} if it is a mixin class, else null
+ * @param advice its advice, outermost first
+ * @param additions the declarations that it adds to the class's method table
  */
 public record LayerPlan(
     @Nullable ClassInfo source,
@@ -28,7 +28,7 @@ public record LayerPlan(
     List<MethodSlot> additions,
     List<String> interfaces) {
 
-  /** A method of the layer, and the target's method in whose stack it lies. */
+  /** A method of the layer, and the target's slot whose stack it joins. */
   public record Provided(MethodSlot slot, MethodInfo method) {}
 
   public @Nullable MethodInfo methodFor(MethodSlot slot) {

@@ -18,7 +18,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
-/** Fits a mixin's members to a target. */
+/**
+ * Matches a mixin's members to a target class's methods, checks the rules, and produces a {@link
+ * LayerPlan}.
+ */
 public final class LayerPlanner {
   /** Where the layer goes. */
   public enum Placement {
@@ -48,7 +51,10 @@ public final class LayerPlanner {
     this.problems = problems;
   }
 
-  /** Plans a mixin that is applied while the program runs, to a class that has {@code target}. */
+  /**
+   * Plans a mixin that is applied at run time. {@code target} is the method table of the target
+   * class.
+   */
   public static LayerPlan mixin(
       MethodTable target,
       ClassPool pool,
@@ -71,7 +77,7 @@ public final class LayerPlanner {
         null, null, target.pool(), List.of(), advice, List.of(), List.of(), List.of());
   }
 
-  /** The first half of the plan, which needs only the layers beneath. */
+  /** Plans the layer's methods and interfaces. This first phase needs only the layers beneath. */
   LayerPlan planMethods() {
     if (!new TypeHierarchy(target.pool())
         .isSubtype(target.owner().name(), mixin.target().getInternalName())) {
@@ -104,7 +110,10 @@ public final class LayerPlanner {
         interfaces);
   }
 
-  /** The second half, which needs all that the class will have. */
+  /**
+   * Checks shadows and {@code _super} calls, and matches advice. This second phase needs the
+   * class's complete method table.
+   */
   LayerPlan finish(LayerPlan layer, MethodTable whole) {
     ShadowRules.check(mixin, mixin.viewOf(whole), problems);
     for (SuperCall call : mixin.superCalls()) {
@@ -149,7 +158,10 @@ public final class LayerPlanner {
     }
   }
 
-  /** One object may be a {@code Box<String>} though its class is any {@code Box}. */
+  /**
+   * Finds the overridden slot using the type arguments of the mixin's target. One object may be a
+   * {@code Box<String>} although its class is just {@code Box<T>}.
+   */
   private @Nullable MethodSlot withTypeArguments(MethodSlot method) {
     GenericBindings generics =
         GenericBindings.ofFirstArgument(mixin.pool(), mixin.name(), ApiNames.MIXIN);
@@ -246,12 +258,15 @@ public final class LayerPlanner {
         : LayerPlacementRules.canTakeLayerAbove(target, existing, written.place(), problems);
   }
 
-  /** A wider result, which is cast, will do where the mixin cannot know or name the real one. */
+  /**
+   * Whether the mixin's return type is acceptable. A wider type, which is then cast, is allowed if
+   * the mixin cannot know or name the real one.
+   */
   private boolean mayReturn(MethodSlot method, Type theirs) {
     TypeHierarchy hierarchy = new TypeHierarchy(mixin.pool());
     Type mine = method.type().getReturnType();
     String named = mixin.target().getInternalName();
-    // A class whose own plan this is part of has none yet.
+    // The target itself may still be being planned, so use its table as compiled.
     MethodTable ofT =
         named.equals(target.owner().name())
             ? MethodTable.compiled(target.pool(), named)
@@ -264,7 +279,10 @@ public final class LayerPlanner {
     return hierarchy.mayConvert(mine, theirs) && (!canName || hierarchy.isSubtype(mine, known));
   }
 
-  /** An interface that {@code only} has left unfulfilled is not taken. */
+  /**
+   * Returns the mixin's interfaces that the target gains. One is left out if {@code only} dropped a
+   * method that it requires.
+   */
   private List<String> planInterfaces() {
     MethodTable table = target.with(additions);
     TypeHierarchy hierarchy = new TypeHierarchy(mixin.pool());
@@ -292,7 +310,8 @@ public final class LayerPlanner {
       MethodSlot existing = table.find(contract);
       boolean isNew = existing == null && MethodTable.first(additions, contract) == null;
       if (scope != Placement.LOAD_TIME) {
-        // No class gains the interface, so its default methods are the layer's to give.
+        // A loaded class cannot gain the interface, so the layer itself provides its default
+        // methods.
         if (isNew && contract.implemented()) {
           methods.add(new LayerPlan.Provided(contract, contract.top()));
           additions.add(contract);
@@ -306,7 +325,10 @@ public final class LayerPlanner {
     }
   }
 
-  /** The JVM would refuse to choose between two unrelated defaults; the mixin's is on top. */
+  /**
+   * Whether two unrelated default methods collide. The JVM would refuse to choose, so the stack
+   * puts the mixin's on top.
+   */
   private boolean competesAsDefault(MethodSlot contract, MethodSlot existing) {
     boolean competes =
         contract.implemented()

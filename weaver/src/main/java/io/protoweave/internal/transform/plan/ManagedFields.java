@@ -21,8 +21,8 @@ import org.objectweb.asm.ClassReader;
 
 /**
  * Which fields are <em>managed</em>: read and written through call sites. They are attributes, and
- * the mutable fields of {@code Delegating} classes. All are private, so only a nest's code has
- * them.
+ * the mutable fields of {@code Delegating} classes. All are private, so only code in the same nest
+ * needs rewriting.
  */
 public final class ManagedFields {
   private ManagedFields() {}
@@ -32,7 +32,7 @@ public final class ManagedFields {
         && new TypeHierarchy(pool).isSubtype(name, ApiNames.DELEGATING);
   }
 
-  /** Returns those that a class declares. */
+  /** Returns the managed fields that a class declares. */
   public static List<FieldInfo> of(ClassPool pool, String name) {
     List<FieldInfo> managed = new ArrayList<>();
     if (pool.kind(name) == ClassKind.MARKED && ClassPlanner.isMarked(pool, pool.get(name))) {
@@ -46,7 +46,7 @@ public final class ManagedFields {
     return managed;
   }
 
-  /** Whether a class, or an ancestor, declares any. */
+  /** Whether a class or any superclass declares a managed field. */
   public static boolean anyIn(ClassPool pool, String name) {
     for (ClassInfo type : new TypeHierarchy(pool).classChain(name)) {
       if (!of(pool, type.name()).isEmpty()) {
@@ -56,7 +56,7 @@ public final class ManagedFields {
     return false;
   }
 
-  /** Whether a class's code names a field of a nestmate that has managed ones. */
+  /** Whether a class's code refers to a field of a nestmate that has managed fields. */
   public static boolean areUsedBy(ClassPool pool, ClassReader reader) {
     for (String owner : ConstantPool.nestmatesWithUsedFields(reader)) {
       if (!of(pool, owner).isEmpty()) {
@@ -66,7 +66,7 @@ public final class ManagedFields {
     return false;
   }
 
-  /** A synthetic field belongs to a compiler or another agent. */
+  /** Synthetic fields are excluded, because they belong to a compiler or another agent. */
   private static boolean isMutable(FieldInfo field) {
     return !field.is(ACC_STATIC | ACC_FINAL | ACC_SYNTHETIC);
   }

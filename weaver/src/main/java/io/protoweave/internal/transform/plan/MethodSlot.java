@@ -21,15 +21,17 @@ import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /**
- * One method as Java sees it from a class, with every declaration that overrides or is overridden.
- * Each slot has a stack.
+ * One method as Java sees it from a class, grouping all the declarations that override one another.
+ * Each slot has one stack.
  *
  * @param type the signature as a member of that class, with type arguments filled in
- * @param forms the parameter lists under which it is known, erased and not
- * @param declarations the compiled ones first, the one that Java would pick leading; then mixins'
+ * @param forms the parameter lists by which the method is known, with and without type arguments
+ *     filled in
+ * @param declarations the compiled declarations, starting with the one that Java would select,
+ *     followed by those of mixins
  * @param implemented whether a call would find a body
- * @param pool where the names in {@code type} are found
- * @param hasResultOverload whether the class has another method that differs only in its result
+ * @param pool the pool in which the names in {@code type} are resolved
+ * @param hasResultOverload whether the class has another method that differs only in its return
  *     type, as obfuscated classes do
  */
 public record MethodSlot(
@@ -57,7 +59,7 @@ public record MethodSlot(
         false);
   }
 
-  /** Whether both are the same method, perhaps seen from different classes. */
+  /** Whether both have a matching name and parameters, perhaps as seen from different classes. */
   public boolean overlaps(MethodSlot other) {
     return name.equals(other.name)
         && isStatic == other.isStatic
@@ -92,8 +94,8 @@ public record MethodSlot(
   }
 
   /**
-   * Whether both have one stack. A private or package-private method shares its name and parameters
-   * with methods that do not override it.
+   * Whether both have the same stack. A matching signature is not enough: a private or
+   * package-private method can share it with methods that do not override it.
    */
   public boolean sharesStack(MethodSlot other) {
     if (!overlaps(other)) {
@@ -122,7 +124,7 @@ public record MethodSlot(
         name, isStatic, type, allForms, List.copyOf(all), nowImplemented, pool, hasResultOverload);
   }
 
-  /** Returns a mixin's method under the name that the target gets it by. */
+  /** Returns a mixin's method under the name that it has in the target. */
   MethodSlot renamed(String newName) {
     return newName.equals(name)
         ? this
@@ -181,7 +183,7 @@ public record MethodSlot(
     return hasResultOverload ? spelled + " returning " + Types.spell(top().returnType()) : spelled;
   }
 
-  /** Spells it with its class, as {@code com.acme.Shop.price(int)}. */
+  /** Returns the name with its class, such as {@code com.acme.Shop.price(int)}. */
   public String qualified() {
     return Types.spell(top().owner()) + "." + spell();
   }

@@ -17,16 +17,19 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
-/** The methods that a class has: its own, the inherited ones and those that layers have added. */
+/**
+ * An immutable table of a class's {@linkplain MethodSlot slots}: its own methods, inherited ones,
+ * and those that layers add.
+ */
 public final class MethodTable {
   private final ClassInfo owner;
   private final ClassPool pool;
   private final Map<String, List<MethodSlot>> slots;
 
   /**
-   * Ancestors' methods that the class neither inherits nor overrides: private ones, those that are
-   * private to another package, and those that an unrelated method of the same signature hides.
-   * They still run for its objects.
+   * Methods of supertypes that the class neither inherits nor overrides: private ones,
+   * package-private ones from another package, and those hidden by an unrelated method with the
+   * same signature. They can still run on its objects.
    */
   private final List<MethodSlot> concealed;
 
@@ -82,7 +85,9 @@ public final class MethodTable {
     return slots.getOrDefault(name, List.of());
   }
 
-  /** As {@link #named}, followed by ancestors' methods that are neither inherited nor repeated. */
+  /**
+   * As {@link #named}, followed by the concealed methods whose signatures are not already listed.
+   */
   public List<MethodSlot> namedOrConcealed(String name) {
     List<MethodSlot> all = new ArrayList<>(named(name));
     for (MethodSlot slot : concealed) {
@@ -97,7 +102,9 @@ public final class MethodTable {
     return first(named(like.name()), like);
   }
 
-  /** Returns this class's view of a method that a related class has, if it is a member here. */
+  /**
+   * Returns this class's slot for a method of a related class, or null if it is not a member here.
+   */
   public @Nullable MethodSlot same(MethodSlot other) {
     MethodSlot found = find(other);
     return found != null && found.sharesStack(other) ? found : null;
@@ -138,8 +145,8 @@ public final class MethodTable {
   }
 
   /**
-   * Returns a table in which names mean what they do in a superclass, whose private methods the
-   * class does not inherit.
+   * Returns a table in which names resolve as they do in a superclass, including the private
+   * methods that this class does not inherit.
    */
   public MethodTable seenAs(String superclass) {
     MethodTable table = new MethodTable(owner, pool, new LinkedHashMap<>(slots), concealed);
@@ -151,7 +158,10 @@ public final class MethodTable {
     return table;
   }
 
-  /** Finds the method that an instruction names. Its result decides only among equal parameters. */
+  /**
+   * Finds the method that an instruction names. The return type matters only if several methods
+   * have the same parameters.
+   */
   public @Nullable MethodSlot find(String name, String descriptor, boolean isStatic) {
     for (MethodSlot slot : namedOrConcealed(name)) {
       if (slot.isStatic() == isStatic
@@ -163,7 +173,7 @@ public final class MethodTable {
     return find(name, List.of(Type.getArgumentTypes(descriptor)), isStatic);
   }
 
-  /** Returns the method that a call site names, which the rules have found to be there. */
+  /** Returns the method that a call site names. The rules have already checked that it exists. */
   public MethodSlot namedBy(SiteSpec site) {
     return requireNonNull(
         find(site.member().name(), site.member().descriptor(), site.opcode() == INVOKESTATIC));
@@ -192,7 +202,7 @@ public final class MethodTable {
     return all;
   }
 
-  /** Returns a sentence that offers the overloads of a name, or the nearest name, or nothing. */
+  /** Returns "Did you mean ...? " with the overloads of the closest name, or the empty string. */
   public String suggest(String name) {
     String inKotlin = owner.kotlinMethods().isEmpty() ? "" : KotlinRules.suggest(this, name);
     if (!inKotlin.isEmpty()) {

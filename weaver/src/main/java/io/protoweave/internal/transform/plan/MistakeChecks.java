@@ -22,8 +22,8 @@ import java.util.Map;
 import org.objectweb.asm.ClassReader;
 
 /**
- * Finds what the rules allow, but is almost surely a mistake that would pass in silence. A running
- * program is warned; the command line refuses.
+ * Finds code that the rules allow, but that is almost certainly a mistake and would fail silently.
+ * A running program gets a warning, and the command line refuses the patch.
  */
 public final class MistakeChecks {
   private static final List<String> PREFIXES = List.of("get", "set", "is");
@@ -37,7 +37,7 @@ public final class MistakeChecks {
 
   private MistakeChecks() {}
 
-  /** {@code target} has the methods of the class that the layer goes on. */
+  /** Checks one layer. {@code target} is the method table of the class that it is applied to. */
   public static void ofLayer(LayerPlan layer, MethodTable target, Problems doubts) {
     MixinInfo mixin = layer.mixin();
     if (mixin != null) {
@@ -47,7 +47,7 @@ public final class MistakeChecks {
     }
   }
 
-  /** Finds what is only ever a warning, also on the command line, in a run-time layer. */
+  /** Adds the findings for a run-time layer that are only warnings, even on the command line. */
   public static void ofPatch(LayerPlan layer, MethodTable target, Problems warnings) {
     ofAdvice(layer, warnings);
     ofKotlinTargets(layer, warnings);
@@ -148,7 +148,10 @@ public final class MistakeChecks {
     }
   }
 
-  /** A signature that is copied from the target without {@code public} does nothing. */
+  /**
+   * Finds a method that has a target method's signature but is not public, and so overrides
+   * nothing.
+   */
   private static void unusedHelpers(MixinInfo mixin, MethodTable target, Problems doubts) {
     for (MethodInfo method : mixin.info().methods()) {
       boolean isUnused =
@@ -181,7 +184,10 @@ public final class MistakeChecks {
     }
   }
 
-  /** A load-time mixin lies beneath its class, though its {@code _super} expects to lie above. */
+  /**
+   * Finds a load-time mixin method that seems meant to wrap the class's own method, but is beneath
+   * it and never runs.
+   */
   private static void coveredMethods(ClassPlan plan, LayerPlan layer, Problems doubts) {
     MixinInfo mixin = layer.mixin();
     for (SuperCall call : mixin == null ? List.<SuperCall>of() : mixin.superCalls()) {

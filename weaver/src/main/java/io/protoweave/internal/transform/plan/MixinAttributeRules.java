@@ -25,7 +25,7 @@ import org.objectweb.asm.signature.SignatureVisitor;
 public final class MixinAttributeRules {
   private MixinAttributeRules() {}
 
-  /** Checks a mixin's attribute as far as that needs no target. */
+  /** Makes those checks of a mixin's attribute that do not depend on a target. */
   static void checkDeclaration(ClassPool pool, AttributeInfo attribute, Problems problems) {
     new AttributeRules(pool, attribute).check(problems);
     FieldInfo field = attribute.field();
@@ -113,7 +113,7 @@ public final class MixinAttributeRules {
     problems.throwIfAny();
   }
 
-  /** Checks what a class's load-time layers bring. */
+  /** Checks the attributes and defaults that a class gets from its load-time layers. */
   static void checkClass(ClassPlan plan, Problems problems) {
     ClassPool pool = plan.table().pool();
     ClassInfo info = plan.info();

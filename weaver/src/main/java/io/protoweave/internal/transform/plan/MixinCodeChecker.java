@@ -101,7 +101,8 @@ final class MixinCodeChecker {
 
   private void readConstructor(ClassNode owner, ApiUses uses) {
     for (AbstractInsnNode instruction : uses.method().instructions) {
-      // A coverage tool's probes are no reason for an instance.
+      // A constructor with side effects needs an instance for each target. A coverage tool's probes
+      // do not count.
       constructs |=
           instruction.getOpcode() == PUTSTATIC
               || (instruction instanceof MethodInsnNode call
@@ -129,7 +130,7 @@ final class MixinCodeChecker {
     FieldInfo field =
         requireNonNull(pool.get(use.owner()).field(((FieldInsnNode) use.instruction()).name));
     if (field.annotations().has(ApiNames.ATTRIBUTE)) {
-      // Its initialiser is moved to the target, whose field is never final.
+      // An attribute's initialiser is moved to the target, where the field is never final.
       return;
     }
     if (field.is(ACC_FINAL)) {

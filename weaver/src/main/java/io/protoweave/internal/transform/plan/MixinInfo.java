@@ -17,16 +17,18 @@ import java.util.Set;
 import org.objectweb.asm.Type;
 
 /**
- * A mixin class, with what it inherits from other mixins, checked as far as that needs no target.
+ * A description of a mixin class, including what it inherits from other mixins. It has passed all
+ * checks that do not depend on a target.
  *
  * @param target the erasure of its {@code T}, or the class that it {@code @Reopens}
  * @param methods its public methods that are neither callbacks nor shadows, and its abstract ones
- * @param callbacks its advice and {@code @Init} methods, ancestors' first
+ * @param callbacks its advice and {@code @Init} methods, those of superclasses first
  * @param contracts the methods of its interfaces
- * @param code it, its ancestors and the classes nested in them, which all need rewriting
+ * @param code the mixin, its superclasses and their nested classes, which all need rewriting
  * @param used the keys of the methods that this code calls, and the names of the fields that it
  *     sets
- * @param hasState whether each target needs an instance: it has fields, or a constructor that acts
+ * @param hasState whether each target needs an instance, because the mixin has fields or a
+ *     constructor with side effects
  */
 public record MixinInfo(
     ClassInfo info,
@@ -65,9 +67,9 @@ public record MixinInfo(
   }
 
   /**
-   * Returns the class that the mixin goes on where no caller names one.
+   * Returns the mixin's declared target, for callers that do not name one.
    *
-   * @throws WeaveException if it does not name one either
+   * @throws WeaveException if the mixin does not declare one
    */
   public String ownTarget() {
     if (target.equals(Types.OBJECT) || target.getSort() != Type.OBJECT) {
@@ -79,7 +81,10 @@ public record MixinInfo(
     return target.getInternalName();
   }
 
-  /** Returns a target's methods as the mixin names them: those of its {@code T} go first. */
+  /**
+   * Returns a target's methods as the mixin's code names them. Methods of its {@code T} take
+   * precedence over a subclass's.
+   */
   public MethodTable viewOf(MethodTable table) {
     String supertype = target.getInternalName();
     boolean isBelow =

@@ -22,7 +22,10 @@ import java.util.List;
 import java.util.Set;
 import org.objectweb.asm.Type;
 
-/** Sorts a mixin's members by their job. */
+/**
+ * Builds a {@link MixinInfo} by sorting a mixin's members into overrides, callbacks, shadows and
+ * state.
+ */
 final class MixinReader {
   private final ClassPool pool;
   private final TypeHierarchy hierarchy;

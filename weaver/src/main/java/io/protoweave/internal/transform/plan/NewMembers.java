@@ -20,15 +20,17 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a marked class gains as it loads. A loaded class can gain no members, so this includes what
- * later patches will need.
+ * The members that a marked class gains as it loads. A loaded class cannot gain members, so this
+ * includes those that later patches may need.
  *
- * @param entries methods that it lacks, whose calls go through their stack
- * @param forwarders overrides that only call {@code super}. They give patches a place on methods
- *     that come from the JDK, and let a clone get its own state
- * @param inheritedFinals layered methods that cannot be overridden, and are hooked where they are
- * @param holdsState whether it is the first marked class of its line, and gets the field for state
- * @param savesState whether it is the first that is both marked and serialisable
+ * @param entries methods that the class does not implement itself, generated to call their stack
+ * @param forwarders overrides that only call {@code super}. They give patches a place to hook
+ *     methods inherited from the JDK, and let a clone get its own state
+ * @param inheritedFinals layered methods that cannot be overridden, and are hooked in their
+ *     declaring class
+ * @param holdsState whether this is the topmost marked class in its hierarchy, which gets the state
+ *     field
+ * @param savesState whether this is the topmost class that is both marked and serialisable
  */
 public record NewMembers(
     List<MethodSlot> entries,
@@ -44,7 +46,7 @@ public record NewMembers(
 
   private static final String SERIALIZABLE = "java/io/Serializable";
 
-  /** A further descriptor under which a method must be found. */
+  /** A bridge method, which makes {@code target} callable under another descriptor. */
   public record Bridge(String descriptor, MethodInfo target) {}
 
   public static NewMembers of(ClassPlan plan) {
@@ -85,7 +87,10 @@ public record NewMembers(
         entries, forwarders, bridges, inheritedFinals, List.copyOf(interfaces), isRoot, savesState);
   }
 
-  /** Returns the declaration whose name and descriptor a new method for this slot has. */
+  /**
+   * Returns the declaration that the new method for this slot copies its name and descriptor from,
+   * or null if there is no new method.
+   */
   public @Nullable MethodInfo methodFor(MethodSlot slot) {
     MethodSlot found = MethodTable.first(entries, slot);
     found = found == null ? MethodTable.first(forwarders, slot) : found;
@@ -95,7 +100,8 @@ public record NewMembers(
   private static boolean canOverride(ClassPlan plan, MethodSlot slot) {
     MethodInfo top = slot.top();
     boolean hasRealBody = isCompiled(plan, top) && !top.is(ACC_ABSTRACT);
-    // Scala gives classes static methods with the very descriptor of one that they inherit.
+    // Scala can give a class a static method with the same name and descriptor as one that it
+    // inherits.
     MethodInfo namesake = plan.info().method(top.key());
     return !(hasRealBody && (top.is(ACC_FINAL) || plan.table().overrideWouldCapture(slot)))
         && (namesake == null || !namesake.is(ACC_STATIC));

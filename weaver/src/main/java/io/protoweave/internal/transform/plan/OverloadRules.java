@@ -13,11 +13,11 @@ public final class OverloadRules {
 
   /**
    * Chooses by static types, as javac does, so that a layer that passes its arguments on changes
-   * nothing. Values decide only where the static types fit nothing.
+   * nothing. Run-time values decide only if the static types fit no overload.
    *
    * @param own the method in which the call is written
-   * @param isArray whether the one argument is an array that may stand for all of them
-   * @param pool where the arguments' types are found
+   * @param isArray whether the single argument is an array that may hold all the arguments
+   * @param pool the pool in which the arguments' types are resolved
    */
   public static OverloadSelection forSuper(
       List<MethodSlot> overloads,
@@ -67,8 +67,8 @@ public final class OverloadRules {
 
   /**
    * Whether each parameter of {@code first} is at least as specific as that of {@code second}. The
-   * arguments are boxed, so there is one order for both kinds: {@code int}, {@code Integer}, {@code
-   * long}, {@code Number}, {@code Object}.
+   * arguments are boxed, so primitives and references share one order: {@code int}, {@code
+   * Integer}, {@code long}, {@code Number}, {@code Object}.
    */
   public static boolean isAsSpecific(MethodSlot first, MethodSlot second) {
     TypeHierarchy hierarchy = new TypeHierarchy(first.pool());
@@ -82,7 +82,7 @@ public final class OverloadRules {
         return false;
       }
     }
-    // Of two methods that differ only in their result, reflection too takes the narrower one.
+    // Of two methods that differ only in return type, prefer the narrower, as reflection does.
     return mine.equals(theirs) && first.hasResultOverload()
         ? hierarchy.isSubtype(first.top().returnType(), second.top().returnType())
         : mine.size() >= theirs.size();

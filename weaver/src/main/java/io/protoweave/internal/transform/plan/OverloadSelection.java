@@ -10,13 +10,13 @@ public record OverloadSelection(Mode mode, List<MethodSlot> slots) {
 
   /** How the arguments are passed. */
   public enum Mode {
-    /** As they are, to the one slot. */
+    /** Unchanged, to the single selected slot. */
     DIRECT,
-    /** With the trailing ones in an array, to the one slot. */
+    /** With the trailing arguments packed into an array, to the single selected slot. */
     PACKED,
-    /** To the slot that their values fit; there may be none. */
+    /** To whichever slot their run-time values fit, if any. */
     BY_VALUE,
-    /** Not at all: several fit equally well. */
+    /** The call is ambiguous, because several slots fit equally well. */
     TIE
   }
 

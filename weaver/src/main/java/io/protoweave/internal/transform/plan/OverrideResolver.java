@@ -56,7 +56,9 @@ final class OverrideResolver {
     return overrides.isEmpty() ? written : new OverrideResolver(pool, order).table(overrides);
   }
 
-  /** The classes, nearest first; then the interfaces, each before those that it extends. */
+  /**
+   * Lists the classes, nearest first, and then the interfaces, each before those that it extends.
+   */
   private static List<ClassInfo> searchOrder(TypeHierarchy hierarchy, String name) {
     List<ClassInfo> order = hierarchy.classChain(name);
     int classes = order.size();
@@ -76,9 +78,9 @@ final class OverrideResolver {
   }
 
   /**
-   * javac's bridges only lead to the same method under another descriptor. Those of Kotlin and
-   * Scala may lead anywhere, as {@code size()} does to {@code getSize()}, and then count as
-   * overrides.
+   * Whether a compiler-generated method counts as an override. javac's bridges only call the same
+   * method under another descriptor, and do not. Those of Kotlin and Scala may call any method, as
+   * {@code size()} calls {@code getSize()}.
    */
   private static boolean isGeneratedOverride(MethodTable written, MethodInfo method) {
     if (method.isWritten() || method.is(ACC_STATIC | ACC_PRIVATE)) {
@@ -93,7 +95,10 @@ final class OverrideResolver {
                 .contains(Types.form(List.of(Type.getArgumentTypes(target.descriptor())))));
   }
 
-  /** {@code generated} are the compiler's methods that count beside the written ones. */
+  /**
+   * Builds the table from the methods written in source, plus the compiler-generated ones in {@code
+   * generated}.
+   */
   private MethodTable table(List<MethodInfo> generated) {
     GenericBindings generics = new GenericBindings(pool, owner);
     for (ClassInfo type : searchOrder) {
@@ -167,8 +172,9 @@ final class OverrideResolver {
   }
 
   /**
-   * To the JVM, the result type is part of a method's identity, and obfuscators make use of that.
-   * Java's covariant results are joined by a bridge, which compilers omit for abstract methods.
+   * Whether the return types allow overriding. To the JVM, the return type is part of a method's
+   * identity, and obfuscators exploit that. Covariant return types are connected by a bridge
+   * method, which compilers omit for abstract methods.
    */
   private boolean resultsAgree(MethodSlot nearer, MethodInfo method) {
     Type result = method.returnType();
@@ -190,7 +196,10 @@ final class OverrideResolver {
         && Types.erased(nearerResult).equals(Types.erased(result));
   }
 
-  /** A default method goes before the abstract method of an unrelated interface (JVMS 5.4.6). */
+  /**
+   * A default method takes precedence over the abstract method of an unrelated interface (JVMS
+   * 5.4.6).
+   */
   private boolean supersedes(MethodSlot declared, MethodSlot nearer) {
     String nearerOwner = nearer.top().owner();
     return declared.implemented()

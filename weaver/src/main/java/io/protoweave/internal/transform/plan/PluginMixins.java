@@ -8,13 +8,15 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * The mixins that plugins give to a class. A subclass does not get a superclass's a second time.
+ * Finds the mixins that plugins add to a class. A subclass does not get those of its superclasses
+ * again.
  */
 public final class PluginMixins {
   private PluginMixins() {}
 
   /**
-   * Returns what a marked class gets beyond its ancestors, as {@link MixinContributor} gives it.
+   * Returns the plugin mixins of a marked class that its superclasses do not have, in the form of
+   * {@link MixinContributor#mixinsFor}.
    */
   public static Map<String, String> of(ClassPool pool, ClassInfo info) {
     Map<String, String> own = new LinkedHashMap<>();

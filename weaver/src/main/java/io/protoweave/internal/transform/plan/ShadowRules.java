@@ -20,7 +20,10 @@ import org.objectweb.asm.Type;
 public final class ShadowRules {
   private ShadowRules() {}
 
-  /** Returns the field that a shadow stands for; if its type fits none, the nearest of its name. */
+  /**
+   * Returns the field that a shadow stands for. If its type fits none, this returns the nearest
+   * field with that name.
+   */
   public static @Nullable FieldInfo field(
       MixinInfo mixin, MethodTable target, String name, Type declared) {
     List<FieldInfo> fitting = fittingFields(mixin, target, name, declared);
@@ -33,7 +36,10 @@ public final class ShadowRules {
     return named.isEmpty() ? null : named.get(0);
   }
 
-  /** A field of the mixin's {@code T} goes before one that a subclass has under the same name. */
+  /**
+   * A field of the mixin's {@code T} takes precedence over one that a subclass has under the same
+   * name.
+   */
   private static List<FieldInfo> namedFields(MixinInfo mixin, MethodTable target, String name) {
     TypeHierarchy hierarchy = new TypeHierarchy(target.pool());
     List<FieldInfo> named = hierarchy.fields(mixin.target().getInternalName(), name);
@@ -62,7 +68,7 @@ public final class ShadowRules {
     return fitting;
   }
 
-  /** A shadow that is an instance method may stand for a static one. */
+  /** Returns the method that a shadow stands for. An instance method may shadow a static one. */
   public static @Nullable MethodSlot method(MethodTable target, MethodInfo shadow) {
     MethodSlot instance =
         shadow.is(ACC_STATIC) ? null : target.find(shadow.name(), shadow.descriptor(), false);
@@ -220,7 +226,7 @@ public final class ShadowRules {
     }
   }
 
-  /** A supertype will do, since the mixin may be unable to name the type itself. */
+  /** A shadow may declare a supertype, since the mixin may be unable to name the actual type. */
   private static boolean readsAs(MethodTable target, Type actual, Type declared) {
     return new TypeHierarchy(target.pool()).isSubtype(actual, declared);
   }

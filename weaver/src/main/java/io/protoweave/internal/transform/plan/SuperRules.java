@@ -14,7 +14,7 @@ import io.protoweave.internal.transform.read.code.SuperCall;
 import java.util.List;
 import org.objectweb.asm.Type;
 
-/** Where {@code _super} may be written, and what it must fit. */
+/** Checks where {@code _super} is used, and that the method beneath accepts the call. */
 public final class SuperRules {
   private SuperRules() {}
 

@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The classes that linking a call site and loading a class run through. A hook in one of them would
- * need itself in order to be linked.
+ * The JDK classes that run while a call site is linked or a class is loaded. Linking a hook in one
+ * of them would call that same hook, and recurse forever.
  */
 final class UnhookableJdkClasses {
   private static final List<String> PACKAGES =

@@ -34,7 +34,10 @@ public final class UnmarkedAnnotations {
     return Set.copyOf(all);
   }
 
-  /** {@code apiNames} are those in the constant pool of the class, which is not marked. */
+  /**
+   * Returns the warnings for a class that is not marked. {@code apiNames} are the api names in its
+   * constant pool.
+   */
   public static List<String> warnings(ClassReader reader, Set<String> apiNames) {
     if (Collections.disjoint(NEED_A_MARKER, apiNames)) {
       return List.of();
