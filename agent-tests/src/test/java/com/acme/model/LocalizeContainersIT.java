@@ -8,6 +8,8 @@ import com.acme.support.Threads;
 import io.protoweave.Delegating;
 import io.protoweave.Delegation;
 import io.protoweave.Instances;
+import io.protoweave.WeaveException;
+import java.util.AbstractMap;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -16,18 +18,25 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedList;
 import java.util.List;
 import java.util.ListIterator;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.Vector;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -240,5 +249,141 @@ class LocalizeContainersIT {
             return null;
           });
     }
+  }
+
+  static class Pair<T> implements Delegating {
+    final T whole;
+    private T range;
+
+    Pair(T whole, UnaryOperator<T> cut) {
+      this.whole = whole;
+      this.range = cut.apply(whole);
+    }
+  }
+
+  @Test
+  void aHeldSubListShowsTheCopysList() {
+    List<String> letters = List.of("a", "b", "c");
+    for (List<String> list :
+        List.of(
+            new ArrayList<>(letters),
+            new LinkedList<>(letters),
+            new Vector<>(letters),
+            new CopyOnWriteArrayList<>(letters),
+            Collections.synchronizedList(new ArrayList<>(letters)))) {
+      list.add("d");
+      Pair<List<String>> copy = localize(new Pair<>(list, it -> it.subList(1, 3)));
+      copy.range.add("new");
+      copy.range.set(0, "B");
+
+      assertThat(copy.whole).containsExactly("a", "B", "c", "new", "d");
+      assertThat(list).containsExactly("a", "b", "c", "d");
+    }
+  }
+
+  @Test
+  void aHeldSubMapOrSubSetShowsTheCopysContainer() {
+    for (SortedMap<Integer, Integer> map :
+        List.<SortedMap<Integer, Integer>>of(new TreeMap<>(), new ConcurrentSkipListMap<>())) {
+      map.put(1, 1);
+      Pair<SortedMap<Integer, Integer>> pair = new Pair<>(map, it -> it.headMap(5));
+      assertThat(pair.range.keySet()).containsExactly(1);
+      Pair<SortedMap<Integer, Integer>> copy = localize(pair);
+      copy.whole.putAll(Map.of(2, 2, 7, 7));
+
+      assertThat(copy.range.keySet()).containsExactly(1, 2);
+      assertThat(map).containsOnlyKeys(1);
+    }
+    SortedSet<Integer> set = new TreeSet<>(Set.of(1, 6));
+    Pair<SortedSet<Integer>> copy = localize(new Pair<>(set, it -> it.tailSet(5)));
+    copy.range.add(8);
+    assertThat(copy.whole).containsExactly(1, 6, 8);
+    assertThat(set).containsExactly(1, 6);
+  }
+
+  @Test
+  void aWriteThatARangeHeldElsewhereWouldMissIsRefused() {
+    original.map = new HashMap<>(Map.of("page", original.names.subList(0, 2)));
+    Shelf copy = localize(original);
+
+    assertThat(copy.map.get("page")).isEqualTo(List.of("a", "b"));
+    assertThatThrownBy(() -> copy.names.set(0, "A"))
+        .isInstanceOf(WeaveException.class)
+        .hasMessageContaining("subList");
+    assertThat(copy.names).containsExactly("a", "b", "c");
+  }
+
+  @Test
+  void aCloneableMapWithItsOwnLookUpIsCopied() {
+    Map<String, Integer> headers = new org.springframework.util.LinkedCaseInsensitiveMap<>();
+    headers.put("Accept", 1);
+    Map<String, Integer> view = localize(new Holder<>(headers)).value;
+    view.put("ACCEPT", 2);
+    view.put("Host", 3);
+
+    assertThat(List.of(view.get("accept"), view.get("host"))).containsExactly(2, 3);
+    assertThat(view.keySet()).containsExactly("ACCEPT", "Host");
+    assertThat(headers).isEqualTo(Map.of("Accept", 1));
+  }
+
+  static class LowerCaseMap extends AbstractMap<String, Integer> {
+    final Map<String, Integer> content = new HashMap<>(Map.of("a", 1));
+
+    @Override
+    public Set<Entry<String, Integer>> entrySet() {
+      return content.entrySet();
+    }
+
+    @Override
+    public boolean containsKey(Object key) {
+      return content.containsKey(key.toString().toLowerCase(Locale.ROOT));
+    }
+  }
+
+  @Test
+  void anyOtherMapIsFollowedAndAKeyThatItDoesNotCompareByEqualsIsRefused() {
+    LowerCaseMap map = new LowerCaseMap();
+    Map<String, Integer> view = localize(new Holder<Map<String, Integer>>(map)).value;
+    view.put("a", 2);
+    map.content.put("b", 3);
+
+    assertThatThrownBy(() -> view.remove("B"))
+        .isInstanceOf(WeaveException.class)
+        .hasMessageContainingAll("LowerCaseMap", "equals");
+    assertThat(view).isEqualTo(Map.of("a", 2, "b", 3));
+  }
+
+  static class Basket implements Delegating, Cloneable {
+    private List<String> items = new ArrayList<>(List.of("a"));
+    private int size;
+
+    Basket twin() throws CloneNotSupportedException {
+      return (Basket) clone();
+    }
+  }
+
+  @Test
+  void dropLeavesTheEditsOfACloneOrACopy() throws Exception {
+    Basket local = localize(new Basket());
+    local.items.add("own");
+    Basket clone = local.twin();
+    Delegation.drop(clone, "items");
+    assertThat(clone.items).containsExactly("a");
+    assertThat(local.items).containsExactly("a", "own");
+
+    Basket copy = Instances.copy(local);
+    Delegation.drop(local, "items");
+    assertThat(local.items).containsExactly("a");
+    assertThat(copy.items).containsExactly("a", "own");
+  }
+
+  @Test
+  void reflectionSeesAWriteHalfwayUpAChainInTheNextLocalizedObject() throws Exception {
+    Basket middle = localize(localize(new Basket()));
+    Basket last = localize(localize(localize(middle)));
+    localize(last);
+    middle.size = 7;
+
+    assertThat(Basket.class.getDeclaredField("size").getInt(localize(last))).isEqualTo(7);
   }
 }

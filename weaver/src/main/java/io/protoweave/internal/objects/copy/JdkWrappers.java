@@ -135,7 +135,7 @@ public final class JdkWrappers {
   }
 
   /** Reads a field that a class of the JDK declares. Returns null if there is none of that name. */
-  private static @Nullable Object field(Object object, String name) {
+  static @Nullable Object field(Object object, String name) {
     for (RawField raw : RawField.allOf(object.getClass())) {
       if (raw.field().getName().equals(name) && Jvm.isJdk(raw.field().getDeclaringClass())) {
         return raw.get(object);

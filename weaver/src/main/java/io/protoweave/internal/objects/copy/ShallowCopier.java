@@ -1,6 +1,7 @@
 package io.protoweave.internal.objects.copy;
 
 import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
@@ -19,10 +20,12 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -60,7 +63,7 @@ public final class ShallowCopier {
 
   /** Copies an object with {@code shell}, and gives the copy its own storage. */
   public static Object content(Object original, UnaryOperator<Object> shell) {
-    if (!isContainer(original) && !hasJdkStorage(original)) {
+    if (!hasElements(original) && !hasJdkStorage(original)) {
       return shell.apply(original);
     }
     Object copy = shell.apply(original);
@@ -91,7 +94,7 @@ public final class ShallowCopier {
       boolean isOuter = field.field().getName().startsWith("this$");
       Object value = field.get(copy);
       if (!Jvm.isJdk(field.field().getDeclaringClass())
-          && (!isContainer(original) || (isOuter && !isContainer(value)))) {
+          && (!hasElements(original) || (isOuter && !hasElements(value)))) {
         graph.replace(value, value);
       } else if (value != null
           && JdkWrappers.contentOf(value) == original
@@ -116,12 +119,35 @@ public final class ShallowCopier {
       for (int i = 0; i < array.length(); i++) {
         elements.add(array.get(i));
       }
+    } else {
+      Stream.of("Multimap", "Table")
+          .map(
+              name ->
+                  MemberHandles.supertype(
+                      container.getClass(), "com/google/common/collect/" + name))
+          .filter(Objects::nonNull)
+          .map(
+              type ->
+                  MemberHandles.method(type, INVOKEINTERFACE, "values", "()Ljava/util/Collection;"))
+          .forEach(
+              values ->
+                  elements.addAll(
+                      (Collection<?>) requireNonNull(HandleCalls.call(values, container))));
     }
     return elements;
   }
 
   private static boolean isContainer(@Nullable Object object) {
     return object instanceof Map || object instanceof Collection;
+  }
+
+  /** Guava's multimaps, tables and range sets are neither maps nor collections. */
+  private static boolean hasElements(@Nullable Object object) {
+    return isContainer(object) || (object != null && isOfGuava(object.getClass()));
+  }
+
+  private static boolean isOfGuava(Class<?> type) {
+    return type.getPackageName().equals("com.google.common.collect");
   }
 
   private static boolean hasJdkStorage(Object object) {
@@ -149,6 +175,7 @@ public final class ShallowCopier {
             || Jvm.isJdk(type)
             || part instanceof Map.Entry
             || isContainer(part)
+            || isOfGuava(type)
             || containerAround(type) != null);
   }
 

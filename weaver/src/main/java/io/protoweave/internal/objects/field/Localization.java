@@ -2,6 +2,7 @@ package io.protoweave.internal.objects.field;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.objects.copy.JdkRanges;
 import io.protoweave.internal.objects.copy.JdkWrappers;
 import io.protoweave.internal.objects.copy.ShallowCopier;
 import io.protoweave.internal.objects.copy.SharingRules;
@@ -48,7 +49,11 @@ public final class Localization implements ViewFactory {
   /** For a container that a field holds, that field's type. */
   private final WeakIdentityMap<Object, Type> fieldTypes = new WeakIdentityMap<>();
 
+  /** The states of the objects that have been cloned, and of their clones. They share views. */
+  private final WeakIdentityMap<LocalizedState, Boolean> cloned = new WeakIdentityMap<>();
+
   private final ViewGraph graph = new ViewGraph();
+  private final RangeViews ranges = new RangeViews();
 
   /**
    * Steps that fill in stand-ins that still hold the original's values. They are queued to avoid
@@ -146,10 +151,31 @@ public final class Localization implements ViewFactory {
       synchronized (localization.lock) {
         NestedView view = LocalizedState.of(object).views.remove(field.raw().field());
         if (view != null) {
+          localization.forgetWrappers(view.view());
           localization.forget(localization.graph.unwrap(view.view()), object);
         }
       }
     }
+  }
+
+  /** The next read makes the wrappers anew, since the view inside them may be replaced. */
+  private void forgetWrappers(Object view) {
+    Object source = sourceOf(view);
+    if (graph.unwrap(view) != view && source != null) {
+      views.remove(source);
+    }
+  }
+
+  void noteClone(LocalizedState original, LocalizedState clone) {
+    cloned.putIfAbsent(original, true);
+    cloned.putIfAbsent(clone, true);
+  }
+
+  private boolean isHeldByClone(Object view, Object owner) {
+    return cloned.keys().stream()
+        .filter(state -> state != LocalizedState.of(owner))
+        .flatMap(state -> state.views.values().stream())
+        .anyMatch(held -> graph.unwrap(held.view()) == view);
   }
 
   /** A nested stand-in that the object also reaches some other way keeps its edits. */
@@ -158,7 +184,7 @@ public final class Localization implements ViewFactory {
     for (Object nested : graph.reach(List.of(view), ownersOf(owner))) {
       // Reset an overlay rather than drop it, so that a read-only wrapper around it also follows
       // the original again.
-      if (nested == view && view instanceof Overlay overlay) {
+      if (nested == view && view instanceof Overlay overlay && !isHeldByClone(view, owner)) {
         overlay.edits().reset();
       } else if (!kept.contains(nested) && sourceOf(nested) != nested) {
         views.remove(requireNonNull(sourceOf(nested)));
@@ -243,18 +269,39 @@ public final class Localization implements ViewFactory {
       Object target = FrameworkProxies.unwrap(source, "Delegation.localize");
       return target == source ? derive(source) : begin(target, declared);
     }
+    return beginContainer(source, declared);
+  }
+
+  private Object beginContainer(Object source, Type declared) {
     Object content =
         source instanceof MapOverlayPart part ? part.map() : JdkWrappers.contentOf(source);
-    view = content == null ? null : wrap(source, content, declared);
-    if (view == null) {
-      Type inField = fieldTypes.get(source);
-      view = Overlay.over(source, inField == null ? declared : inField, this);
+    Object view = content == null ? null : wrap(source, content, declared);
+    view = view == null ? tie(source, declared) : view;
+    if (view != null) {
+      return remember(
+          source, GenericTypes.erasure(declared).isInstance(view) ? view : copy(source, declared));
     }
-    return remember(
-        source,
-        GenericTypes.erasure(declared).isInstance(view)
-            ? requireNonNull(view)
-            : copy(source, declared));
+    Type inField = fieldTypes.get(source);
+    Object overlay = Overlay.over(source, inField == null ? declared : inField, this);
+    Object own =
+        overlay != null && GenericTypes.erasure(declared).isInstance(overlay)
+            ? overlay
+            : copy(source, declared);
+    ranges.add(source, own);
+    return remember(source, own);
+  }
+
+  /** Returns the same range of the copy of a range's whole container; null if it is not tied. */
+  private @Nullable Object tie(Object range, Type declared) {
+    Object whole = ranges.tieOf(range);
+    Object inside = whole == null ? null : begin(whole, declared);
+    if (inside == null || inside instanceof Overlay) {
+      return null;
+    }
+    Object view = ShallowCopier.fields(range);
+    unfinished.add(() -> JdkRanges.moveTo(view, inside));
+    graph.addWrapper(view, inside);
+    return view;
   }
 
   /** Returns the same kind of wrapper around the stand-in of a wrapper's content. */
@@ -326,12 +373,18 @@ public final class Localization implements ViewFactory {
     LocalizedState.of(child).localization = this;
     // If one field's declared type cannot hold an overlay, the container must be copied for every
     // field that refers to it.
+    List<Object> containers = new ArrayList<>();
     for (RawField field : RawField.allOf(child.getClass())) {
       Object value = field.isPlumbing() ? null : field.get(child);
-      if ((value instanceof Collection || value instanceof Map)
-          && !isWide(field.field().getType())) {
-        fieldTypes.putIfAbsent(value, typeOf(child, field.field()));
+      if (value instanceof Collection || value instanceof Map) {
+        containers.add(value);
+        if (!isWide(field.field().getType())) {
+          fieldTypes.putIfAbsent(value, typeOf(child, field.field()));
+        }
       }
+    }
+    if (containers.size() > 1) {
+      ranges.tieAmong(containers).forEach(whole -> fieldTypes.putIfAbsent(whole, whole.getClass()));
     }
     unfinished.add(() -> localizeFinalFields(child));
     return remember(prototype, child);

@@ -20,6 +20,11 @@ final class LocalizedState implements Cloneable {
   volatile @Nullable Localization localization;
   final Map<Field, NestedView> views = new ConcurrentHashMap<>(2);
 
+  /** Where a walk up the chain ended, and the field's count of takeovers at that time. */
+  record Shortcut(Object end, long takeovers) {}
+
+  final Map<ManagedField, Shortcut> shortcuts = new ConcurrentHashMap<>(2);
+
   static LocalizedState of(Object object) {
     return (LocalizedState) StateArray.state(StateStorage.slotsOf(object), object, KEY);
   }
@@ -35,6 +40,10 @@ final class LocalizedState implements Cloneable {
     LocalizedState copy = new LocalizedState();
     copy.localization = localization;
     copy.views.putAll(views);
+    Localization shared = localization;
+    if (shared != null) {
+      shared.noteClone(this, copy);
+    }
     return copy;
   }
 }

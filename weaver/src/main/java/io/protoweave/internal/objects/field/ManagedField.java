@@ -13,6 +13,7 @@ import io.protoweave.internal.transform.read.FieldInfo;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,14 @@ final class ManagedField {
 
   private static final MethodHandle BUILDS_ITS_OWN =
       MemberHandles.own(ManagedField.class, "buildsItsOwn");
+
+  private static final MethodHandle PAST_LOCALIZED =
+      MemberHandles.own(ManagedField.class, "pastLocalized");
+  private static final MethodHandle COUNT_TAKEOVER =
+      MemberHandles.own(ManagedField.class, "countTakeover");
+
+  /** Counts how often a localized object has stopped inheriting the field. */
+  private final AtomicLong takeovers = new AtomicLong();
 
   private final RawField raw;
   private final @Nullable OwnValue attribute;
@@ -43,7 +52,7 @@ final class ManagedField {
     inherits = chain == null ? null : FieldFlag.beside(raw, SyntheticNames.INHERITS);
     ownReader = attribute == null ? raw.getter() : attribute.reader();
     MethodHandle ownWriter = attribute == null ? raw.setter() : attribute.writer();
-    writer = inherits == null ? ownWriter : inherits.after(ownWriter, false);
+    writer = inherits == null ? ownWriter : takingOver(inherits.after(ownWriter, false));
     MethodHandle through =
         chain == null
             ? ownReader
@@ -57,6 +66,37 @@ final class ManagedField {
                 MethodHandles.insertArguments(LazyValue.BUILD, 0, lazy, true)
                     .asType(through.type()),
                 through);
+  }
+
+  /** Has a localized object's first write of the field count as a takeover. */
+  private MethodHandle takingOver(MethodHandle write) {
+    MethodHandle counted = MethodHandles.filterReturnValue(write, COUNT_TAKEOVER.bindTo(this));
+    return MethodHandles.guardWithTest(
+        chain().localized.getter(),
+        MethodHandles.guardWithTest(requireNonNull(inherits).test(), counted, write),
+        write);
+  }
+
+  void countTakeover() {
+    takeovers.incrementAndGet();
+  }
+
+  /**
+   * Returns the first object up the chain that is not localized, or does not inherit the field. The
+   * answer is cached until the next takeover, so that building a long chain takes linear time.
+   */
+  Object pastLocalized(Object start) {
+    long now = takeovers.get();
+    Object at = start;
+    while (isInherited(at) && chain().isLocalized(at)) {
+      LocalizedState.Shortcut known = LocalizedState.of(at).shortcuts.get(this);
+      at =
+          known != null && known.takeovers() == now
+              ? known.end()
+              : requireNonNull(chain().prototypeOf(at));
+    }
+    LocalizedState.of(start).shortcuts.put(this, new LocalizedState.Shortcut(at, now));
+    return at;
   }
 
   /**
@@ -118,13 +158,18 @@ final class ManagedField {
   /** Returns a {@code (child, prototype)void} that makes the field read through. */
   MethodHandle inheritor() {
     FieldFlag flag = requireNonNull(inherits);
+    MethodHandle toOwner =
+        MethodHandles.filterReturnValue(
+            MethodHandles.guardWithTest(
+                chain().localized.getter(),
+                PAST_LOCALIZED.bindTo(this),
+                MethodHandles.identity(Object.class)),
+            walk(chain(), flag.test()));
     // Also copy the present value into the child's field, for reflection, which cannot read
     // through.
     MethodHandle present =
         MethodHandles.guardWithTest(
-            flag.test(),
-            MethodHandles.filterReturnValue(walk(requireNonNull(chain), flag.test()), raw.getter()),
-            raw.getter());
+            flag.test(), MethodHandles.filterReturnValue(toOwner, raw.getter()), raw.getter());
     return MethodHandles.foldArguments(
         MethodHandles.filterArguments(raw.setter(), 1, present),
         MethodHandles.insertArguments(flag.raw().setter(), 1, true));
@@ -235,6 +280,7 @@ final class ManagedField {
       raw.set(object, value);
       if (inherits != null) {
         inherits.set(object, wasInherited);
+        countTakeover();
       }
       if (attribute != null) {
         attribute.origin().set(object, origin);

@@ -24,6 +24,9 @@ public abstract class ContainerEdits {
   /** Whether the overlay has been written to. */
   boolean edited;
 
+  /** Makes the error for a write, where none is allowed. */
+  private @Nullable Supplier<RuntimeException> refusal;
+
   private final int valueArgument;
 
   /** The lowest level, which reads the root container and so knows its mutex. */
@@ -64,6 +67,16 @@ public abstract class ContainerEdits {
   public void readUnder(Object wrappersMutex) {
     if (lowest == this && mutex == null) {
       mutex = wrappersMutex;
+    }
+  }
+
+  public void refuseWrites(Supplier<RuntimeException> error) {
+    refusal = error;
+  }
+
+  final void requireWritable() {
+    if (refusal != null) {
+      throw refusal.get();
     }
   }
 

@@ -9,6 +9,8 @@ import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.RawField;
 import io.protoweave.internal.support.PerClass;
 import java.lang.invoke.MethodHandle;
+import java.lang.reflect.Method;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumMap;
@@ -58,6 +60,19 @@ final class KeyRules {
         }
       };
 
+  private static final Set<String> LOOK_UPS = Set.of("get", "containsKey", "contains");
+
+  private static final ClassValue<Boolean> HAS_OWN_LOOK_UP =
+      new PerClass<>() {
+        @Override
+        protected Boolean make(Class<?> type) {
+          return (Map.class.isAssignableFrom(type) || Set.class.isAssignableFrom(type))
+              && Stream.<Class<?>>iterate(type, at -> !Jvm.isJdk(at), Class::getSuperclass)
+                  .flatMap(at -> Stream.of(at.getDeclaredMethods()))
+                  .anyMatch(it -> LOOK_UPS.contains(it.getName()) && takesAnyKey(it));
+        }
+      };
+
   /** The container that stores the keys: for most sets, the map inside. */
   private final Object table;
 
@@ -95,6 +110,23 @@ final class KeyRules {
             || Stream.<Class<?>>iterate(map.getClass(), at -> !Jvm.isJdk(at), Class::getSuperclass)
                 .flatMap(at -> Stream.of(at.getDeclaredMethods()))
                 .anyMatch(it -> it.getName().equals("removeEldestEntry") && !it.isSynthetic()));
+  }
+
+  /**
+   * Whether a map or set looks keys up by code of its own, which may ignore case or record the
+   * access, and declares that it can be copied. Only a copy keeps such behaviour.
+   */
+  static boolean hasOwnLookUpAndClone(Object container) {
+    return container instanceof Cloneable && HAS_OWN_LOOK_UP.get(container.getClass());
+  }
+
+  /** Whether the original may compare keys in a way that {@link #newTable} does not know. */
+  boolean mayCompareOtherwise() {
+    return !sorted && HAS_OWN_LOOK_UP.get(table.getClass());
+  }
+
+  Class<?> tableClass() {
+    return table.getClass();
   }
 
   /** Whether {@link #version} changes each time that the original gains or loses a key. */
@@ -194,5 +226,11 @@ final class KeyRules {
       return Collections.newSetFromMap(new IdentityHashMap<>());
     }
     return sorted ? new TreeSet<>(comparator) : new LinkedHashSet<>();
+  }
+
+  private static boolean takesAnyKey(Method method) {
+
+    return Arrays.equals(method.getParameterTypes(), new Class<?>[] {Object.class})
+        && !method.isSynthetic();
   }
 }

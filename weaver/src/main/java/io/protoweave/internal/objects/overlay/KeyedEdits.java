@@ -38,6 +38,7 @@ final class KeyedEdits extends ContainerEdits {
 
   final KeyRules rules;
   private final Object root;
+  private final @Nullable ForeignKeyCheck keyCheck;
   private final @Nullable KeyedEdits lower;
   private final List<KeyedEdits> onlyLevel = List.of(this);
   private final Map<@Nullable Object, Edit> edits;
@@ -59,6 +60,10 @@ final class KeyedEdits extends ContainerEdits {
     lower = (KeyedEdits) levelOf(original, views);
     root = lower == null ? original : lower.root;
     rules = lower == null ? new KeyRules(original) : lower.rules;
+    keyCheck =
+        lower != null
+            ? lower.keyCheck
+            : rules.mayCompareOtherwise() ? new ForeignKeyCheck(root, rules.tableClass()) : null;
     edits = rules.newTable();
     nested = rules.newTable();
   }
@@ -80,8 +85,19 @@ final class KeyedEdits extends ContainerEdits {
     return root instanceof Map<?, ?> map ? map.containsKey(key) : ((Set<?>) root).contains(key);
   }
 
+  /**
+   * A look-up passes straight to the original until there is an edit or a view that it could miss.
+   */
+  private void checkIfEdited(@Nullable Object key) {
+    if (keyCheck != null
+        && levels().stream().anyMatch(level -> level.edited || !level.nested.isEmpty())) {
+      keyCheck.check(key);
+    }
+  }
+
   /** Unlike {@link #get}, this makes no stand-in of the value. */
   boolean has(@Nullable Object key) {
+    checkIfEdited(key);
     boolean has = rootHas(key);
     for (KeyedEdits level : levels()) {
       if (!has) {
@@ -95,6 +111,7 @@ final class KeyedEdits extends ContainerEdits {
 
   /** Returns the value of a map's key, or {@link #ABSENT}. */
   @Nullable Object get(@Nullable Object key) {
+    checkIfEdited(key);
     Map<?, ?> map = (Map<?, ?>) root;
     Object value = map.get(key);
     if (value == null && (rules.isConcurrent() || !map.containsKey(key))) {
@@ -120,6 +137,9 @@ final class KeyedEdits extends ContainerEdits {
     if (view == null) {
       view = NestedView.of(beneath, valueType, views);
       if (view != null) {
+        if (keyCheck != null) {
+          keyCheck.check(key);
+        }
         nested.put(rules.storedKey(key), view);
       }
     }
@@ -148,6 +168,10 @@ final class KeyedEdits extends ContainerEdits {
     boolean had = has(key);
     if (!had && value == ABSENT) {
       return;
+    }
+    requireWritable();
+    if (keyCheck != null) {
+      keyCheck.check(key);
     }
     if (value != ABSENT) {
       rules.check(key, value);

@@ -8,9 +8,13 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -33,13 +37,11 @@ import org.jspecify.annotations.Nullable;
  * <p>Reading by index must not read the whole original. A {@code modCount} shows most changes, but
  * not {@code set}. A {@code set} alters the overlay only at that element, which {@link #refresh}
  * checks, unless the element is a removed one or has an added one before it. Those are
- * <em>watched</em>. Callers run inside {@link #atomically}.
+ * <em>watched</em>. A read checks a bounded number of them, so beyond that number a {@code set}
+ * follows the narrower rule of {@link #pin}. Callers run inside {@link #atomically}.
  */
 final class ListEdits extends ContainerEdits {
-  /**
-   * The most watched places that one read by index checks. If there are more, reads check them
-   * round-robin.
-   */
+  /** The most watched places that one read by index checks. They are always the first ones. */
   static final int CHECKS_PER_READ = 32;
 
   private static final RawField MOD_COUNT = RawField.named(AbstractList.class, "modCount");
@@ -56,7 +58,7 @@ final class ListEdits extends ContainerEdits {
   List<ListPlace> shown = new ArrayList<>();
 
   private final List<ListPlace> watched = new ArrayList<>();
-  private int nextWatched;
+
   private boolean hasOwnOrder;
   private boolean hasNestedViews;
 
@@ -134,9 +136,8 @@ final class ListEdits extends ContainerEdits {
   }
 
   private boolean hasStaleWatchedPlace() {
-    for (int i = Math.min(watched.size(), CHECKS_PER_READ); i > 0; i--) {
-      nextWatched = nextWatched + 1 < watched.size() ? nextWatched + 1 : 0;
-      if (isStale(watched.get(nextWatched))) {
+    for (int i = Math.min(watched.size(), CHECKS_PER_READ) - 1; i >= 0; i--) {
+      if (isStale(watched.get(i))) {
         return true;
       }
     }
@@ -202,6 +203,13 @@ final class ListEdits extends ContainerEdits {
       return;
     }
     @Nullable ListPlace[] matches = ListAlignment.match(sources, now, inPlace);
+    if (inPlace && watched.size() > CHECKS_PER_READ) {
+      coverWithRemoved(matches);
+      if (watched.stream().limit(CHECKS_PER_READ).allMatch(p -> p.holds(now.get(p.index)))) {
+        pin(matches, now);
+        return;
+      }
+    }
     List<ListPlace> before = sources;
     before.forEach(place -> place.index = -1);
     sources = new ArrayList<>(matches.length);
@@ -214,6 +222,35 @@ final class ListEdits extends ContainerEdits {
     shown = hasOwnOrder ? inOwnOrder(matches) : inOriginalsOrder();
     watchAll();
     countChange(!inPlace || shown.size() != size);
+  }
+
+  /** Gives each new element that has no place one of the removed places whose element has gone. */
+  private void coverWithRemoved(@Nullable ListPlace[] matches) {
+    Set<@Nullable ListPlace> taken = new HashSet<>(Arrays.asList(matches));
+    Iterator<ListPlace> free = sources.stream().filter(place -> !taken.contains(place)).iterator();
+    Arrays.setAll(matches, i -> matches[i] != null ? matches[i] : free.next());
+  }
+
+  /**
+   * Follows calls of {@code set} that a read by index may have missed. Such a read has already
+   * answered for the size and for the unchanged elements, so those keep their indexes. The changed
+   * elements share the remaining indexes, in the original's order.
+   */
+  private void pin(@Nullable ListPlace[] matches, List<?> now) {
+    Set<ListPlace> changed = new LinkedHashSet<>();
+    for (int i = 0; i < matches.length; i++) {
+      ListPlace place = requireNonNull(matches[i]);
+      if (!place.removed && (place.index != i || !place.holds(now.get(i)))) {
+        changed.add(place);
+      }
+      sources.set(i, link(place, i, now.get(i)));
+    }
+    if (!hasOwnOrder) {
+      Iterator<ListPlace> inOrder = changed.iterator();
+      shown.replaceAll(place -> changed.contains(place) ? inOrder.next() : place);
+    }
+    watchAll();
+    countChange(false);
   }
 
   private ListPlace link(ListPlace place, int index, @Nullable Object element) {
@@ -325,12 +362,14 @@ final class ListEdits extends ContainerEdits {
   }
 
   void write(ListPlace place, @Nullable Object element) {
+    requireWritable();
     place.write(element);
     edited = true;
     countChange(false);
   }
 
   List<ListPlace> insert(int index, List<?> elements) {
+    requireWritable();
     List<ListPlace> added = new ArrayList<>(elements.size());
     for (Object element : elements) {
       ListPlace place = new ListPlace();
@@ -359,6 +398,7 @@ final class ListEdits extends ContainerEdits {
   }
 
   private void markRemoved(ListPlace place) {
+    requireWritable();
     place.removed = true;
     place.value = null;
     watch(place);
@@ -367,12 +407,13 @@ final class ListEdits extends ContainerEdits {
   }
 
   void reorder(List<ListPlace> places) {
-    shown = places;
     keepOrder();
+    shown = places;
   }
 
   /** From now on, the overlay keeps its order when the original's changes. */
   void keepOrder() {
+    requireWritable();
     hasOwnOrder = true;
     edited = true;
     countChange(false);

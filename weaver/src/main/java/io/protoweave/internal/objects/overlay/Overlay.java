@@ -17,6 +17,9 @@ public interface Overlay {
    */
   static @Nullable Overlay over(Object original, Type declared, ViewFactory views) {
     Class<?> type = GenericTypes.erasure(declared);
+    if (KeyRules.hasOwnLookUpAndClone(original)) {
+      return null;
+    }
     Overlay overlay = null;
     if (original instanceof Map<?, ?> map && !KeyRules.isCache(map)) {
       overlay = new MapOverlay(new KeyedEdits(map, views));

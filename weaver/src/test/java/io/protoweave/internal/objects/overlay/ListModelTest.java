@@ -14,6 +14,7 @@ import java.util.Random;
 import java.util.Vector;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Tests list overlays under random reads and writes of both the overlay and its original. */
@@ -167,6 +168,39 @@ class ListModelTest {
         }
       }
     }
+  }
+
+  @Test
+  void readsAgreeInAListWithMorePlacesThanAReadChecks() {
+    for (int seed = 0; seed < SEEDS; seed++) {
+      Random random = new Random(seed);
+      List<Integer> original = KINDS.get(seed % KINDS.size()).get();
+      IntStream.range(0, 240).forEach(original::add);
+      List<Integer> first = localize(original, 1);
+      first.removeIf(element -> element % 4 == 1);
+      List<Integer> second = localize(first, 1);
+      second.removeIf(element -> element % 4 == 2);
+      for (int step = 0; step < 40; step++) {
+        edit(List.of(original, original, original, first, second).get(random.nextInt(5)), random);
+        readEveryWay(
+            random.nextBoolean() ? first : second, random, "seed " + seed + ", step " + step);
+      }
+    }
+  }
+
+  @Test
+  void manyRemovalsStayWithTheirElementsAndCoverWhatIsSetInTheirPlaces() {
+    List<Integer> original = new ArrayList<>(IntStream.range(0, 100).boxed().toList());
+    List<Integer> view = localize(original, 1);
+    view.removeIf(element -> element < 96);
+
+    original.set(90, -1);
+    original.set(97, -2);
+    assertEquals(List.of(96, -2, 98, 99), readEveryWay(view, new Random(0), "set"));
+    Collections.swap(original, 80, 96);
+    assertEquals(List.of(96, -2, 98, 99), readEveryWay(view, new Random(0), "swap"));
+    Collections.reverse(original);
+    assertEquals(List.of(99, 98, -2, 96), readEveryWay(view, new Random(0), "reverse"));
   }
 
   private static void edit(List<Integer> list, Random random) {

@@ -3,6 +3,7 @@ package io.protoweave.internal.objects.overlay;
 import io.protoweave.internal.objects.copy.JdkWrappers;
 import io.protoweave.internal.runtime.jvm.AgentPowers;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.LiveWeaver;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.reflect.Field;
 import java.lang.reflect.Proxy;
@@ -21,7 +22,7 @@ final class PlainViews implements ViewFactory {
             AgentPowers.class.getClassLoader(),
             new Class<?>[] {AgentPowers.class},
             (p, m, a) -> trusted);
-    Jvm.install((AgentPowers) host, null);
+    Jvm.install((AgentPowers) host, new LiveWeaver(Jvm.pools(), name -> false, null), null);
   }
 
   private final Object lock;
