@@ -8,7 +8,7 @@ import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Setup;
 
-/** One call site that meets twelve subclasses, each with a layer on a method that they inherit. */
+/** One call site that sees twelve subclasses, each with a layer on a method that they inherit. */
 public class Megamorphic extends Calls {
   static class Shop implements Proto, Layers.Priced {
     int unit = 7;

@@ -7,7 +7,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 
-/** Reads the files that lie beside these classes. */
+/** Reads the resource files next to these classes. */
 final class Resources {
   private Resources() {}
 

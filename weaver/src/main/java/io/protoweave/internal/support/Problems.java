@@ -26,7 +26,7 @@ public final class Problems {
     return List.copyOf(found);
   }
 
-  /** Returns them as lines for the log, where they do not refuse anything. */
+  /** Returns the problems as warnings for the log. */
   public List<String> asWarnings() {
     List<String> warnings = new ArrayList<>();
     for (String problem : found) {

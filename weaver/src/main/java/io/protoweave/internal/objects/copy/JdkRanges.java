@@ -10,8 +10,8 @@ import java.util.concurrent.ConcurrentSkipListSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Looks inside the JDK's views of a part of a container: a {@code subList}, and the sub, head, tail
- * and descending views of a sorted map or set.
+ * Looks inside the JDK's <em>ranges</em>, which are containers backed by part of another: a {@code
+ * subList}, or a sub, head, tail or descending form of a sorted map or set.
  */
 public final class JdkRanges {
   /** For each class of range, the field that holds the whole container. */
@@ -43,7 +43,7 @@ public final class JdkRanges {
     return field == null ? null : JdkWrappers.field(range, field);
   }
 
-  /** Turns a shell of a range into the same range of a copy of its whole container. */
+  /** Repoints a shallow copy of a range at a copy of its whole container, keeping its bounds. */
   public static void moveTo(Object shell, Object wholeCopy) {
     Object whole = wholeOf(shell);
     for (RawField field : RawField.allOf(shell.getClass())) {
@@ -60,7 +60,7 @@ public final class JdkRanges {
       } else if (!name.equals("lo")
           && !name.equals("hi")
           && (value instanceof Collection || value instanceof Map)) {
-        // These are cached views of the original range, or the range that it was taken from.
+        // Clear the original range's cached key set and the like, and its link to a parent range.
         field.set(shell, null);
       } else if (name.equals("modCount") && wholeCopy instanceof Vector) {
         // A Vector's copy is rebuilt, and so counts its changes from zero.

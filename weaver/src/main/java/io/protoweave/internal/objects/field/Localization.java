@@ -49,7 +49,7 @@ public final class Localization implements ViewFactory {
   /** For a container that a field holds, that field's type. */
   private final WeakIdentityMap<Object, Type> fieldTypes = new WeakIdentityMap<>();
 
-  /** The states of the objects that have been cloned, and of their clones. They share views. */
+  /** The states of the objects that have been cloned, and of their clones. They share stand-ins. */
   private final WeakIdentityMap<LocalizedState, Boolean> cloned = new WeakIdentityMap<>();
 
   private final ViewGraph graph = new ViewGraph();
@@ -158,7 +158,9 @@ public final class Localization implements ViewFactory {
     }
   }
 
-  /** The next read makes the wrappers anew, since the view inside them may be replaced. */
+  /**
+   * Drops a wrapper, so that the next read creates it anew. The stand-in inside it may be replaced.
+   */
   private void forgetWrappers(Object view) {
     Object source = sourceOf(view);
     if (graph.unwrap(view) != view && source != null) {
@@ -291,7 +293,10 @@ public final class Localization implements ViewFactory {
     return remember(source, own);
   }
 
-  /** Returns the same range of the copy of a range's whole container; null if it is not tied. */
+  /**
+   * Returns the stand-in for a tied range: the same range of the whole container's copy. Returns
+   * null if the range is not tied; see {@link RangeViews}.
+   */
   private @Nullable Object tie(Object range, Type declared) {
     Object whole = ranges.tieOf(range);
     Object inside = whole == null ? null : begin(whole, declared);

@@ -20,7 +20,10 @@ final class LocalizedState implements Cloneable {
   volatile @Nullable Localization localization;
   final Map<Field, NestedView> views = new ConcurrentHashMap<>(2);
 
-  /** Where a walk up the chain ended, and the field's count of takeovers at that time. */
+  /**
+   * A cached result of {@link ManagedField#pastLocalized}. It is valid while the field's takeover
+   * count is unchanged.
+   */
   record Shortcut(Object end, long takeovers) {}
 
   final Map<ManagedField, Shortcut> shortcuts = new ConcurrentHashMap<>(2);

@@ -57,7 +57,7 @@ public final class ObjectCopier {
     Object copy = flat(original);
     StateStorage.cloned(copy);
     if (LocalizedState.ifAny(original) != null) {
-      // Unlike a clone or a shallow copy, a deep copy shares no view with its original.
+      // Unlike a clone or a shallow copy, a deep copy shares no stand-in with its original.
       LocalizedState.of(copy).views.clear();
     }
     StateStorage.pairState(

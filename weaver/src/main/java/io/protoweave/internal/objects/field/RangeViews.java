@@ -12,25 +12,31 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a range, such as a {@code subList}, in step with its whole container in one {@link
+ * Keeps a range, such as a {@code subList}, consistent with its whole container within one {@link
  * Localization}. An overlay of the range reads the original, and so would miss the edits in an
  * overlay of the whole.
  *
- * <p>Where one object holds both, the whole is copied and the range is <em>tied</em> to that copy.
- * Any other pair shows only when the second of them is reached. Their overlays then agree for as
- * long as neither is written to, so writes are refused. Callers hold the localization's lock.
+ * <p>If one object holds both, the whole is copied and the range is <em>tied</em> to that copy. Any
+ * other pair is discovered only when the second of the two is first read. Their overlays agree only
+ * as long as neither is written to, so writes are refused. Callers hold the localization's lock.
  */
 final class RangeViews {
   /** For each range that is to be tied, its whole container. */
   private final WeakIdentityMap<Object, WeakReference<Object>> ties = new WeakIdentityMap<>();
 
-  /** By the storage of a whole container: its stand-in, and those of its untied ranges. */
+  /**
+   * Keyed by a whole container's storage: its stand-in here, and those of its untied ranges in the
+   * next field.
+   */
   private final WeakIdentityMap<Object, WeakReference<Object>> wholeViews = new WeakIdentityMap<>();
 
   private final WeakIdentityMap<Object, WeakIdentityMap<Object, Boolean>> rangeViews =
       new WeakIdentityMap<>();
 
-  /** Finds the pairs among an object's containers. Returns the wholes, which must be copied. */
+  /**
+   * Finds the ranges among an object's containers whose whole container is there too. Returns those
+   * whole containers, which must be copied.
+   */
   List<Object> tieAmong(List<Object> containers) {
     List<Object> bare = containers.stream().map(RangeViews::unwrap).toList();
     List<Object> wholes = new ArrayList<>();

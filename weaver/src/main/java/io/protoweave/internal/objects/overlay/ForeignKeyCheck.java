@@ -9,10 +9,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Refuses a key that another library's map or set does not compare by {@code equals}. An overlay
  * keeps its edits by {@code equals}, so its look-ups, size and iteration would disagree on that
- * key. Nothing declares how such a container compares, so its answers are checked against its keys.
+ * key. Such a container does not declare how it compares keys, so the result of its look-up is
+ * checked against a {@code HashSet} of its keys.
  */
 final class ForeignKeyCheck {
-  /** Another thread's write makes the answers differ for a moment, but not each time. */
+  /** The number of retries. A concurrent write can cause a mismatch briefly, but not every time. */
   private static final int ATTEMPTS = 64;
 
   private final Object root;

@@ -86,7 +86,8 @@ final class KeyedEdits extends ContainerEdits {
   }
 
   /**
-   * A look-up passes straight to the original until there is an edit or a view that it could miss.
+   * A look-up passes straight to the original until there is an edit or a stand-in that it could
+   * miss.
    */
   private void checkIfEdited(@Nullable Object key) {
     if (keyCheck != null

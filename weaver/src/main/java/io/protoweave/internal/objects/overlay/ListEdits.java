@@ -224,7 +224,7 @@ final class ListEdits extends ContainerEdits {
     countChange(!inPlace || shown.size() != size);
   }
 
-  /** Gives each new element that has no place one of the removed places whose element has gone. */
+  /** Matches each new element that has no place with a removed place whose element is gone. */
   private void coverWithRemoved(@Nullable ListPlace[] matches) {
     Set<@Nullable ListPlace> taken = new HashSet<>(Arrays.asList(matches));
     Iterator<ListPlace> free = sources.stream().filter(place -> !taken.contains(place)).iterator();
@@ -232,9 +232,9 @@ final class ListEdits extends ContainerEdits {
   }
 
   /**
-   * Follows calls of {@code set} that a read by index may have missed. Such a read has already
-   * answered for the size and for the unchanged elements, so those keep their indexes. The changed
-   * elements share the remaining indexes, in the original's order.
+   * Accounts for calls of {@code set} on the original that a read by index may have missed. That
+   * read has already reported the size and the unchanged elements, so those keep their indexes. The
+   * changed elements share the remaining indexes, in the original's order.
    */
   private void pin(@Nullable ListPlace[] matches, List<?> now) {
     Set<ListPlace> changed = new LinkedHashSet<>();

@@ -17,7 +17,10 @@ final class LayerPlacementRules {
 
   private LayerPlacementRules() {}
 
-  /** Whether a call of the method would pass through a layer that lies above the class's own. */
+  /**
+   * Whether calls of the method would pass through a layer above the class's own method. Reports a
+   * problem if not.
+   */
   static boolean canTakeLayerAbove(
       MethodTable target, MethodSlot slot, String place, Problems problems) {
     MethodInfo own = slot.declaredBy(target.owner().name());

@@ -131,8 +131,9 @@ final class WeavingPass {
   }
 
   /**
-   * Where the field's name is taken, or an interface would pass the field on to its classes, {@link
-   * JdkCallbacks} must translate the version instead.
+   * Preserves the default {@code serialVersionUID}, normally by adding the field. If its name is
+   * taken, or an interface would pass the field on to its classes, {@link JdkCallbacks} supplies
+   * the version instead.
    */
   private void keepSerialVersion(ClassNode node) {
     ClassInfo info = pool.get(node.name);
