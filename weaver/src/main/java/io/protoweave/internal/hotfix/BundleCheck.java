@@ -147,7 +147,7 @@ public record BundleCheck(
   private void plan(PatchBundle bundle, ClassPool pool, Problems problems) {
     Map<String, List<MethodSlot>> additions = new HashMap<>();
     Set<String> changed = new LinkedHashSet<>();
-    Problems doubts = new Problems();
+    Problems findings = new Problems();
     for (Map.Entry<String, String> part : bundle.targets().entrySet()) {
       ClassPlan target = ClassPlan.of(pool, part.getValue());
       for (MixinInclusion inclusion : MixinInclusion.ofMixin(pool, part.getKey(), problems)) {
@@ -161,7 +161,7 @@ public record BundleCheck(
             .computeIfAbsent(part.getValue(), any -> new ArrayList<>())
             .addAll(layer.additions());
         MistakeChecks.ofLayer(layer, table, problems);
-        MistakeChecks.ofPatch(layer, table, doubts);
+        MistakeChecks.ofPatch(layer, table, findings);
         for (MethodSlot slot : layer.touched()) {
           changed.add(Types.spell(part.getValue()) + "." + slot.spell());
           checkHook(target, slot, problems);
@@ -181,7 +181,7 @@ public record BundleCheck(
           "A mixin's method overrides the target's only if it is public.");
     }
     methods.addAll(changed);
-    warnings.addAll(doubts.all());
+    warnings.addAll(findings.all());
   }
 
   /** Records which class would hold the slot's hook, and checks that the class can take one. */

@@ -129,7 +129,7 @@ final class NamedPatch {
             covers(part.target())
                 || siblings.stream().anyMatch(other -> other.targets().contains(part.target())));
     List<Class<?>> targets = parts.stream().<Class<?>>map(ClassPatch.Part::target).toList();
-    List<Class<?>> mixins = parts.stream().<Class<?>>map(part -> part.ingredient().code()).toList();
+    List<Class<?>> mixins = parts.stream().<Class<?>>map(part -> part.source().code()).toList();
     return new Prepared(
         ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced),
         targets,

@@ -54,10 +54,10 @@ public final class HookInstallation {
   /** Adds all that a layer needs. */
   public void add(LayerType layer, Problems problems) {
     layers.add(layer);
-    Problems doubts = new Problems();
-    MistakeChecks.ofLayer(layer.plan(), layer.stacks().plan().table(), doubts);
-    MistakeChecks.ofPatch(layer.plan(), layer.stacks().plan().table(), doubts);
-    WarningPrinter.print(layer.plan().pool(), doubts.asWarnings());
+    Problems mistakes = new Problems();
+    MistakeChecks.ofLayer(layer.plan(), layer.stacks().plan().table(), mistakes);
+    MistakeChecks.ofPatch(layer.plan(), layer.stacks().plan().table(), mistakes);
+    WarningPrinter.print(layer.plan().pool(), mistakes.asWarnings());
     for (MethodSlot slot : layer.plan().touched()) {
       add(layer, slot, problems);
     }

@@ -31,7 +31,7 @@ public final class ClassPatch implements Runnable {
   private HookInstallation installation = new HookInstallation();
 
   /** A mixin or interceptor, and the class to apply it to. */
-  public record Part(Class<?> target, LayerSource ingredient) {}
+  public record Part(Class<?> target, LayerSource source) {}
 
   private ClassPatch(String origin, long firstRank) {
     this.origin = origin;
@@ -77,9 +77,9 @@ public final class ClassPatch implements Runnable {
     for (Part part : parts) {
       ClassStacks host = ClassStacks.of(part.target());
       for (LayerSource.Planned planned :
-          part.ingredient()
+          part.source()
               .plan(patch.tableOf(host, replaced), LayerPlanner.Placement.CLASS, problems)) {
-        patch.add(host, planned, part.ingredient().interceptor(), problems);
+        patch.add(host, planned, part.source().interceptor(), problems);
       }
     }
     problems.throwIfAny();

@@ -17,7 +17,7 @@ enum CacheKey {
   SHAPE,
   LAYER;
 
-  LinkDependency anchorOf(Object first) {
+  LinkDependency dependencyOf(Object first) {
     if (this == CLASS) {
       return ClassStacks.of(first.getClass());
     }

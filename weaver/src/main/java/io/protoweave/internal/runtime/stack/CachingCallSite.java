@@ -122,7 +122,7 @@ public final class CachingCallSite extends MutableCallSite {
    */
   MethodHandle resolve(Object first) {
     try {
-      LinkDependency dependency = key.anchorOf(first);
+      LinkDependency dependency = key.dependencyOf(first);
       MethodHandle target = targets.get(dependency);
       target = target != null ? target : dependency.linked(this);
       return target != null

@@ -38,12 +38,12 @@ public final class MistakeChecks {
   private MistakeChecks() {}
 
   /** Checks one layer. {@code target} is the method table of the class that it is applied to. */
-  public static void ofLayer(LayerPlan layer, MethodTable target, Problems doubts) {
+  public static void ofLayer(LayerPlan layer, MethodTable target, Problems mistakes) {
     MixinInfo mixin = layer.mixin();
     if (mixin != null) {
-      unusedHelpers(mixin, target, doubts);
-      unwrittenFields(mixin, target, doubts);
-      pastedSuperCalls(mixin, doubts);
+      unusedHelpers(mixin, target, mistakes);
+      unwrittenFields(mixin, target, mistakes);
+      pastedSuperCalls(mixin, mistakes);
     }
   }
 
@@ -84,7 +84,7 @@ public final class MistakeChecks {
    * In a body that is pasted from the target, {@code super.m(..)} meant the target's superclass.
    * javac rejects it in a mixin, except for the methods of {@code Object}.
    */
-  private static void pastedSuperCalls(MixinInfo mixin, Problems doubts) {
+  private static void pastedSuperCalls(MixinInfo mixin, Problems mistakes) {
     TypeHierarchy hierarchy = new TypeHierarchy(mixin.pool());
     for (ClassInfo type : hierarchy.classChain(mixin.name())) {
       String superName = type.superName();
@@ -95,7 +95,7 @@ public final class MistakeChecks {
         if (type.superCalls().contains(name)
             && called != null
             && called.owner().equals(Types.OBJECT_NAME)) {
-          doubts.add(
+          mistakes.add(
               "super."
                   + called.spell()
                   + " runs Object's method on the mixin, not the method of the target's superclass.",
@@ -113,7 +113,7 @@ public final class MistakeChecks {
    * Finds {@code @After} advice that seems to have forgotten {@code @Result}. Its author may really
    * mean the first argument, so this is never an error.
    */
-  private static void ofAdvice(LayerPlan layer, Problems doubts) {
+  private static void ofAdvice(LayerPlan layer, Problems mistakes) {
     for (Advice advice : layer.advice()) {
       MethodInfo method = advice.method();
       boolean mayTakeResult =
@@ -126,7 +126,7 @@ public final class MistakeChecks {
           && !advice.takesResult()
           && advice.leading() > 0
           && method.parameters().get(0).equals(method.returnType())) {
-        doubts.add(
+        mistakes.add(
             "@After advice replaces the result, but its first parameter is an argument, not that result.",
             method.place(),
             "Mark the parameter @Result. If you mean the argument, take a @Result before it.");
@@ -134,16 +134,16 @@ public final class MistakeChecks {
     }
   }
 
-  public static void ofClass(ClassPlan plan, Problems doubts) {
+  public static void ofClass(ClassPlan plan, Problems mistakes) {
     for (LayerPlan layer : plan.allLayers()) {
-      ofLayer(layer, plan.table(), doubts);
-      ofAdvice(layer, doubts);
-      ofKotlinTargets(layer, doubts);
-      coveredMethods(plan, layer, doubts);
+      ofLayer(layer, plan.table(), mistakes);
+      ofAdvice(layer, mistakes);
+      ofKotlinTargets(layer, mistakes);
+      coveredMethods(plan, layer, mistakes);
     }
     for (MethodInfo method : plan.info().methods()) {
       if (method.is(ACC_NATIVE) && !method.is(ACC_STATIC)) {
-        bodilessAccessor(plan.info(), method, doubts);
+        bodilessAccessor(plan.info(), method, mistakes);
       }
     }
   }
@@ -152,7 +152,7 @@ public final class MistakeChecks {
    * Finds a method that has a target method's signature but is not public, and so overrides
    * nothing.
    */
-  private static void unusedHelpers(MixinInfo mixin, MethodTable target, Problems doubts) {
+  private static void unusedHelpers(MixinInfo mixin, MethodTable target, Problems mistakes) {
     for (MethodInfo method : mixin.info().methods()) {
       boolean isUnused =
           method.isWritten()
@@ -161,7 +161,7 @@ public final class MistakeChecks {
               && !method.has(ApiNames.SHADOW)
               && !mixin.used().contains(method.key());
       if (isUnused && ShadowRules.method(target, method) != null) {
-        doubts.add(
+        mistakes.add(
             method.spell()
                 + " has the signature of a method of the target, but nothing would call it.",
             method.place(),
@@ -170,11 +170,11 @@ public final class MistakeChecks {
     }
   }
 
-  private static void unwrittenFields(MixinInfo mixin, MethodTable target, Problems doubts) {
+  private static void unwrittenFields(MixinInfo mixin, MethodTable target, Problems mistakes) {
     for (FieldInfo field : mixin.stateFields()) {
       if (!mixin.used().contains(field.name())
           && ShadowRules.field(mixin, target, field.name()) != null) {
-        doubts.add(
+        mistakes.add(
             "The field "
                 + field.name()
                 + " is the mixin's own and is never set, though the target has one of that name.",
@@ -188,7 +188,7 @@ public final class MistakeChecks {
    * Finds a load-time mixin method that seems meant to wrap the class's own method, but is beneath
    * it and never runs.
    */
-  private static void coveredMethods(ClassPlan plan, LayerPlan layer, Problems doubts) {
+  private static void coveredMethods(ClassPlan plan, LayerPlan layer, Problems mistakes) {
     MixinInfo mixin = layer.mixin();
     for (SuperCall call : mixin == null ? List.<SuperCall>of() : mixin.superCalls()) {
       MethodSlot slot = plan.table().find(call.name(), call.arguments(), false);
@@ -199,7 +199,7 @@ public final class MistakeChecks {
           && slot.declarations().size() == 2
           && slot.declarationWith(ApiNames.FOLD) == null
           && !callsSuper(plan)) {
-        doubts.add(
+        mistakes.add(
             "The mixin's "
                 + method.spell()
                 + " never runs, because "
@@ -216,7 +216,7 @@ public final class MistakeChecks {
     return bytes == null || ConstantPool.apiNames(new ClassReader(bytes)).contains(ApiNames.SUPER);
   }
 
-  private static void bodilessAccessor(ClassInfo type, MethodInfo method, Problems doubts) {
+  private static void bodilessAccessor(ClassInfo type, MethodInfo method, Problems mistakes) {
     Map<String, FieldInfo> accessors = new HashMap<>();
     for (FieldInfo field : type.fields()) {
       for (String prefix : PREFIXES) {
@@ -229,7 +229,7 @@ public final class MistakeChecks {
     FieldInfo field = accessors.get(nearest);
     if (field != null
         && (method.name().equals(nearest) || field.annotations().has(ApiNames.ATTRIBUTE))) {
-      doubts.add(
+      mistakes.add(
           "The native method " + method.spell() + " is no attribute's accessor, so it has no body.",
           method.place(),
           field.annotations().has(ApiNames.ATTRIBUTE)
