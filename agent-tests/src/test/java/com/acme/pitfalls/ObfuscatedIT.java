@@ -149,4 +149,38 @@ class ObfuscatedIT {
         }"""))
         .isEqualTo("2xx");
   }
+
+  @Test
+  void eachFieldReadsThroughToThePrototypeByItself() throws Exception {
+    assertThat(
+            runObfuscated(
+                """
+        static class Settings implements Delegating { private int yy1 = 1; private String yy2 = "a"; private long yy3; }
+        public Object call() {
+          Settings parent = new Settings();
+          Settings child = Prototypes.derive(parent);
+          child.yy2 = "own";
+          parent.yy1 = 2; parent.yy2 = "b"; parent.yy3 = 3;
+          Settings copy = Instances.deepCopy(child);
+          parent.yy1 = 4;
+          String refusal = "";
+          try { Delegation.drop(child, "yy1"); } catch (WeaveException e) { refusal = e.getMessage(); }
+          return child.yy1 + child.yy2 + child.yy3 + " " + copy.yy1 + copy.yy2 + copy.yy3 + " " + refusal.contains("several fields");
+        }"""))
+        .isEqualTo("4own3 2own3 true");
+  }
+
+  @Test
+  void aFieldWithTheNameOfAnAttributeStaysPlain() throws Exception {
+    assertThat(
+            runObfuscated(
+                """
+        static class Box implements Proto { private String yy1 = "a"; @Attribute private int yy2 = 1; }
+        public Object call() {
+          Box box = new Box();
+          box.yy1 = "b";
+          try (Patch patch = Attributes.setDefault(Box.class, "yy2", 7)) { return box.yy1 + box.yy2; }
+        }"""))
+        .isEqualTo("b7");
+  }
 }

@@ -23,9 +23,6 @@ public final class SyntheticNames {
   public static final String PROTOTYPE_FIELD = PREFIX + "prototype";
   public static final String LOCALIZED_FIELD = PREFIX + "localized";
 
-  /** The prefix of the flag that says whether a field reads through to the prototype. */
-  public static final String INHERITS = PREFIX + "inherits$";
-
   /**
    * The prefix of the flag that says whether an attribute has been set. It is part of the
    * serialised form.
@@ -59,5 +56,16 @@ public final class SyntheticNames {
   private static String appended(String descriptor, String parameters) {
     int end = descriptor.lastIndexOf(')');
     return descriptor.substring(0, end) + parameters + descriptor.substring(end);
+  }
+
+  /**
+   * Returns the prefix of the flag that says whether a field reads through to the prototype. The
+   * field's type is part of it, since an obfuscator may give several fields one name.
+   */
+  public static String inheritsPrefix(String descriptor) {
+    return PREFIX
+        + "inherits$"
+        + descriptor.replace('/', '$').replace(';', '$').replace('[', '$')
+        + "$";
   }
 }

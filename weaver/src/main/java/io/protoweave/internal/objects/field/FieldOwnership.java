@@ -65,7 +65,18 @@ public final class FieldOwnership {
     Map<String, RawField> byName = new LinkedHashMap<>();
     for (RawField field : RawField.allOf(object.getClass())) {
       if (!field.isPlumbing()) {
-        byName.put(field.field().getName(), field);
+        RawField hidden = byName.put(field.field().getName(), field);
+        if (hidden != null
+            && field.field().getName().equals(name)
+            && hidden.field().getDeclaringClass() == field.field().getDeclaringClass()) {
+          throw Problems.error(
+              field.field().getDeclaringClass().getName()
+                  + " has several fields named \""
+                  + name
+                  + "\".",
+              operation,
+              "Have the obfuscator keep the names of this class's fields.");
+        }
       }
     }
     RawField named = byName.get(name);

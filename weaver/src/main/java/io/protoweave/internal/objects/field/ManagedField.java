@@ -44,12 +44,15 @@ final class ManagedField {
 
   ManagedField(Class<?> declarer, FieldInfo info, @Nullable PrototypeChain chain) {
     this.chain = chain;
-    raw = RawField.named(declarer, info.name());
+    raw = RawField.described(declarer, info);
     attribute =
         info.annotations().has(ApiNames.ATTRIBUTE)
             ? new OwnValue(raw, new AttributeInfo(info))
             : null;
-    inherits = chain == null ? null : FieldFlag.beside(raw, SyntheticNames.INHERITS);
+    inherits =
+        chain == null
+            ? null
+            : FieldFlag.beside(raw, SyntheticNames.inheritsPrefix(info.descriptor()));
     ownReader = attribute == null ? raw.getter() : attribute.reader();
     MethodHandle ownWriter = attribute == null ? raw.setter() : attribute.writer();
     writer = inherits == null ? ownWriter : takingOver(inherits.after(ownWriter, false));

@@ -76,8 +76,7 @@ public final class ManagedLayout {
   /** Returns a handle that reads or writes any field as its class's own code would. */
   public static MethodHandle access(Class<?> declarer, FieldInfo field, boolean write) {
     for (ManagedField managed : of(declarer).fields) {
-      if (managed.raw().field().getDeclaringClass() == declarer
-          && managed.name().equals(field.name())) {
+      if (managed.raw().field().getDeclaringClass() == declarer && managed.raw().fits(field)) {
         return write ? managed.writer() : managed.reader();
       }
     }

@@ -20,6 +20,7 @@ import io.protoweave.internal.transform.plan.CombineRule;
 import io.protoweave.internal.transform.plan.ManagedFields;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.TypeHierarchy;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -50,7 +51,7 @@ public final class ObjectModelExtension implements RuntimeExtension {
 
   private MethodHandle managedField(Class<?> caller, SiteSpec spec) {
     Class<?> owner = MemberHandles.load(spec.member().owner(), caller.getClassLoader());
-    FieldInfo field = Jvm.pools().of(owner).get(spec.member().owner()).field(spec.member().name());
+    FieldInfo field = new TypeHierarchy(Jvm.pools().of(owner)).field(spec.member());
     return fieldAccess(owner, requireNonNull(field), spec.opcode() == PUTFIELD);
   }
 

@@ -125,7 +125,7 @@ public final class FieldEmitter {
       known.put(use.owner, ManagedFields.of(pool, use.owner));
     }
     for (FieldInfo field : requireNonNull(known.get(use.owner))) {
-      if (field.name().equals(use.name)) {
+      if (field.name().equals(use.name) && field.descriptor().equals(use.desc)) {
         return true;
       }
     }
@@ -149,7 +149,10 @@ public final class FieldEmitter {
     for (FieldInfo field : ManagedFields.of(pool, node.name)) {
       if (delegating) {
         Bytecode.addField(
-            node, ACC_TRANSIENT, SyntheticNames.INHERITS + field.name(), Type.BOOLEAN_TYPE);
+            node,
+            ACC_TRANSIENT,
+            SyntheticNames.inheritsPrefix(field.descriptor()) + field.name(),
+            Type.BOOLEAN_TYPE);
       }
       if (field.annotations().has(ApiNames.ATTRIBUTE)) {
         Bytecode.addField(

@@ -107,7 +107,7 @@ class FieldEmitterTest {
   void aDelegatingClassTracksEachFieldAndIsFlattenedWhenSerialised() {
     EmittedClass woven = weave(Theme.class);
     assertThat(woven.fields())
-        .contains(SyntheticNames.PROTOTYPE_FIELD, SyntheticNames.INHERITS + "size");
+        .contains(SyntheticNames.PROTOTYPE_FIELD, SyntheticNames.inheritsPrefix("D") + "size");
     assertThat(sites(woven.method("grow"))).containsExactly("MANAGED", "MANAGED");
     assertThat(sites(woven.method("writeReplace"))).containsExactly("FLATTEN");
   }
