@@ -31,7 +31,10 @@ final class ManagedField {
   private static final MethodHandle COUNT_TAKEOVER =
       MemberHandles.own(ManagedField.class, "countTakeover");
 
-  /** Counts how often a localized object has stopped inheriting the field. */
+  /**
+   * Counts takeovers, which invalidate cached walks up the chain. A takeover is a localized object
+   * ceasing to inherit the field.
+   */
   private final AtomicLong takeovers = new AtomicLong();
 
   private final RawField raw;
@@ -71,7 +74,7 @@ final class ManagedField {
                 through);
   }
 
-  /** Has a localized object's first write of the field count as a takeover. */
+  /** Wraps a writer so that a localized object's first write of the field counts as a takeover. */
   private MethodHandle takingOver(MethodHandle write) {
     MethodHandle counted = MethodHandles.filterReturnValue(write, COUNT_TAKEOVER.bindTo(this));
     return MethodHandles.guardWithTest(

@@ -50,8 +50,8 @@ public final class ManagedLayout {
     }
     if (!type.isInterface() && Jvm.describe(type).hasGainedMembers()) {
       ClassPool pool = Jvm.pools().of(type);
-      // The first Delegating class of a line holds the prototype. If that class loaded before the
-      // agent, the line has no chain.
+      // The topmost Delegating class of a hierarchy holds the prototype field. If that class loaded
+      // before the agent, it lacks the field, and so do its subclasses.
       if (ManagedFields.isDelegating(pool, Types.nameOf(type))
           && !ManagedFields.isDelegating(pool, Types.nameOf(type.getSuperclass()))) {
         chain = new PrototypeChain(type);
