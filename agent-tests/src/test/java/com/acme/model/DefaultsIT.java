@@ -3,6 +3,7 @@ package com.acme.model;
 import static com.acme.support.Refusals.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.acme.support.Javac;
 import com.acme.support.Serial;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.gson.Gson;
@@ -16,6 +17,8 @@ import io.protoweave.Patch;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import java.io.Serializable;
+import java.net.URLClassLoader;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +28,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class DefaultsIT {
   static class Widget implements Proto, Serializable {
@@ -334,5 +338,14 @@ class DefaultsIT {
     assertThat(read.locked).isFalse();
     assertThat(new Gson().toJson(new Button())).contains("\"width\":80");
     assertThat(((Widget) new Gson().fromJson("{width: 0}", Button.class)).width).isZero();
+  }
+
+  @Test
+  void anInitialiserOnTheFirstLineOfItsClassIsADefault(@TempDir Path folder) throws Exception {
+    String source =
+        "public class Compact implements io.protoweave.Proto { @io.protoweave.Attribute private int size = 4;\n void other() {} }";
+    try (URLClassLoader loader = Javac.loader(Javac.compile(folder.resolve("classes"), source))) {
+      assertThat(Attributes.<Object>defaultOf(loader.loadClass("Compact"), "size")).isEqualTo(4);
+    }
   }
 }

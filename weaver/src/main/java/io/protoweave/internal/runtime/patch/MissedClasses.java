@@ -42,7 +42,7 @@ public final class MissedClasses implements Consumer<Class<?>> {
   private static final long MOST_BLOCKED_MILLIS = 100;
 
   /** The adoptions of classes that loaded inside this thread's transformer. */
-  private final ThreadLocal<@Nullable List<Thread>> adoptions = new ThreadLocal<>();
+  private static final ThreadLocal<@Nullable List<Thread>> ADOPTIONS = new ThreadLocal<>();
 
   private volatile boolean hasSerialisationCallback;
 
@@ -83,7 +83,7 @@ public final class MissedClasses implements Consumer<Class<?>> {
     if (misjudged != null) {
       reportMisjudged(type, misjudged);
     }
-    if (!inTransformer && adoptions.get() != null) {
+    if (!inTransformer && ADOPTIONS.get() != null) {
       awaitAdoptions();
     }
   }
@@ -169,9 +169,9 @@ public final class MissedClasses implements Consumer<Class<?>> {
     thread.setDaemon(false);
     thread.start();
     if (inTransformer) {
-      List<Thread> started = Objects.requireNonNullElseGet(adoptions.get(), ArrayList::new);
+      List<Thread> started = Objects.requireNonNullElseGet(ADOPTIONS.get(), ArrayList::new);
       started.add(thread);
-      adoptions.set(started);
+      ADOPTIONS.set(started);
     }
   }
 
@@ -190,8 +190,8 @@ public final class MissedClasses implements Consumer<Class<?>> {
    * adoption that is blocked.
    */
   private void awaitAdoptions() {
-    List<Thread> started = requireNonNull(adoptions.get());
-    adoptions.remove();
+    List<Thread> started = requireNonNull(ADOPTIONS.get());
+    ADOPTIONS.remove();
     for (Thread adoption : started) {
       int blocked = 0;
       for (int waited = 0;

@@ -29,8 +29,8 @@ final class StoreLines {
     INITIALISER,
     CONSTRUCTOR,
     /**
-     * Undecidable: either in a constructor, or in a field declaration of a class that ends with an
-     * initialiser block.
+     * Undecidable: either in a constructor, or in a field declaration that is on the class's first
+     * line or before an initialiser block.
      */
     EITHER
   }
@@ -54,8 +54,13 @@ final class StoreLines {
     if (all.size() == 1) {
       return Place.INITIALISER;
     }
-    if (first == last || all.first() < first || !mayBeImplicit(owner, constructor)) {
+    if (all.first() < first || !mayBeImplicit(owner, constructor)) {
       return Place.CONSTRUCTOR;
+    }
+    if (first == last) {
+      // This is a constructor on one line, or the implicit one of a class with fields on its first
+      // line.
+      return Place.EITHER;
     }
     // An implicit constructor spans the class's header and all its initialisers.
     if (!endsWithBrace(constructor, lines)
