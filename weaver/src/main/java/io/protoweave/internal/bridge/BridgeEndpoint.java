@@ -186,7 +186,7 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
         receiver.getClass().isHidden()
             ? (Object) InterfaceViews.stateOwner(receiver.getClass()).invokeExact(receiver)
             : receiver;
-    return StateArray.state(StateStorage.slotsOf(owner), owner, PlainStateKey.of(type));
+    return StateArray.state(StateStorage.stateArrayOf(owner), owner, PlainStateKey.of(type));
   }
 
   private static Runnable reopen(Class<?> type, List<LayerSource> sources) {

@@ -1,5 +1,6 @@
 package io.protoweave.internal.bridge;
 
+import io.protoweave.internal.objects.copy.FrameworkProxies;
 import io.protoweave.internal.objects.copy.SharingRules;
 import io.protoweave.internal.objects.field.AttributeField;
 import io.protoweave.internal.objects.field.FieldOwnership;
@@ -13,7 +14,6 @@ import io.protoweave.internal.objects.operations.ObjectExtender;
 import io.protoweave.internal.objects.operations.SearchPath;
 import io.protoweave.internal.objects.operations.Singletons;
 import io.protoweave.internal.protocol.ApiOperation;
-import io.protoweave.internal.runtime.jvm.FrameworkProxies;
 import io.protoweave.internal.runtime.link.ConstructorCalls;
 import io.protoweave.internal.runtime.mixin.MixinClass;
 import io.protoweave.internal.support.Problems;

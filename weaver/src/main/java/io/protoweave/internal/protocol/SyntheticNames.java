@@ -19,7 +19,7 @@ public final class SyntheticNames {
   /** What the name of each added field starts with. */
   public static final String PREFIX = "$protoweave$";
 
-  public static final String SLOTS_FIELD = PREFIX + "slots";
+  public static final String STATE_FIELD = PREFIX + "slots";
   public static final String PROTOTYPE_FIELD = PREFIX + "prototype";
   public static final String LOCALIZED_FIELD = PREFIX + "localized";
 

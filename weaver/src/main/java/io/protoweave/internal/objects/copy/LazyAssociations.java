@@ -1,6 +1,5 @@
 package io.protoweave.internal.objects.copy;
 
-import io.protoweave.internal.runtime.jvm.FrameworkProxies;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.support.PerClass;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package io.protoweave.internal.objects.field;
 
-import io.protoweave.internal.runtime.jvm.GenericTypes;
+import io.protoweave.internal.objects.copy.GenericTypes;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueConversions;

@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.objects.copy.FrameworkProxies;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
-import io.protoweave.internal.runtime.jvm.FrameworkProxies;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;

@@ -1,6 +1,6 @@
 package io.protoweave.internal.objects.field;
 
-import io.protoweave.internal.runtime.jvm.FrameworkProxies;
+import io.protoweave.internal.objects.copy.FrameworkProxies;
 import io.protoweave.internal.runtime.jvm.RawField;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Suggestions;

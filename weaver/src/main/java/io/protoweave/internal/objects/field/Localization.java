@@ -2,16 +2,16 @@ package io.protoweave.internal.objects.field;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.objects.copy.FrameworkProxies;
+import io.protoweave.internal.objects.copy.GenericTypes;
 import io.protoweave.internal.objects.copy.JdkRanges;
 import io.protoweave.internal.objects.copy.JdkWrappers;
 import io.protoweave.internal.objects.copy.ShallowCopier;
 import io.protoweave.internal.objects.copy.SharingRules;
 import io.protoweave.internal.objects.overlay.MapOverlayPart;
-import io.protoweave.internal.objects.overlay.NestedView;
+import io.protoweave.internal.objects.overlay.NestedStandIn;
 import io.protoweave.internal.objects.overlay.Overlay;
-import io.protoweave.internal.objects.overlay.ViewFactory;
-import io.protoweave.internal.runtime.jvm.FrameworkProxies;
-import io.protoweave.internal.runtime.jvm.GenericTypes;
+import io.protoweave.internal.objects.overlay.StandInFactory;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.RawField;
 import io.protoweave.internal.runtime.stack.ClassStacks;
@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  * an {@link Overlay}, and for a JDK wrapper it is the same wrapper around the content's stand-in.
  * Any other container is copied, with stand-ins for its elements.
  */
-public final class Localization implements ViewFactory {
+public final class Localization implements StandInFactory {
   /** Guards all overlays. An object that is localized from a localized one shares its lock. */
   private final Object lock;
 
@@ -52,8 +52,8 @@ public final class Localization implements ViewFactory {
   /** The states of the objects that have been cloned, and of their clones. They share stand-ins. */
   private final WeakIdentityMap<LocalizedState, Boolean> cloned = new WeakIdentityMap<>();
 
-  private final ViewGraph graph = new ViewGraph();
-  private final RangeViews ranges = new RangeViews();
+  private final StandInGraph graph = new StandInGraph();
+  private final RangeStandIns ranges = new RangeStandIns();
 
   /**
    * Steps that fill in stand-ins that still hold the original's values. They are queued to avoid
@@ -113,8 +113,8 @@ public final class Localization implements ViewFactory {
    * the prototype's field changes.
    */
   private @Nullable Object follow(Object owner, Field field, @Nullable Object value) {
-    Map<Field, NestedView> known = LocalizedState.of(owner).views;
-    NestedView view = known.get(field);
+    Map<Field, NestedStandIn> known = LocalizedState.of(owner).views;
+    NestedStandIn view = known.get(field);
     if (view != null ? view.source() == value : !hasView(value)) {
       return view != null ? view.view() : value;
     }
@@ -122,7 +122,7 @@ public final class Localization implements ViewFactory {
       view =
           known.get(field) != null && isWritten(requireNonNull(known.get(field)).view(), owner)
               ? known.get(field)
-              : NestedView.of(value, typeOf(owner, field), this);
+              : NestedStandIn.of(value, typeOf(owner, field), this);
       if (view == null) {
         known.remove(field);
         return value;
@@ -139,7 +139,7 @@ public final class Localization implements ViewFactory {
       return false;
     }
     synchronized (localization.lock) {
-      NestedView view = LocalizedState.of(object).views.get(field.raw().field());
+      NestedStandIn view = LocalizedState.of(object).views.get(field.raw().field());
       return view != null && localization.isWritten(view.view(), object);
     }
   }
@@ -149,7 +149,7 @@ public final class Localization implements ViewFactory {
     Localization localization = of(object);
     if (localization != null) {
       synchronized (localization.lock) {
-        NestedView view = LocalizedState.of(object).views.remove(field.raw().field());
+        NestedStandIn view = LocalizedState.of(object).views.remove(field.raw().field());
         if (view != null) {
           localization.forgetWrappers(view.view());
           localization.forget(localization.graph.unwrap(view.view()), object);
@@ -295,7 +295,7 @@ public final class Localization implements ViewFactory {
 
   /**
    * Returns the stand-in for a tied range: the same range of the whole container's copy. Returns
-   * null if the range is not tied; see {@link RangeViews}.
+   * null if the range is not tied; see {@link RangeStandIns}.
    */
   private @Nullable Object tie(Object range, Type declared) {
     Object whole = ranges.tieOf(range);
@@ -409,7 +409,7 @@ public final class Localization implements ViewFactory {
         Object view = requireNonNull(begin(source, typeOf(child, field.field())));
         if (view != source) {
           field.set(child, view);
-          LocalizedState.of(child).views.put(field.field(), new NestedView(source, view));
+          LocalizedState.of(child).views.put(field.field(), new NestedStandIn(source, view));
         }
       }
     }

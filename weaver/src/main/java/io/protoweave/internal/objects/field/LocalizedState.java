@@ -1,6 +1,6 @@
 package io.protoweave.internal.objects.field;
 
-import io.protoweave.internal.objects.overlay.NestedView;
+import io.protoweave.internal.objects.overlay.NestedStandIn;
 import io.protoweave.internal.runtime.state.PlainStateKey;
 import io.protoweave.internal.runtime.state.StateArray;
 import io.protoweave.internal.runtime.state.StateKey;
@@ -18,7 +18,7 @@ final class LocalizedState implements Cloneable {
   private static final StateKey KEY = PlainStateKey.of(LocalizedState.class);
 
   volatile @Nullable Localization localization;
-  final Map<Field, NestedView> views = new ConcurrentHashMap<>(2);
+  final Map<Field, NestedStandIn> views = new ConcurrentHashMap<>(2);
 
   /**
    * A cached result of {@link ManagedField#pastLocalized}. It is valid while the field's takeover
@@ -29,7 +29,7 @@ final class LocalizedState implements Cloneable {
   final Map<ManagedField, Shortcut> shortcuts = new ConcurrentHashMap<>(2);
 
   static LocalizedState of(Object object) {
-    return (LocalizedState) StateArray.state(StateStorage.slotsOf(object), object, KEY);
+    return (LocalizedState) StateArray.state(StateStorage.stateArrayOf(object), object, KEY);
   }
 
   /** Returns null for an object that is not localized. */

@@ -26,7 +26,7 @@ public final class PrototypeLayers {
   /** Returns the state array of a {@code Delegating} object, with its layers up to date. */
   public static @Nullable Object[] stateOf(Object object) {
     PrototypeChain chain = ManagedLayout.of(object.getClass()).chain();
-    return chain == null ? StateStorage.slotsOf(object) : current(chain, object);
+    return chain == null ? StateStorage.stateArrayOf(object) : current(chain, object);
   }
 
   /** As {@link StateStorage#reader}, with the layers up to date. */
@@ -63,12 +63,12 @@ public final class PrototypeLayers {
     int distance = 0;
     for (Object at = chain.prototypeOf(child); at != null; at = chain.prototypeOf(at)) {
       distance++;
-      for (Layer source : ObjectLayers.in(StateStorage.slotsOf(at), stacks).layers()) {
+      for (Layer source : ObjectLayers.in(StateStorage.stateArrayOf(at), stacks).layers()) {
         if (!source.isBorrowed()) {
           Layer layer =
               (Layer)
                   StateArray.state(
-                      StateStorage.slotsOf(child),
+                      StateStorage.stateArrayOf(child),
                       child,
                       source.borrowedKey(InheritedLayerKey::new));
           layer.setDistance(distance);

@@ -2,11 +2,11 @@ package io.protoweave.internal.objects.operations;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.objects.copy.FrameworkProxies;
 import io.protoweave.internal.objects.field.AttributeField;
 import io.protoweave.internal.objects.field.ManagedLayout;
 import io.protoweave.internal.objects.field.ObjectCopier;
 import io.protoweave.internal.protocol.ApiNames;
-import io.protoweave.internal.runtime.jvm.FrameworkProxies;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.support.Problems;

@@ -1,6 +1,6 @@
 package io.protoweave.internal.objects.overlay;
 
-import io.protoweave.internal.runtime.jvm.GenericTypes;
+import io.protoweave.internal.objects.copy.GenericTypes;
 import java.lang.reflect.Type;
 import java.util.Hashtable;
 import java.util.List;
@@ -10,10 +10,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The changes that one overlay has made to its original. Callers of the public methods hold the
- * {@link ViewFactory}'s lock.
+ * {@link StandInFactory}'s lock.
  */
 public abstract class ContainerEdits {
-  final ViewFactory views;
+  final StandInFactory views;
 
   /**
    * The declared type of the values, which decides whether a nested container can be an overlay or
@@ -35,7 +35,7 @@ public abstract class ContainerEdits {
   private volatile @Nullable Object mutex;
 
   ContainerEdits(
-      Object original, @Nullable ContainerEdits lower, int valueArgument, ViewFactory views) {
+      Object original, @Nullable ContainerEdits lower, int valueArgument, StandInFactory views) {
     this.views = views;
     this.valueArgument = valueArgument;
     this.lowest = lower == null ? this : lower.lowest;
@@ -46,7 +46,7 @@ public abstract class ContainerEdits {
    * Returns the edits of an original that is itself an overlay under the same lock. An overlay
    * under another lock is read through its public methods, like any other container.
    */
-  static @Nullable ContainerEdits levelOf(Object original, ViewFactory views) {
+  static @Nullable ContainerEdits levelOf(Object original, StandInFactory views) {
     boolean isWhole =
         original instanceof MapOverlay
             || original instanceof SetOverlay

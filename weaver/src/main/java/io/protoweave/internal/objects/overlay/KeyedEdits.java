@@ -42,7 +42,7 @@ final class KeyedEdits extends ContainerEdits {
   private final @Nullable KeyedEdits lower;
   private final List<KeyedEdits> onlyLevel = List.of(this);
   private final Map<@Nullable Object, Edit> edits;
-  private final Map<@Nullable Object, NestedView> nested;
+  private final Map<@Nullable Object, NestedStandIn> nested;
 
   /** Counts the writes, so that a level above can tell whether its cached size still holds. */
   private long writes;
@@ -55,7 +55,7 @@ final class KeyedEdits extends ContainerEdits {
 
   private long countedAt = Long.MIN_VALUE;
 
-  KeyedEdits(Object original, ViewFactory views) {
+  KeyedEdits(Object original, StandInFactory views) {
     super(original, levelOf(original, views), original instanceof Map ? 1 : 0, views);
     lower = (KeyedEdits) levelOf(original, views);
     root = lower == null ? original : lower.root;
@@ -130,13 +130,13 @@ final class KeyedEdits extends ContainerEdits {
 
   /** Returns what this level shows for a key, given the value beneath it. */
   private @Nullable Object show(@Nullable Object key, @Nullable Object beneath) {
-    NestedView view = settle(key, beneath);
+    NestedStandIn view = settle(key, beneath);
     Edit edit = editOf(key);
     if (edit != null) {
       return edit.value;
     }
     if (view == null) {
-      view = NestedView.of(beneath, valueType, views);
+      view = NestedStandIn.of(beneath, valueType, views);
       if (view != null) {
         if (keyCheck != null) {
           keyCheck.check(key);
@@ -151,8 +151,8 @@ final class KeyedEdits extends ContainerEdits {
    * Returns the key's stand-in if the value beneath is still its source. An outdated stand-in is
    * dropped, or becomes an edit if it has been written to.
    */
-  private @Nullable NestedView settle(@Nullable Object key, @Nullable Object beneath) {
-    NestedView view = nested.isEmpty() ? null : nested.get(key);
+  private @Nullable NestedStandIn settle(@Nullable Object key, @Nullable Object beneath) {
+    NestedStandIn view = nested.isEmpty() ? null : nested.get(key);
     if (view == null || view.source() == beneath) {
       return view;
     }
@@ -277,7 +277,7 @@ final class KeyedEdits extends ContainerEdits {
 
   /** Settles the nested stand-ins whose keys are gone from the level beneath. */
   private void settleRemoved(List<Row> beneath) {
-    Map<@Nullable Object, NestedView> gone = rules.newTable();
+    Map<@Nullable Object, NestedStandIn> gone = rules.newTable();
     gone.putAll(nested);
     beneath.forEach(row -> gone.remove(row.key));
     gone.keySet().forEach(key -> settle(key, ABSENT));

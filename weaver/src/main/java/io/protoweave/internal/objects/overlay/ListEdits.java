@@ -75,7 +75,7 @@ final class ListEdits extends ContainerEdits {
 
   private int seenChanges;
 
-  ListEdits(List<?> original, ViewFactory views) {
+  ListEdits(List<?> original, StandInFactory views) {
     super(original, levelOf(original, views), 0, views);
     lower = (ListEdits) levelOf(original, views);
     root = lower == null ? original : lower.root;
@@ -267,7 +267,7 @@ final class ListEdits extends ContainerEdits {
    * place's own value.
    */
   private void settle(ListPlace place) {
-    NestedView nested = place.nested;
+    NestedStandIn nested = place.nested;
     place.nested = null;
     if (nested != null && !place.removed && views.isWritten(nested.view())) {
       place.write(nested.view());
@@ -345,9 +345,9 @@ final class ListEdits extends ContainerEdits {
     if (place.written) {
       return place.value;
     }
-    NestedView nested = place.nested;
+    NestedStandIn nested = place.nested;
     if (nested == null) {
-      nested = NestedView.of(place.source, valueType, views);
+      nested = NestedStandIn.of(place.source, valueType, views);
       place.nested = nested;
       hasNestedViews |= nested != null;
     }

@@ -11,7 +11,7 @@ final class ListPlace {
   /** What the original held at that index. */
   @Nullable Object source;
 
-  @Nullable NestedView nested;
+  @Nullable NestedStandIn nested;
 
   /** Whether {@link #value} shows instead of the original's element. */
   boolean written;

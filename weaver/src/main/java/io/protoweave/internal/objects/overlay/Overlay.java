@@ -1,6 +1,6 @@
 package io.protoweave.internal.objects.overlay;
 
-import io.protoweave.internal.runtime.jvm.GenericTypes;
+import io.protoweave.internal.objects.copy.GenericTypes;
 import java.lang.reflect.Type;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +15,7 @@ public interface Overlay {
    * Returns an overlay for a container. Returns null if an overlay is not assignable to the
    * declared type, or cannot follow this kind of container.
    */
-  static @Nullable Overlay over(Object original, Type declared, ViewFactory views) {
+  static @Nullable Overlay over(Object original, Type declared, StandInFactory views) {
     Class<?> type = GenericTypes.erasure(declared);
     if (KeyRules.hasOwnLookUpAndClone(original)) {
       return null;

@@ -129,7 +129,7 @@ public final class Jvm {
   }
 
   /** Retransforms one of the JDK classes that get {@link JdkCallbacks}. */
-  public static void hookJdk(Class<?> type) {
+  public static void addJdkCallbacks(Class<?> type) {
     requireNonNull(host).retransform(type);
   }
 

@@ -173,7 +173,9 @@ public final class InitLinker {
       HandleCalls.call(callback, object);
     }
     List<Layer> own =
-        hasOwnLayers ? ObjectLayers.in(StateStorage.slotsOf(object), stacks).layers() : List.of();
+        hasOwnLayers
+            ? ObjectLayers.in(StateStorage.stateArrayOf(object), stacks).layers()
+            : List.of();
     for (int i = own.size() - 1; i >= 0; i--) {
       for (MethodInfo callback : CallbackRules.created(own.get(i).type().plan())) {
         runOnObject(own.get(i), callback, object);

@@ -166,7 +166,8 @@ public final class MixinCalls {
       return ofObjectLayer(layer);
     }
     if (self != null) {
-      return StateArray.state(StateStorage.slotsOf(self), self, MixinStateKey.of(layer.type()));
+      return StateArray.state(
+          StateStorage.stateArrayOf(self), self, MixinStateKey.of(layer.type()));
     }
     // The state of static methods belongs to the layer.
     Object known = layer.instance();

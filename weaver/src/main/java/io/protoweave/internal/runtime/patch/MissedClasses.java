@@ -76,7 +76,7 @@ public final class MissedClasses implements Consumer<Class<?>> {
       }
     } else if (!hasSerialisationCallback
         && !Jvm.describe(type).atLoad().serialVersions().isEmpty()) {
-      Jvm.hookJdk(ObjectStreamClass.class);
+      Jvm.addJdkCallbacks(ObjectStreamClass.class);
       hasSerialisationCallback = true;
     }
     Class<?> misjudged = pool.misjudgedSuperclass(type);

@@ -76,7 +76,8 @@ public final class ObjectPatch implements Runnable {
     if (used != null) {
       if (alive != null) {
         List<Layer> layers =
-            ObjectLayers.in(StateStorage.slotsOf(alive), ClassStacks.of(alive.getClass())).layers();
+            ObjectLayers.in(StateStorage.stateArrayOf(alive), ClassStacks.of(alive.getClass()))
+                .layers();
         layers.removeIf(layer -> !ranks.contains(layer.rank()));
         ObjectLayers.commit(alive, List.of(), layers::contains);
         layers.forEach(Layer::recall);

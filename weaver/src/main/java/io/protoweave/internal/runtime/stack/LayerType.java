@@ -26,7 +26,7 @@ public final class LayerType extends LinkDependency {
   private LayerType(ClassStacks host, LayerPlan plan, MethodTable table, Class<?> code) {
     this.host = host;
     this.plan = plan;
-    this.table = plan.mixin() == null ? table : plan.mixin().viewOf(table);
+    this.table = plan.mixin() == null ? table : plan.mixin().methodsAsNamed(table);
     this.code = code;
     host.register(this);
   }

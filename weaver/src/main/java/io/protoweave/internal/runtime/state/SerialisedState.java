@@ -78,7 +78,7 @@ final class SerialisedState implements Serializable {
   private @Nullable Object writeReplace() {
     Map<String, Object> named = new TreeMap<>();
     for (Map.Entry<Object, Object> pair :
-        StateArray.pairs(StateStorage.slotsOf(owner)).entrySet()) {
+        StateArray.pairs(StateStorage.stateArrayOf(owner)).entrySet()) {
       if (pair.getKey() instanceof String name) {
         named.putIfAbsent(name, pair.getValue());
       } else if (pair.getKey() instanceof StateKey key

@@ -24,7 +24,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class StateStorage {
   private static final MethodHandle OWNED = MemberHandles.own(StateStorage.class, "owned");
-  private static final MethodHandle SLOTS_OF = MemberHandles.own(StateStorage.class, "slotsOf");
+  private static final MethodHandle STATE_ARRAY_OF =
+      MemberHandles.own(StateStorage.class, "stateArrayOf");
   private static final MethodHandle STATE = MemberHandles.own(StateArray.class, "state");
   private static final MethodHandle EMBEDDED_STATE =
       MemberHandles.own(StateStorage.class, "embeddedState");
@@ -50,7 +51,7 @@ public final class StateStorage {
   }
 
   private StateStorage(Class<?> type) {
-    field = find(type, SyntheticNames.SLOTS_FIELD, Object[].class);
+    field = find(type, SyntheticNames.STATE_FIELD, Object[].class);
     saved = find(type, SyntheticNames.SAVED_FIELD, Object.class);
   }
 
@@ -76,7 +77,7 @@ public final class StateStorage {
    */
   public static MethodHandle reader(Class<?> type) {
     VarHandle field = STORES.get(type).field;
-    return field == null ? SLOTS_OF : MethodHandles.foldArguments(OWNED, arrayGetter(field));
+    return field == null ? STATE_ARRAY_OF : MethodHandles.foldArguments(OWNED, arrayGetter(field));
   }
 
   /**
@@ -84,7 +85,7 @@ public final class StateStorage {
    * constructed.
    */
   private static MethodHandle arrayGetter(VarHandle field) {
-    return field.toMethodHandle(VarHandle.AccessMode.GET_ACQUIRE).asType(SLOTS_OF.type());
+    return field.toMethodHandle(VarHandle.AccessMode.GET_ACQUIRE).asType(STATE_ARRAY_OF.type());
   }
 
   /**
@@ -109,12 +110,12 @@ public final class StateStorage {
   public static MethodHandle stateReader(Class<?> type, StateKey key) {
     VarHandle field = STORES.get(type).field;
     return field == null
-        ? MethodHandles.foldArguments(MethodHandles.insertArguments(STATE, 2, key), SLOTS_OF)
+        ? MethodHandles.foldArguments(MethodHandles.insertArguments(STATE, 2, key), STATE_ARRAY_OF)
         : MethodHandles.foldArguments(
             MethodHandles.insertArguments(EMBEDDED_STATE, 2, key), arrayGetter(field));
   }
 
-  public static @Nullable Object[] slotsOf(Object owner) {
+  public static @Nullable Object[] stateArrayOf(Object owner) {
     return of(owner).read(owner);
   }
 
@@ -146,8 +147,8 @@ public final class StateStorage {
    * the original's state and the clone's.
    */
   public static void pairState(Object original, Object clone, BinaryOperator<Object> choice) {
-    if (isEmbeddedIn(clone) && slotsOf(clone) != StateArray.EMPTY) {
-      Map<Object, Object> originals = StateArray.pairs(slotsOf(original));
+    if (isEmbeddedIn(clone) && stateArrayOf(clone) != StateArray.EMPTY) {
+      Map<Object, Object> originals = StateArray.pairs(stateArrayOf(original));
       of(clone)
           .change(
               clone,
@@ -229,7 +230,7 @@ public final class StateStorage {
   private static @Nullable VarHandle find(Class<?> type, String name, Class<?> fieldType) {
     for (Class<?> at = type; at != null && !Jvm.isJdk(at); at = at.getSuperclass()) {
       NewMembers members = Jvm.describe(at).members();
-      if (name.equals(SyntheticNames.SLOTS_FIELD) ? members.holdsState() : members.savesState()) {
+      if (name.equals(SyntheticNames.STATE_FIELD) ? members.holdsState() : members.savesState()) {
         try {
           return Jvm.trusted().findVarHandle(at, name, fieldType);
         } catch (ReflectiveOperationException e) {

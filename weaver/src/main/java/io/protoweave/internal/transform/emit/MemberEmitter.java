@@ -75,7 +75,7 @@ public final class MemberEmitter {
       addBridge(bridge);
     }
     if (members.holdsState()) {
-      Bytecode.addField(node, ACC_TRANSIENT, SyntheticNames.SLOTS_FIELD, Types.OBJECTS);
+      Bytecode.addField(node, ACC_TRANSIENT, SyntheticNames.STATE_FIELD, Types.OBJECTS);
     }
     if (members.savesState()) {
       Bytecode.addField(node, ACC_VOLATILE, SyntheticNames.SAVED_FIELD, Types.OBJECT);

@@ -62,7 +62,7 @@ public final class LayerPlanner {
       Placement scope,
       Problems problems) {
     MixinInfo mixin = MixinInfo.of(pool, inclusion.name());
-    MethodTable seen = mixin.viewOf(target);
+    MethodTable seen = mixin.methodsAsNamed(target);
     LayerPlanner planner = new LayerPlanner(seen, mixin, inclusion, scope, problems);
     LayerPlan layer = planner.planMethods();
     CallbackRules.checkInitsFit(layer, target, scope, problems);
@@ -115,7 +115,7 @@ public final class LayerPlanner {
    * class's complete method table.
    */
   LayerPlan finish(LayerPlan layer, MethodTable whole) {
-    ShadowRules.check(mixin, mixin.viewOf(whole), problems);
+    ShadowRules.check(mixin, mixin.methodsAsNamed(whole), problems);
     for (SuperCall call : mixin.superCalls()) {
       SuperRules.checkFit(call, target, layer, problems);
     }

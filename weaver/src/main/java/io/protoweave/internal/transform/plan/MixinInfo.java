@@ -85,7 +85,7 @@ public record MixinInfo(
    * Returns a target's methods as the mixin's code names them. Methods of its {@code T} take
    * precedence over a subclass's.
    */
-  public MethodTable viewOf(MethodTable table) {
+  public MethodTable methodsAsNamed(MethodTable table) {
     String supertype = target.getInternalName();
     boolean isBelow =
         !target.equals(Types.OBJECT)

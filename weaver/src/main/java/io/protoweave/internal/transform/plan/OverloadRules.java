@@ -83,7 +83,7 @@ public final class OverloadRules {
       }
     }
     // Of two methods that differ only in return type, prefer the narrower, as reflection does.
-    return mine.equals(theirs) && first.hasResultOverload()
+    return (mine.equals(theirs) && first.hasResultOverload())
         ? hierarchy.isSubtype(first.top().returnType(), second.top().returnType())
         : mine.size() >= theirs.size();
   }

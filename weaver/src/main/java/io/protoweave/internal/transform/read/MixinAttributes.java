@@ -40,7 +40,7 @@ final class MixinAttributes {
         // into a helper.
         if (method.isAccessor() && attribute.isAccessor(method) && !attribute.isPrivate()) {
           method =
-              withAccess(method, method.access() & ~(ACC_PRIVATE | ACC_PROTECTED) | ACC_PUBLIC);
+              withAccess(method, (method.access() & ~(ACC_PRIVATE | ACC_PROTECTED)) | ACC_PUBLIC);
         }
         if (attribute.isAccessor(method) && method.is(ACC_PUBLIC)) {
           methods.set(
@@ -91,7 +91,7 @@ final class MixinAttributes {
   private static MethodInfo withBody(ClassInfo mixin, AttributeInfo attribute, MethodInfo method) {
     MethodInfo ofMixin = mixin.method(method.key());
     if (ofMixin != null && ofMixin.is(ACC_PUBLIC)) {
-      return withAccess(method, method.access() & ~ACC_NATIVE | ACC_ABSTRACT);
+      return withAccess(method, (method.access() & ~ACC_NATIVE) | ACC_ABSTRACT);
     }
     return MarkedClassExpander.takesBody(attribute, method)
         ? method.accessing(attribute.field())

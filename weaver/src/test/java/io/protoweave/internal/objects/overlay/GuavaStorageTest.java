@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 class GuavaStorageTest {
   @BeforeAll
   static void installLookup() {
-    PlainViews.localize(List.of(), 1);
+    PlainStandIns.localize(List.of(), 1);
   }
 
   @SuppressWarnings("unchecked")

@@ -1,6 +1,6 @@
 package io.protoweave.internal.objects.overlay;
 
-import static io.protoweave.internal.objects.overlay.PlainViews.localize;
+import static io.protoweave.internal.objects.overlay.PlainStandIns.localize;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import java.util.ArrayList;

@@ -6,7 +6,7 @@ import static com.google.common.collect.testing.features.CollectionFeature.SERIA
 import static com.google.common.collect.testing.features.CollectionFeature.SUPPORTS_ITERATOR_REMOVE;
 import static com.google.common.collect.testing.features.CollectionSize.ANY;
 import static com.google.common.collect.testing.features.CollectionSize.SEVERAL;
-import static io.protoweave.internal.objects.overlay.PlainViews.localize;
+import static io.protoweave.internal.objects.overlay.PlainStandIns.localize;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.testing.ListTestSuiteBuilder;

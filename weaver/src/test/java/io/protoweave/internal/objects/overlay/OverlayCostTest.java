@@ -1,6 +1,6 @@
 package io.protoweave.internal.objects.overlay;
 
-import static io.protoweave.internal.objects.overlay.PlainViews.localize;
+import static io.protoweave.internal.objects.overlay.PlainStandIns.localize;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;

@@ -76,7 +76,7 @@ class MemberEmitterTest {
   @Test
   void onlyTheFirstMarkedClassHoldsStateAndForwardsTheJdksMethods() {
     EmittedClass root = weave(Advised.class);
-    assertThat(root.fields()).containsExactly(SyntheticNames.SLOTS_FIELD);
+    assertThat(root.fields()).containsExactly(SyntheticNames.STATE_FIELD);
     assertThat(root.node().fields.get(0).access & (ACC_TRANSIENT | ACC_SYNTHETIC))
         .isEqualTo(ACC_TRANSIENT | ACC_SYNTHETIC);
     assertThat(opcodes(root.method("toString"))).containsExactly(ALOAD, INVOKESPECIAL, ARETURN);

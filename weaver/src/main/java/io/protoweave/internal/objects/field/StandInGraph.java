@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * written to. A stand-in is an overlay, a derived object, a copy of a container, or a wrapper
  * around another stand-in. Callers hold the localization's lock.
  */
-final class ViewGraph {
+final class StandInGraph {
   /** {@code content} is what a copy held at first; it is null for a wrapper. */
   private record Origin(List<Object> nested, @Nullable Object content) {}
 

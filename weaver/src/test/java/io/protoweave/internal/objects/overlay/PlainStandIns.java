@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.Set;
 
 /** Makes overlays without an agent. Only containers have views here. */
-final class PlainViews implements ViewFactory {
+final class PlainStandIns implements StandInFactory {
   static {
     Lookup trusted = trustedLookup();
     Object host =
@@ -28,7 +28,7 @@ final class PlainViews implements ViewFactory {
   private final Object lock;
   private final IdentityHashMap<Object, Object> views = new IdentityHashMap<>();
 
-  private PlainViews(Object lock) {
+  private PlainStandIns(Object lock) {
     this.lock = lock;
   }
 
@@ -39,7 +39,7 @@ final class PlainViews implements ViewFactory {
     for (int i = 0; i < depth; i++) {
       Object lock =
           tableOf(view) instanceof Overlay lower ? lower.edits().views.lock() : new Object();
-      view = new PlainViews(lock).viewOf(view, Object.class);
+      view = new PlainStandIns(lock).viewOf(view, Object.class);
     }
     return (T) view;
   }

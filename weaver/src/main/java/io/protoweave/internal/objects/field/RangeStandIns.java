@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * other pair is discovered only when the second of the two is first read. Their overlays agree only
  * as long as neither is written to, so writes are refused. Callers hold the localization's lock.
  */
-final class RangeViews {
+final class RangeStandIns {
   /** For each range that is to be tied, its whole container. */
   private final WeakIdentityMap<Object, WeakReference<Object>> ties = new WeakIdentityMap<>();
 
@@ -38,7 +38,7 @@ final class RangeViews {
    * whole containers, which must be copied.
    */
   List<Object> tieAmong(List<Object> containers) {
-    List<Object> bare = containers.stream().map(RangeViews::unwrap).toList();
+    List<Object> bare = containers.stream().map(RangeStandIns::unwrap).toList();
     List<Object> wholes = new ArrayList<>();
     for (Object range : bare) {
       Object storage = JdkRanges.wholeOf(range);

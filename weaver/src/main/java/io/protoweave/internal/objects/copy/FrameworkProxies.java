@@ -1,5 +1,6 @@
-package io.protoweave.internal.runtime.jvm;
+package io.protoweave.internal.objects.copy;
 
+import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Unchecked;

@@ -5,12 +5,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A value in the original, paired with the stand-in that was handed out for it. See {@link
- * ViewFactory}.
+ * StandInFactory}.
  */
-public record NestedView(Object source, Object view) {
+public record NestedStandIn(Object source, Object view) {
   /** Returns null for a value that is shared with the original. */
-  public static @Nullable NestedView of(@Nullable Object source, Type declared, ViewFactory views) {
+  public static @Nullable NestedStandIn of(
+      @Nullable Object source, Type declared, StandInFactory views) {
     Object view = views.hasView(source) ? views.viewOf(source, declared) : null;
-    return source == null || view == null || view == source ? null : new NestedView(source, view);
+    return source == null || view == null || view == source
+        ? null
+        : new NestedStandIn(source, view);
   }
 }

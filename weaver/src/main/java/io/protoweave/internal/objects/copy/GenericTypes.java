@@ -1,5 +1,6 @@
-package io.protoweave.internal.runtime.jvm;
+package io.protoweave.internal.objects.copy;
 
+import io.protoweave.internal.runtime.jvm.ValueConversions;
 import io.protoweave.internal.support.Types;
 import java.lang.reflect.GenericArrayType;
 import java.lang.reflect.ParameterizedType;

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * or copy that is handed out in place of a mutable value, so that writes do not reach the original.
  * The type and method names here say "view" for it; it is unrelated to {@code Prototypes.as}.
  */
-public interface ViewFactory {
+public interface StandInFactory {
   /** Returns the lock that guards all its overlays. Callers of the other methods hold it. */
   Object lock();
 
