@@ -242,7 +242,7 @@ public final class Localization implements StandInFactory {
   }
 
   @Override
-  public @Nullable Object viewOf(@Nullable Object source, Type declared) {
+  public @Nullable Object standInFor(@Nullable Object source, Type declared) {
     Object view = begin(source, declared);
     finish();
     return view;

@@ -6,16 +6,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Makes the <em>stand-ins</em> of one localized object. A stand-in is the overlay, derived object
  * or copy that is handed out in place of a mutable value, so that writes do not reach the original.
- * The type and method names here say "view" for it; it is unrelated to {@code Prototypes.as}.
  */
 public interface StandInFactory {
   /** Returns the lock that guards all its overlays. Callers of the other methods hold it. */
   Object lock();
 
   /** Returns the stand-in for a value of the original, or the value itself if it needs none. */
-  @Nullable Object viewOf(@Nullable Object source, Type declared);
+  @Nullable Object standInFor(@Nullable Object source, Type declared);
 
-  /** Whether {@link #viewOf} returns another object for this value. */
+  /** Whether {@link #standInFor} returns another object for this value. */
   boolean hasView(@Nullable Object value);
 
   /** Returns the value that a stand-in represents. Any other object is returned as it is. */

@@ -39,7 +39,7 @@ final class PlainStandIns implements StandInFactory {
     for (int i = 0; i < depth; i++) {
       Object lock =
           tableOf(view) instanceof Overlay lower ? lower.edits().views.lock() : new Object();
-      view = new PlainStandIns(lock).viewOf(view, Object.class);
+      view = new PlainStandIns(lock).standInFor(view, Object.class);
     }
     return (T) view;
   }
@@ -72,14 +72,14 @@ final class PlainStandIns implements StandInFactory {
   }
 
   @Override
-  public Object viewOf(Object source, Type declared) {
+  public Object standInFor(Object source, Type declared) {
     if (hasView(source) && !views.containsKey(source)) {
       Object content = JdkWrappers.contentOf(source);
       views.put(
           source,
           content == null
               ? Overlay.over(source, declared, this)
-              : JdkWrappers.rewrap(source, viewOf(content, declared)));
+              : JdkWrappers.rewrap(source, standInFor(content, declared)));
     }
     return views.getOrDefault(source, source);
   }
