@@ -63,6 +63,13 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- The tests end before the optimising compiler has paid for its time. -->
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+        </configuration>
+      </plugin>
       <!-- Its classes are in the agent jar, so a debugger needs these. -->
       <plugin>
         <artifactId>maven-source-plugin</artifactId>
