@@ -21,7 +21,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Converts the records of the {@link Protocol} to a {@link Message} and back. Each component is
- * stored under its name, so keys that the reader does not know are ignored.
+ * stored under its name, unless {@code @WireName} gives it another or {@code @Flattened} stores its
+ * own components in its place. Reading looks up only the keys that the record has, so any others
+ * are ignored.
  */
 public final class RecordCodec {
   private RecordCodec() {}

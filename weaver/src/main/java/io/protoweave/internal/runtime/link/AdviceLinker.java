@@ -177,8 +177,7 @@ final class AdviceLinker {
       return values;
     }
     // A list that does not fit may be meant for the method's one array parameter. If that parameter
-    // is
-    // an Object, the caller has more likely passed the wrong number of arguments.
+    // is an Object, the caller has more likely passed the wrong number of arguments.
     @Nullable Object[] lone = {args};
     if (ValueConversions.fit(lone, types) && types[0] != Object.class) {
       return lone;

@@ -15,10 +15,11 @@ final class SelectionLinker {
   private SelectionLinker() {}
 
   /**
-   * Returns a handle with the parameters of {@code type} and the return type of the overload that
-   * it calls.
+   * Returns a handle with the parameters of {@code type} and the return type of the selected
+   * overload. If the overload is chosen by value at each call, the return type is {@code Object}.
    *
-   * @param isArray whether the single argument is an array that holds all the arguments
+   * @param isArray whether the single argument is an array that holds all the arguments; used only
+   *     for a choice by value
    * @param stackOf returns the stack of an overload
    */
   static MethodHandle link(

@@ -31,7 +31,10 @@ final class StackComposer {
     return steps.isEmpty() ? null : stack(position, slot, steps);
   }
 
-  /** Composes the given steps, which are all or some of those from a position down. */
+  /**
+   * Returns the handle for {@code steps}, which are those from {@code position} down. {@link
+   * DispatchLinker} leaves out the advice that has already run for the dispatching method.
+   */
   static MethodHandle stack(StackPosition position, MethodSlot slot, List<StackStep> steps) {
     List<StackStep.Wrap> wraps = leadingAdvice(steps);
     StackStep step = steps.get(wraps.size());
