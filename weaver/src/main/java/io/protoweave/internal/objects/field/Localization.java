@@ -115,7 +115,7 @@ public final class Localization implements StandInFactory {
   private @Nullable Object follow(Object owner, Field field, @Nullable Object value) {
     Map<Field, NestedStandIn> known = LocalizedState.of(owner).views;
     NestedStandIn view = known.get(field);
-    if (view != null ? view.source() == value : !hasView(value)) {
+    if (view != null ? view.source() == value : !hasStandIn(value)) {
       return view != null ? view.view() : value;
     }
     synchronized (lock) {
@@ -223,7 +223,7 @@ public final class Localization implements StandInFactory {
   }
 
   @Override
-  public boolean hasView(@Nullable Object value) {
+  public boolean hasStandIn(@Nullable Object value) {
     if (value == null || value instanceof String || value instanceof Number) {
       return false;
     }
@@ -236,7 +236,7 @@ public final class Localization implements StandInFactory {
 
   @Override
   public @Nullable Object sourceOf(@Nullable Object view) {
-    WeakReference<Object> known = view == null || !hasView(view) ? null : sources.get(view);
+    WeakReference<Object> known = view == null || !hasStandIn(view) ? null : sources.get(view);
     Object source = known == null ? null : known.get();
     return source == null ? view : source;
   }
@@ -255,7 +255,7 @@ public final class Localization implements StandInFactory {
   }
 
   private @Nullable Object begin(@Nullable Object source, Type declared) {
-    if (source == null || !hasView(source)) {
+    if (source == null || !hasStandIn(source)) {
       return source;
     }
     WeakReference<Object> known = views.get(source);

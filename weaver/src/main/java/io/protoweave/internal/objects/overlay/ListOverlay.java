@@ -99,7 +99,7 @@ final class ListOverlay extends AbstractList<@Nullable Object>
         () -> {
           if (edits.showsRoot()) {
             Object element = edits.root.get(index);
-            if (!edits.views.hasView(element)) {
+            if (!edits.views.hasStandIn(element)) {
               return element;
             }
           }

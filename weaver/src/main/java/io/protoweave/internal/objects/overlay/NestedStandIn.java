@@ -11,7 +11,7 @@ public record NestedStandIn(Object source, Object view) {
   /** Returns null for a value that is shared with the original. */
   public static @Nullable NestedStandIn of(
       @Nullable Object source, Type declared, StandInFactory views) {
-    Object view = views.hasView(source) ? views.standInFor(source, declared) : null;
+    Object view = views.hasStandIn(source) ? views.standInFor(source, declared) : null;
     return source == null || view == null || view == source
         ? null
         : new NestedStandIn(source, view);

@@ -15,11 +15,11 @@ public interface StandInFactory {
   @Nullable Object standInFor(@Nullable Object source, Type declared);
 
   /** Whether {@link #standInFor} returns another object for this value. */
-  boolean hasView(@Nullable Object value);
+  boolean hasStandIn(@Nullable Object value);
 
   /** Returns the value that a stand-in represents. Any other object is returned as it is. */
-  @Nullable Object sourceOf(@Nullable Object view);
+  @Nullable Object sourceOf(@Nullable Object standIn);
 
   /** Whether anything has been written to a stand-in, or to one nested in it. */
-  boolean isWritten(Object view);
+  boolean isWritten(Object standIn);
 }

@@ -142,7 +142,7 @@ public final class LayerPlanner {
 
   private void plan(MethodSlot method, MethodInfo written) {
     MethodSlot existing = target.find(method);
-    if (existing == null && scope == Placement.OBJECT) {
+    if (existing == null && scope == Placement.OBJECT && !method.isStatic()) {
       existing = withTypeArguments(method);
     }
     if (written.is(ACC_STATIC) && !written.has(ApiNames.STATIC)) {

@@ -73,7 +73,7 @@ final class PlainStandIns implements StandInFactory {
 
   @Override
   public Object standInFor(Object source, Type declared) {
-    if (hasView(source) && !views.containsKey(source)) {
+    if (hasStandIn(source) && !views.containsKey(source)) {
       Object content = JdkWrappers.contentOf(source);
       views.put(
           source,
@@ -85,7 +85,7 @@ final class PlainStandIns implements StandInFactory {
   }
 
   @Override
-  public boolean hasView(Object value) {
+  public boolean hasStandIn(Object value) {
     return value instanceof Map || value instanceof List || value instanceof Set;
   }
 

@@ -149,8 +149,8 @@ class MixinMethodRulesTest {
 
   @Test
   void staticOnTheOverrideOfAnInstanceMethodIsRefused() {
-    assertRefused(
-        () -> layerOf(Shop.class, NeedlessStatic.class), "name() is not static", "Remove @Static");
+    assertRefusedAtRunTime(
+        Shop.class, NeedlessStatic.class, "name() is not static", "Remove @Static");
   }
 
   static class JavaStatic extends Mixin<Shop> {
