@@ -9,8 +9,9 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entry point inside the agent's own loader. The first call creates the {@link RunningAgent},
- * and later calls pass their options to the agent that is already running.
+ * The entry point inside the agent's own loader. Until an agent has started, each call creates a
+ * new {@link RunningAgent}, since a request such as {@code list} starts none. After that, calls
+ * pass their options to the agent that is running.
  */
 public final class AgentStarts implements BiConsumer<String, @Nullable Instrumentation> {
   private @Nullable RunningAgent installed;

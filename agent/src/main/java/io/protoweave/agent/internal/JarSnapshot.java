@@ -47,7 +47,8 @@ final class JarSnapshot {
   }
 
   /**
-   * Returns null unless the file is a plain jar, with no comment and nothing before its entries.
+   * Returns null unless the file is a plain jar of at most {@link #MOST_BYTES} bytes, with no
+   * comment and nothing before its entries.
    */
   static @Nullable JarSnapshot of(File file) throws IOException {
     if (!file.isFile() || file.length() > MOST_BYTES) {

@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The agent's entry points: {@code premain}, {@code agentmain} and self-attach. This class is on
- * the class path. It reaches the other internal classes only by reflection, because the {@link
- * AgentClassLoader} must define those.
+ * the class path. It creates the {@link AgentClassLoader}, and reaches the rest of the agent only
+ * by reflection, because that loader must define those classes.
  */
 public final class Launcher {
   private static final int CANNOT_START = 1;

@@ -5,8 +5,8 @@ import java.util.function.Predicate;
 
 /**
  * Selects the classes that the agent may change: those in an included package (or all, if none is
- * listed), except those in an excluded package. A package covers its subpackages. All names are
- * internal names, with slashes.
+ * listed), except those in an excluded package. A package covers its subpackages. An entry may also
+ * name a class, and then covers its nested classes too. All names are internal names, with slashes.
  */
 record PackageFilter(List<String> include, List<String> exclude) implements Predicate<String> {
   @Override

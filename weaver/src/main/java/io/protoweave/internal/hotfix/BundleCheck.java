@@ -29,7 +29,8 @@ import java.util.Set;
 /**
  * The result of checking a patch against one loader's class files, without loading any class.
  *
- * @param methods the methods that the patch changes or adds, written as in Java source
+ * @param methods the methods that the patch changes or adds, written as in Java source, and one
+ *     entry for each target whose constructors it changes
  * @param warnings messages about code that is legal but probably a mistake
  * @param hooked the classes that need a hook for the patch
  * @param uses for each class of the patch, the classes outside the patch that it uses

@@ -43,10 +43,11 @@ public final class ClassCollector {
   }
 
   /**
-   * Returns class files by internal name, leaving out the JDK's.
+   * Returns class files by internal name, leaving out the JDK's. It stops without an error once it
+   * has {@link #MOST_CLASSES} of them.
    *
-   * @param identifiers the identifiers in the sources; only members with these names are followed,
-   *     or all members if this is null
+   * @param identifiers the identifiers in the sources; members with these names are followed, as
+   *     are constructors and abstract methods. If this is null, all members are followed
    */
   public static Map<String, byte[]> collect(
       ClassLoader context, Collection<String> names, @Nullable Set<String> identifiers) {

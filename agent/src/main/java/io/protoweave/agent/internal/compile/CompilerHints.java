@@ -41,7 +41,10 @@ final class CompilerHints {
     this.mentions = mentions;
   }
 
-  /** Returns what to write instead, if that is known. A package-private member has two remedies. */
+  /**
+   * Returns what to write instead, if that is known. For a package-private member, it may offer
+   * both remedies: moving the patch into that package, and changing the mixin's code.
+   */
   Optional<String> forError(Diagnostic<? extends JavaFileObject> error) {
     String message = error.getMessage(Locale.ROOT);
     Optional<String> specific = forHiddenClass(message).or(() -> forMixinCode(error));

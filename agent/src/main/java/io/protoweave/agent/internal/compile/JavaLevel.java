@@ -56,8 +56,9 @@ record JavaLevel(int release, boolean preview) {
   }
 
   /**
-   * Returns a class file that any javac will read. javac rejects one that needs another release's
-   * preview features, although a patch only calls its members.
+   * Returns the class file without the mark that says it needs preview features. javac rejects a
+   * class file that needs another release's preview features, although a patch only calls its
+   * members.
    */
   static byte[] withoutPreviewMark(byte[] classFile) {
     return needsPreview(classFile)

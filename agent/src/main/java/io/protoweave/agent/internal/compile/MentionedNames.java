@@ -23,12 +23,13 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The classes that some sources may refer to, guessed from their syntax alone. All are internal
- * names, and most of them name no real class.
+ * The classes that some sources may refer to, guessed from their syntax alone. Class names are
+ * internal names, and most of them name no real class.
  *
  * @param aims for each mixin's target or superclass, the classes that its name may mean, likeliest
  *     first
- * @param packages the packages that are imported with a wildcard
+ * @param packages the packages and classes whose members are imported with a wildcard, written with
+ *     dots
  */
 public record MentionedNames(
     Set<String> names, Set<String> identifiers, List<List<String>> aims, Set<String> packages) {

@@ -47,7 +47,11 @@ final class ProcessorAnnotations {
     return warnings.all();
   }
 
-  /** Lombok keeps some of its annotations in class files, and its {@code NonNull} adds a check. */
+  /**
+   * Guesses from an annotation's source retention that it is meant for a processor. Lombok's
+   * annotations all count, because some that generate code, such as {@code NonNull}, are kept in
+   * class files.
+   */
   private static boolean needsProcessor(TypeElement annotation) {
     String name = annotation.getQualifiedName().toString();
     Retention retention = annotation.getAnnotation(Retention.class);

@@ -40,9 +40,9 @@ public final class SourceFile extends SimpleJavaFileObject {
   }
 
   /**
-   * Reads a file. The charset is taken from its byte-order mark, else from {@code encoding}, else
-   * it is UTF-16 or UTF-8. Malformed bytes are tolerated in comments, where they cannot change the
-   * code.
+   * Reads a file. The charset is taken from its byte-order mark, or else from {@code encoding}.
+   * With neither, it is UTF-16 if the first bytes look like that, and otherwise UTF-8. Malformed
+   * bytes are tolerated in comments, where they cannot change the code.
    *
    * @param name the file's name in error messages
    */

@@ -37,7 +37,10 @@ final class HostLogging {
     }
   }
 
-  /** Uses the two lines of the JDK's default format, so that one search finds both. */
+  /**
+   * Prints to standard error in two lines, as the JDK's default log format does, so that one search
+   * finds a message whether it was logged or printed.
+   */
   @SuppressWarnings("EmptyCatch")
   private static void print(Level level, String line) {
     try {

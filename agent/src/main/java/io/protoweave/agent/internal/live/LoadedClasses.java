@@ -72,7 +72,8 @@ public final class LoadedClasses {
   /**
    * Returns the loaders that can see all of these classes, one for each distinct copy of them.
    * Loaders that have defined any of the classes are preferred; otherwise, those that can find the
-   * class files are used.
+   * class files are used. The JDK's classes are ignored, and if there are no others, the result is
+   * the system class loader.
    */
   List<ClassLoader> holders(Collection<String> names) {
     List<String> own = names.stream().filter(name -> !isJdk(name)).toList();
@@ -119,7 +120,7 @@ public final class LoadedClasses {
 
   /**
    * Whether any of the classes is loaded or has begun loading, so that it is too late to wait for
-   * it.
+   * it. A class of the JDK always counts as loaded.
    */
   boolean anyHasArrived(ClassLoader loader, Collection<String> names) {
     for (String name : names) {

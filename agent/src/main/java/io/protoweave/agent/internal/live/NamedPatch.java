@@ -26,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One version of a named patch, with its layers in each loader that has its targets. It refers to
- * those loaders weakly. Changes to it are guarded by the lock of {@link NamedPatches}.
+ * those loaders weakly. Its layers are added and removed under the lock of {@link NamedPatches}.
+ * {@link #methods}, {@link #failures} and {@link #pending} also change outside that lock.
  */
 final class NamedPatch {
   final PatchOrder order;

@@ -49,7 +49,7 @@ public final class NamedPatches {
 
   /**
    * The last good version of each patch from a folder. It is restored when a command-line patch
-   * that replaced it is reverted.
+   * that replaced it expires or is reverted by name, but not by {@code revert --all}.
    */
   private final Map<String, PatchOrder> fromFolders = new ConcurrentHashMap<>();
 
@@ -112,7 +112,8 @@ public final class NamedPatches {
   /**
    * Applies a patch, replacing any patch of the same name, and describes it.
    *
-   * @throws WeaveException if it is refused; then nothing has changed
+   * @throws WeaveException if it is refused; then no patch has changed, though the agent may have
+   *     started
    */
   ApplyReply apply(PatchOrder order) {
     return apply(order, () -> true);
@@ -221,8 +222,8 @@ public final class NamedPatches {
   }
 
   /**
-   * Reverts one patch. If it had replaced a patch from a folder, that one is restored and the
-   * result is true.
+   * Reverts one patch. If it had replaced a patch from a folder, that one is applied again. Returns
+   * whether the folder's patch is back.
    */
   boolean end(NamedPatch patch, String reason) {
     PatchOrder original = patch.order.folder() == null ? fromFolders.get(patch.order.name()) : null;
@@ -325,8 +326,9 @@ public final class NamedPatches {
    * Applies a patch to targets that have loaded since it was committed. A failure is recorded and
    * never reaches the target.
    *
-   * <p>This runs inside a target's static initialiser, so it must not initialise the mixins. Their
-   * initialisers would see the target's static fields unset, or deadlock with another target's.
+   * <p>This may run inside a target's static initialiser, so it must not initialise the mixins.
+   * Their initialisers would see the target's static fields unset, or deadlock with another
+   * target's.
    */
   private void catchUp(NamedPatch patch) {
     try {

@@ -76,8 +76,8 @@ public final class Protocol {
    *
    * @param aims the mixins' targets and superclasses, which decide the loader
    * @param names the classes that the sources may mean
-   * @param identifiers the identifiers in the sources; only the signatures of members with these
-   *     names are followed
+   * @param identifiers the identifiers in the sources; the signatures of members with these names
+   *     are followed, as are those of constructors and abstract methods
    * @param everything whether to follow the signatures of all members instead
    */
   public record ClassesRequest(
@@ -181,7 +181,10 @@ public final class Protocol {
     }
   }
 
-  /** The named patches, oldest first. */
+  /**
+   * The named patches, oldest first. A replacement keeps the position of the patch that it
+   * replaced.
+   */
   public record ListReply(List<PatchStatus> patches) {}
 
   /** The state of a named patch. */

@@ -9,7 +9,7 @@ import io.protoweave.WeaveException;
 public final class TerminalText {
   private TerminalText() {}
 
-  /** Escapes control characters, except line breaks and tabs. */
+  /** Escapes control characters, except line feeds and tabs. */
   public static String lines(String text) {
     StringBuilder safe = new StringBuilder();
     text.chars()

@@ -45,8 +45,8 @@ public final class FrameworkProxies {
   }
 
   /**
-   * Returns the object that holds the fields, loading it if need be; for most, the object itself.
-   * The framework's exception passes through, as when Hibernate's session is closed.
+   * Returns the object behind a proxy, loading it if need be. Any other object is returned as it
+   * is. The framework's exception passes through, as when Hibernate's session is closed.
    */
   public static Object unwrap(Object object, String operation) {
     TargetGetters getters = GETTERS.get(object.getClass()).orElse(null);

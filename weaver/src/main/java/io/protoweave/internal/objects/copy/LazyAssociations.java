@@ -37,7 +37,8 @@ public final class LazyAssociations {
 
   /**
    * Returns what to copy for a value: the entity behind a proxy, a plain container with the
-   * elements of a persistent one, or else the value itself.
+   * elements of a persistent one, or else the value itself. One that cannot be loaded for lack of a
+   * session is also returned as it is.
    */
   public static Object load(Object value) {
     if (!isLazy(value)) {
@@ -47,7 +48,7 @@ public final class LazyAssociations {
       Object entity = FrameworkProxies.unwrap(value, "a copy");
       return entity != value ? entity : plainContainer(value);
     } catch (RuntimeException e) {
-      // Without a session it leads nowhere, and its copy throws the same exception on first use.
+      // Without a session, a copy cannot reach the database. It throws this exception on first use.
       if (e.getClass().getName().equals("org.hibernate.LazyInitializationException")) {
         return value;
       }

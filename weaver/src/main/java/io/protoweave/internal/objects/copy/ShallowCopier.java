@@ -41,7 +41,8 @@ public final class ShallowCopier {
   private ShallowCopier() {}
 
   /**
-   * Copies a state object for a clone of its owner, using its own {@code clone()} if it has one.
+   * Copies a state object for a clone of its owner, using its own {@code clone()} if it is {@code
+   * Cloneable}. A record, or a service such as an executor, is shared instead.
    */
   public static Object copy(Object original) {
     if (original instanceof Record || SharingRules.isService(original.getClass())) {
@@ -106,7 +107,11 @@ public final class ShallowCopier {
     graph.finish();
   }
 
-  /** Returns the elements of a collection or of an array of objects, or the values of a map. */
+  /**
+   * Returns the elements of a collection, an array of objects or an {@code AtomicReferenceArray},
+   * or the values of a map or of Guava's multimaps and tables. For any other object, the list is
+   * empty.
+   */
   public static List<@Nullable Object> elementsOf(Object container) {
     List<@Nullable Object> elements = new ArrayList<>();
     if (container instanceof Map<?, ?> map) {
@@ -192,7 +197,11 @@ public final class ShallowCopier {
     return null;
   }
 
-  /** Returns a shell: a new object with the same fields, or a new array with the same elements. */
+  /**
+   * Returns a shell: a new object with the same fields, or a new array with the same elements. The
+   * classes that {@link JdkRebuilds} handles get new storage at once, and a lock's owner and
+   * waiters are left out.
+   */
   public static Object fields(Object original) {
     Class<?> type = original.getClass();
     if (type.isArray()) {

@@ -35,7 +35,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SharingRules {
   /**
-   * The JDK's classes that hold data, with those nested in them. The rest are values or resources.
+   * A class of the JDK holds data if it is a subtype of one of these, or is nested in such a
+   * subtype. {@link #holdsData} adds a few more, such as the atomics, and leaves out {@code
+   * Locale}. The JDK's other classes are values or resources.
    */
   private static final List<Class<?>> HOLDERS =
       List.of(

@@ -36,7 +36,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A class takes its default from the newest patch, else from {@code @Default} methods in the
  * class or its mixins and markers, else from its superclass or the field's initialiser. Any default
- * other than the initialiser is called an <em>override</em>.
+ * other than the initialiser is called an <em>override</em>. For an accumulating attribute, a
+ * subclass's default is combined with its superclass's, and does not replace it.
  */
 public final class ClassDefaults {
   private static final MethodHandle COPY_IF_CONSTANT =

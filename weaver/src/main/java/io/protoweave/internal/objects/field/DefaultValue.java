@@ -32,8 +32,8 @@ import org.jspecify.annotations.Nullable;
  *       following.
  * </ul>
  *
- * <p>The origin is the initialiser's value itself until the object takes an override or is copied.
- * From then on it is a {@link Taken}.
+ * <p>The origin is the initialiser's value itself until the object takes an override, and then it
+ * is a {@link Taken}. A copy of an object gets a {@code Taken} too if its default is mutable.
  */
 final class DefaultValue {
   private static final MethodHandle START = MemberHandles.own(DefaultValue.class, "startUnder");

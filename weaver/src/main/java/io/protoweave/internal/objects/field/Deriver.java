@@ -34,7 +34,9 @@ public final class Deriver {
   private static final MethodHandle FENCE =
       MemberHandles.method(VarHandle.class, INVOKESTATIC, "storeStoreFence", "()V");
 
-  /** A {@code (prototype)Object}. */
+  /**
+   * This {@code (prototype)Object} handle returns a new object that is derived from its argument.
+   */
   public static final MethodHandle DERIVE =
       MethodHandles.guardWithTest(
           HandleCalls.IS_NULL,

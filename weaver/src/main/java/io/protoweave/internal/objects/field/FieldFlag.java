@@ -8,7 +8,8 @@ import java.lang.invoke.VarHandle;
 import java.lang.reflect.Modifier;
 
 /**
- * A synthetic boolean field that says whether its companion field holds the object's value. It is
+ * A synthetic boolean companion of a managed field: either <em>given</em>, which says that the
+ * attribute has been set, or <em>inherits</em>, which says that the value is the prototype's. It is
  * written after the value (release) and read before it (acquire), so a racing reader sees either
  * the old value or the new one. Each field has its own flag, so writes to different fields cannot
  * interfere.
@@ -38,8 +39,8 @@ record FieldFlag(RawField raw, MethodHandle test, MethodHandle setter) {
   }
 
   /**
-   * Returns a handle that runs {@code write} and then sets the flag. The write is unconditional,
-   * because testing the flag first is slower.
+   * Returns a handle that runs {@code write} and then sets the flag to {@code value}. The flag is
+   * written every time, because testing it first is slower.
    */
   MethodHandle after(MethodHandle write, boolean value) {
     MethodHandle set = MethodHandles.insertArguments(setter, 1, value);

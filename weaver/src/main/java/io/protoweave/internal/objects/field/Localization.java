@@ -31,13 +31,15 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The state of one call of {@code localize}. The localized object sees each mutable value that its
- * prototype reaches through a <em>stand-in</em>, which keeps writes away from the original. Each
- * value has one stand-in, so shared references and cycles are preserved.
+ * The state of one call of {@code localize}. The localized object sees each container and each
+ * {@code Delegating} object in its prototype's fields, at any depth, through a <em>stand-in</em>,
+ * which keeps writes away from the original. Singletons and all other values are shared, even
+ * mutable ones. Each value has one stand-in, so shared references and cycles are preserved.
  *
  * <p>The stand-in for a {@code Delegating} object is a derived object. For a map, list or set it is
- * an {@link Overlay}, and for a JDK wrapper it is the same wrapper around the content's stand-in.
- * Any other container is copied, with stand-ins for its elements.
+ * an {@link Overlay}, if the declared type can hold one and one can follow that container. For a
+ * JDK wrapper it is the same wrapper around the content's stand-in. Any other container is copied,
+ * with stand-ins for its elements.
  */
 public final class Localization implements StandInFactory {
   /** Guards all overlays. An object that is localized from a localized one shares its lock. */
@@ -46,7 +48,10 @@ public final class Localization implements StandInFactory {
   private final WeakIdentityMap<Object, WeakReference<Object>> views = new WeakIdentityMap<>();
   private final WeakIdentityMap<Object, WeakReference<Object>> sources = new WeakIdentityMap<>();
 
-  /** For a container that a field holds, that field's type. */
+  /**
+   * For a container that must be copied, a type that no overlay has: that of a field which holds
+   * it, or its own class if a range is tied to it.
+   */
   private final WeakIdentityMap<Object, Type> fieldTypes = new WeakIdentityMap<>();
 
   /** The states of the objects that have been cloned, and of their clones. They share stand-ins. */

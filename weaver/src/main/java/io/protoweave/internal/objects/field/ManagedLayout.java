@@ -20,8 +20,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The managed fields of a class and its ancestors. A class that was not woven as it loaded has
- * none.
+ * The managed fields of a class and its ancestors. A class that was not woven as it loaded adds
+ * none to those of its ancestors.
  */
 public final class ManagedLayout {
   public static final String HOW_TO_GET_ATTRIBUTES =

@@ -25,8 +25,8 @@ final class RangeStandIns {
   private final WeakIdentityMap<Object, WeakReference<Object>> ties = new WeakIdentityMap<>();
 
   /**
-   * Keyed by a whole container's storage: its stand-in here, and those of its untied ranges in the
-   * next field.
+   * Maps a whole container's storage to that container's stand-in. {@link #rangeViews} maps the
+   * same key to the stand-ins of its untied ranges.
    */
   private final WeakIdentityMap<Object, WeakReference<Object>> wholeViews = new WeakIdentityMap<>();
 

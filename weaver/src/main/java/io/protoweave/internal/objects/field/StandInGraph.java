@@ -43,7 +43,8 @@ final class StandInGraph {
   }
 
   /**
-   * Returns the stand-ins that can be reached from some, without passing through {@code barriers}.
+   * Returns the stand-ins that can be reached from {@code starts} without passing through {@code
+   * barriers}. The result includes the starts, but no barrier.
    */
   Set<Object> reach(Collection<Object> starts, Collection<Object> barriers) {
     Set<Object> visited = Collections.newSetFromMap(new IdentityHashMap<>());

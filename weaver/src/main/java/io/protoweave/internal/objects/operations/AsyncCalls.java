@@ -152,7 +152,7 @@ public final class AsyncCalls {
 
   /**
    * Passes a resolved value to {@code into}: a container's copy at once, or a stage's result when
-   * it completes.
+   * it completes. Any other value needs no replacing, so nothing is passed.
    */
   private void place(@Nullable Object value, Consumer<@Nullable Object> into) {
     if (value instanceof CompletionStage<?> stage) {

@@ -47,8 +47,8 @@ public record BoundMethods(Object target, Class<?> api) {
   }
 
   /**
-   * No method has been chosen yet, so a lone null or an array of a narrower type always counts as
-   * one argument.
+   * Returns the values of a varargs parameter as a mutable list. The method to call has not been
+   * chosen yet, so a lone null or an array of a narrower type always counts as one argument.
    */
   static List<@Nullable Object> listOf(@Nullable Object @Nullable [] args) {
     return new ArrayList<>(Arrays.asList(VarargsValues.read(args, lone -> true)));

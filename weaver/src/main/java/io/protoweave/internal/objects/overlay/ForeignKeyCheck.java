@@ -13,7 +13,10 @@ import org.jspecify.annotations.Nullable;
  * checked against a {@code HashSet} of its keys.
  */
 final class ForeignKeyCheck {
-  /** The number of retries. A concurrent write can cause a mismatch briefly, but not every time. */
+  /**
+   * A key is refused after this many mismatches in a row. A concurrent write can cause a mismatch
+   * briefly, but not every time.
+   */
   private static final int ATTEMPTS = 64;
 
   private final Object root;

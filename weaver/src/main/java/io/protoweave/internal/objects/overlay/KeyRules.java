@@ -151,7 +151,10 @@ final class KeyRules {
     return table instanceof ConcurrentMap || table instanceof Hashtable;
   }
 
-  /** Throws what the original would throw for an entry that it cannot hold. */
+  /**
+   * Refuses a null key if the original is concurrent or holds enums, and a null value if it is
+   * concurrent, as the original would.
+   */
   void check(@Nullable Object key, @Nullable Object value) {
     if (isConcurrent() || isOfEnums()) {
       Objects.requireNonNull(key, "The original takes no null key or element.");
@@ -175,8 +178,9 @@ final class KeyRules {
   }
 
   /**
-   * Returns the original's own key that equals this one, if it can be found quickly. It is safer to
-   * keep than the look-up key, which the caller may modify later.
+   * Returns the original's own key that equals this one, if it can be found quickly, and otherwise
+   * the given key. The original's key is safer to keep than the look-up key, which the caller may
+   * modify later.
    */
   @Nullable Object storedKey(@Nullable Object key) {
     if (table instanceof HashMap) {

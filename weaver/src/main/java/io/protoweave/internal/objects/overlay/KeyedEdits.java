@@ -49,7 +49,8 @@ final class KeyedEdits extends ContainerEdits {
 
   /**
    * The cached difference between this size and the root's. It is valid while {@link #stamp}
-   * returns {@code countedAt}.
+   * returns {@code countedAt}, provided that the root {@linkplain KeyRules#hasVersion has a
+   * version}.
    */
   private int surplus;
 
@@ -192,7 +193,11 @@ final class KeyedEdits extends ContainerEdits {
     edited = true;
   }
 
-  /** Takes O(1) until the original gains or loses a key, and then O(edits and nested stand-ins). */
+  /**
+   * Takes O(1) until the original gains or loses a key, and then O(edits and nested stand-ins) for
+   * one call. If the root has no version, as with a {@code ConcurrentHashMap}, every call takes
+   * that long.
+   */
   int size() {
     long stamp = stamp();
     if (stamp != countedAt || !rules.hasVersion()) {
@@ -219,7 +224,10 @@ final class KeyedEdits extends ContainerEdits {
     return (lower != null || rootSize() <= edits.size()) && size() == 0;
   }
 
-  /** Returns a number that grows with each change of the keys beneath this level. */
+  /**
+   * Returns a number that grows with each change of the keys beneath this level. It misses the
+   * changes of a root that has no version.
+   */
   private long stamp() {
     long stamp = rules.version();
     for (KeyedEdits level = lower; level != null; level = level.lower) {

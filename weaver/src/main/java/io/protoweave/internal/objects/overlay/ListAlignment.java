@@ -30,8 +30,9 @@ final class ListAlignment {
   /**
    * Returns the old place of each element, or null for a new one.
    *
-   * @param inPlace whether the list has only been changed by {@code set}. Every new element then
-   *     takes over a place, so that such a change alters the overlay at no other index.
+   * @param inPlace whether the list has only been changed by {@code set}. A new element then takes
+   *     over any free place that the overlay has not removed, so that the other elements keep their
+   *     indexes where possible.
    */
   static @Nullable ListPlace[] match(List<ListPlace> old, List<?> now, boolean inPlace) {
     ListAlignment alignment = new ListAlignment(old, now);

@@ -98,7 +98,10 @@ final class ListEdits extends ContainerEdits {
     return levels;
   }
 
-  /** Returns a value that differs after each structural change of the original. */
+  /**
+   * Returns a value that differs after each structural change of the original. For a list that
+   * keeps no {@code modCount} and is no {@code CopyOnWriteArrayList}, the value never changes.
+   */
   private Object version() {
     if (lower != null) {
       return lower.structuralChanges;

@@ -3,7 +3,8 @@
  * otherwise shows the current content of its original. It never writes to the original.
  *
  * <p>{@code KeyedEdits} holds the rules for maps and sets, and {@code ListEdits} those for lists.
- * The {@code java.util} classes on top of them only translate calls. Each call is atomic, and each
+ * The {@code java.util} classes on top of them only translate calls. Each call that they implement
+ * is atomic, but an inherited one such as a map's {@code putAll} may take several steps. Each
  * iteration walks a snapshot, so a change of the original cannot disturb it.
  *
  * <p>The original of an overlay may be another overlay, to any depth. Such overlays are the
