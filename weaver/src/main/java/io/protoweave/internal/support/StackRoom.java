@@ -14,7 +14,8 @@ public final class StackRoom {
   private StackRoom() {}
 
   /**
-   * Returns normally if the stack has room to weave a class.
+   * Returns normally if the call stack has room for {@link #FRAMES} more frames, which is taken to
+   * be enough to weave a class.
    *
    * @throws StackOverflowError if it has not
    */

@@ -28,7 +28,10 @@ public final class WeakIdentityMap<K, V> {
     return earlier == null ? value : earlier;
   }
 
-  /** Sets the value if the present one, or null for none, equals {@code expected}. */
+  /**
+   * Sets the value if the present one equals {@code expected}, and returns whether it did. An
+   * {@code expected} of null means that the key must have no value yet.
+   */
   public boolean compareAndSet(K key, @Nullable V expected, V value) {
     purge();
     return expected == null

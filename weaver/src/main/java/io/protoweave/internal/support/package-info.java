@@ -1,6 +1,6 @@
 /**
- * General utilities, such as lazy values, weak maps and error collection. They know nothing of
- * weaving.
+ * General utilities, such as lazy values, weak maps and error collection. They depend on no other
+ * package of the weaver.
  */
 @NullMarked
 package io.protoweave.internal.support;

@@ -26,7 +26,8 @@ import org.objectweb.asm.tree.VarInsnNode;
 
 /**
  * Writes the getters and setters of a class's attributes. Each is a plain field read or write,
- * which {@link FieldEmitter} later turns into a call site.
+ * which is later turned into a call site: by {@link FieldEmitter} in a marked class, and by {@link
+ * ApiUseRewriter} in a mixin.
  */
 public final class AccessorEmitter {
   private static final String JSON_IGNORE = "Lcom/fasterxml/jackson/annotation/JsonIgnore;";

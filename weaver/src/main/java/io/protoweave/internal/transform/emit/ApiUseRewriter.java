@@ -60,8 +60,9 @@ final class ApiUseRewriter {
    * arguments, so it does not need a mixin instance for each target.
    */
   void rewriteAsTwin() {
-    // The extra parameters (target, layer, marker) arrive in locals that the existing code uses for
-    // its own variables. The prologue therefore moves the target and the layer to fresh locals.
+    // A twin has three extra parameters: the target, the layer, and one that only sets its
+    // descriptor apart. They arrive in locals that the existing code uses for its own variables, so
+    // the prologue moves the target and the layer to fresh locals.
     int firstExtraLocal = Bytecode.size(Bytecode.inputs(owner, method));
     method.maxLocals = Math.max(method.maxLocals, firstExtraLocal + 3);
     selfLocal = FrameEditor.addLocal(method, Types.OBJECT_NAME);

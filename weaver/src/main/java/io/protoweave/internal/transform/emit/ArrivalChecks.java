@@ -62,9 +62,10 @@ public final class ArrivalChecks {
   }
 
   /**
-   * Adds the check to the start of each method and constructor. Applying the patch retransforms the
-   * class, but a running method keeps its old code. The method that triggered the patch therefore
-   * calls itself again to run the new code.
+   * Adds the check to the start of each method and constructor that has a body and is neither
+   * synthetic nor oversized. Applying the patch retransforms the class, but a running method keeps
+   * its old code. The method that triggered the patch therefore calls itself again to run the new
+   * code.
    *
    * @param oversized the keys of the methods that the check would push past the JVM's size limit
    */

@@ -88,7 +88,10 @@ final class Bytecode {
     return opcode != GETSTATIC && opcode != PUTSTATIC && opcode != INVOKESTATIC;
   }
 
-  /** Returns the types that a field or method instruction pops from the operand stack. */
+  /**
+   * Returns the types that a field or method instruction pops from the operand stack. A receiver is
+   * given as {@code Object}.
+   */
   static List<Type> operands(AbstractInsnNode instruction) {
     int opcode = instruction.getOpcode();
     List<Type> operands = new ArrayList<>();
@@ -197,7 +200,8 @@ final class Bytecode {
   }
 
   /**
-   * Copies a method's code, leaving out its annotations, generic signature and parameter metadata.
+   * Copies a method, leaving out its annotations, generic signature, {@code throws} clause, varargs
+   * flag and parameter metadata.
    */
   static MethodNode copy(MethodNode method) {
     MethodNode copy =

@@ -54,8 +54,9 @@ public final class CodeRewriter {
 
   /**
    * Rewrites a mixin, and returns the keys of the methods that got a twin. If members can still be
-   * added, each method that never uses {@code this} as a value gets a twin, which runs without a
-   * mixin instance for each target.
+   * added, each written instance method that has a body and never uses {@code this} as a value gets
+   * a twin, unless it is synchronized or a shadow. A twin runs without a mixin instance for each
+   * target.
    */
   public static Set<String> rewriteMixin(ClassPool pool, ClassNode node, boolean mayAddMembers) {
     MixinAttributeEmitter.prepareMixin(node, pool.get(node.name), mayAddMembers);

@@ -133,8 +133,9 @@ public final class FieldEmitter {
   }
 
   /**
-   * Adds the bookkeeping fields to a class that is being loaded. They record whether each value is
-   * inherited from the prototype, is a default, or was set explicitly.
+   * Adds the bookkeeping fields to a class that is being loaded. They hold the prototype, and
+   * record whether each value is inherited from it, is a default, or was set explicitly. A
+   * serialisable class with managed fields also gets a {@code writeReplace}.
    */
   public static void addMembers(ClassNode node, ClassPlan plan) {
     ClassPool pool = plan.table().pool();
@@ -170,7 +171,8 @@ public final class FieldEmitter {
 
   /**
    * Adds or extends {@code writeReplace}. Serialisation reads fields directly and would miss
-   * inherited values, so it is given a copy in which every value is stored locally.
+   * inherited values, so it is given a copy in which every value is stored locally. Nothing is
+   * added if the class inherits a final or abstract {@code writeReplace}.
    */
   private static void flattenWhenWritten(ClassPool pool, ClassNode node) {
     MethodInfo written = null;

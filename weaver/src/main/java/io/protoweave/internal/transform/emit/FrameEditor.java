@@ -49,7 +49,8 @@ final class FrameEditor {
 
   /**
    * Adds a local variable to every frame, and returns its index. The caller must initialise it
-   * before the method's first instruction.
+   * before the method's first instruction. Only one word is reserved, so for a {@code long} or
+   * {@code double} the caller must also raise {@code maxLocals} by one.
    */
   static int addLocal(MethodNode method, Object entry) {
     int local = method.maxLocals++;
@@ -129,8 +130,8 @@ final class FrameEditor {
   }
 
   /**
-   * Removes an instruction, or replaces it with {@code NOP} if two frames would otherwise share an
-   * offset.
+   * Removes an instruction. If a frame or the end of the code follows, it is replaced with {@code
+   * NOP} instead, so that two frames cannot come to share an offset.
    */
   static void remove(MethodNode method, AbstractInsnNode instruction) {
     if (OperandFlow.next(instruction) == null) {

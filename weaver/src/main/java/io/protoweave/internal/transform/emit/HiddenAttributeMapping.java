@@ -170,7 +170,7 @@ final class HiddenAttributeMapping {
     return !getterIsTransient || hasJpa(field.visibleAnnotations);
   }
 
-  /** Reads the class file, because the pool's descriptions keep only Protoweave's annotations. */
+  /** Reads the class file, because the pool's descriptions do not keep JPA's annotations. */
   private ClassNode read(String name) {
     ClassNode read = new ClassNode();
     byte[] bytes = name.startsWith("java/") ? null : pool.bytes(name);

@@ -58,7 +58,7 @@ import org.objectweb.asm.tree.analysis.Frame;
  *
  * <p>A field's first assignment counts as its initialiser if it always runs, is the same in each
  * constructor, uses neither {@code this} nor a local variable, and has a {@linkplain StoreLines
- * line} outside the constructor's body.
+ * line} that does not clearly belong to the constructor's body.
  */
 public final class InitialiserExtractor {
   /** A {@code maxStack} for ASM's analyser that is large enough for any one expression. */

@@ -16,8 +16,8 @@ import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
 
 /**
- * Makes the only two changes to JDK classes that the agent needs for its own work. Each inserts a
- * callback to the bridge class.
+ * Changes the only two JDK classes that the agent must change for its own work, {@code ClassLoader}
+ * and {@code ObjectStreamClass}. Each change inserts a call of the bridge class.
  */
 public final class JdkCallbacks extends ClassVisitor {
   /**

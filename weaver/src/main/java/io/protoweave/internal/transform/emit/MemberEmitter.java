@@ -94,8 +94,8 @@ public final class MemberEmitter {
   }
 
   /**
-   * Copies each compiled method body to a private synthetic overload. The stack calls that copy to
-   * run the original code without entering the hook again.
+   * Copies the body of each method of the class that can take a layer to a private synthetic
+   * overload. The stack calls that copy to run the original code without entering the hook again.
    */
   public void copyBodies() {
     Set<String> keys = new HashSet<>();

@@ -30,7 +30,10 @@ final class MethodHeaders {
     this.plan = plan;
   }
 
-  /** Returns a method without code, with the annotations and names of a slot's top declaration. */
+  /**
+   * Returns a method without code, with the annotations and names of a slot's top declaration. The
+   * api's annotations and the JDK's internal ones are left out.
+   */
   MethodNode like(MethodSlot slot, int access) {
     MethodInfo declaration = slot.top();
     MethodNode header =

@@ -17,7 +17,8 @@ import org.objectweb.asm.tree.MethodNode;
 
 /**
  * Removes the agent's earlier changes from the bytes passed to a retransformation, and keeps other
- * agents' changes.
+ * agents' changes where it can. A method that calls the agent is replaced whole by the one that the
+ * class loaded with, so it loses what others have changed in it since.
  *
  * <p>Normally those bytes are the original ones. But Mockito adds the members that reflection
  * shows, and Flight Recorder passes on the woven class.

@@ -16,7 +16,10 @@ public record Advice(AdviceKind kind, @Nullable MethodInfo method, int leading, 
     return method != null && method.resultParameter() == 0;
   }
 
-  /** Whether both come from the same annotation or interceptor of one layer. */
+  /**
+   * Whether both are of one kind, and their advice methods have the same name and descriptor. The
+   * declaring classes are not compared. If this is an interceptor, only the kinds are compared.
+   */
   public boolean isSameCode(Advice other) {
     return kind == other.kind
         && (method == null || (other.method != null && method.key().equals(other.method.key())));

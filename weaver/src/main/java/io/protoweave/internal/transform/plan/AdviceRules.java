@@ -153,9 +153,9 @@ final class AdviceRules {
   }
 
   /**
-   * Drops the matches that could never run, such as one on an abstract method. That is an error
-   * unless another overload takes the advice. At load time, advice on an abstract method is kept
-   * for the subclasses that implement it.
+   * Drops the matches that could never run, such as one on an abstract method. Each is an error,
+   * except that an abstract method is dropped silently if an overload with a body takes the advice.
+   * At load time, advice on an abstract method is kept for the subclasses that implement it.
    */
   private List<Advice> reachable(List<Advice> matched, String place) {
     List<Advice> kept = new ArrayList<>();
@@ -189,7 +189,7 @@ final class AdviceRules {
         scope != LayerPlanner.Placement.LOAD_TIME && target.named(name).isEmpty();
     List<MethodSlot> named =
         new ArrayList<>(reachesAncestors ? target.namedOrConcealed(name) : target.named(name));
-    // Where the class declares a method of this name, an inherited static method is not meant too.
+    // If the class declares a method of this name, leave out inherited static methods of that name.
     String owner = target.owner().name();
     if (named.size() > 1 && named.stream().anyMatch(slot -> slot.declaredBy(owner) != null)) {
       named.removeIf(slot -> slot.isStatic() && LayerPlacementRules.isInherited(target, slot));

@@ -143,8 +143,8 @@ public record ClassPlan(
   }
 
   /**
-   * Whether the method's body is a default method from an interface that the superclass does not
-   * implement.
+   * Whether the method's body is a default method from an unmarked interface that the superclass
+   * does not implement. It is false if a mixin also declares the method.
    */
   public boolean bringsDefault(MethodSlot method) {
     MethodSlot slot = table.same(method);

@@ -19,7 +19,7 @@ import org.objectweb.asm.Type;
 /**
  * How an attribute's defaults, or the results of a {@code @Fold}, are combined into one value.
  *
- * @param holder the class that has the annotation, and the reducer
+ * @param holder the class that declares the annotated member, and in which the reducer is looked up
  * @param reducerName empty if there is none
  * @param subject the member, for messages
  */

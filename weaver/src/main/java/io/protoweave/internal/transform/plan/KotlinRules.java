@@ -19,7 +19,8 @@ import org.objectweb.asm.Type;
 
 /**
  * The rules for methods that Kotlin's own calls do not go through. A layer that names one is
- * refused. A wildcard still covers it, for its Java callers, and draws a warning.
+ * refused. A wildcard still covers it, for its Java callers, and draws a warning. An accessor that
+ * only its own class bypasses is never refused, and draws a warning too.
  */
 final class KotlinRules {
   private KotlinRules() {}

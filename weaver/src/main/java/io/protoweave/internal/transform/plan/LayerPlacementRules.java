@@ -11,7 +11,7 @@ import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
 import org.jspecify.annotations.Nullable;
 
-/** Refuses layers that would never run. */
+/** Refuses layers that calls would not reach, and layers on {@code @Guarded} methods. */
 final class LayerPlacementRules {
   static final String RECORDER_EVENT = "jdk/jfr/Event";
 
@@ -48,8 +48,8 @@ final class LayerPlacementRules {
   }
 
   /**
-   * Whether calls of a method really go through it, which Kotlin calls may not. Reports a problem
-   * if not.
+   * Whether calls of a method really go through it. Kotlin code bypasses some methods, and Flight
+   * Recorder replaces those of its {@code Event} class. Reports a problem if not.
    */
   static boolean isCalled(MethodSlot slot, String place, Problems problems) {
     if (slot.top().owner().equals(RECORDER_EVENT)) {

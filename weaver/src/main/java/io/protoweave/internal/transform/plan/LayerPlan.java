@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What one mixin, marker interface or interceptor contributes to one class.
  *
- * @param source the mixin or marker; null for an interceptor
+ * @param source the mixin or marker, or the class itself in the plan of its own advice and
+ *     {@code @Init} methods; null for an interceptor
  * @param mixin the details of {@code source} if it is a mixin class, else null
  * @param advice its advice, outermost first
  * @param additions the declarations that it adds to the class's method table

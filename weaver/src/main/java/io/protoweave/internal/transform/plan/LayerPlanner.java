@@ -280,8 +280,9 @@ public final class LayerPlanner {
   }
 
   /**
-   * Returns the mixin's interfaces that the target gains. One is left out if {@code only} dropped a
-   * method that it requires.
+   * Returns the mixin's interfaces that the target gains. One is left out if the target implements
+   * it already, or if {@code only} or a {@code @Take} has left the target without one of its
+   * methods.
    */
   private List<String> planInterfaces() {
     MethodTable table = target.with(additions);

@@ -27,8 +27,8 @@ import org.objectweb.asm.Type;
  * @param type the signature as a member of that class, with type arguments filled in
  * @param forms the parameter lists by which the method is known, with and without type arguments
  *     filled in
- * @param declarations the compiled declarations, starting with the one that Java would select,
- *     followed by those of mixins
+ * @param declarations the declarations of the class and its supertypes, starting with the one that
+ *     Java would select, and after all of these the declarations that layers add
  * @param implemented whether a call would find a body
  * @param pool the pool in which the names in {@code type} are resolved
  * @param hasResultOverload whether the class has another method that differs only in its return

@@ -23,7 +23,8 @@ import org.objectweb.asm.ClassReader;
 
 /**
  * Finds code that the rules allow, but that is almost certainly a mistake and would fail silently.
- * A running program gets a warning, and the command line refuses the patch.
+ * A running program gets a warning, and the command line refuses the patch, except for the findings
+ * of {@link #ofPatch}.
  */
 public final class MistakeChecks {
   private static final List<String> PREFIXES = List.of("get", "set", "is");
@@ -149,8 +150,8 @@ public final class MistakeChecks {
   }
 
   /**
-   * Finds a method that has a target method's signature but is not public, and so overrides
-   * nothing.
+   * Finds a method that has a target method's signature but never runs: it is not public, so it
+   * overrides nothing, and the mixin does not call it.
    */
   private static void unusedHelpers(MixinInfo mixin, MethodTable target, Problems mistakes) {
     for (MethodInfo method : mixin.info().methods()) {

@@ -68,8 +68,9 @@ public record MixinInclusion(
   }
 
   /**
-   * Returns the markers and mixins that a class includes and its superclass does not, starting with
-   * the lowest layer.
+   * Returns the markers and mixins that a class includes, starting with the lowest layer. Markers
+   * and plugins' mixins that its superclass already has are left out, but a mixin that the class
+   * names in {@code @With} is always listed.
    */
   static List<MixinInclusion> ofClass(ClassPool pool, ClassInfo info, Problems problems) {
     Set<String> carried =

@@ -21,14 +21,16 @@ import org.objectweb.asm.Type;
  * checks that do not depend on a target.
  *
  * @param target the erasure of its {@code T}, or the class that it {@code @Reopens}
- * @param methods its public methods that are neither callbacks nor shadows, and its abstract ones
- * @param callbacks its advice and {@code @Init} methods, those of superclasses first
+ * @param methods its public and its abstract methods, except callbacks, shadows, class hook methods
+ *     and {@code @Default} methods
+ * @param callbacks its advice, {@code @Init} and {@code @Created} methods, those of superclasses
+ *     first
  * @param contracts the methods of its interfaces
  * @param code the mixin, its superclasses and their nested classes, which all need rewriting
- * @param used the keys of the methods that this code calls, and the names of the fields that it
- *     sets
- * @param hasState whether each target needs an instance, because the mixin has fields or a
- *     constructor with side effects
+ * @param used the keys of the mixin methods that this code calls and of any method that it makes a
+ *     lambda or method reference from, and the names of the instance fields that it sets
+ * @param hasState whether each target needs an instance, because the mixin has instance fields of
+ *     its own, or a constructor that may have side effects or use the target
  */
 public record MixinInfo(
     ClassInfo info,

@@ -125,8 +125,8 @@ public record NewMembers(
     if (top.name().equals("equals")
         && new TypeHierarchy(pool)
             .isSubtype(plan.info().name(), LayerPlacementRules.RECORDER_EVENT)) {
-      // Flight Recorder on JDK 17 takes each boolean method with one parameter that an event's
-      // superclass declares for a setting, and the event then fails when it is committed.
+      // If an event's superclass declares a boolean method with one parameter, Flight Recorder on
+      // JDK 17 mistakes it for a setting, and the event then fails when it is committed.
       return false;
     }
     // An override of finalize() would make every object finalisable.

@@ -13,7 +13,9 @@ public final class OverloadRules {
 
   /**
    * Chooses by static types, as javac does, so that a layer that passes its arguments on changes
-   * nothing. Run-time values decide only if the static types fit no overload.
+   * nothing. Run-time values decide if the static types are sure to fit no overload. They also
+   * decide for an {@code Object[]} that may hold all the arguments, unless {@code own} accepts it
+   * as its one argument.
    *
    * @param own the method in which the call is written
    * @param isArray whether the single argument is an array that may hold all the arguments

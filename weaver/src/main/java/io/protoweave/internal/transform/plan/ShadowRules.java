@@ -47,8 +47,9 @@ public final class ShadowRules {
   }
 
   /**
-   * An obfuscated class may have several fields of one name. Returns those that the declared type
-   * fits in the nearest class that has any, or only the one of exactly that type.
+   * An obfuscated class may have several fields of one name. This finds the nearest class with a
+   * field that can be read as the declared type. It returns that class's field of exactly that type
+   * if there is one, and otherwise all its fields that fit.
    */
   private static List<FieldInfo> fittingFields(
       MixinInfo mixin, MethodTable target, String name, Type declared) {

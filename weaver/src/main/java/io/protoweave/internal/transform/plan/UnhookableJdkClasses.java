@@ -6,7 +6,8 @@ import java.util.Map;
 
 /**
  * The JDK classes that run while a call site is linked or a class is loaded. Linking a hook in one
- * of them would call that same hook, and recurse forever.
+ * of them would call that same hook, and recurse forever. The classes of the agent and the api
+ * count among them too.
  */
 final class UnhookableJdkClasses {
   private static final List<String> PACKAGES =

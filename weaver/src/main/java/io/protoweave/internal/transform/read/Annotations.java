@@ -81,8 +81,8 @@ public record Annotations(
   }
 
   /**
-   * Returns an element as text: a class by its internal name. The list is empty if the element is
-   * not given.
+   * Returns the values of an annotation's element as text. A class is given by its internal name,
+   * and an enum constant by its name. The list is empty if the element is not given.
    */
   public List<String> element(String descriptor, String name) {
     return values.getOrDefault(descriptor, Map.of()).getOrDefault(name, List.of());

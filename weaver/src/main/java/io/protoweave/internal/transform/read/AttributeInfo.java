@@ -137,7 +137,10 @@ public record AttributeInfo(FieldInfo field) {
     return isGetter(method) || isSetter(method);
   }
 
-  /** Tools differ on {@code getxCoord} and {@code getXCoord}, so a declaration may have either. */
+  /**
+   * Whether a written instance method has this name, ignoring the case of every letter. Case is
+   * ignored because tools differ on {@code getxCoord} and {@code getXCoord}.
+   */
   private static boolean isNamed(MethodInfo method, String name) {
     return method.isWritten() && !method.is(ACC_STATIC) && method.name().equalsIgnoreCase(name);
   }

@@ -11,7 +11,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An immutable description of a class as it was compiled.
+ * An immutable description of a class as it was compiled. A description from a pool also has the
+ * attributes and accessors that {@link MarkedClassExpander} adds.
  *
  * @param enclosing the method in which a local or anonymous class is written
  * @param nested the classes written directly inside this one

@@ -95,7 +95,8 @@ public final class ClassPool {
   }
 
   /**
-   * Records the bytes from which a class is being defined. They take precedence over its resource.
+   * Records the bytes from which a class is being defined. They take precedence over its resource,
+   * but do not replace bytes or a description that this pool already has.
    */
   public void show(String name, byte[] bytes) {
     shown.putIfAbsent(name, bytes);
@@ -282,7 +283,10 @@ public final class ClassPool {
     return kind(reader.getClassName(), reader, apiNames, new HashSet<>());
   }
 
-  /** Returns a class that was loaded while this supertype of it could not be read, if any. */
+  /**
+   * Returns a direct subtype whose kind was decided while {@code supertype} could not be read, or
+   * null if there is none. That decision took the supertype to be unmarked.
+   */
   public @Nullable String loadedBefore(String supertype) {
     return unreadable.get(supertype);
   }

@@ -11,7 +11,7 @@ public final class ClassPools {
 
   public ClassPools(MixinContributor contributor) {
     this.contributor = contributor;
-    // The bootstrap loader has no object, and the platform's serves its resources.
+    // The bootstrap loader has no object, so its pool reads through the platform loader.
     boot = new ClassPool(this, ClassLoader.getPlatformClassLoader(), null);
   }
 

@@ -95,6 +95,7 @@ public final class ConstantPool {
   /**
    * Opens a class file of any version. The constant pool and the header are enough to tell whether
    * a class concerns the agent, and their layout is the same in versions newer than ASM supports.
+   * The reader reports such a version as Java 17.
    */
   public static ClassReader openAnyVersion(byte[] bytes) {
     try {

@@ -19,8 +19,9 @@ public final class InheritedSignatures {
   private InheritedSignatures() {}
 
   /**
-   * Returns a method's signature as {@code subtype} inherits it, or null if it inherits the raw
-   * type.
+   * Returns a method's signature as {@code subtype} inherits it, or null if the method has no
+   * generic signature or uses a type variable that {@code subtype} leaves unbound, as when it
+   * extends a raw type.
    */
   public static @Nullable String asMember(ClassPool pool, String subtype, MethodInfo method) {
     Map<String, String> own = new HashMap<>();

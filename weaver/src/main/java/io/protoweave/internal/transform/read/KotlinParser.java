@@ -137,8 +137,8 @@ final class KotlinParser {
    * the end of the method.
    */
   private boolean isInline(MethodNode method) {
-    // The standard library's @InlineOnly functions, and those that suspend, are recognised in other
-    // ways.
+    // An @InlineOnly function of the standard library is recognised by its annotation, and an
+    // inline suspend function by its $$forInline copy.
     if (has(method, "Lkotlin/internal/InlineOnly;")
         || keys.contains(method.name + "$$forInline" + method.desc)) {
       return true;
@@ -209,7 +209,11 @@ final class KotlinParser {
     return end > 0 ? name.substring(0, end) : name;
   }
 
-  /** Returns the keys of the getters and setters whose field other methods read or write. */
+  /**
+   * Returns the keys of the getters and setters that the class's own code bypasses: a getter whose
+   * field another method reads, or a setter whose field another method writes. Constructors, the
+   * static initialiser and the property's other accessor do not count.
+   */
   private Set<String> bypassedAccessors() {
     Map<String, String> accessors = new HashMap<>();
     Set<String> direct = new HashSet<>();

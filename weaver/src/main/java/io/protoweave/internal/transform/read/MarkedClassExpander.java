@@ -14,8 +14,9 @@ import java.util.List;
 import org.objectweb.asm.Type;
 
 /**
- * Describes a marked class as the rest of the weaver should see it: with its attributes' accessors,
- * as if they were written, and without the annotations that it has opted out of.
+ * Describes a marked class as the rest of the weaver should see it: with its mixins' attributes,
+ * with its own attributes' accessors as if they were written, and without the annotations that it
+ * has opted out of. A mixin that has attributes gets their accessors in the same way.
  */
 public final class MarkedClassExpander {
   private MarkedClassExpander() {}

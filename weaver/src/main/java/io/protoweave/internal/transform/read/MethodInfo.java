@@ -63,8 +63,8 @@ public record MethodInfo(
   }
 
   /**
-   * Whether it is a method from the source code, as opposed to a constructor, bridge or lambda
-   * body.
+   * Whether it is a method from the source code, as opposed to a constructor, static initialiser,
+   * bridge or lambda body. An accessor that the agent generates for an attribute counts as written.
    */
   public boolean isWritten() {
     return !is(ACC_SYNTHETIC | ACC_BRIDGE) && name.charAt(0) != '<';

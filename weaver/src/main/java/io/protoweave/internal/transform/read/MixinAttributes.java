@@ -22,8 +22,8 @@ final class MixinAttributes {
   private MixinAttributes() {}
 
   /**
-   * Marks a mixin's attributes as shadows, and their accessors as added methods. The accessors must
-   * already be in the description.
+   * Marks a mixin's attributes as shadows, and their public accessors as added methods. The
+   * accessors must already be in the description.
    */
   static ClassInfo inMixin(ClassInfo mixin) {
     List<FieldInfo> fields = new ArrayList<>();
@@ -86,7 +86,7 @@ final class MixinAttributes {
   /**
    * Resolves a native accessor declared in the class. If the mixin has a public accessor, the
    * declaration becomes abstract and the stack supplies the body. Otherwise it accesses the field
-   * directly.
+   * directly, or stays native if its types do not fit the attribute.
    */
   private static MethodInfo withBody(ClassInfo mixin, AttributeInfo attribute, MethodInfo method) {
     MethodInfo ofMixin = mixin.method(method.key());

@@ -9,7 +9,10 @@ import java.lang.reflect.Method;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.ClassNode;
 
-/** Describes a loaded class that has no class file, such as a proxy or a lambda's class. */
+/**
+ * Describes a loaded class by reflection. This serves classes that have no class file, such as a
+ * proxy or a lambda's class, and also {@code Object}, whose file is slow to open.
+ */
 final class ReflectiveDescriber {
   private ReflectiveDescriber() {}
 

@@ -37,7 +37,10 @@ public record TypeHierarchy(ClassPool pool) {
     return chain;
   }
 
-  /** Returns a type's name and those of its supertypes, as far as they can be read. */
+  /**
+   * Returns a type's name and those of its supertypes, nearest first. A type that cannot be read is
+   * listed, but its own supertypes are unknown and so may be missing.
+   */
   public Set<String> ancestry(String name) {
     Set<String> all = new LinkedHashSet<>();
     Deque<String> unvisited = new ArrayDeque<>(List.of(name));

@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
  * @param awaited whether it reports itself to the patches that were waiting for it
  * @param failure why it could not be woven, and fails on first use; null if it could
  * @param fieldOrder the names and types of its fields, in their woven order
- * @param serialVersions its default serial version as woven and as compiled, if no field could pin
- *     it
+ * @param serialVersions a map from its default serial version as woven to the one as compiled;
+ *     empty if the two are equal, or if a field holds the version
  */
 public record LoadTimeChanges(
     boolean seen,

@@ -41,8 +41,9 @@ public final class Weaver {
   public record Result(byte @Nullable [] bytes, WovenClass description, List<String> messages) {}
 
   /**
-   * Weaves a class that is being defined. A marked class that breaks a rule is returned in a form
-   * that fails on first use.
+   * Weaves a class that is being defined. A class that cannot be woven, such as a marked class that
+   * breaks a rule, is returned in a form that fails on first use. If it was to be woven only for a
+   * waiting patch, it is left unchanged instead.
    *
    * @param awaited whether a patch is waiting for the class
    */
@@ -124,7 +125,10 @@ public final class Weaver {
     return new Result(woven, before.rewoven(bytes, change), List.of());
   }
 
-  /** Returns a class with every change except its hooks, as the source of moved bodies. */
+  /**
+   * Returns a class as the source of moved bodies. It has every change except its hooks, its calls
+   * of {@code @Init} methods and the arrival checks at the start of its methods.
+   */
   public static ClassNode bodiesOf(ClassPool pool, WovenClass woven) {
     return new WeavingPass(pool, woven.atLoad(), requireNonNull(woven.input()), woven.hooked())
         .withoutHooks();

@@ -43,7 +43,9 @@ final class WeavingPass {
   private final byte[] bytes;
   private final RequestedChange wanted;
 
-  /** Methods that a guard would push past the JVM's size limit. */
+  /**
+   * The keys of the methods that a guard or an arrival check would push past the JVM's size limit.
+   */
   private final Set<String> oversized = new HashSet<>();
 
   private boolean changed;
@@ -60,8 +62,9 @@ final class WeavingPass {
   }
 
   /**
-   * Returns the woven class, or null if nothing has changed. A method that outgrows the JVM's limit
-   * is noted, and the pass starts over.
+   * Returns the woven class, or null if nothing has changed. If a method outgrows the JVM's size
+   * limit, the pass starts over, and gives that method no arrival check and a hook without a guard.
+   * If that cannot help, it throws.
    *
    * @param isAwaited whether a patch is still waiting for the class to report itself
    */

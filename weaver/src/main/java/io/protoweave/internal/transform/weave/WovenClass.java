@@ -58,15 +58,17 @@ public record WovenClass(
 
   /**
    * Whether a method has a hook that was added after loading, so that a layer must call a moved
-   * copy of its body.
+   * copy of its body. It is always false for a class that has gained copies of its bodies.
    */
   public boolean hasHook(String key) {
     return hooked.hooks().contains(key);
   }
 
   /**
-   * Describes the class after a retransformation or a hot swap. The JVM validates the bytes only
-   * after the transformer returns, so bytes that it is sure to reject are ignored here.
+   * Describes the class after a retransformation or a hot swap. The description serves moved
+   * bodies, so it stays the same for a marked class and for a change without hooks. The JVM
+   * validates the bytes only after the transformer returns, so bytes that it is sure to reject are
+   * ignored here.
    */
   WovenClass rewoven(byte[] bytes, RequestedChange change) {
     boolean sameBytes = Arrays.equals(input, bytes);

@@ -11,7 +11,8 @@ import org.objectweb.asm.tree.MethodNode;
  * @param monitors uses of a mixin instance as a lock; each edit starts at the instruction that
  *     produces the instance
  * @param thisEscapes whether a mixin's method uses {@code this} as a value, and so needs an
- *     instance that knows its target and layer
+ *     instance that knows its target and layer; always true for a static or abstract method, and
+ *     outside a mixin
  */
 public record ApiUses(
     MethodNode method,

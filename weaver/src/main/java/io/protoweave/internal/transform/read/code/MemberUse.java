@@ -5,7 +5,7 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 /**
  * An instruction that reaches a member of a mixin.
  *
- * @param owner the mixin class that declares the member
+ * @param owner the mixin class, or the interface of a mixin, that declares the member
  */
 public record MemberUse(AbstractInsnNode instruction, Role role, String owner, String place) {
   /** What the member is. */
@@ -15,9 +15,14 @@ public record MemberUse(AbstractInsnNode instruction, Role role, String owner, S
     SHADOW_METHOD,
     /** An instance field: the mixin's state. */
     FIELD,
-    /** A public instance method, which is part of the target's stack. */
+    /**
+     * A public instance method, or a method of the mixin's interface. The call goes to the target's
+     * stack.
+     */
     LAYER_METHOD,
-    /** Any other instance method. */
+    /**
+     * An instance method that is not public, is a callback, or is called as {@code super.m(..)}.
+     */
     HELPER
   }
 }

@@ -59,7 +59,10 @@ public final class OperandFlow {
         && variable.var == 0;
   }
 
-  /** Returns the next real instruction, or null if a jump target comes first. */
+  /**
+   * Returns the next instruction, skipping labels and line numbers. Returns null if the code ends,
+   * or if a stack map frame, which marks a jump target, comes first.
+   */
   public static @Nullable AbstractInsnNode next(AbstractInsnNode instruction) {
     AbstractInsnNode next = instruction.getNext();
     while (next != null && next.getOpcode() < 0 && !(next instanceof FrameNode)) {
@@ -87,7 +90,10 @@ public final class OperandFlow {
     return operands.getOrDefault(instruction, List.of()).size();
   }
 
-  /** Returns the instruction that produces an operand, or null if there is more than one. */
+  /**
+   * Returns the instruction that produces an operand, or null unless exactly one does. Operand 0 is
+   * the deepest on the operand stack, such as a call's receiver.
+   */
   @Nullable AbstractInsnNode producer(AbstractInsnNode instruction, int operand) {
     List<SourceValue> taken = operands.getOrDefault(instruction, List.of());
     Set<AbstractInsnNode> producers = operand < taken.size() ? taken.get(operand).insns : Set.of();

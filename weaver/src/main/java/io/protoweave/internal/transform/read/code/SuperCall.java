@@ -8,13 +8,15 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 
 /**
- * A use of {@code _super} in either spelling, described as the direct call that replaces it.
+ * A use of {@code _super} in any {@link Spelling}, described as the direct call that replaces it.
  *
  * @param holder the mixin or marked type in whose layer it is written
  * @param caller the method of {@code holder} that encloses it, through lambdas and inner classes;
  *     null if there is none, or if the call names its method
- * @param arguments the static types of the arguments, before any boxing by javac
- * @param result the type that the surrounding code expects, or void if it discards the result
+ * @param arguments the static types of the arguments, before any boxing by javac; if the call names
+ *     its method, that method's parameter types
+ * @param result the type that the surrounding code expects, or void if it discards the result; if
+ *     the call names its method, that method's return type
  * @param scaffolding the instructions to remove, such as array creation, boxing and casts
  */
 public record SuperCall(
