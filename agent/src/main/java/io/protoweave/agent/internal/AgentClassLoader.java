@@ -28,6 +28,8 @@ final class AgentClassLoader extends ClassLoader {
   }
 
   private final ClassLoader platform = getPlatformClassLoader();
+  private final @Nullable String version =
+      AgentClassLoader.class.getPackage().getImplementationVersion();
   private final JarSnapshot jar;
   private final ProtectionDomain domain;
 
@@ -84,7 +86,16 @@ final class AgentClassLoader extends ClassLoader {
       if (bytes == null) {
         throw new ClassNotFoundException(name);
       }
+      definePackageOf(name);
       return defineClass(name, bytes, 0, bytes.length, domain);
+    }
+  }
+
+  /** Gives a package the jar's version, which the agent reports to the command line. */
+  private synchronized void definePackageOf(String className) {
+    String name = className.substring(0, className.lastIndexOf('.'));
+    if (getDefinedPackage(name) == null) {
+      definePackage(name, null, null, null, null, version, null, null);
     }
   }
 
