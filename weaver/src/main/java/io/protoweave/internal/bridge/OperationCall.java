@@ -22,12 +22,15 @@ record OperationCall(ApiOperation operation, @Nullable Object[] args) {
     return !Arrays.asList(args).contains(null);
   }
 
-  /** Returns the first argument, where the api's method calls it {@code object}. */
+  /** Returns the first argument. If it is null, the error names the parameter {@code object}. */
   Object object() {
     return given(0, "object");
   }
 
-  /** Returns an argument that the api or the woven code supplies itself, which is never null. */
+  /**
+   * Returns an argument that cannot be null, because the api or the woven code supplies it, or
+   * because it has already been checked.
+   */
   Object at(int index) {
     return requireNonNull(args[index]);
   }

@@ -25,7 +25,9 @@ import java.util.Set;
 public enum ApiOperation {
   /** Links an {@code invokedynamic} instruction of woven code. */
   LINK("link"),
-  /** Does the same for a class file that is too old to have {@code invokedynamic}. */
+  /**
+   * Returns the method handle that a class file calls if it is too old for {@code invokedynamic}.
+   */
   HANDLE("handle"),
   /** Gives serialisation the default {@code serialVersionUID} of a class as it was compiled. */
   SERIAL_VERSION("serialVersion"),
@@ -93,7 +95,8 @@ public enum ApiOperation {
 
   /**
    * The operations that a security manager need not approve, because they give the caller nothing
-   * beyond what its own class was compiled to do.
+   * beyond what its own class was compiled to do. The handle that {@link #SENDER} returns can do
+   * more, so it checks the permission itself on each call.
    */
   private static final Set<ApiOperation> UNRESTRICTED =
       Set.of(LINK, HANDLE, SERIAL_VERSION, BIND, STATE, SENDER, DERIVER, VERSION);

@@ -5,8 +5,9 @@ import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 
 /**
- * The kinds of {@code invokedynamic} call site in woven code. Each comment starts with the site's
- * parameters.
+ * The kinds of {@code invokedynamic} call site in woven code. Where a site has a fixed form, its
+ * comment starts with the parameters. In a twin, a site that takes {@code (mixin, args)} also takes
+ * the target and the layer, after those.
  */
 public enum SiteKind {
   /** {@code ()boolean}: whether calls of the method must go through its stack. */
@@ -20,15 +21,19 @@ public enum SiteKind {
   /** {@code (self)}: {@code _state} with a class literal. */
   STATE,
   /**
-   * {@code (chained, self, chained call, args)}: the class's {@code @Init} methods, unless this
-   * constructor was called through {@code this(..)}.
+   * {@code (chained, self, chained call, args)}: runs the {@code @Init} methods of the class's
+   * layers, unless this constructor was called through {@code this(..)}. The first and third
+   * arguments come from {@link #CHAINED} and {@link #CHAINED_CALL}.
    */
   INIT,
   /** {@code ()}: says that the next constructor is called through {@code this(..)}. */
   CHAIN,
   /** {@code ()boolean}: whether this constructor was called through {@code this(..)}. */
   CHAINED,
-  /** {@code ()Object}: the arguments of the {@code this(..)} that has just returned, if needed. */
+  /**
+   * {@code ()Object}: the arguments of the {@code this(..)} that has just returned, or null if no
+   * {@code @Init} method takes arguments.
+   */
   CHAINED_CALL,
   /** {@code ()}: installs hooks in the inherited final methods that have load-time layers. */
   ACTIVATE,

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * through unwrapped.
  */
 public final class HandleCalls {
-  /** An {@code (Object)boolean}. */
+  /** An {@code (Object)boolean} that tests whether its argument is null. */
   public static final MethodHandle IS_NULL = MemberHandles.own(HandleCalls.class, "isNull");
 
   private HandleCalls() {}

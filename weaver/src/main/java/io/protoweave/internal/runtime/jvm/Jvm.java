@@ -25,7 +25,10 @@ public final class Jvm {
   private static volatile @Nullable LiveWeaver weaver;
   private static volatile @Nullable RuntimeExtension extension;
 
-  /** The command line checks patches with these, in a JVM that has no agent and runs no plugins. */
+  /**
+   * {@link #install} replaces these pools with the weaver's. The initial ones run no plugins, and
+   * serve the command line, which checks patches in a JVM that has no agent.
+   */
   private static volatile ClassPools pools = new ClassPools(MixinContributor.NONE);
 
   private static final PerClass<Boolean> IS_OF_JDK_LOADER =
@@ -79,7 +82,8 @@ public final class Jvm {
   }
 
   /**
-   * Tells waiting patches that a class is initialising, and returns whether this is the first time.
+   * Tells waiting patches that a class is initialising, and returns true. A later call for the same
+   * class does nothing, and returns false.
    */
   public static boolean reportArrival(Class<?> type) {
     return weaver().reportArrival(type);
@@ -138,7 +142,10 @@ public final class Jvm {
     change(type, RequestedChange.CODE, () -> {});
   }
 
-  /** Whether reflection from the class path could reach a class's non-public members. */
+  /**
+   * Whether the api may reach a class's non-public members. That is so for every class outside the
+   * JDK, whatever its module, and for a JDK class whose package is open to the agent's module.
+   */
   public static boolean isOpen(Class<?> type) {
     return !isJdk(type) || type.getModule().isOpen(type.getPackageName(), Jvm.class.getModule());
   }

@@ -141,7 +141,8 @@ public final class LiveWeaver {
 
   /**
    * Returns and forgets the outcome of {@link #define} for a class that the JVM is about to make
-   * usable. It is null if {@code define} never ran or did not finish.
+   * usable. It is null if {@code define} never ran or did not finish. Unless weaving succeeded, the
+   * description of the class is forgotten too.
    */
   public @Nullable Outcome takeOutcome(ClassPool pool, String name) {
     Outcome outcome = outcomes.in(pool).remove(name);
@@ -208,7 +209,8 @@ public final class LiveWeaver {
   }
 
   /**
-   * Weaves a loaded class again, or returns null if it needs nothing.
+   * Weaves a loaded class again, or returns null if it needs nothing. If weaving fails, it returns
+   * invalid bytes, so that the JVM keeps the class as it is.
    *
    * @param onNewBodies runs if bodies that were moved out of the class have changed
    */

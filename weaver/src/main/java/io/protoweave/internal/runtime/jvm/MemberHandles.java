@@ -108,8 +108,9 @@ public final class MemberHandles {
   }
 
   /**
-   * Returns what an instruction would do in the lookup's class. Static initialisers of the agent
-   * call this on the application's threads, where a denied permission would break them for good.
+   * Returns a handle that does what an instruction would do in the lookup's class. The search is
+   * privileged, because the agent's static initialisers call this on the application's threads, and
+   * a class whose initialiser is denied a permission can never be used again.
    */
   public static MethodHandle resolve(
       Lookup lookup, Class<?> owner, int opcode, String name, String descriptor) {

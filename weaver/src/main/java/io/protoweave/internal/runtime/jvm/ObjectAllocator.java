@@ -26,7 +26,7 @@ public final class ObjectAllocator {
 
   private ObjectAllocator() {}
 
-  /** Returns a {@code ()Object}. */
+  /** Returns a {@code ()Object} that allocates a new object of the class on each call. */
   public static MethodHandle of(Class<?> type) {
     return ALLOCATORS.get(type);
   }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * them exactly. No other overload can fit such arguments better. The arguments are passed
  * individually, so the JIT can eliminate their array.
  *
- * @param first the class of the first parameter, or null if there is none
+ * @param first the class of the first parameter after boxing, or null if there is none
  * @param handle takes {@code (layers, self)} and three arguments, and ignores those that it does
  *     not need
  * @param next the next overload in this linked list

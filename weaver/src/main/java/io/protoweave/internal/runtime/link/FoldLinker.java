@@ -53,7 +53,8 @@ final class FoldLinker {
 
   /**
    * Returns the combiner of the topmost {@code @Fold} annotation. An abstract declaration is not a
-   * step, but its annotation counts if no step has one.
+   * step, but its annotation counts if no step has one. Returns null if there is no such
+   * annotation, or if it is in a plain class, where it has no effect.
    */
   private static @Nullable MethodHandle combinerOf(
       StackPosition position, MethodSlot slot, List<StackStep> steps) {

@@ -20,8 +20,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Implements any functional interface at run time. Unlike a JDK proxy, the result does not wrap
- * checked exceptions.
+ * Implements a functional interface at run time. An interface of the JDK must be public and
+ * exported, or in an open package. Unlike a JDK proxy, the result does not wrap checked exceptions.
  */
 public final class FunctionalObjects {
   private static final ClassValue<Maker> MAKERS =

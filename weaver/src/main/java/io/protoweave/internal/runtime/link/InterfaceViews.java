@@ -180,7 +180,10 @@ public final class InterfaceViews {
         : selection;
   }
 
-  /** The interface's methods, and {@code toString}. */
+  /**
+   * Returns the interface's instance methods that are not private, including inherited ones. Of the
+   * methods that only {@code Object} declares, it includes just {@code toString}.
+   */
   static List<MethodSlot> methodsOf(Class<?> contract) {
     List<MethodSlot> methods = new ArrayList<>();
     for (MethodSlot slot : ClassStacks.of(contract).plan().table().all()) {

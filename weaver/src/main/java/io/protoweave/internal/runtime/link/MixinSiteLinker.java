@@ -70,7 +70,7 @@ final class MixinSiteLinker {
               spec.opcode(),
               spec.member().name(),
               spec.member().descriptor());
-      // The code may be running on a second instance, so redirect to the one that holds the fields.
+      // The code may be running on an alias, so redirect to the instance that holds the fields.
       return MethodHandles.filterArguments(
           MemberHandles.erase(access), 0, MixinCalls.ask(base, MixinCalls.Question.FIELDS));
     }

@@ -26,9 +26,9 @@ import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.tree.ClassNode;
 
 /**
- * Returns handles that run a method's code as compiled, bypassing its hook. A marked class has a
- * private copy of each body. For any other class with a hook, the body is copied to a {@link
- * MovedBody}.
+ * Returns handles that run a method's code as compiled, bypassing its hook. A marked class that was
+ * woven as it loaded has private copies of its bodies. For any other class with a hook, the body is
+ * copied to a {@link MovedBody}.
  */
 final class OriginalBodies {
   static final MethodHandle CLONED = MemberHandles.own(OriginalBodies.class, "cloned");

@@ -20,8 +20,8 @@ import org.objectweb.asm.Type;
 
 /**
  * Chooses among overloads at run time, by the classes of the arguments' values, and calls the
- * chosen one. A call whose values have exactly the parameters' classes takes a fast path, {@link
- * ExactOverload}.
+ * chosen one. A call with at most {@value ExactOverload#MOST_ARGUMENTS} values, which have exactly
+ * the parameters' classes after boxing, takes a fast path, {@link ExactOverload}.
  */
 final class OverloadChooser {
   /** One overload; its handle is of the type {@link StackHandles#SPREAD}. */
@@ -84,12 +84,15 @@ final class OverloadChooser {
     return Arrays.stream(choices).map(Choice::slot).toList();
   }
 
-  /** Returns the overload whose parameters have exactly the values' classes, if there is one. */
+  /** Returns the fast path for these values, or null if no {@link ExactOverload} matches them. */
   @Nullable ExactOverload exactFor(@Nullable Object[] args) {
     return exact == null ? null : exact.find(args);
   }
 
-  /** Returns the most specific overload that takes these values, or null if none does. */
+  /**
+   * Returns the most specific overload that takes these values, or null if none does. It throws if
+   * several take them and none of those is the most specific.
+   */
   @Nullable Choice choose(@Nullable Object[] args) {
     int best = -1;
     int fitting = 0;
@@ -118,7 +121,8 @@ final class OverloadChooser {
 
   /**
    * Returns one value for each parameter of an overload that fits, or null if none does. As in
-   * Java, an overload that fits without varargs is preferred.
+   * Java, an overload that fits without varargs is preferred. Otherwise the values are packed for
+   * the first varargs overload that fits, which need not be the most specific.
    */
   private @Nullable Object @Nullable [] arrange(@Nullable Object @Nullable [] args) {
     @Nullable Object[] listed = VarargsValues.read(args, lone -> choose(lone) != null);

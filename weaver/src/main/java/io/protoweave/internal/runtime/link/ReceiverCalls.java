@@ -87,8 +87,8 @@ public final class ReceiverCalls {
   }
 
   /**
-   * Returns the methods of a name that callers may choose from, leaving out the JDK's non-public
-   * ones.
+   * Returns the methods of a name that callers may choose from. It leaves out those that are not
+   * implemented, and the JDK's non-public ones unless their package is open.
    */
   public static List<MethodSlot> callable(StackPosition top, String name) {
     List<MethodSlot> callable = new ArrayList<>();

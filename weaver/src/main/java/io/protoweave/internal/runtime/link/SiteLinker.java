@@ -41,8 +41,9 @@ public final class SiteLinker {
   private SiteLinker() {}
 
   /**
-   * The bootstrap method. If linking fails, it returns a site that throws on each call, because the
-   * JVM would wrap an exception from here in a {@code BootstrapMethodError}.
+   * Does the work of the bootstrap method, which is in the bridge class. If linking fails with a
+   * {@link WeaveException}, it returns a site that throws on each call, because the JVM would wrap
+   * an exception from here in a {@code BootstrapMethodError}.
    */
   public static CallSite link(Lookup lookup, MethodType type, String encoded) {
     Class<?> caller = lookup.lookupClass();

@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Composes the steps of a stack into one method handle, {@code (layers, self, args)}. The handle
  * covers the first method and the advice above it. That method reaches the rest of the stack
- * through its own {@code _super} call site.
+ * through its own {@code _super} call site. For a {@code @Fold} method, the handle covers every
+ * step.
  */
 final class StackComposer {
   private StackComposer() {}

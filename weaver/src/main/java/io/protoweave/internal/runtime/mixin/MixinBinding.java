@@ -125,7 +125,10 @@ public final class MixinBinding {
     return requireNonNull(fields);
   }
 
-  /** Returns the target, or null in a static method. */
+  /**
+   * Returns the target, or null for the instance that serves {@code @Static} methods. It throws if
+   * the target has been collected.
+   */
   @Nullable Object target() {
     Object found = weakTarget == null ? target : weakTarget.get();
     if (found == null && weakTarget != null) {

@@ -71,7 +71,10 @@ public final class MixinCalls {
         : MethodHandles.dropArguments(call.bindTo(mixin.shared()), 0, Object.class);
   }
 
-  /** Returns {@code (carrier, layer, self, args)}: a call from a twin to another method. */
+  /**
+   * Returns {@code (carrier, layer, self, args)}: a direct call from the mixin's code to one of its
+   * own methods, which bypasses the target's stack.
+   */
   public static MethodHandle onCarrier(LayerType type, MethodInfo declared, boolean virtual) {
     MixinClass mixin = MixinClass.of(type.code());
     MethodInfo method = virtual ? mixin.callee(declared) : declared;
@@ -145,7 +148,10 @@ public final class MixinCalls {
     return ArgumentOrder.pick(twin, type, order);
   }
 
-  /** Returns a {@code (layer, self)Object} that finds or creates the mixin instance. */
+  /**
+   * Returns a {@code (layer, self)Object} that finds or creates the mixin instance. For an object's
+   * layer, the instance already exists, and the handle takes only the layer.
+   */
   private static MethodHandle instanceFinder(LayerType type, MethodInfo method) {
     if (type.isOnObjects()) {
       return OF_OBJECT_LAYER;

@@ -166,7 +166,10 @@ public final class MixinClass {
     return instance;
   }
 
-  /** Returns a handle whose result type is the mixin, or a concrete subclass of it. */
+  /**
+   * Returns the mixin's constructor without parameters. For an abstract mixin, it is the
+   * constructor of a generated concrete subclass.
+   */
   MethodHandle constructor() {
     MethodHandle found = constructor;
     if (found == null) {

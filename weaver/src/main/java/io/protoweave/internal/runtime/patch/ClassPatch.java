@@ -39,7 +39,8 @@ public final class ClassPatch implements Runnable {
   }
 
   /**
-   * Applies the parts, the last on top.
+   * Applies the parts, the last on top, and then runs their class hook methods. If one of those
+   * throws, the patch is undone and the exception is passed on.
    *
    * @throws WeaveException if any is refused; then none is applied
    */
@@ -87,7 +88,10 @@ public final class ClassPatch implements Runnable {
     return patch;
   }
 
-  /** Initialises the mixins of a prepared patch. Otherwise that is left to their first call. */
+  /**
+   * Initialises the mixins of a prepared patch and links their code as a trial, so that a failure
+   * comes before the commit. Without this call, both are left to the first use of the layers.
+   */
   public void rehearse() {
     installation.rehearse();
   }

@@ -45,7 +45,10 @@ public final class LateAdoption {
     return new LateAdoption("before the agent").adoptAll(loaded);
   }
 
-  /** As {@link #adopt}, for a class that the JVM did not pass through the running agent. */
+  /**
+   * As {@link #adopt}, for a class that the JVM did not pass through the running agent. Returns
+   * whether the class was adopted as a marked class.
+   */
   static boolean adoptMissed(Class<?> type) {
     return !new LateAdoption("where the agent could not weave it")
         .adoptAll(List.of(type))

@@ -29,15 +29,16 @@ import org.jspecify.annotations.Nullable;
  * helpers.
  *
  * <p>If weaving was interrupted, the definition of a marked class is made to fail, so that a later
- * use tries again. If weaving never ran, failing would break the loader, so the class gets a {@link
- * LateAdoption}.
+ * use tries again. After a stack overflow, that of any other class fails too, since it may not be
+ * known yet whether the class is marked. If weaving never ran, failing would break the loader, so
+ * the class gets a {@link LateAdoption}.
  */
 public final class MissedClasses implements Consumer<Class<?>> {
   private static final long MOST_WAIT_MILLIS = 5_000;
 
   /**
-   * How long an adoption thread may stay blocked before the waiting thread assumes that it holds
-   * the lock itself.
+   * How long a thread waits for an adoption that stays blocked. After that, it assumes that the
+   * adoption needs a lock which the waiting thread holds, and stops waiting.
    */
   private static final long MOST_BLOCKED_MILLIS = 100;
 

@@ -36,7 +36,9 @@ public record StackDescription(String method, List<Entry> steps) {
    */
   public record Entry(String kind, String code, String on, String by) {}
 
-  /** Returns the methods that a class declares, and those that it inherits or gains with layers. */
+  /**
+   * Describes every method that a class declares, and each of its other methods that has layers.
+   */
   public static List<StackDescription> of(Class<?> type) {
     return of(
         StackPosition.top(ClassStacks.of(type)),

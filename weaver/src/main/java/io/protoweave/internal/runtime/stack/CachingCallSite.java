@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The first {@value #MOST_INLINE_TARGETS} targets form a chain of {@code guardWithTest} handles,
  * whose tests the JIT removes where the argument is a constant. Any further target is looked up in
- * a map on each call. Targets are never evicted for space; one is removed only when its {@link
- * LinkDependency} is invalidated.
+ * a map on each call, and so is any that the site may not hold (see {@link #mayHold}). Targets are
+ * never evicted for space; one is removed only when its {@link LinkDependency} is invalidated.
  *
  * <p>Calls take no lock once linked. The chain changes only under {@link LinkDependency#LOCK}.
  */

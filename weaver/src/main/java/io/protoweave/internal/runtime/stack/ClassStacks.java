@@ -196,8 +196,8 @@ public final class ClassStacks extends LinkDependency {
   }
 
   /**
-   * Invalidates this class's call sites and runs {@code edit}, atomically. Use it to change
-   * anything other than layers that linking depends on.
+   * Invalidates the call sites that depend on this class or on a subtype, and runs {@code edit},
+   * atomically. Use it to change anything other than layers that linking depends on.
    */
   public void change(Runnable edit) {
     synchronized (LOCK) {

@@ -108,7 +108,7 @@ public final class Layer {
 
   /**
    * Returns the mixin instance of an object's layer. For a class's layer, it is the instance for
-   * static methods, or null until that is made.
+   * {@code @Static} methods, or null until that is made. It is always null for an interceptor.
    */
   public @Nullable Object instance() {
     return instance;

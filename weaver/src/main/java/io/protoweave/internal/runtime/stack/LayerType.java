@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The part of a layer that call sites are linked against. Each layer on a class has its own type.
- * Objects of one class that get the same mixin share a type, and so share their compiled code.
+ * Objects of one class share their types, and so their linked code, if they get the same list of
+ * mixins and earlier layers have added the same methods to them.
  */
 public final class LayerType extends LinkDependency {
 
@@ -59,7 +60,8 @@ public final class LayerType extends LinkDependency {
   /**
    * Returns a constant that represents any layer of this type that is the lowest on its object. New
    * layers only go on top, so its {@code _super} always leads to the class's stack and need not
-   * look at the object.
+   * look at the object. This does not hold for an object that can borrow layers, so the constant is
+   * not used there.
    */
   public LayerType asLowest() {
     return requireNonNull(lowest);

@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
  * It records those sites, so that a change can invalidate them.
  *
  * <p>{@link #LOCK} makes a patch atomic. It is held while every affected site is unlinked and the
- * layers change, and a site needs it to become linked again. So no call can run new code while any
- * site can still run old code.
+ * layers change, and a site needs it to become linked again. So no site leads to the new layers
+ * while another still leads to the old. A call that is already in progress is not stopped.
  *
  * <p>Linking is optimistic. It runs outside the lock, and is retried if {@code version} has changed
  * meanwhile.
@@ -83,7 +83,7 @@ public abstract class LinkDependency {
 
   /**
    * Returns a value that is computed from the current layers, and caches it until this dependency
-   * is invalidated.
+   * is invalidated. A value that {@code worthKeeping} rejects is returned but not cached.
    */
   public final <T> T memo(Object key, Class<T> type, Supplier<T> maker, Predicate<T> worthKeeping) {
     Object known = memos.get(key);

@@ -125,7 +125,10 @@ public final class ObjectLayers {
     return below;
   }
 
-  /** Returns the layers that are older than {@code upper}, which may have been taken off. */
+  /**
+   * Returns the layers that lie beneath {@code upper}. This works even if {@code upper} has been
+   * taken off the object.
+   */
   public ObjectLayers beneath(Layer upper) {
     ObjectLayers at = this;
     while (at.layer != null && Layer.NEWEST_FIRST.compare(at.layer, upper) <= 0) {

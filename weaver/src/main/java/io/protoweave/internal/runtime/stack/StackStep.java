@@ -21,7 +21,10 @@ public sealed interface StackStep {
   /** Advice, which wraps the steps after it. */
   record Wrap(Source source, Advice advice) implements StackStep {}
 
-  /** A mixin's method. It reaches the steps after it with {@code _super}, or not at all. */
+  /**
+   * A mixin's method. It reaches the steps after it with {@code _super}, or not at all. The
+   * exception is a {@code @Fold} method, all of whose steps run.
+   */
   record MixinMethod(Source source, MethodInfo method) implements StackStep {}
 
   /** The method that a class or interface was compiled with. */

@@ -11,10 +11,10 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries an object's state through Java serialisation. It is stored in a synthetic field of the
- * object. Its {@code writeReplace} substitutes an {@code Object[]} of {@link #FORMAT} and
- * name-value pairs, so the stream names no class of the agent. After deserialisation, that array
- * stays in the field until the state is first used.
+ * Carries an object's state through Java serialisation. An instance of this class is stored in a
+ * synthetic field of the object. In the stream, {@link #writeReplace} replaces that instance with
+ * an {@code Object[]} of {@link #FORMAT} and name-value pairs, so the stream names no class of the
+ * agent. After deserialisation, that array stays in the field until the state is first used.
  */
 final class SerialisedState implements Serializable {
   private static final long serialVersionUID = 1L;

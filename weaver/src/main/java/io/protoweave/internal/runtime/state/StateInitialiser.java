@@ -66,7 +66,8 @@ final class StateInitialiser {
 
   /**
    * Waits for the claiming thread and returns null, whether it succeeded or not. If that is the
-   * current thread, the call is re-entrant, and this returns the state under construction.
+   * current thread, the call is re-entrant, and this returns the state under construction, or
+   * throws if that state cannot be used yet.
    */
   private synchronized @Nullable Object await() {
     if (!thread.equals(Thread.currentThread())) {

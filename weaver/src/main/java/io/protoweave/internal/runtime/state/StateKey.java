@@ -15,7 +15,7 @@ public abstract class StateKey {
 
   /**
    * Holds the state of a removed layer, for calls that are still in progress. It is null until
-   * then.
+   * {@link #retire} is called.
    */
   private volatile @Nullable WeakIdentityMap<Object, Object> retired;
 

@@ -192,7 +192,7 @@ public final class StateStorage {
 
   /**
    * Returns the object's own state array. An array with a different owner was shared by a clone or
-   * a field-by-field copy, and is copied now.
+   * a field-by-field copy. The object then gets a copy of the state in it, but not the layers.
    */
   static @Nullable Object[] owned(@Nullable Object @Nullable [] stateArray, Object owner) {
     if (stateArray == null) {
