@@ -168,4 +168,31 @@ class SendAndAsIT {
     Prototypes.as(duck, Counted.class).next();
     assertThat(Prototypes.as(duck, Counted.class).next()).isEqualTo(2);
   }
+
+  static class Joiner {
+    String join(Object... parts) {
+      return "objects";
+    }
+
+    String join(String... parts) {
+      return "strings";
+    }
+
+    String sum(long... parts) {
+      return "longs";
+    }
+
+    String sum(int... parts) {
+      return "ints";
+    }
+  }
+
+  @Test
+  void sendChoosesTheMostSpecificVarargsOverloadAsJavaDoes() {
+    Joiner joiner = new Joiner();
+    assertThat(Prototypes.<String>send(joiner, "join", "a", "b")).isEqualTo(joiner.join("a", "b"));
+    assertThat(Prototypes.<String>send(joiner, "join", "a", 1)).isEqualTo(joiner.join("a", 1));
+    assertThat(Prototypes.<String>send(joiner, "sum", 1, 2)).isEqualTo(joiner.sum(1, 2));
+    assertThat(Prototypes.<String>send(joiner, "sum", 1, 2L)).isEqualTo(joiner.sum(1, 2L));
+  }
 }

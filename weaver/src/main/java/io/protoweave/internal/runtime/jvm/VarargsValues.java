@@ -53,4 +53,22 @@ public final class VarargsValues {
     packed[fixed] = rest;
     return ValueConversions.fit(packed, types) ? packed : null;
   }
+
+  /** Whether one varargs method could pass all its arguments on to another (JLS 15.12.2.5). */
+  public static boolean isAsSpecific(Class<?>[] first, Class<?>[] second) {
+    boolean passes = true;
+    for (int i = 0; i < Math.max(first.length, second.length); i++) {
+      Class<?> from = parameterAt(first, i);
+      Class<?> to = parameterAt(second, i);
+      passes &=
+          from.isPrimitive()
+              ? ValueConversions.fits(Array.get(Array.newInstance(from, 1), 0), to)
+              : to.isAssignableFrom(from);
+    }
+    return passes;
+  }
+
+  private static Class<?> parameterAt(Class<?>[] types, int index) {
+    return index < types.length - 1 ? types[index] : types[types.length - 1].getComponentType();
+  }
 }

@@ -122,21 +122,25 @@ final class OverloadChooser {
   /**
    * Returns one value for each parameter of an overload that fits, or null if none does. As in
    * Java, an overload that fits without varargs is preferred. Otherwise the values are packed for
-   * the first varargs overload that fits, which need not be the most specific.
+   * the most specific varargs overload that fits.
    */
   private @Nullable Object @Nullable [] arrange(@Nullable Object @Nullable [] args) {
     @Nullable Object[] listed = VarargsValues.read(args, lone -> choose(lone) != null);
     if (choose(listed) != null) {
       return listed;
     }
+    @Nullable Object[] best = null;
+    Class<?>[] bestTypes = null;
     for (Choice choice : choices) {
       @Nullable Object[] packed =
           choice.slot().takesVarargs() ? VarargsValues.pack(listed, choice.parameters()) : null;
-      if (packed != null) {
-        return packed;
+      if (packed != null
+          && (bestTypes == null || VarargsValues.isAsSpecific(choice.parameters(), bestTypes))) {
+        best = packed;
+        bestTypes = choice.parameters();
       }
     }
-    return null;
+    return best;
   }
 
   /** Calls the overload that {@link #arrange} finds. */
