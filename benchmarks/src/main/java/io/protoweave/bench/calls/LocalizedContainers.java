@@ -1,5 +1,7 @@
 package io.protoweave.bench.calls;
 
+import static java.util.Objects.requireNonNull;
+
 import io.protoweave.Delegating;
 import io.protoweave.Delegation;
 import java.util.ArrayList;
@@ -26,7 +28,7 @@ public class LocalizedContainers extends Calls {
   int elements;
 
   @Param({"original", "view"})
-  String of;
+  String of = "";
 
   Containers containers = new Containers();
   Integer key = 5001;
@@ -57,7 +59,7 @@ public class LocalizedContainers extends Calls {
 
   @Benchmark
   public int lookUp() {
-    return containers.map.get(key)
+    return requireNonNull(containers.map.get(key))
         + containers.list.get(key)
         + (containers.set.contains(key) ? 1 : 0);
   }
