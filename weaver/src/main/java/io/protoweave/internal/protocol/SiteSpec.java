@@ -14,9 +14,10 @@ import org.objectweb.asm.tree.InvokeDynamicInsnNode;
  * The description of a call site, which woven code passes to the bootstrap method as one string
  * constant.
  *
- * @param opcode the instruction that the site replaces, or {@code NOP} if there is none. It is
- *     {@code ANEWARRAY} for {@code _super(array)}, and the index of the relayed instruction for
- *     {@link SiteKind#RELAY}. {@link SiteKind#START} gives it a meaning of its own.
+ * @param opcode the instruction that the site replaces or stands for, or {@code NOP}. A hook has
+ *     {@code INVOKESTATIC} or {@code INVOKEVIRTUAL}. It is {@code ANEWARRAY} for {@code
+ *     _super(array)}, and the index of the relayed instruction for {@link SiteKind#RELAY}. {@link
+ *     SiteKind#START} gives it a meaning of its own.
  * @param member the field or method that the site refers to; for {@code _super(..)}, the enclosing
  *     method
  * @param shape for {@code _super(..)}, the static types of the call as a method descriptor

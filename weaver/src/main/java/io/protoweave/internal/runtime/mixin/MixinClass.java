@@ -121,7 +121,8 @@ public final class MixinClass {
   }
 
   /**
-   * Whether every instance method has a twin, which means that none uses {@code this} as a value.
+   * Whether every written instance method, except abstract methods and shadows, has a twin, so none
+   * uses {@code this} as a value.
    */
   boolean isAllTwins() {
     for (ClassInfo declarer : new TypeHierarchy(info.pool()).classChain(info.name())) {
