@@ -37,6 +37,7 @@ class ArchitectureTest {
           "runtime.jvm",
           "runtime.state",
           "runtime.stack",
+          "runtime.step",
           "runtime.mixin",
           "runtime.link",
           "runtime.patch",

@@ -3,43 +3,74 @@ package io.protoweave.agent.internal;
 import io.protoweave.agent.internal.live.ClassInitialisation;
 import io.protoweave.internal.runtime.jvm.AgentPowers;
 import io.protoweave.internal.transform.emit.OpenerClass;
+import java.io.File;
 import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.reflect.Field;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Implements the weaver's {@link AgentPowers} with {@link Instrumentation}. */
 final class InstrumentationPowers implements AgentPowers {
   private final Instrumentation instrumentation;
   private final Lookup trusted;
-
-  InstrumentationPowers(Instrumentation instrumentation) throws ReflectiveOperationException {
-    this.instrumentation = instrumentation;
-    this.trusted = fetchTrustedLookup(instrumentation);
-  }
+  private final boolean debugged;
+  private volatile boolean watchesOtherAgents;
 
   /**
-   * Reads the JDK's {@code IMPL_LOOKUP}, which needs {@code java.lang.invoke} to be opened. The
-   * package is opened only to a throwaway loader with one class, so the application gains no
-   * access.
+   * Reads the JDK's {@code IMPL_LOOKUP} and the JVM's arguments, which needs two of its packages.
+   * They are opened only to a throwaway loader with one class, so the application gains no access.
    */
   @SuppressWarnings("unchecked")
-  private static Lookup fetchTrustedLookup(Instrumentation instrumentation)
-      throws ReflectiveOperationException {
-    Class<?> opener = new SingleUseLoader().define(OpenerClass.bytes());
+  InstrumentationPowers(Instrumentation instrumentation) throws ReflectiveOperationException {
+    this.instrumentation = instrumentation;
+    Class<?> openerClass = new SingleUseLoader().define(OpenerClass.bytes());
+    Set<Module> openerModule = Set.of(openerClass.getModule());
     instrumentation.redefineModule(
         Object.class.getModule(),
         Set.of(),
-        Map.of(),
-        Map.of("java.lang.invoke", Set.of(opener.getModule())),
+        Map.of("jdk.internal.misc", openerModule),
+        Map.of("java.lang.invoke", openerModule),
         Set.of(),
         Map.of());
+    Object opener = openerClass.getConstructor().newInstance();
     Field field = Lookup.class.getDeclaredField("IMPL_LOOKUP");
-    ((Consumer<Field>) opener.getConstructor().newInstance()).accept(field);
-    return (Lookup) field.get(null);
+    ((Consumer<Field>) opener).accept(field);
+    trusted = (Lookup) field.get(null);
+    debugged = namesDebugger(((Supplier<String @Nullable []>) opener).get());
+  }
+
+  /** The debugger's agent cannot be loaded into a running JVM, so the arguments tell for good. */
+  private static boolean namesDebugger(String @Nullable [] arguments) {
+    for (String argument : arguments == null ? new String[0] : arguments) {
+      int options = argument.indexOf('=');
+      String library = options < 0 ? argument : argument.substring(0, options);
+      if (library.equals("-agentlib:jdwp")
+          || library.startsWith("-Xrunjdwp")
+          || (library.startsWith("-agentpath:") && new File(library).getName().contains("jdwp"))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Override
+  public boolean isDebugged() {
+    return debugged;
+  }
+
+  @Override
+  public void watchOtherAgents() {
+    // Two threads may both get here, which does no harm.
+    if (!watchesOtherAgents) {
+      retransform(List.of(instrumentation.getClass()));
+      watchesOtherAgents = true;
+    }
   }
 
   @Override
@@ -58,15 +89,15 @@ final class InstrumentationPowers implements AgentPowers {
   }
 
   @Override
-  public void retransform(Class<?> type) {
+  public void retransform(List<Class<?>> types) {
     try {
-      instrumentation.retransformClasses(type);
+      instrumentation.retransformClasses(types.toArray(new Class<?>[0]));
     } catch (UnmodifiableClassException e) {
       throw new IllegalArgumentException(e);
     } catch (InternalError e) {
       // For a class whose static initialiser has failed, the JVM says only "invalid class".
       throw new IllegalStateException(
-          ClassInitialisation.failure(instrumentation, type).orElseThrow(() -> e), e);
+          ClassInitialisation.failure(instrumentation, types.get(0)).orElseThrow(() -> e), e);
     }
   }
 

@@ -24,6 +24,7 @@ import io.protoweave.internal.runtime.patch.ClassPatch;
 import io.protoweave.internal.runtime.patch.LayerSource;
 import io.protoweave.internal.runtime.patch.MissedClasses;
 import io.protoweave.internal.runtime.patch.ObjectPatch;
+import io.protoweave.internal.runtime.patch.OtherAgents;
 import io.protoweave.internal.runtime.state.PlainStateKey;
 import io.protoweave.internal.runtime.state.StateArray;
 import io.protoweave.internal.runtime.state.StateStorage;
@@ -73,6 +74,9 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
       // notification would notify it again.
       missed.accept(Object.class);
       Jvm.trusted().findStaticSetter(bridge, BridgeClass.DEFINED, Consumer.class).invoke(missed);
+      Jvm.trusted()
+          .findStaticSetter(bridge, BridgeClass.TRANSFORMED, BiFunction.class)
+          .invoke(new OtherAgents());
     } catch (Throwable e) {
       throw Unchecked.rethrow(e);
     }

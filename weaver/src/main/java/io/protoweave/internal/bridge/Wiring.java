@@ -24,7 +24,7 @@ public final class Wiring {
    */
   public static LiveWeaver install(
       AgentPowers powers, Predicate<String> scope, WeaveListener listener) {
-    LiveWeaver weaver = new LiveWeaver(POOLS, scope, listener);
+    LiveWeaver weaver = new LiveWeaver(POOLS, scope, listener, powers.isDebugged());
     Jvm.install(powers, weaver, new ObjectModelExtension());
     return weaver;
   }

@@ -10,10 +10,19 @@ import org.objectweb.asm.tree.AbstractInsnNode;
  * the target and the layer, after those.
  */
 public enum SiteKind {
-  /** {@code ()boolean}: whether calls of the method must go through its stack. */
-  GUARD,
-  /** {@code (self, args)}: the method's stack, from the top. */
-  CALL,
+  /**
+   * {@code ()}, or {@code (layers, self)} in a hook that goes by the receiver: returns the method's
+   * stack, as an object of a {@link StackType}.
+   */
+  STACK,
+  /** As {@link #STACK}, in a method that has no code of its own. The stack always wraps. */
+  WHOLE_STACK,
+  /** {@code ()}: returns the stack that does nothing. */
+  NO_STACK,
+  /** {@code (self)}: returns the receiver's own layers, or null. */
+  OWN_LAYERS,
+  /** {@code ()boolean}: whether a layer has made this call, to run the method's own code. */
+  REENTERS,
   /** {@code (self, args)}: Java's {@code super.m(..)}, which must skip the caller's own layers. */
   JAVA_SUPER,
   /** {@code (self, args)}: {@code _super(..)} in a marked class or marker interface. */
@@ -67,6 +76,10 @@ public enum SiteKind {
 
   /** {@code (mixin)}: the mixin's target. */
   SELF,
+  /** {@code (mixin)}: the mixin's target, or null while it runs for a static method. */
+  TARGET,
+  /** {@code (mixin)}: the layer that the mixin's instance belongs to. */
+  LAYER,
   /** {@code (mixin)}: the object to lock in place of the mixin. */
   MONITOR,
   /** A read or write of the mixin's own field. */
@@ -79,13 +92,13 @@ public enum SiteKind {
   LAYER_CALL,
   /** {@code (mixin, args)}: a call of any other method of the mixin. */
   HELPER,
-  /** {@code (mixin, args)}: {@code _super.m(..)}. */
+  /**
+   * {@code (layer)}: returns the stack that {@code _super.m(..)} calls. The code passes the layer
+   * to that stack, in the place of the list of layers.
+   */
   TYPED_SUPER,
-  /** {@code (mixin, args)}: {@code _super(..)} in a mixin. */
+  /** As {@link #TYPED_SUPER}, for {@code _super(..)} in a mixin. */
   MIXIN_SUPER,
-
-  /** An instruction of a moved body that needs the access rights of its original class. */
-  RELAY,
   /** {@code (target, view, args)}: a method of a view. */
   VIEW;
 

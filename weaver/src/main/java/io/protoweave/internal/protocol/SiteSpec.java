@@ -16,11 +16,11 @@ import org.objectweb.asm.tree.InvokeDynamicInsnNode;
  *
  * @param opcode the instruction that the site replaces or stands for, or {@code NOP}. A hook has
  *     {@code INVOKESTATIC} or {@code INVOKEVIRTUAL}. It is {@code ANEWARRAY} for {@code
- *     _super(array)}, and the index of the relayed instruction for {@link SiteKind#RELAY}. {@link
- *     SiteKind#START} gives it a meaning of its own.
+ *     _super(array)}. {@link SiteKind#START} gives it a meaning of its own.
  * @param member the field or method that the site refers to; for {@code _super(..)}, the enclosing
  *     method
- * @param shape for {@code _super(..)}, the static types of the call as a method descriptor
+ * @param shape for {@code _super} in either spelling, the static types of the call as a method
+ *     descriptor; for a hook, its {@link HookForm}
  * @param inTwin whether the target and the layer are passed after the other arguments
  */
 public record SiteSpec(SiteKind kind, int opcode, MemberRef member, String shape, boolean inTwin) {

@@ -78,13 +78,13 @@ public final class WeaverDriver {
 
   /** Weaves a class as a loader defines it. Returns null if it needs no change. */
   public static byte @Nullable [] define(ClassLoader loader, byte[] bytes) {
-    return Weaver.define(POOLS.of(loader), bytes, false).bytes();
+    return Weaver.define(POOLS.of(loader), bytes, false, false).bytes();
   }
 
   /** Returns what the user is told as a class loads. */
   public static List<String> messagesOf(Class<?> type) {
     ClassPool pool = poolOf(type);
-    return Weaver.define(pool, pool.bytes(Types.nameOf(type)), false).messages();
+    return Weaver.define(pool, pool.bytes(Types.nameOf(type)), false, false).messages();
   }
 
   private static ClassPool poolOf(Class<?> type) {

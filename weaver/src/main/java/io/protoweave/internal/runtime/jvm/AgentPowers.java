@@ -1,6 +1,7 @@
 package io.protoweave.internal.runtime.jvm;
 
 import java.lang.invoke.MethodHandles.Lookup;
+import java.util.List;
 
 /**
  * The operations that only a Java agent can perform. The agent module implements them with {@code
@@ -15,6 +16,15 @@ public interface AgentPowers {
   /** Lets one module read another. */
   void addReads(Module reader, Module read);
 
-  /** Retransforms a loaded class, which passes it through the weaver again. */
-  void retransform(Class<?> type);
+  /** Retransforms loaded classes at one instant, which passes them through the weaver again. */
+  void retransform(List<Class<?>> types);
+
+  /**
+   * From now on, passes what other agents make of a loaded class to {@link
+   * LiveWeaver#afterAnyAgent}.
+   */
+  void watchOtherAgents();
+
+  /** Whether the JVM was started with the agent that debuggers connect to. */
+  boolean isDebugged();
 }

@@ -14,6 +14,9 @@ import io.protoweave.internal.transform.weave.WovenClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -118,28 +121,26 @@ public final class Jvm {
   }
 
   /**
-   * Retransforms a loaded class to include a change, and then runs {@code afterwards}. It does
-   * neither if the class already has the change.
+   * Retransforms loaded classes in one batch, and passes each to {@code afterwards}. It does
+   * neither for a class that already has its change.
    */
-  public static void change(Class<?> type, RequestedChange change, Runnable afterwards) {
-    weaver()
-        .change(
-            type,
-            change,
-            changed -> {
-              requireNonNull(host).retransform(changed);
-              afterwards.run();
-            });
+  public static void change(Map<Class<?>, RequestedChange> changes, Consumer<Class<?>> afterwards) {
+    for (Map.Entry<Class<?>, RequestedChange> change : changes.entrySet()) {
+      if (change.getValue().wraps() && !describe(change.getKey()).hasBodyCopies()) {
+        requireNonNull(host).watchOtherAgents();
+      }
+    }
+    new Retransformation(requireNonNull(host), weaver(), changes).run(afterwards);
   }
 
   /** Retransforms one of the JDK classes that get {@link JdkCallbacks}. */
   public static void addJdkCallbacks(Class<?> type) {
-    requireNonNull(host).retransform(type);
+    requireNonNull(host).retransform(List.of(type));
   }
 
   /** Retransforms a loaded class so that its uses of the api become call sites. */
   public static void rewrite(Class<?> type) {
-    change(type, RequestedChange.CODE, () -> {});
+    change(Map.of(type, RequestedChange.CODE), changed -> {});
   }
 
   /**

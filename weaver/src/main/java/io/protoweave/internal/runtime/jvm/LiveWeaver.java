@@ -2,23 +2,20 @@ package io.protoweave.internal.runtime.jvm;
 
 import static java.util.Objects.requireNonNull;
 
-import io.protoweave.WeaveException;
 import io.protoweave.internal.support.Log;
 import io.protoweave.internal.support.Problems;
-import io.protoweave.internal.support.StackRoom;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.HookRules;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.ClassPools;
 import io.protoweave.internal.transform.read.ConstantPool;
 import io.protoweave.internal.transform.read.PoolCache;
-import io.protoweave.internal.transform.weave.LoadTimeChanges;
 import io.protoweave.internal.transform.weave.RequestedChange;
 import io.protoweave.internal.transform.weave.Weaver;
 import io.protoweave.internal.transform.weave.WovenClass;
+import java.lang.ref.WeakReference;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Consumer;
+import java.util.Objects;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -30,33 +27,24 @@ public final class LiveWeaver {
   private final ClassPools pools;
   private final Predicate<String> scope;
   private final WeaveListener listener;
+  private final boolean debugged;
   private final AwaitedClasses awaited = new AwaitedClasses();
-  private final PoolCache<Entry> entries = new PoolCache<>();
+  private final PoolCache<ClassRecord> entries = new PoolCache<>();
   private final PoolCache<Outcome> outcomes = new PoolCache<>();
   private volatile boolean hasUnwovenClasses;
-
-  /**
-   * The record of one class. Its monitor is held while a change is requested. The transformer never
-   * takes that monitor, so it cannot deadlock on it.
-   */
-  private static final class Entry {
-    final AtomicBoolean arrived = new AtomicBoolean();
-    volatile WovenClass description = WovenClass.UNTOUCHED;
-
-    /** All changes requested since the class loaded, or null if there are none. */
-    volatile @Nullable RequestedChange requested;
-
-    /** How the transformer's last pass over the loaded class ended. */
-    volatile @Nullable Outcome lastPass;
-  }
 
   /** The outcome of one pass over a class. {@code failure} is null if it succeeded. */
   public record Outcome(@Nullable Throwable failure) {
     static final Outcome DONE = new Outcome(null);
   }
 
-  /** {@code scope} says, for an internal name, whether that class may be changed. */
-  public LiveWeaver(ClassPools pools, Predicate<String> scope, WeaveListener listener) {
+  /**
+   * {@code scope} says, for an internal name, whether that class may be changed. {@code debugged}
+   * says whether the JVM was started with a debugger's agent.
+   */
+  public LiveWeaver(
+      ClassPools pools, Predicate<String> scope, WeaveListener listener, boolean debugged) {
+    this.debugged = debugged;
     this.pools = pools;
     this.scope = scope;
     this.listener = listener;
@@ -67,7 +55,7 @@ public final class LiveWeaver {
   }
 
   WovenClass describe(Class<?> type) {
-    Entry entry = entries.in(pools.of(type.getClassLoader())).get(Types.nameOf(type));
+    ClassRecord entry = entries.in(pools.of(type.getClassLoader())).get(Types.nameOf(type));
     return entry == null ? WovenClass.UNTOUCHED : entry.description;
   }
 
@@ -101,8 +89,7 @@ public final class LiveWeaver {
   }
 
   boolean reportArrival(Class<?> type) {
-    boolean isFirst =
-        !entry(pools.of(type.getClassLoader()), Types.nameOf(type)).arrived.getAndSet(true);
+    boolean isFirst = !recordOf(type).arrived.getAndSet(true);
     if (isFirst) {
       awaited.initialises(type);
     }
@@ -123,8 +110,8 @@ public final class LiveWeaver {
     ClassPool pool = pools.of(loader);
     pool.noteDefinition(name);
     try {
-      Weaver.Result result = Weaver.define(pool, bytes, awaited.awaits(name));
-      Entry entry = result.description().wasWovenAtLoad() ? entry(pool, name) : null;
+      Weaver.Result result = Weaver.define(pool, bytes, awaited.awaits(name), debugged);
+      ClassRecord entry = result.description().wasWovenAtLoad() ? entry(pool, name) : null;
       // Two threads may race to define one class, and the loser must not undo what a patch has
       // added.
       if (entry != null && entry.requested == null) {
@@ -152,72 +139,21 @@ public final class LiveWeaver {
     return outcome;
   }
 
-  /**
-   * Applies a change to a loaded class, unless the class already has it.
-   *
-   * @param retransform makes the JVM pass the class through {@link #retransform}
-   * @throws WeaveException if that fails, which leaves the class as it was
-   */
-  void change(Class<?> type, RequestedChange change, Consumer<Class<?>> retransform) {
-    Entry entry = entry(pools.of(type.getClassLoader()), Types.nameOf(type));
-    synchronized (entry) {
-      RequestedChange before = entry.requested;
-      RequestedChange present = before == null ? RequestedChange.CODE : before;
-      LoadTimeChanges atLoad = entry.description.atLoad();
-      if (atLoad.failure() != null) {
-        throw new WeaveException(atLoad.failure());
-      }
-      if ((before != null || atLoad.seen()) && atLoad.cover(present, change)) {
-        return;
-      }
-      StackRoom.require();
-      entry.requested = present.and(change);
-      entry.lastPass = null;
-      Throwable refusal = null;
-      try {
-        retransform.accept(type);
-      } catch (RuntimeException | LinkageError | VirtualMachineError e) {
-        refusal = e;
-      }
-      WeaveException failure = failureOf(type, entry.lastPass, refusal);
-      if (failure != null) {
-        entry.requested = before;
-        throw failure;
-      }
-    }
-  }
-
-  private static @Nullable WeaveException failureOf(
-      Class<?> type, @Nullable Outcome pass, @Nullable Throwable refusal) {
-    Throwable inWeaver = pass == null ? null : pass.failure();
-    if (inWeaver instanceof WeaveException known) {
-      return new WeaveException(String.valueOf(known.getMessage()), known.getCause());
-    }
-    if (inWeaver != null) {
-      return new WeaveException("Cannot change " + type.getName() + ": " + inWeaver, inWeaver);
-    }
-    if (refusal != null) {
-      return new WeaveException(
-          "The JVM refused to change " + type.getName() + ": " + refusal, refusal);
-    }
-    return pass != null
-        ? null
-        : new WeaveException(
-            "The JVM did not pass "
-                + type.getName()
-                + " to the agent, so the class is unchanged.\n  Apply the patch outside any class file transformer.");
+  /** Returns the record of a loaded class, through which it is changed. */
+  ClassRecord recordOf(Class<?> type) {
+    return entry(pools.of(type.getClassLoader()), Types.nameOf(type));
   }
 
   /**
    * Weaves a loaded class again, or returns null if it needs nothing. If weaving fails, it returns
    * invalid bytes, so that the JVM keeps the class as it is.
    *
-   * @param onNewBodies runs if bodies that were moved out of the class have changed
+   * @param onNewBodies runs if copies of its bodies may be out of date
    */
   public byte @Nullable [] retransform(
       @Nullable ClassLoader loader, String name, byte[] bytes, Runnable onNewBodies) {
     ClassPool pool = pools.of(loader);
-    Entry entry = entries.in(pool).get(name);
+    ClassRecord entry = entries.in(pool).get(name);
     RequestedChange requested = entry == null ? null : entry.requested;
     if (entry == null || (requested == null && !entry.description.wasWovenAtLoad())) {
       return null;
@@ -233,16 +169,18 @@ public final class LiveWeaver {
               before,
               bytes,
               requested == null ? RequestedChange.CODE : requested,
-              entry.arrived.get());
+              entry.arrived.get(),
+              debugged);
       entry.description = result.description();
-      if (result.description().revision() != before.revision()) {
+      entry.output = new WeakReference<>(result.bytes());
+      if (result.description().outdatesCopiesOf(before)) {
         onNewBodies.run();
       }
       entry.lastPass = Outcome.DONE;
       return announce(pool, name, result);
     } catch (Throwable e) {
       entry.lastPass = new Outcome(e);
-      if (!Thread.holdsLock(entry)) {
+      if (!entry.lock.isHeldByCurrentThread()) {
         Log.print(
             "Another agent's change to "
                 + Types.spell(name)
@@ -252,6 +190,29 @@ public final class LiveWeaver {
       // Returning null would silently remove the hooks of earlier patches. Invalid bytes make the
       // JVM reject the retransformation instead.
       return new byte[] {0};
+    }
+  }
+
+  /**
+   * Sees what any agent has made of a loaded class, and returns the bytes that the JVM is to go on
+   * with. They differ only if that agent has wrapped a hook of ours.
+   */
+  public byte[] afterAnyAgent(Class<?> type, byte[] bytes) {
+    ClassPool pool = pools.of(type.getClassLoader());
+    ClassRecord entry = entries.in(pool).get(Types.nameOf(type));
+    if (entry == null || entry.description.input() == null || entry.output.get() == bytes) {
+      return bytes;
+    }
+    try {
+      return Objects.requireNonNullElse(
+          Weaver.bypassOuterAgent(pool, entry.description, bytes, debugged), bytes);
+    } catch (RuntimeException e) {
+      Log.print(
+          "Another agent's code may run twice for a call of a method of "
+              + type.getName()
+              + " that has a layer: "
+              + e);
+      return bytes;
     }
   }
 
@@ -265,10 +226,10 @@ public final class LiveWeaver {
     return result.bytes();
   }
 
-  private Entry entry(ClassPool pool, String name) {
-    Map<String, Entry> known = entries.in(pool);
+  private ClassRecord entry(ClassPool pool, String name) {
+    Map<String, ClassRecord> known = entries.in(pool);
     if (!known.containsKey(name)) {
-      known.putIfAbsent(name, new Entry());
+      known.putIfAbsent(name, new ClassRecord());
     }
     return requireNonNull(known.get(name));
   }

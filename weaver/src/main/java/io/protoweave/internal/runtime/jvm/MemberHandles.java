@@ -12,6 +12,7 @@ import static org.objectweb.asm.Opcodes.PUTSTATIC;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
@@ -64,6 +65,11 @@ public final class MemberHandles {
               + ".",
           e);
     }
+  }
+
+  public static Class<?>[] parameterClasses(MethodSlot slot) {
+    return typeOf(Types.descriptor(Type.VOID_TYPE, slot.parameters()), slot.pool().loader())
+        .parameterArray();
   }
 
   /** Returns the supertype of that name, which may be the class itself. */

@@ -1,5 +1,7 @@
 package io.protoweave.internal.runtime.jvm;
 
+import static java.util.Objects.requireNonNull;
+
 import io.protoweave.internal.support.PrimitiveType;
 import io.protoweave.internal.support.Types;
 import java.lang.invoke.MethodHandle;
@@ -7,12 +9,12 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Array;
 import java.util.StringJoiner;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /** Applies Java's unboxing and widening conversions to boxed values at run time. */
 public final class ValueConversions {
-  private static final MethodHandle CONVERT = MemberHandles.own(ValueConversions.class, "convert");
 
   private ValueConversions() {}
 
@@ -67,8 +69,8 @@ public final class ValueConversions {
       return target.asType(type);
     }
     MethodHandle convert =
-        MethodHandles.insertArguments(
-            CONVERT, 0, type.wrap().returnType(), new Mismatch(wanted, context, source));
+        MemberHandles.own(ValueConversions.class, "convert")
+            .bindTo(checked(wanted, context, source));
     return MethodHandles.filterReturnValue(
             target.asType(type.changeReturnType(Object.class)), convert)
         .asType(type);
@@ -89,8 +91,24 @@ public final class ValueConversions {
     return MethodHandles.filterArguments(target, index, convert);
   }
 
-  static @Nullable Object convert(Class<?> boxed, Mismatch mismatch, @Nullable Object value) {
-    return boxed.isInstance(value) ? value : mismatch.widen(value);
+  /**
+   * Returns a function that passes on a value of the wanted type or its wrapper, widens a number if
+   * need be, and otherwise throws an error that names {@code source}.
+   */
+  public static Function<@Nullable Object, @Nullable Object> checked(
+      Class<?> wanted, Class<?> context, String source) {
+    PrimitiveType primitive = wanted.isPrimitive() ? PrimitiveType.of(wanted) : null;
+    return new Check(primitive == null ? wanted : primitive.wrapper(), wanted, context, source);
+  }
+
+  static @Nullable Object convert(
+      Function<@Nullable Object, @Nullable Object> check, @Nullable Object value) {
+    return check.apply(value);
+  }
+
+  /** Whether a value is of exactly the wrapper class of a primitive type. */
+  public static boolean isWrapperOf(@Nullable Object value, Class<?> primitive) {
+    return requireNonNull(PrimitiveType.of(primitive)).wrapper().isInstance(value);
   }
 
   /**
@@ -108,12 +126,15 @@ public final class ValueConversions {
     return Array.get(cell, 0);
   }
 
-  /** The slow path of a conversion, for a value that is not already of the wanted class. */
-  record Mismatch(Class<?> wanted, Class<?> context, String source) {
-    @Nullable Object widen(@Nullable Object value) {
-      if (value == null && !wanted.isPrimitive()) {
-        return null;
-      }
+  /** It is a record, because the JIT treats the fields of a constant record as constants. */
+  private record Check(Class<?> boxed, Class<?> wanted, Class<?> context, String source)
+      implements Function<@Nullable Object, @Nullable Object> {
+    @Override
+    public @Nullable Object apply(@Nullable Object value) {
+      return boxed.isInstance(value) || (value == null && boxed == wanted) ? value : widen(value);
+    }
+
+    private Object widen(@Nullable Object value) {
       Object widened = ValueConversions.widen(value, wanted);
       if (widened == null) {
         String expected = Types.spell(Type.getType(wanted));

@@ -103,7 +103,7 @@ record DispatchLinker(
         here.add(new StackStep.Wrap(source, wrap.advice()));
       }
     }
-    return StackComposer.advised(here, call).asType(StackHandles.SPREAD);
+    return StackComposer.advised(here, slot, call).asType(StackHandles.SPREAD);
   }
 
   private static boolean isAmong(StackStep.Wrap wrap, List<StackStep.Wrap> others) {

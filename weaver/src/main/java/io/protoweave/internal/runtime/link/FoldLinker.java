@@ -24,6 +24,10 @@ final class FoldLinker {
 
   private FoldLinker() {}
 
+  static boolean isFolded(StackPosition position, MethodSlot slot, List<StackStep> steps) {
+    return combinerOf(position, slot, steps) != null;
+  }
+
   /** Returns the stack, or null if the method is not folded. */
   static @Nullable MethodHandle stack(
       StackPosition position, MethodSlot slot, List<StackStep> steps) {
@@ -35,7 +39,7 @@ final class FoldLinker {
     Class<?> result = folded.type().returnType();
     for (int i = steps.size() - 2; i >= 0; i--) {
       if (steps.get(i) instanceof StackStep.Wrap wrap) {
-        folded = AdviceLinker.wrap(wrap, folded);
+        folded = StackComposer.advised(List.of(wrap), slot, folded);
       } else {
         MethodHandle upper = StackComposer.method(steps.get(i), slot);
         if (result != void.class) {

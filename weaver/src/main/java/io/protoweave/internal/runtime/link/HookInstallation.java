@@ -1,26 +1,28 @@
 package io.protoweave.internal.runtime.link;
 
+import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.WarningPrinter;
 import io.protoweave.internal.runtime.mixin.MixinClass;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.HookLocation;
 import io.protoweave.internal.runtime.stack.LayerType;
-import io.protoweave.internal.runtime.stack.StackStep;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.transform.plan.Advice;
+import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.LayerPlan;
+import io.protoweave.internal.transform.plan.LoadTimeStack;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.MistakeChecks;
+import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.weave.RequestedChange;
-import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.objectweb.asm.tree.ClassNode;
 
 /**
  * The hooks and other changes that a set of layers needs in loaded classes before it can be
@@ -35,7 +37,7 @@ public final class HookInstallation {
   private final List<Need> needs = new ArrayList<>();
   private final List<LayerType> layers = new ArrayList<>();
 
-  private record Need(LayerType user, HookLocation location) {}
+  private record Need(LayerType user, HookLocation location, HookForm form) {}
 
   /**
    * Collects the hooks for load-time layers on inherited final methods, which the class could not
@@ -73,9 +75,11 @@ public final class HookInstallation {
       return false;
     }
     LoadedClassChecks.check(location, layer.stacks(), problems);
-    needs.add(new Need(layer, location));
+    HookForm form = formFor(layer, slot, location);
+    needs.add(new Need(layer, location, form));
     request(
-        location.owner(), new RequestedChange(Set.of(location.method().key()), Set.of(), false));
+        location.owner(),
+        new RequestedChange(Map.of(location.method().key(), form), Set.of(), false));
     // A hook cannot tell super.m() from this.m(), so in each class that inherits m, calls of
     // super.m() become call sites that bypass the hook.
     for (ClassStacks between : layer.stacks().lineage()) {
@@ -83,15 +87,27 @@ public final class HookInstallation {
           between != location.owner() && location.owner().type().isAssignableFrom(between.type());
       if (inherits && between.plan().info().superCalls().contains(slot.name())) {
         LoadedClassChecks.check(between, slot.qualified(), problems);
-        request(between, new RequestedChange(Set.of(), Set.of(slot.name()), false));
+        request(between, new RequestedChange(Map.of(), Set.of(slot.name()), false));
       }
     }
     return true;
   }
 
+  private static HookForm formFor(LayerType layer, MethodSlot slot, HookLocation location) {
+    HookForm form = layer.plan().hookFormFor(slot);
+    ClassPlan host = layer.stacks().plan();
+    if (host.marked()) {
+      form = form.and(LoadTimeStack.of(host, slot).form());
+    }
+    if (!slot.isStatic() && (layer.isOnObjects() || layer.stacks() != location.owner())) {
+      form = form.and(HookForm.BY_RECEIVER);
+    }
+    return location.isCompiled() ? form : form.and(HookForm.WRAPPING);
+  }
+
   public void addConstructors(ClassStacks stacks, Problems problems) {
     LoadedClassChecks.checkConstructors(stacks, problems);
-    request(stacks, new RequestedChange(Set.of(), Set.of(), true));
+    request(stacks, new RequestedChange(Map.of(), Set.of(), true));
   }
 
   private void request(ClassStacks stacks, RequestedChange change) {
@@ -99,37 +115,40 @@ public final class HookInstallation {
   }
 
   /**
-   * Initialises the mixins and links their code as a trial, so that any failure happens before the
-   * commit.
+   * Initialises the mixins, and finds the methods and classes that linking will need, so that any
+   * failure happens before the commit.
    */
   public void rehearse() {
     for (LayerType layer : layers) {
-      StackStep.Source source = new StackStep.Source(layer);
       if (layer.plan().mixin() != null) {
         MixinClass.of(layer.code()).initialise();
       }
       for (LayerPlan.Provided provided : layer.plan().methods()) {
-        StackComposer.method(new StackStep.MixinMethod(source, provided.method()), provided.slot());
+        StepLinker.rehearse(layer, provided.method());
       }
+      Set<String> seen = new HashSet<>();
       for (Advice advice : layer.plan().advice()) {
-        AdviceLinker.wrap(
-            new StackStep.Wrap(source, advice),
-            MethodHandles.empty(StackHandles.stackType(advice.slot())));
+        MethodInfo method = advice.method();
+        if (method != null && seen.add(method.owner() + method.key())) {
+          StepLinker.rehearse(layer, method);
+        }
       }
     }
   }
 
-  /** Retransforms the classes, and copies out the original bodies that the layers will call. */
+  /** Retransforms the classes, in one batch. */
   public void prepare() {
-    // Relink after each change: a site that reached the original body by calling the real method
-    // would now enter the new hook.
-    changes.forEach((type, change) -> Jvm.change(type, change, ClassStacks.of(type)::relink));
-    Map<ClassStacks, ClassNode> parsed = new HashMap<>();
     for (Need need : needs) {
-      if (need.location().isCompiled()) {
-        OriginalBodies.of(need.location().owner(), need.location().method(), parsed);
+      HookLocation location = need.location();
+      if (need.form().wraps()) {
+        // A layer that calls the body needs the classes in its signature, which may be missing.
+        MemberHandles.typeOf(
+            location.method().descriptor(), location.owner().type().getClassLoader());
       }
     }
+    // Relink each changed class: a site that reached the original body by calling the real method
+    // would now enter the new hook.
+    Jvm.change(changes, type -> ClassStacks.of(type).relink());
   }
 
   /**

@@ -1,129 +1,97 @@
 package io.protoweave.internal.runtime.link;
 
 import static java.util.Objects.requireNonNull;
-import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 
+import io.protoweave.internal.protocol.HookForm;
+import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
-import io.protoweave.internal.runtime.jvm.ArgumentOrder;
-import io.protoweave.internal.runtime.jvm.HandleCalls;
+import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.jvm.Jvm;
-import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.HookLocation;
+import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerShape;
 import io.protoweave.internal.runtime.stack.MethodHook;
-import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
-import io.protoweave.internal.runtime.state.StateArray;
-import io.protoweave.internal.runtime.state.StateStorage;
+import io.protoweave.internal.runtime.stack.StackStep;
+import io.protoweave.internal.runtime.step.StackTypes;
+import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.CallSite;
+import java.lang.invoke.ConstantCallSite;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
-import java.lang.ref.WeakReference;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
 
-/**
- * Links the {@code CALL} site of a hook, through which a real method enters its stack, and the
- * sites that replace {@code super.m(..)}.
- */
+/** Links the call sites of a hook, which tell a real method what its stack is. */
 final class HookLinker {
-  private static final MethodHandle IS_INSTANCE = MemberHandles.own(HookLinker.class, "isInstance");
-  private static final MethodHandle IS_INSTANCE_WEAKLY =
-      MemberHandles.own(HookLinker.class, "isInstanceWeakly");
-
-  private static final MethodHandle LAYERS = MemberHandles.own(StateArray.class, "layers");
-
-  private static final MethodHandle SHAPE = MemberHandles.own(StateArray.class, "shape");
-
   private final ClassStacks owner;
   private final MethodHook hook;
   private final MethodSlot slot;
+  private final SiteSpec spec;
+  private final HookForm form;
+  private final StackType type;
 
-  private HookLinker(ClassStacks owner, MethodHook hook, MethodSlot slot) {
+  HookLinker(ClassStacks owner, SiteSpec spec) {
     this.owner = owner;
-    this.hook = hook;
-    this.slot = slot;
+    this.spec = spec;
+    hook = owner.hook(spec.methodKey());
+    slot = owner.plan().table().namedBy(spec);
+    form = HookForm.decode(spec.shape());
+    type = form.stackType(spec.member().descriptor());
   }
 
-  static CallSite call(ClassStacks owner, SiteSpec spec, MethodType type) {
-    MethodHook hook = owner.hook(spec.methodKey());
-    return CachingCallSite.on(
-        hook, type, new HookLinker(owner, hook, owner.plan().table().namedBy(spec))::link);
+  /** Links a site of the kind {@code STACK} or {@code WHOLE_STACK}. */
+  CallSite stackSite(MethodType siteType) {
+    return CachingCallSite.on(hook, siteType, () -> chooseStack(siteType));
   }
 
-  static CallSite javaSuper(ClassStacks caller, SiteSpec spec, MethodType type) {
-    Class<?> above =
-        spec.opcode() == INVOKEINTERFACE
-            ? MemberHandles.supertype(caller.type(), spec.member().owner())
-            : caller.type().getSuperclass();
-    ClassStacks stacks = ClassStacks.of(requireNonNull(above));
+  CallSite noStackSite(MethodType siteType) {
+    return new ConstantCallSite(returning(StackTypes.none(type), siteType));
+  }
+
+  CallSite ownLayersSite(MethodType siteType) {
     return CachingCallSite.on(
-        caller, type, () -> fromTop(stacks, stacks.plan().table().namedBy(spec)));
+        hook,
+        siteType,
+        () -> hook.servesObjects() ? ReceiverTests.ownLayers(hook) : MethodHandles.empty(siteType));
+  }
+
+  /** Links the site that an {@code OuterAgentBypass} starts with. */
+  static CallSite reentersSite(MethodHook hook, MethodType siteType) {
+    return CachingCallSite.on(
+        hook,
+        siteType,
+        () -> Objects.requireNonNullElse(hook.reentry().taker(), MethodHandles.empty(siteType)));
   }
 
   /**
-   * Returns the hook's target, {@code (self, args)}. It starts as the owner's own stack. Tests for
-   * subclasses and for objects with layers are added only while such layers exist, so the common
-   * case pays for neither.
+   * Returns the site's target, which starts as a constant: the owner's own stack. Tests for
+   * subclasses, for objects with layers and for a re-entry are added only while they are needed, so
+   * the common case pays for none of them.
    */
-  private MethodHandle link() {
-    MethodHandle target = fromTop(owner, slot);
-    if (slot.isStatic()) {
-      return StackHandles.bindNull(target);
+  private MethodHandle chooseStack(MethodType siteType) {
+    boolean isWhole = spec.kind() == SiteKind.WHOLE_STACK;
+    if (!isWhole
+        && !hook.isUsed()
+        && !Jvm.describe(owner.type()).atLoad().stacks().containsKey(spec.methodKey())) {
+      return returning(StackTypes.none(type), siteType);
     }
-    List<ClassStacks> subtypes = hook.subtypes();
-    if (!subtypes.isEmpty()) {
-      MethodHandle byClass =
-          CachingCallSite.byClass(target.type(), owner.type(), this::forClass).dynamicInvoker();
-      for (ClassStacks subtype : subtypes) {
-        MethodHandle test =
-            Jvm.outlives(subtype.type(), owner.type())
-                ? IS_INSTANCE.bindTo(subtype.type())
-                : IS_INSTANCE_WEAKLY.bindTo(new WeakReference<>(subtype.type()));
-        target = MethodHandles.guardWithTest(test, byClass, target);
-      }
+    MethodHandle target = returning(stackOf(owner), siteType);
+    if (form.byReceiver()) {
+      target = ReceiverTests.bySubtype(hook, target, this::forClass);
+      target = ReceiverTests.byOwnLayers(hook, target, this::forShape);
     }
-    if (hook.servesObjects()) {
-      // either starts as (shape, layers, self, args). A null shape means that the object has no
-      // layers, and falls back to the class's stack.
-      MethodHandle without = StackHandles.ignoreFirst(StackHandles.ignoreFirst(target));
-      MethodHandle either =
-          CachingCallSite.byShape(StackHandles.stackType(slot), owner.type(), this::forShape)
-              .unless(HandleCalls.IS_NULL, without)
-              .dynamicInvoker();
-      // (state array, state array, self, args), and then (state array, self, args).
-      either = MethodHandles.filterArguments(either, 0, SHAPE, LAYERS);
-      MethodType fromStateArray = either.type().dropParameterTypes(0, 1);
-      either =
-          ArgumentOrder.pick(
-              either,
-              fromStateArray,
-              ArgumentOrder.positions(0, fromStateArray.parameterCount(), 0));
-      // (self, args), reading the state array from self.
-      target = MethodHandles.foldArguments(either, stateArrayReader());
-    }
-    return target;
-  }
-
-  /**
-   * Returns a {@code (self)Object[]} that reads the receiver's state array. If layers on this
-   * method may be borrowed, the reader is chosen by the receiver's class, unless the hook's owner
-   * is itself a class that borrows.
-   */
-  private MethodHandle stateArrayReader() {
-    if (!hook.servesBorrowers()) {
-      return StateStorage.reader(owner.type());
-    }
-    return owner.borrowsLayers() && !owner.type().isInterface()
-        ? ObjectLayers.stateReader(owner)
-        : CachingCallSite.byClass(
-                StateStorage.reader(owner.type()).type(),
-                owner.type(),
-                stacks -> ObjectLayers.stateReader(stacks))
-            .dynamicInvoker();
+    MethodHandle reenters = isWhole ? null : hook.reentry().taker();
+    return reenters == null
+        ? target
+        : MethodHandles.guardWithTest(reenters, returning(StackTypes.none(type), siteType), target);
   }
 
   /**
@@ -131,19 +99,18 @@ final class HookLinker {
    * the call came here through {@code super}, and the layers down to that override have already
    * run. So the stack starts at the first class that inherits this very method.
    */
-  private MethodHandle forClass(ClassStacks receiver) {
+  private Object forClass(ClassStacks receiver) {
     for (ClassStacks level : receiver.lineage()) {
       if (!level.type().isInterface() && entersHere(level)) {
-        return fromTop(level, slot);
+        return stackOf(level);
       }
     }
-    return fromTop(owner, slot);
+    return stackOf(owner);
   }
 
-  private MethodHandle forShape(LayerShape shape) {
-    return entersHere(shape.stacks())
-        ? requireNonNull(StackComposer.stack(StackPosition.top(shape), slot))
-        : StackHandles.ignoreFirst(forClass(shape.stacks()));
+  private Object forShape(LayerShape shape) {
+    StackPosition top = StackPosition.top(shape);
+    return entersHere(shape.stacks()) ? stack(top, top.steps(slot)) : forClass(shape.stacks());
   }
 
   private boolean entersHere(ClassStacks stacks) {
@@ -151,17 +118,85 @@ final class HookLinker {
     return location != null && location.hook() == hook;
   }
 
-  private static MethodHandle fromTop(ClassStacks stacks, MethodSlot slot) {
-    return StackHandles.bindNull(
-        requireNonNull(StackComposer.stack(StackPosition.top(stacks), slot)));
+  private Object stackOf(ClassStacks stacks) {
+    StackPosition top = StackPosition.top(stacks);
+    return stack(top, top.steps(slot));
   }
 
-  static boolean isInstance(Class<?> type, Object receiver) {
-    return type.isInstance(receiver);
+  private Object stack(StackPosition top, List<StackStep> steps) {
+    List<StackStep.Wrap> advice = StackComposer.leadingAdvice(steps);
+    if (spec.kind() == SiteKind.STACK && runsInPlace(top, steps, advice)) {
+      return shared(top, keyOf(advice), () -> StepLinker.inPlace(advice, type));
+    }
+    if (form.wraps()) {
+      return shared(top, List.of(hook), () -> StackComposer.compose(top, slot, steps));
+    }
+    return stack(top, withoutNewerLayers(steps));
   }
 
-  static boolean isInstanceWeakly(WeakReference<Class<?>> type, Object receiver) {
-    Class<?> alive = type.get();
-    return alive != null && alive.isInstance(receiver);
+  private boolean runsInPlace(
+      StackPosition top, List<StackStep> steps, List<StackStep.Wrap> advice) {
+    for (StackStep.Wrap wrap : advice) {
+      HookForm needed = wrap.advice().hookForm();
+      if (needed.wraps() || !form.covers(needed)) {
+        return false;
+      }
+    }
+    return steps.get(advice.size()) instanceof StackStep.Body body
+        && body.owner() == owner
+        && (!form.wraps() || StackComposer.isPlain(top, slot, steps));
+  }
+
+  /**
+   * Drops the run-time layers that this hook cannot run. A patch gives a method a larger hook
+   * before it is committed, so this one is in an old version of the method, and its call began
+   * before those layers were applied.
+   */
+  private List<StackStep> withoutNewerLayers(List<StackStep> steps) {
+    List<StackStep> kept = new ArrayList<>(steps);
+    for (Layer layer : owner.patches()) {
+      if (!form.covers(layer.type().plan().hookFormFor(slot))) {
+        kept.removeIf(step -> step.isOf(layer.type()));
+      }
+    }
+    HookForm present = Jvm.describe(owner.type()).formOf(spec.methodKey());
+    if (kept.size() == steps.size() || present == null || form.covers(present)) {
+      throw Problems.error(
+          "The hook of "
+              + slot.qualified()
+              + " cannot run its layers, which is a fault of the agent.",
+          slot.top().place(),
+          "Undo the latest patch on it, and report this.");
+    }
+    return kept;
+  }
+
+  /** Keeps a class's stack until its layers change, so that it is generated once. */
+  private static Object shared(StackPosition top, List<Object> key, Supplier<Object> maker) {
+    return top.own().isEmpty()
+        ? top.stacks().memo(key, Object.class, maker, any -> true)
+        : maker.get();
+  }
+
+  /**
+   * Advice that takes and returns nothing is the same code on every method, so all the methods that
+   * a wildcard matches share one stack.
+   */
+  private List<Object> keyOf(List<StackStep.Wrap> advice) {
+    List<Object> key = new ArrayList<>(List.of(type.name()));
+    for (StackStep.Wrap wrap : advice) {
+      MethodInfo method = requireNonNull(wrap.advice().method());
+      key.addAll(
+          List.of(wrap.source().type(), wrap.advice().kind(), method.owner(), method.name()));
+      if (!method.descriptor().equals("()V")) {
+        key.add(hook);
+      }
+    }
+    return key;
+  }
+
+  private static MethodHandle returning(Object stack, MethodType siteType) {
+    return MethodHandles.dropArguments(
+        MethodHandles.constant(Object.class, stack), 0, siteType.parameterList());
   }
 }

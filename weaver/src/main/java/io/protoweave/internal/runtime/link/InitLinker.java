@@ -1,5 +1,7 @@
 package io.protoweave.internal.runtime.link;
 
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.ArgumentOrder;
@@ -13,7 +15,6 @@ import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
-import io.protoweave.internal.runtime.stack.StackStep;
 import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.transform.plan.CallbackRules;
 import io.protoweave.internal.transform.plan.ConstructorArguments;
@@ -150,8 +151,14 @@ public final class InitLinker {
 
   /** Returns {@code (self, its parameters)void} for a method of a class's layer. */
   private static MethodHandle onClass(LayerType layer, MethodInfo method) {
-    MethodHandle code =
-        StackHandles.bindNull(AdviceLinker.code(new StackStep.Source(layer), method));
+    MethodHandle code;
+    if (layer.plan().mixin() != null) {
+      code = MixinCalls.entry(layer, method).bindTo(layer.sole());
+    } else {
+      // A subclass's method of the same name must not run in place of its ancestor's.
+      code = MemberHandles.exact(layer.code(), method);
+      code = method.is(ACC_STATIC) ? StackHandles.ignoreFirst(code) : code;
+    }
     return code.asType(code.type().changeReturnType(void.class));
   }
 

@@ -10,12 +10,12 @@ import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.ArgumentOrder;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.mixin.MixinBinding;
 import io.protoweave.internal.runtime.mixin.MixinCalls;
 import io.protoweave.internal.runtime.mixin.MixinClass;
 import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.LayerType;
-import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.ShadowRules;
@@ -25,10 +25,10 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.Arrays;
 import java.util.function.Function;
-import org.objectweb.asm.Type;
 
 /**
- * Links the call sites in a mixin's code, such as uses of {@code _super}, {@code self} and shadows.
+ * Links the call sites in a mixin's code, for its uses of {@code self}, shadows and its own
+ * members.
  *
  * <p>One mixin class may be applied many times, and all those layers share its code and so its call
  * sites. Most sites therefore hold an inline cache keyed by layer, whose targets have the type
@@ -37,29 +37,29 @@ import org.objectweb.asm.Type;
  * this}, and they are read from its {@link MixinBinding}.
  */
 final class MixinSiteLinker {
-  private static final MethodHandle BENEATH =
-      MemberHandles.erase(MemberHandles.own(ObjectLayers.class, "beneath"));
 
   private final Class<?> caller;
   private final SiteSpec spec;
   private final Class<?> owner;
 
-  /** The type {@code (layer, self, args)}. */
-  private final MethodType type;
-
-  private MixinSiteLinker(Class<?> caller, SiteSpec spec, Class<?> owner, MethodType type) {
+  private MixinSiteLinker(Class<?> caller, SiteSpec spec, Class<?> owner) {
     this.caller = caller;
     this.spec = spec;
     this.owner = owner;
-    this.type = type;
   }
 
   static MethodHandle link(Class<?> caller, SiteSpec spec, MethodType type) {
     Class<?> base = MemberHandles.load(ApiNames.MIXIN, caller.getClassLoader());
-    if (spec.kind() == SiteKind.SELF || spec.kind() == SiteKind.MONITOR) {
-      return MixinCalls.ask(
-          base,
-          spec.kind() == SiteKind.SELF ? MixinCalls.Question.SELF : MixinCalls.Question.MONITOR);
+    MixinCalls.Question question =
+        switch (spec.kind()) {
+          case SELF -> MixinCalls.Question.SELF;
+          case MONITOR -> MixinCalls.Question.MONITOR;
+          case TARGET -> MixinCalls.Question.TARGET_OR_NULL;
+          case LAYER -> MixinCalls.Question.LAYER;
+          default -> null;
+        };
+    if (question != null) {
+      return MixinCalls.ask(base, question);
     }
     Class<?> owner = MemberHandles.load(spec.member().owner(), caller.getClassLoader());
     if (spec.kind() == SiteKind.FIELD) {
@@ -87,7 +87,7 @@ final class MixinSiteLinker {
     MethodType call =
         methodType(type.returnType(), type.parameterList().subList(1, count + 1))
             .insertParameterTypes(0, Object.class, Object.class);
-    MixinSiteLinker sites = new MixinSiteLinker(caller, spec, owner, call);
+    MixinSiteLinker sites = new MixinSiteLinker(caller, spec, owner);
     MethodHandle site =
         CachingCallSite.byLayer(call.insertParameterTypes(1, Object.class), caller, sites::link)
             .dynamicInvoker();
@@ -116,23 +116,23 @@ final class MixinSiteLinker {
       return layerCall(layer);
     }
     MethodHandle call =
-        spec.kind() == SiteKind.SHADOW
-            ? StackHandles.ignoreFirst(
-                ShadowLinker.link(
-                    layer.stacks(), layer.table(), requireNonNull(layer.plan().mixin()), spec))
-            : superCall(layer);
+        StackHandles.ignoreFirst(
+            ShadowLinker.link(
+                layer.stacks(), layer.table(), requireNonNull(layer.plan().mixin()), spec));
     // (layer, self, args) becomes (layer, carrier, self, args).
     return MethodHandles.dropArguments(call, 1, Object.class);
   }
 
-  private MethodInfo declared() {
+  /** Returns the method of {@code owner} that a site names. */
+  static MethodInfo declared(Class<?> owner, SiteSpec spec) {
     return requireNonNull(
         Jvm.pools().of(owner.getClassLoader()).get(spec.member().owner()).method(spec.methodKey()));
   }
 
   /** Returns a direct call of the mixin's own method, which bypasses the target's stack. */
   private MethodHandle onCarrier(LayerType layer) {
-    MethodHandle call = MixinCalls.onCarrier(layer, declared(), spec.opcode() != INVOKESPECIAL);
+    MethodHandle call =
+        MixinCalls.onCarrier(layer, declared(owner, spec), spec.opcode() != INVOKESPECIAL);
     // (carrier, layer, self, args) becomes (layer, carrier, self, args).
     return ArgumentOrder.pick(
         call, call.type(), ArgumentOrder.positions(2, call.type().parameterCount() - 2, 1, 0));
@@ -144,7 +144,7 @@ final class MixinSiteLinker {
    * mixin's own method runs.
    */
   private MethodHandle layerCall(LayerType layer) {
-    MethodInfo method = declared();
+    MethodInfo method = declared(owner, spec);
     MethodSlot slot = ShadowRules.method(layer.table(), method);
     slot = slot != null ? slot : layer.plan().slotOf(method);
     if (slot == null) {
@@ -180,50 +180,5 @@ final class MixinSiteLinker {
     int[] order = Arrays.copyOf(ArgumentOrder.positions(2, count + 1), count + 3);
     order[count + 2] = 1;
     return ArgumentOrder.pick(call, own.type(), order);
-  }
-
-  /** Returns {@code (layer, self, args)} for {@code _super}: the stack beneath the layer. */
-  private MethodHandle superCall(LayerType layer) {
-    MethodSlot slot = superSlot(layer);
-    Function<StackPosition, MethodHandle> linker =
-        position ->
-            spec.kind() == SiteKind.TYPED_SUPER
-                ? SuperLinker.named(position, slot, type, caller)
-                : SuperLinker.unnamed(position, slot, spec, type, caller);
-    if (!layer.isOnObjects()) {
-      return StackHandles.ignoreFirst(
-          StackHandles.bindNull(
-              linker.apply(StackPosition.beneath(layer.stacks(), layer.sole().rank()))));
-    }
-    // What is beneath an object's layer differs between objects. byShape is (layers, self, args),
-    // where layers is the part of the object's list beneath this layer.
-    MethodHandle byShape =
-        ObjectLayers.feeding(
-            CachingCallSite.byShape(
-                type, layer.stacks().type(), shape -> linker.apply(StackPosition.top(shape))));
-    // (self, layer)layers, and after the swap (layer, self)layers.
-    MethodHandle beneath =
-        MethodHandles.filterArguments(BENEATH, 0, ReceiverCalls.ownLayers(layer.stacks()));
-    beneath = ArgumentOrder.pick(beneath, beneath.type(), 1, 0);
-    // (layers, layer, self, args), and after the fold (layer, self, args).
-    return MethodHandles.foldArguments(
-        MethodHandles.dropArguments(byShape, 1, Object.class), beneath);
-  }
-
-  private MethodSlot superSlot(LayerType layer) {
-    if (spec.kind() == SiteKind.TYPED_SUPER) {
-      return layer.table().namedBy(spec);
-    }
-    MethodInfo method = declared();
-    MethodSlot provided = layer.plan().slotOf(method);
-    // A method that the class did not take has no slot, but the mixin's other methods can still
-    // call it.
-    return provided != null
-        ? provided
-        : MethodSlot.of(
-            method,
-            Type.getMethodType(method.descriptor()),
-            method.has(ApiNames.STATIC),
-            layer.plan().pool());
   }
 }

@@ -6,7 +6,6 @@ import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueConversions;
 import io.protoweave.internal.runtime.jvm.VarargsValues;
-import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.OverloadRules;
 import io.protoweave.internal.transform.plan.OverloadSelection;
@@ -16,7 +15,6 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.objectweb.asm.Type;
 
 /**
  * Chooses among overloads at run time, by the classes of the arguments' values, and calls the
@@ -43,7 +41,7 @@ final class OverloadChooser {
     asSpecific = new boolean[slots.size()][slots.size()];
     for (int i = 0; i < choices.length; i++) {
       MethodSlot slot = slots.get(i);
-      choices[i] = new Choice(slot, parameterClasses(slot), linker.apply(slot));
+      choices[i] = new Choice(slot, MemberHandles.parameterClasses(slot), linker.apply(slot));
       for (int j = 0; j < choices.length; j++) {
         asSpecific[i][j] = i == j || OverloadRules.isAsSpecific(slot, slots.get(j));
       }
@@ -68,12 +66,6 @@ final class OverloadChooser {
 
   private List<Class<?>> boxed(int index) {
     return methodType(void.class, choices[index].parameters()).wrap().parameterList();
-  }
-
-  static Class<?>[] parameterClasses(MethodSlot slot) {
-    return MemberHandles.typeOf(
-            Types.descriptor(Type.VOID_TYPE, slot.parameters()), slot.pool().loader())
-        .parameterArray();
   }
 
   boolean isEmpty() {

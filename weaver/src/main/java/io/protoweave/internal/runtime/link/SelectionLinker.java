@@ -38,7 +38,7 @@ final class SelectionLinker {
       call = MethodHandles.insertArguments(CALL, 0, choices, first.name());
       call = isArray ? call : call.asCollector(Object[].class, count);
     } else if (selection.mode() == OverloadSelection.Mode.PACKED) {
-      Class<?>[] parameters = OverloadChooser.parameterClasses(first);
+      Class<?>[] parameters = MemberHandles.parameterClasses(first);
       int fixed = parameters.length - 1;
       call = stackOf.apply(first).asCollector(parameters[fixed], count - fixed);
     } else {

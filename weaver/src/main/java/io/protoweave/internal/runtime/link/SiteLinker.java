@@ -77,9 +77,12 @@ public final class SiteLinker {
 
   private static CallSite link(Class<?> caller, MethodType type, SiteSpec spec) {
     return switch (spec.kind()) {
-      case GUARD -> ClassStacks.of(caller).hook(spec.methodKey()).guard();
-      case CALL -> HookLinker.call(ClassStacks.of(caller), spec, type);
-      case JAVA_SUPER -> HookLinker.javaSuper(ClassStacks.of(caller), spec, type);
+      case STACK, WHOLE_STACK -> new HookLinker(ClassStacks.of(caller), spec).stackSite(type);
+      case NO_STACK -> new HookLinker(ClassStacks.of(caller), spec).noStackSite(type);
+      case OWN_LAYERS -> new HookLinker(ClassStacks.of(caller), spec).ownLayersSite(type);
+      case REENTERS -> HookLinker.reentersSite(ClassStacks.of(caller).hook(spec.methodKey()), type);
+      case TYPED_SUPER, MIXIN_SUPER -> MixinSuperLinker.link(caller, spec, type);
+      case JAVA_SUPER -> SuperLinker.javaSuper(ClassStacks.of(caller), spec, type);
       case SUPER -> SuperLinker.inMarkedType(caller, spec, type);
       case STATE -> state(caller, spec, type);
       case INIT -> InitLinker.site(ClassStacks.of(caller), spec, type);
@@ -94,18 +97,10 @@ public final class SiteLinker {
       case INITIALISED -> constant(ClassHookRunner.INITIALISED.bindTo(caller), type);
       case DEFAULTS, CONSTRUCTING, MANAGED, START, CHECKED_START, FLATTEN ->
           constant(Jvm.extension().link(caller, spec, type), type);
-      case CLONED -> constant(OriginalBodies.CLONED, type);
-      case RELAY -> constant(RelayLinker.link(caller, spec.opcode()), type);
+      case CLONED -> constant(BodyLinker.CLONED, type);
+
       case VIEW -> constant(InterfaceViews.method(caller, spec, type), type);
-      case SELF,
-          MONITOR,
-          FIELD,
-          STATIC_SHADOW,
-          SHADOW,
-          LAYER_CALL,
-          HELPER,
-          TYPED_SUPER,
-          MIXIN_SUPER ->
+      case SELF, MONITOR, TARGET, LAYER, FIELD, STATIC_SHADOW, SHADOW, LAYER_CALL, HELPER ->
           constant(MixinSiteLinker.link(caller, spec, type), type);
     };
   }

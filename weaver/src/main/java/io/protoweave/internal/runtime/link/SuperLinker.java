@@ -2,6 +2,7 @@ package io.protoweave.internal.runtime.link;
 
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ANEWARRAY;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 
 import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.protocol.SiteSpec;
@@ -25,6 +26,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /** Links {@code _super.m(..)} and {@code _super(..)} to the stack beneath a position. */
@@ -72,10 +74,7 @@ final class SuperLinker {
       StackPosition position, MethodSlot own, SiteSpec spec, MethodType type, Class<?> caller) {
     List<Type> arguments = List.of(Type.getArgumentTypes(spec.shape()));
     List<MethodSlot> overloads = position.implemented(own);
-    boolean isArray = spec.opcode() == ANEWARRAY;
-    OverloadSelection selection =
-        OverloadRules.forSuper(
-            overloads, own, arguments, isArray, Jvm.pools().of(caller.getClassLoader()));
+    OverloadSelection selection = select(overloads, own, spec, caller);
     if (selection.slots().isEmpty() && MethodTable.first(overloads, own) == null) {
       return nothingBeneath(position, own, type, caller);
     }
@@ -87,12 +86,38 @@ final class SuperLinker {
         SelectionLinker.link(
             selection,
             type,
-            isArray,
+            spec.opcode() == ANEWARRAY,
             slot -> requireNonNull(StackComposer.stack(position, slot)),
             caller);
     return ValueConversions.returning(
             call, type.returnType(), caller, "_super(..) in " + place(spec))
         .asType(type);
+  }
+
+  /**
+   * Returns the one overload that {@code _super(..)} calls with its arguments as they are, and
+   * whose result needs no check. Returns null if there is none.
+   */
+  static @Nullable MethodSlot exactOverload(
+      StackPosition position, MethodSlot own, SiteSpec spec, Class<?> caller) {
+    OverloadSelection selection = select(position.implemented(own), own, spec, caller);
+    if (selection.slots().isEmpty() || selection.mode() != OverloadSelection.Mode.DIRECT) {
+      return null;
+    }
+    MethodSlot slot = selection.slots().get(0);
+    Type wanted = Type.getReturnType(spec.shape());
+    // A generic method may return an object of another class than its type argument.
+    return wanted.equals(Types.OBJECT) || wanted.equals(slot.top().returnType()) ? slot : null;
+  }
+
+  private static OverloadSelection select(
+      List<MethodSlot> overloads, MethodSlot own, SiteSpec spec, Class<?> caller) {
+    return OverloadRules.forSuper(
+        overloads,
+        own,
+        List.of(Type.getArgumentTypes(spec.shape())),
+        spec.opcode() == ANEWARRAY,
+        Jvm.pools().of(caller.getClassLoader()));
   }
 
   private static String place(SiteSpec spec) {
@@ -117,5 +142,21 @@ final class SuperLinker {
             + " in "
             + position.stacks().type().getName()
             + ".\n  Return a value without _super, or put a layer that has the method beneath this one.");
+  }
+
+  /** Links Java's {@code super.m(..)} to the top of the supertype's stack. */
+  static CallSite javaSuper(ClassStacks caller, SiteSpec spec, MethodType type) {
+    Class<?> above =
+        spec.opcode() == INVOKEINTERFACE
+            ? MemberHandles.supertype(caller.type(), spec.member().owner())
+            : caller.type().getSuperclass();
+    ClassStacks stacks = ClassStacks.of(requireNonNull(above));
+    MethodSlot slot = stacks.plan().table().namedBy(spec);
+    return CachingCallSite.on(
+        caller,
+        type,
+        () ->
+            StackHandles.bindNull(
+                requireNonNull(StackComposer.stack(StackPosition.top(stacks), slot))));
   }
 }

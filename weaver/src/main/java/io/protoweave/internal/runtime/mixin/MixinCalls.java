@@ -10,8 +10,12 @@ import io.protoweave.internal.runtime.jvm.ArgumentOrder;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
+import io.protoweave.internal.runtime.stack.ObjectLayers;
+import io.protoweave.internal.runtime.stack.StackStep;
 import io.protoweave.internal.runtime.state.StateArray;
 import io.protoweave.internal.runtime.state.StateStorage;
+import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.Operand;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -20,9 +24,9 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Builds handles that run a mixin's methods, with all references erased. The <em>carrier</em> is
- * the instance that a twin runs on: the target's own instance if the mixin has fields, and
- * otherwise one shared instance.
+ * Builds the calls of a mixin's methods: for the steps of a stack, and as handles with all
+ * references erased. The <em>carrier</em> is the instance that a twin runs on: the target's own
+ * instance if the mixin has fields, and otherwise one shared instance.
  */
 public final class MixinCalls {
   private static final MethodHandle INSTANCE =
@@ -51,24 +55,68 @@ public final class MixinCalls {
     return MethodHandles.foldArguments(run(mixin, method), carrier);
   }
 
-  /**
-   * Returns {@code (layers, self, args)} for an object's lowest layer, with the layer bound as a
-   * constant. Returns null if the method may need the real layer object.
-   *
-   * @param instance reads the layer's mixin instance from {@code layers}
-   */
-  public static @Nullable MethodHandle entryOfLowest(
-      LayerType type, MethodInfo declared, MethodHandle instance) {
+  /** Returns how a step calls the method, or its override in the mixin. */
+  public static Callee callee(StackStep.Source source, MethodInfo declared) {
+    LayerType type = source.type();
     MixinClass mixin = MixinClass.of(type.code());
     MethodInfo method = mixin.callee(declared);
-    if (method.is(ACC_STATIC) || !(mixin.hasState() || mixin.isAllTwins())) {
-      return null;
+    Class<?> declarer = mixin.declarer(method.owner());
+    if (method.is(ACC_STATIC)) {
+      return Callee.of(declarer, method, Operand.NULL);
     }
-    MethodHandle call =
-        MethodHandles.insertArguments(run(mixin, method), 1, type.asLowest().sole());
-    return mixin.hasState()
-        ? MethodHandles.filterArguments(call, 0, instance)
-        : MethodHandles.dropArguments(call.bindTo(mixin.shared()), 0, Object.class);
+    if (!mixin.hasTwin(method)) {
+      // (carrier, layers, self), and after the fold (layers, self).
+      MethodHandle receiver = MethodHandles.dropArguments(receiver(mixin), 1, Object.class);
+      return Callee.of(
+          declarer,
+          method,
+          new Operand.Computed(MethodHandles.foldArguments(receiver, instanceIn(source, method))));
+    }
+    Operand carrier =
+        mixin.hasState()
+            ? new Operand.Computed(instanceIn(source, method))
+            : new Operand.Constant(mixin.shared());
+    return Callee.of(declarer, method, carrier)
+        .overload(
+            SyntheticNames.twinDescriptor(method.descriptor()),
+            Operand.Input.SELF,
+            layerIn(source, mixin),
+            Operand.NULL);
+  }
+
+  /** Returns a {@code (layers, self)Object} that finds or creates the mixin instance. */
+  private static MethodHandle instanceIn(StackStep.Source source, MethodInfo method) {
+    LayerType type = source.type();
+    return type.isOnObjects()
+        ? MethodHandles.dropArguments(ObjectLayers.instanceAt(source.depth()), 1, Object.class)
+        : MethodHandles.dropArguments(
+            instanceFinder(type, method).bindTo(type.sole()), 0, Object.class);
+  }
+
+  /**
+   * An object's lowest layer is passed as a constant too, unless the method may need the real layer
+   * to find an instance, or the object may borrow a layer beneath it.
+   */
+  private static Operand layerIn(StackStep.Source source, MixinClass mixin) {
+    LayerType type = source.type();
+    if (!type.isOnObjects()) {
+      return new Operand.Constant(type.sole());
+    }
+    return source.isLowest()
+            && !type.stacks().borrowsLayers()
+            && (mixin.hasState() || mixin.isAllTwins())
+        ? new Operand.Constant(type.asLowest().sole())
+        : new Operand.Computed(
+            MethodHandles.dropArguments(ObjectLayers.layerAt(source.depth()), 1, Object.class));
+  }
+
+  /** Returns a {@code (carrier, self)Object} that gives the instance to use as {@code this}. */
+  private static MethodHandle receiver(MixinClass mixin) {
+    return MemberHandles.erase(
+        MethodHandles.filterArguments(
+            MemberHandles.own(MixinBinding.class, "receiver"),
+            0,
+            MixinBinding.reader(mixin.declarer(ApiNames.MIXIN))));
   }
 
   /**
@@ -119,14 +167,10 @@ public final class MixinCalls {
     Class<?> declarer = mixin.declarer(method.owner());
     int count = method.parameters().size();
     if (!mixin.hasTwin(method)) {
-      MethodHandle receiver = MemberHandles.own(MixinBinding.class, "receiver");
-      receiver =
-          MemberHandles.erase(
-              MethodHandles.filterArguments(
-                  receiver, 0, MixinBinding.reader(mixin.declarer(ApiNames.MIXIN))));
+
       // (this, args) becomes (carrier, self, args), where the binding picks the instance for this.
       MethodHandle body =
-          MethodHandles.collectArguments(MemberHandles.exact(declarer, method), 0, receiver);
+          MethodHandles.collectArguments(MemberHandles.exact(declarer, method), 0, receiver(mixin));
       return MethodHandles.dropArguments(body, 1, Object.class);
     }
     MethodHandle twin =

@@ -36,7 +36,7 @@ public final class CachingCallSite extends MutableCallSite {
   private final Function<LinkDependency, MethodHandle> linker;
 
   /** The end of the chain, which handles a cache miss: it resolves the target and invokes it. */
-  private MethodHandle relink;
+  private final MethodHandle relink;
 
   private final Map<LinkDependency, MethodHandle> targets = new ConcurrentHashMap<>(2);
   private final List<Entry> entries = new ArrayList<>();
@@ -100,16 +100,6 @@ public final class CachingCallSite extends MutableCallSite {
       MethodType type, Class<?> owner, Function<LayerType, MethodHandle> linker) {
     return new CachingCallSite(
         type, owner, CacheKey.LAYER, null, dependency -> linker.apply((LayerType) dependency));
-  }
-
-  /**
-   * Adds a fallback for arguments that have no cache key, such as an object without layers. Its
-   * test runs after the cached targets and before relinking. Call this only on a new site.
-   */
-  public CachingCallSite unless(MethodHandle test, MethodHandle target) {
-    relink = MethodHandles.guardWithTest(test, target, relink);
-    setTarget(relink);
-    return this;
   }
 
   @Nullable MethodHandle testFor(LinkDependency dependency) {

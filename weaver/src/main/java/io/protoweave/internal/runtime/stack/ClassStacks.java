@@ -2,6 +2,7 @@ package io.protoweave.internal.runtime.stack;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.WeaveException;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.state.StateStorage;
@@ -155,7 +156,7 @@ public final class ClassStacks extends LinkDependency {
   public MethodHook hook(String key) {
     MethodHook hook = hooks.get(key);
     if (hook == null) {
-      hooks.putIfAbsent(key, new MethodHook(this));
+      hooks.putIfAbsent(key, new MethodHook(this, key));
     }
     return requireNonNull(hooks.get(key));
   }

@@ -1,30 +1,25 @@
 package io.protoweave.internal.runtime.stack;
 
 import io.protoweave.internal.support.WeakIdentityMap;
-import java.lang.invoke.CallSite;
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MutableCallSite;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The run-time state of one method's hook: its guard, and counts of the layers that need it. It
- * serves the class that declares the method, and the subclasses that inherit the method and have
- * layers on it.
+ * The run-time state of one method's hook: counts of the layers that need it, and its {@link
+ * Reentry}. It serves the class that declares the method, and the subclasses that inherit the
+ * method and have layers on it.
  */
 public final class MethodHook extends LinkDependency {
-  private static final MethodHandle OFF = MethodHandles.constant(boolean.class, false);
-  private static final MethodHandle ON = MethodHandles.constant(boolean.class, true);
 
   private final ClassStacks owner;
-  private final MutableCallSite guard = new MutableCallSite(OFF);
+  private final Reentry reentry;
   private final WeakIdentityMap<ClassStacks, AtomicInteger> classes = new WeakIdentityMap<>();
   private final AtomicInteger objects = new AtomicInteger();
   private final AtomicInteger lenders = new AtomicInteger();
 
-  MethodHook(ClassStacks owner) {
+  MethodHook(ClassStacks owner, String key) {
     this.owner = owner;
+    reentry = new Reentry(this, key.substring(0, key.indexOf('(')));
     owner.register(this);
   }
 
@@ -33,12 +28,13 @@ public final class MethodHook extends LinkDependency {
     return owner;
   }
 
-  /**
-   * Returns the guard's call site, which yields true while any layer needs the hook. The JIT treats
-   * the value as a constant.
-   */
-  public CallSite guard() {
-    return guard;
+  public Reentry reentry() {
+    return reentry;
+  }
+
+  /** Whether any layer that was added after loading needs the hook. */
+  public boolean isUsed() {
+    return servesObjects() || !classes.keys().isEmpty();
   }
 
   /** Returns the subtypes whose layers are reached through this hook. */
@@ -58,9 +54,9 @@ public final class MethodHook extends LinkDependency {
   }
 
   /**
-   * Increments or decrements the count for a layer, and switches the guard if needed. A hook that
-   * is on just runs the current stack, so it is safe to switch on before a layer is committed and
-   * off after the layer is removed.
+   * Increments or decrements the count for a layer, and has the hook linked again if needed. A hook
+   * that is in use just runs the current stack, so it is safe to count a layer before it is
+   * committed and until after it is removed.
    */
   public void use(LayerType user, boolean starts) {
     synchronized (LOCK) {
@@ -75,8 +71,7 @@ public final class MethodHook extends LinkDependency {
         classes.remove(host);
       }
       unlink();
-      guard.setTarget(servesObjects() || !classes.keys().isEmpty() ? ON : OFF);
-      MutableCallSite.syncAll(new MutableCallSite[] {guard});
+      reentry.renew();
     }
   }
 }

@@ -75,8 +75,7 @@ public final class ObjectLayers {
             next = new ObjectLayers(layer, next, next.shape.with(layer.type()));
           }
           return layers.isEmpty() ? null : next;
-        },
-        layers -> ((ObjectLayers) layers).shape);
+        });
   }
 
   /**

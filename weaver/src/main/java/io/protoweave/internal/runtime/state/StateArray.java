@@ -7,26 +7,19 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The layout of the array that holds one object's layers and state. It starts with the owner, the
- * layers and their shape, followed by key-value pairs. The array is copy-on-write, so reads take no
- * lock.
+ * The layout of the array that holds one object's layers and state. It starts with the owner and
+ * the layers, followed by key-value pairs. The array is copy-on-write, so reads take no lock.
  */
 public final class StateArray {
   static final int OWNER = 0;
   static final int LAYERS = 1;
-  static final int SHAPE = 2;
-  static final int FIRST_KEY = 3;
+  static final int FIRST_KEY = 2;
   static final @Nullable Object[] EMPTY = new Object[FIRST_KEY];
 
   private StateArray() {}
 
   public static @Nullable Object layers(@Nullable Object[] array) {
     return array[LAYERS];
-  }
-
-  /** Returns the shape of the layers. It is duplicated here to save a load on each call. */
-  public static @Nullable Object shape(@Nullable Object[] array) {
-    return array[SHAPE];
   }
 
   /** Returns the owner's state for a key, which is made now if there is none. */

@@ -120,17 +120,14 @@ public final class StateStorage {
   }
 
   /** Replaces an object's layers; {@code change} may run more than once. */
-  public static void changeLayers(
-      Object owner, UnaryOperator<@Nullable Object> change, UnaryOperator<Object> shapeOf) {
+  public static void changeLayers(Object owner, UnaryOperator<@Nullable Object> change) {
     StateStorage store = of(owner);
     @Nullable Object[] stateArray;
     @Nullable Object[] next;
     do {
       stateArray = store.read(owner);
       next = stateArray.clone();
-      Object layers = change.apply(stateArray[StateArray.LAYERS]);
-      next[StateArray.LAYERS] = layers;
-      next[StateArray.SHAPE] = layers == null ? null : shapeOf.apply(layers);
+      next[StateArray.LAYERS] = change.apply(stateArray[StateArray.LAYERS]);
     } while (!store.replace(owner, stateArray, next));
   }
 

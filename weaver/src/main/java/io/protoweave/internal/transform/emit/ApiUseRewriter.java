@@ -3,17 +3,22 @@ package io.protoweave.internal.transform.emit;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ANEWARRAY;
 import static org.objectweb.asm.Opcodes.ASTORE;
+import static org.objectweb.asm.Opcodes.CHECKCAST;
+import static org.objectweb.asm.Opcodes.DUP;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.MONITORENTER;
 import static org.objectweb.asm.Opcodes.NOP;
 import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.POP2;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
+import static org.objectweb.asm.Opcodes.SWAP;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassKind;
@@ -27,10 +32,12 @@ import java.util.ArrayList;
 import java.util.List;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.TypeInsnNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
 /**
@@ -47,6 +54,9 @@ final class ApiUseRewriter {
 
   /** In a twin, the local variable that holds the target. The next local holds the layer. */
   private int selfLocal = NO_TWIN;
+
+  /** The first of the local variables in which the arguments of {@code _super} wait briefly. */
+  private int spareLocal;
 
   ApiUseRewriter(ClassPool pool, String owner, ApiUses uses) {
     this.pool = pool;
@@ -80,6 +90,7 @@ final class ApiUseRewriter {
 
   /** Rewrites the method in place, and returns whether anything changed. */
   boolean rewrite() {
+    spareLocal = method.maxLocals;
     List<FrameStackEdit> edits = new ArrayList<>(uses.monitors());
     for (SuperCall call : uses.superCalls()) {
       edits.addAll(call.edits());
@@ -89,7 +100,7 @@ final class ApiUseRewriter {
       if (monitor.to().getOpcode() == MONITORENTER) {
         FrameEditor.widenLockVariable(monitor.from(), monitor.to());
       }
-      method.instructions.insert(monitor.from(), monitorOfMixin());
+      method.instructions.insert(monitor.from(), askMixin(SiteKind.MONITOR));
     }
     for (SuperCall call : uses.superCalls()) {
       rewrite(call);
@@ -112,33 +123,75 @@ final class ApiUseRewriter {
         && uses.members().isEmpty());
   }
 
-  /** Returns a call site that replaces a mixin instance with the object to lock in its place. */
-  static AbstractInsnNode monitorOfMixin() {
-    return SiteSpec.of(SiteKind.MONITOR).instruction(Types.OBJECT, List.of(Types.OBJECT));
+  /** Returns a call site that replaces a mixin instance with its target, its layer or its lock. */
+  static AbstractInsnNode askMixin(SiteKind question) {
+    return SiteSpec.of(question).instruction(Types.OBJECT, List.of(Types.OBJECT));
   }
 
   private void rewrite(SuperCall call) {
     SiteSpec site;
+    String shape = Types.descriptor(call.result(), call.arguments());
     MethodInfo caller = call.caller();
     if (call.spelling() == SuperCall.Spelling.TYPED) {
-      site = SiteSpec.of(SiteKind.TYPED_SUPER, call.call().getOpcode(), Bytecode.ref(call.call()));
+      site =
+          new SiteSpec(
+              SiteKind.TYPED_SUPER,
+              call.call().getOpcode(),
+              Bytecode.ref(call.call()),
+              shape,
+              false);
     } else if (caller != null) {
       site =
           new SiteSpec(
               pool.kind(call.holder()) == ClassKind.MIXIN ? SiteKind.MIXIN_SUPER : SiteKind.SUPER,
               call.spelling() == SuperCall.Spelling.ARRAY ? ANEWARRAY : NOP,
               new MemberRef(caller.owner(), caller.name(), caller.descriptor()),
-              Types.descriptor(call.result(), call.arguments()),
+              shape,
               false);
     } else {
       site = SiteSpec.of(SiteKind.MIXIN_SUPER);
     }
-    List<Type> operands = new ArrayList<>(call.arguments());
-    operands.add(0, Types.OBJECT);
-    replace(call.call(), site, call.result(), operands);
+    if (site.kind() == SiteKind.SUPER) {
+      List<Type> operands = new ArrayList<>(call.arguments());
+      operands.add(0, Types.OBJECT);
+      replace(call.call(), site, call.result(), operands);
+    } else {
+      method.instructions.insertBefore(call.call(), callBeneath(call, site));
+      method.instructions.remove(call.call());
+    }
     for (AbstractInsnNode instruction : call.scaffolding()) {
       FrameEditor.remove(method, instruction);
     }
+  }
+
+  /**
+   * Returns code that fetches the stack beneath the mixin's layer, and calls it. The operand stack
+   * holds the mixin and then the arguments.
+   */
+  private InsnList callBeneath(SuperCall call, SiteSpec site) {
+    StackType type = StackType.of(call.result(), call.arguments());
+    InsnList code = Bytecode.spill(call.arguments(), spareLocal);
+    int size = Bytecode.size(call.arguments());
+    method.maxLocals = Math.max(method.maxLocals, spareLocal + size + 1);
+    int self = selfLocal;
+    if (selfLocal == NO_TWIN) {
+      self = spareLocal + size;
+      code.add(Bytecode.of(new InsnNode(DUP), askMixin(SiteKind.TARGET)));
+      code.add(Bytecode.of(new VarInsnNode(ASTORE, self), askMixin(SiteKind.LAYER)));
+    } else {
+      code.add(Bytecode.of(new InsnNode(POP), new VarInsnNode(ALOAD, selfLocal + 1)));
+    }
+    code.add(
+        Bytecode.of(
+            new InsnNode(DUP),
+            site.instruction(Types.OBJECT, List.of(Types.OBJECT)),
+            new TypeInsnNode(CHECKCAST, type.name()),
+            new InsnNode(SWAP),
+            new VarInsnNode(ALOAD, self)));
+    code.add(Bytecode.load(call.arguments(), spareLocal));
+    code.add(new MethodInsnNode(INVOKEVIRTUAL, type.name(), StackType.CALL, type.callDescriptor()));
+    code.add(Bytecode.castTo(call.result()));
+    return code;
   }
 
   private void rewrite(MemberUse use) {

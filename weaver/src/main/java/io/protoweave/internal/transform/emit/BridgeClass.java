@@ -27,6 +27,10 @@ public final class BridgeClass {
    */
   public static final String DEFINED = "defined";
 
+  /** The same for a {@code BiFunction} that may replace what a transformer made of a class. */
+  public static final String TRANSFORMED = "transformed";
+
+  static final String TRANSFORMED_DESCRIPTOR = "([BLjava/lang/Class;)[B";
   static final String DEFINED_DESCRIPTOR = "(Ljava/lang/Class;)V";
   static final String SERIAL_VERSION = "serialVersion";
   static final String SERIAL_VERSION_DESCRIPTOR = "(JLjava/lang/Class;)J";
@@ -53,6 +57,7 @@ public final class BridgeClass {
     forward(bridge, "handle", ClassOutput.HANDLE_DESCRIPTOR);
     forward(bridge, SERIAL_VERSION, SERIAL_VERSION_DESCRIPTOR);
     addDefined(bridge);
+    addTransformed(bridge);
     return bridge.bytes();
   }
 
@@ -81,6 +86,23 @@ public final class BridgeClass {
     code.loadArg(0);
     code.visitMethodInsn(
         INVOKEINTERFACE, CONSUMER.getInternalName(), "accept", "(Ljava/lang/Object;)V", true);
+    code.returnValue();
+  }
+
+  private static void addTransformed(GeneratedClass bridge) {
+    bridge.node.visitField(
+        ACC_PRIVATE | ACC_STATIC | ACC_VOLATILE, TRANSFORMED, FUNCTION.getDescriptor(), null, null);
+    GeneratorAdapter code =
+        bridge.method(ACC_PUBLIC | ACC_STATIC, TRANSFORMED, TRANSFORMED_DESCRIPTOR);
+    code.getStatic(bridge.type(), TRANSFORMED, FUNCTION);
+    code.loadArgs();
+    code.visitMethodInsn(
+        INVOKEINTERFACE,
+        FUNCTION.getInternalName(),
+        "apply",
+        Types.descriptor(Types.OBJECT, List.of(Types.OBJECT, Types.OBJECT)),
+        true);
+    code.checkCast(Type.getType(byte[].class));
     code.returnValue();
   }
 }

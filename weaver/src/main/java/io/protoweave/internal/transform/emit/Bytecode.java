@@ -8,11 +8,13 @@ import static org.objectweb.asm.Opcodes.ACC_STRICT;
 import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.ACC_VARARGS;
+import static org.objectweb.asm.Opcodes.CHECKCAST;
 import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.GETSTATIC;
 import static org.objectweb.asm.Opcodes.ILOAD;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.IRETURN;
+import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 import static org.objectweb.asm.Opcodes.RETURN;
@@ -39,6 +41,7 @@ import org.objectweb.asm.tree.LineNumberNode;
 import org.objectweb.asm.tree.LocalVariableNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.TypeInsnNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
 /** Small pieces of bytecode that the emitters share. */
@@ -258,5 +261,33 @@ final class Bytecode {
     owner.fields.add(
         new FieldNode(
             access | ACC_PRIVATE | ACC_SYNTHETIC, name, type.getDescriptor(), null, null));
+  }
+
+  /**
+   * Moves values from the top of the operand stack to spare local variables. No frame lists those,
+   * so {@link #load} must bring the values back before the next frame.
+   */
+  static InsnList spill(List<Type> types, int firstLocal) {
+    InsnList code = new InsnList();
+    int local = firstLocal;
+    for (Type type : types) {
+      code.insert(new VarInsnNode(type.getOpcode(ISTORE), local));
+      local += type.getSize();
+    }
+    return code;
+  }
+
+  /** Returns a cast of an {@code Object} to a type, or nothing if it needs none. */
+  static InsnList castTo(Type type) {
+    return Types.erased(type).equals(type)
+        ? new InsnList()
+        : of(new TypeInsnNode(CHECKCAST, type.getInternalName()));
+  }
+
+  /** Finds a method with a body by its name and descriptor. */
+  static @Nullable MethodNode findBody(ClassNode owner, String key) {
+    int split = key.indexOf('(');
+    MethodNode method = find(owner, key.substring(0, split), key.substring(split));
+    return method != null && hasBody(method) ? method : null;
   }
 }

@@ -2,7 +2,6 @@ package io.protoweave.internal.transform.emit;
 
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
-import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.V1_7;
 
 import io.protoweave.WeaveException;
@@ -11,7 +10,6 @@ import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
 import java.util.List;
 import org.objectweb.asm.ClassWriter;
-import org.objectweb.asm.MethodTooLargeException;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
@@ -20,7 +18,6 @@ import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
-import org.objectweb.asm.tree.VarInsnNode;
 
 /** Turns a finished class into bytes. */
 public final class ClassOutput {
@@ -41,9 +38,9 @@ public final class ClassOutput {
     return writer.toByteArray();
   }
 
-  public static WeaveException tooLarge(String owner, MethodTooLargeException cause) {
+  public static WeaveException tooLarge(String owner, String method) {
     return Problems.error(
-        "The method " + cause.getMethodName() + " would outgrow the JVM's limit of 64 KB of code.",
+        "The method " + method + " would outgrow the JVM's limit of 64 KB of code.",
         Types.spell(owner),
         "Split it into smaller methods, or put the layer on a method that calls it.");
   }
@@ -57,14 +54,8 @@ public final class ClassOutput {
     for (AbstractInsnNode instruction : method.instructions.toArray()) {
       if (instruction instanceof InvokeDynamicInsnNode site) {
         List<Type> parameters = List.of(Type.getArgumentTypes(site.desc));
-        InsnList code = new InsnList();
-        // The handle must be beneath the arguments on the operand stack, so the arguments are
-        // stored in temporary locals and loaded again afterwards.
-        int local = method.maxLocals;
-        for (Type parameter : parameters) {
-          code.insert(new VarInsnNode(parameter.getOpcode(ISTORE), local));
-          local += parameter.getSize();
-        }
+        // The handle must be beneath the arguments on the operand stack.
+        InsnList code = Bytecode.spill(parameters, method.maxLocals);
         code.add(
             new MethodInsnNode(
                 INVOKESTATIC, "java/lang/invoke/MethodHandles", "lookup", "()" + LOOKUP));

@@ -53,14 +53,15 @@ public final class CodeRewriter {
   }
 
   /**
-   * Rewrites a mixin, and returns the keys of the methods that got a twin. If members can still be
-   * added, each written instance method that has a body and never uses {@code this} as a value gets
-   * a twin, unless it is synchronized or a shadow. A twin runs without a mixin instance for each
+   * Rewrites a mixin, and returns the keys of the methods that got a twin. With {@code makesTwins},
+   * each written instance method that has a body and never uses {@code this} as a value gets a
+   * twin, unless it is synchronized or a shadow. A twin runs without a mixin instance for each
    * target.
    */
-  public static Set<String> rewriteMixin(ClassPool pool, ClassNode node, boolean mayAddMembers) {
+  public static Set<String> rewriteMixin(
+      ClassPool pool, ClassNode node, boolean mayAddMembers, boolean makesTwins) {
     MixinAttributeEmitter.prepareMixin(node, pool.get(node.name), mayAddMembers);
-    Map<String, MethodNode> twins = mayAddMembers ? twins(pool, node) : Map.of();
+    Map<String, MethodNode> twins = makesTwins ? twins(pool, node) : Map.of();
     rewrite(pool, node, new Problems());
     for (MethodNode method : node.methods) {
       if (ClassParser.describe(node, method).has(ApiNames.SHADOW)) {
@@ -77,7 +78,9 @@ public final class CodeRewriter {
         }
       } else if (mayAddMembers && locksThis(method)) {
         MonitorEmitter.lockOn(
-            node, method, Bytecode.of(new VarInsnNode(ALOAD, 0), ApiUseRewriter.monitorOfMixin()));
+            node,
+            method,
+            Bytecode.of(new VarInsnNode(ALOAD, 0), ApiUseRewriter.askMixin(SiteKind.MONITOR)));
       }
     }
     node.methods.addAll(twins.values());

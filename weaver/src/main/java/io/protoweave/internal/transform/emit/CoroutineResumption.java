@@ -7,6 +7,8 @@ import static org.objectweb.asm.Opcodes.IFEQ;
 import static org.objectweb.asm.Opcodes.IFLT;
 import static org.objectweb.asm.Opcodes.INSTANCEOF;
 
+import io.protoweave.internal.transform.read.KotlinMethod;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
@@ -32,12 +34,16 @@ final class CoroutineResumption {
   private CoroutineResumption() {}
 
   /**
-   * Returns code that jumps to {@code body} on a resumption, and otherwise falls through. Returns
-   * null if the method is never called to resume.
+   * Returns code that jumps to {@code resuming} on a resumption, and otherwise falls through.
+   * Returns null if the method is never called to resume.
+   *
+   * @param locals the frame's local variables where the code is to go
    */
-  static @Nullable InsnList jumpIfResuming(ClassNode owner, MethodNode method, LabelNode body) {
+  static @Nullable InsnList jumpIfResuming(
+      ClassNode owner, MethodNode method, LabelNode resuming, List<Object> locals) {
     int last = Bytecode.size(Bytecode.inputs(owner.name, method)) - 1;
-    String continuation = continuationClass(method, last);
+    String continuation =
+        method.desc.endsWith(KotlinMethod.SUSPEND_SUFFIX) ? continuationClass(method, last) : null;
     if (continuation == null) {
       return null;
     }
@@ -49,9 +55,9 @@ final class CoroutineResumption {
         new VarInsnNode(ALOAD, last),
         new TypeInsnNode(CHECKCAST, continuation),
         new FieldInsnNode(GETFIELD, continuation, LABEL, "I"),
-        new JumpInsnNode(IFLT, body),
+        new JumpInsnNode(IFLT, resuming),
         newCall,
-        FrameEditor.of(FrameEditor.entries(Bytecode.inputs(owner.name, method))));
+        FrameEditor.of(locals));
   }
 
   /** Finds the class that the method tests its last argument for, and whose label it then reads. */

@@ -24,7 +24,7 @@ import org.objectweb.asm.tree.VarInsnNode;
  * Edits existing stack map frames. Recomputing them would load classes, which a transformer must
  * not do.
  */
-final class FrameEditor {
+public final class FrameEditor {
   private FrameEditor() {}
 
   static FrameNode of(List<Object> locals, Object... stack) {
@@ -32,7 +32,7 @@ final class FrameEditor {
   }
 
   /** Converts types to the form in which ASM lists them in a frame. */
-  static List<Object> entries(List<Type> types) {
+  public static List<Object> entries(List<Type> types) {
     List<Object> entries = new ArrayList<>();
     for (Type type : types) {
       entries.add(
@@ -139,5 +139,17 @@ final class FrameEditor {
     } else {
       method.instructions.remove(instruction);
     }
+  }
+
+  /** Returns a frame's entry for a local variable, which is {@code TOP} if the frame has none. */
+  static Object localAt(FrameNode frame, int index) {
+    int at = 0;
+    for (Object local : frame.local) {
+      if (at == index) {
+        return local;
+      }
+      at += Opcodes.LONG.equals(local) || Opcodes.DOUBLE.equals(local) ? 2 : 1;
+    }
+    return Opcodes.TOP;
   }
 }

@@ -5,7 +5,6 @@ import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.ICONST_0;
 import static org.objectweb.asm.Opcodes.ILOAD;
-import static org.objectweb.asm.Opcodes.ISTORE;
 import static org.objectweb.asm.Opcodes.NEW;
 import static org.objectweb.asm.Opcodes.NOP;
 
@@ -123,7 +122,7 @@ public final class InitCallEmitter {
     List<AbstractInsnNode> operands = new ArrayList<>();
     operands.add(
         mayBeChained
-            ? saveOnEntry(
+            ? InPlaceCode.saveOnEntry(
                 constructor,
                 entry,
                 SiteSpec.of(SiteKind.CHAINED).instruction(Type.BOOLEAN_TYPE, List.of()),
@@ -133,7 +132,8 @@ public final class InitCallEmitter {
     if (thisCall == null) {
       operands.add(new InsnNode(ACONST_NULL));
     } else {
-      VarInsnNode call = saveOnEntry(constructor, entry, new InsnNode(ACONST_NULL), Types.OBJECT);
+      VarInsnNode call =
+          InPlaceCode.saveOnEntry(constructor, entry, new InsnNode(ACONST_NULL), Types.OBJECT);
       constructor.instructions.insert(
           thisCall,
           Bytecode.of(
@@ -145,7 +145,7 @@ public final class InitCallEmitter {
     int local = 1 + arguments.skipped();
     for (Type type : arguments.types()) {
       operands.add(
-          saveOnEntry(
+          InPlaceCode.saveOnEntry(
               constructor,
               entry,
               new VarInsnNode(type.getOpcode(ILOAD), local),
@@ -161,14 +161,5 @@ public final class InitCallEmitter {
       Bytecode.beforeReturns(constructor, instruction);
     }
     constructor.instructions.insert(entry);
-  }
-
-  /** Has {@code entry} store a value in a new local, and returns the instruction that loads it. */
-  private static VarInsnNode saveOnEntry(
-      MethodNode constructor, InsnList entry, AbstractInsnNode value, Type type) {
-    int local = FrameEditor.addLocal(constructor, FrameEditor.entries(List.of(type)).get(0));
-    constructor.maxLocals += type.getSize() - 1;
-    entry.add(Bytecode.of(value, new VarInsnNode(type.getOpcode(ISTORE), local)));
-    return new VarInsnNode(type.getOpcode(ILOAD), local);
   }
 }

@@ -1,6 +1,7 @@
 package io.protoweave.internal.transform.emit;
 
 import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ARETURN;
 import static org.objectweb.asm.Opcodes.ASM9;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
@@ -16,8 +17,8 @@ import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
 
 /**
- * Changes the only two JDK classes that the agent must change for its own work, {@code ClassLoader}
- * and {@code ObjectStreamClass}. Each change inserts a call of the bridge class.
+ * Changes the only three JDK classes that the agent must change for its own work. Each change
+ * inserts a call of the bridge class.
  */
 public final class JdkCallbacks extends ClassVisitor {
   /**
@@ -34,6 +35,15 @@ public final class JdkCallbacks extends ClassVisitor {
    */
   private static final String STREAM_CLASS = "java/io/ObjectStreamClass";
 
+  /**
+   * The transformers of every Java agent return through this class. The callback there lets ours
+   * add an {@link OuterAgentBypass} after an agent that runs later.
+   */
+  private static final String INSTRUMENTATION = "sun/instrument/InstrumentationImpl";
+
+  /** The local variable of its method {@code transform} that has the class being redefined. */
+  private static final int REDEFINED_CLASS = 4;
+
   private final String owner;
 
   private JdkCallbacks(String owner, ClassWriter writer) {
@@ -43,7 +53,7 @@ public final class JdkCallbacks extends ClassVisitor {
 
   /** Returns a boot class with its callbacks added, or the same array if it needs none. */
   public static byte[] apply(String name, byte[] bytes) {
-    if (!name.equals(CLASS_LOADER) && !name.equals(STREAM_CLASS)) {
+    if (!name.equals(CLASS_LOADER) && !name.equals(STREAM_CLASS) && !name.equals(INSTRUMENTATION)) {
       return bytes;
     }
     ClassReader reader = ConstantPool.openAnyVersion(bytes);
@@ -68,9 +78,11 @@ public final class JdkCallbacks extends ClassVisitor {
       String @Nullable [] exceptions) {
     MethodVisitor code = super.visitMethod(access, name, descriptor, signature, exceptions);
     boolean needsCallback =
-        owner.equals(CLASS_LOADER)
-            ? name.equals("addClass")
-            : name.equals("initNonProxy") || name.equals("computeDefaultSUID");
+        switch (owner) {
+          case CLASS_LOADER -> name.equals("addClass");
+          case INSTRUMENTATION -> name.equals("transform");
+          default -> name.equals("initNonProxy") || name.equals("computeDefaultSUID");
+        };
     return needsCallback ? new HookedMethod(name, code) : code;
   }
 
@@ -109,6 +121,14 @@ public final class JdkCallbacks extends ClassVisitor {
     public void visitInsn(int opcode) {
       if (opcode == LRETURN) {
         asCompiled(0);
+      } else if (opcode == ARETURN && name.equals("transform")) {
+        visitVarInsn(ALOAD, REDEFINED_CLASS);
+        visitMethodInsn(
+            INVOKESTATIC,
+            SyntheticNames.BRIDGE,
+            BridgeClass.TRANSFORMED,
+            BridgeClass.TRANSFORMED_DESCRIPTOR,
+            false);
       }
       super.visitInsn(opcode);
     }

@@ -95,7 +95,8 @@ public final class MemberEmitter {
 
   /**
    * Copies the body of each method of the class that can take a layer to a private synthetic
-   * overload. The stack calls that copy to run the original code without entering the hook again.
+   * overload. A layer calls that copy to run the original code without entering the method again.
+   * The copy has the same class, name, lines and variables, so only a debugger can tell.
    */
   public void copyBodies() {
     Set<String> keys = new HashSet<>();
@@ -134,7 +135,10 @@ public final class MemberEmitter {
     }
   }
 
-  /** Adds or replaces a method so that its whole body is a call of the slot's stack. */
+  /**
+   * Adds or replaces a method that the class does not implement itself. It calls the superclass's
+   * method, until a hook replaces that code or advice is added to it.
+   */
   private void addEntry(MethodSlot slot) {
     MethodInfo top = slot.top();
     MethodNode method = Bytecode.find(node, top.name(), top.descriptor());
@@ -150,18 +154,19 @@ public final class MemberEmitter {
       int access = fromMixin != null ? ACC_PUBLIC : visibility | ACC_SYNTHETIC | ACC_BRIDGE;
       method = Bytecode.put(node, headers.like(slot, access | (slot.isStatic() ? ACC_STATIC : 0)));
     }
-    Bytecode.replaceBody(node.name, method, HookEmitter.callStack(node, method));
+    forward(method);
   }
 
   /** Adds an override that only calls the superclass's method. */
   private void addForwarder(MethodSlot slot) {
-    MethodInfo top = slot.top();
-    MethodNode method =
-        Bytecode.put(
-            node, headers.like(slot, (top.access() & VISIBILITY) | ACC_SYNTHETIC | ACC_BRIDGE));
+    int access = (slot.top().access() & VISIBILITY) | ACC_SYNTHETIC | ACC_BRIDGE;
+    forward(Bytecode.put(node, headers.like(slot, access)));
+  }
+
+  private void forward(MethodNode method) {
     InsnList code = Bytecode.load(Bytecode.inputs(node.name, method), 0);
-    code.add(new MethodInsnNode(INVOKESPECIAL, node.superName, top.name(), top.descriptor()));
-    code.add(new InsnNode(top.returnType().getOpcode(IRETURN)));
+    code.add(new MethodInsnNode(INVOKESPECIAL, node.superName, method.name, method.desc));
+    code.add(new InsnNode(Type.getReturnType(method.desc).getOpcode(IRETURN)));
     Bytecode.replaceBody(node.name, method, code);
   }
 

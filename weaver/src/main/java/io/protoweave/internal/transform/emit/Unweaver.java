@@ -55,7 +55,7 @@ public final class Unweaver {
     }
   }
 
-  private static boolean callsTheAgent(MethodNode method) {
+  static boolean callsTheAgent(MethodNode method) {
     for (AbstractInsnNode instruction : method.instructions) {
       if ((instruction instanceof InvokeDynamicInsnNode site
               && site.bsm.getOwner().equals(SyntheticNames.BRIDGE))

@@ -1,6 +1,7 @@
 package io.protoweave.internal.transform.plan;
 
 import io.protoweave.internal.protocol.AdviceKind;
+import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.transform.read.MethodInfo;
 import org.jspecify.annotations.Nullable;
 
@@ -27,5 +28,10 @@ public record Advice(AdviceKind kind, @Nullable MethodInfo method, int leading, 
 
   public String place() {
     return method == null ? "the interceptor on " + slot.qualified() : method.place();
+  }
+
+  /** Returns the least that a hook must be able to do, to run this advice. */
+  public HookForm hookForm() {
+    return HookForm.of(kind, leading);
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 
 import io.protoweave.ClassHook;
+import io.protoweave.WeaveException;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
@@ -127,7 +128,7 @@ public record ClassPlan(
    * True if a superclass's advice needs a hook here: the method was abstract up to this class, or
    * this class brings in an interface default that the superclass's generated override would hide.
    */
-  private boolean followsFromAncestors(MethodSlot slot) {
+  boolean followsFromAncestors(MethodSlot slot) {
     boolean isNewDefault = bringsDefault(slot);
     boolean waiting = true;
     for (ClassPlan above = markedParent(); above != null; above = above.markedParent()) {

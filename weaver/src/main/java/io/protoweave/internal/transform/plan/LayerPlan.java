@@ -1,6 +1,7 @@
 package io.protoweave.internal.transform.plan;
 
 import io.protoweave.ClassHook;
+import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassPool;
@@ -61,6 +62,15 @@ public record LayerPlan(
       }
     }
     return found;
+  }
+
+  /** Returns the least that a method's own hook must be able to do, to run this layer. */
+  public HookForm hookFormFor(MethodSlot slot) {
+    HookForm form = methodFor(slot) == null ? HookForm.ENTRY : HookForm.WRAPPING;
+    for (Advice each : adviceFor(slot)) {
+      form = form.and(each.hookForm());
+    }
+    return form;
   }
 
   /** Returns each method whose stack the layer changes, once. */

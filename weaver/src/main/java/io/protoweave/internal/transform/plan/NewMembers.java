@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * The members that a marked class gains as it loads. A loaded class cannot gain members, so this
  * includes those that later patches may need.
  *
- * @param entries methods that the class does not implement itself, generated to call their stack
+ * @param entries methods that the class does not implement itself, generated to run their layers
  * @param forwarders overrides that only call {@code super}. They give patches a place to hook
  *     methods inherited from the JDK, and let a clone get its own state
  * @param inheritedFinals layered methods that cannot be overridden, and are hooked in their
@@ -95,6 +95,16 @@ public record NewMembers(
     MethodSlot found = MethodTable.first(entries, slot);
     found = found == null ? MethodTable.first(forwarders, slot) : found;
     return found != null && found.sharesStack(slot) ? found.top() : null;
+  }
+
+  /** Whether the method with this key is one of the {@code entries}. */
+  public boolean hasEntry(String key) {
+    for (MethodSlot entry : entries) {
+      if (entry.top().key().equals(key)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private static boolean canOverride(ClassPlan plan, MethodSlot slot) {

@@ -2,6 +2,7 @@ package io.protoweave.internal.transform.read;
 
 import static org.objectweb.asm.Opcodes.ACC_BRIDGE;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ASM9;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
 import io.protoweave.internal.protocol.ApiNames;
@@ -15,7 +16,9 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassVisitor;
 import org.objectweb.asm.Handle;
+import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.AnnotationNode;
 import org.objectweb.asm.tree.ClassNode;
@@ -36,6 +39,26 @@ public final class ClassParser {
     ClassNode node = new ClassNode();
     reader.accept(node, ClassReader.EXPAND_FRAMES);
     return node;
+  }
+
+  /** Reads the code of one method, with its frames and without its debug information. */
+  public static MethodNode method(byte[] bytes, MethodInfo wanted) {
+    MethodNode found =
+        new MethodNode(wanted.access(), wanted.name(), wanted.descriptor(), null, null);
+    ClassVisitor picker =
+        new ClassVisitor(ASM9) {
+          @Override
+          public @Nullable MethodVisitor visitMethod(
+              int access,
+              String name,
+              String descriptor,
+              @Nullable String signature,
+              String @Nullable [] exceptions) {
+            return name.equals(found.name) && descriptor.equals(found.desc) ? found : null;
+          }
+        };
+    new ClassReader(bytes).accept(picker, ClassReader.EXPAND_FRAMES | ClassReader.SKIP_DEBUG);
+    return found;
   }
 
   public static ClassInfo parse(byte[] bytes) {

@@ -1,10 +1,12 @@
 package io.protoweave.internal.transform.weave;
 
+import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.transform.plan.ClassPlan;
+import io.protoweave.internal.transform.plan.LoadTimeStack;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.MethodTable;
 import io.protoweave.internal.transform.plan.NewMembers;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -15,8 +17,9 @@ import org.jspecify.annotations.Nullable;
  * must end with the same members, so all of this is repeated every time.
  *
  * @param seen whether the class was woven as it loaded at all
- * @param marked whether it has gained its {@code members}, and a copy of each method's body
- * @param redirected the keys of the methods whose every call goes to their stack
+ * @param marked whether it has gained its {@code members}
+ * @param copiesBodies whether it has gained a copy of each method's body too
+ * @param stacks how each method with load-time layers runs them, by its key
  * @param runsInits whether its constructors run {@code @Init} methods
  * @param awaited whether it reports itself to the patches that were waiting for it
  * @param failure why it could not be woven, and fails on first use; null if it could
@@ -27,8 +30,9 @@ import org.jspecify.annotations.Nullable;
 public record LoadTimeChanges(
     boolean seen,
     boolean marked,
+    boolean copiesBodies,
     NewMembers members,
-    Set<String> redirected,
+    Map<String, LoadTimeStack> stacks,
     boolean runsInits,
     boolean awaited,
     @Nullable String failure,
@@ -38,22 +42,37 @@ public record LoadTimeChanges(
 
   static LoadTimeChanges withoutMembers(boolean seen, boolean awaited, @Nullable String failure) {
     return new LoadTimeChanges(
-        seen, false, NewMembers.NONE, Set.of(), false, awaited, failure, List.of(), Map.of());
+        seen,
+        false,
+        false,
+        NewMembers.NONE,
+        Map.of(),
+        false,
+        awaited,
+        failure,
+        List.of(),
+        Map.of());
   }
 
-  static LoadTimeChanges ofMarked(ClassPlan plan, boolean awaited) {
+  /**
+   * A debugger would miss a breakpoint in a copy of a body. Without the copy, a layer can get past
+   * load-time advice only if that runs through a hook.
+   */
+  static LoadTimeChanges ofMarked(ClassPlan plan, boolean awaited, boolean debugged) {
     NewMembers members = NewMembers.of(plan);
-    Set<String> redirected = new HashSet<>();
+    Map<String, LoadTimeStack> stacks = new HashMap<>();
     for (MethodSlot slot : plan.layered()) {
       if (MethodTable.first(members.inheritedFinals(), slot) == null) {
-        redirected.add(slot.top().key());
+        LoadTimeStack stack = LoadTimeStack.of(plan, slot);
+        stacks.put(slot.top().key(), debugged ? stack.throughHook() : stack);
       }
     }
     return new LoadTimeChanges(
         true,
         true,
+        !debugged,
         members,
-        Set.copyOf(redirected),
+        Map.copyOf(stacks),
         plan.hasInits(),
         awaited,
         null,
@@ -64,7 +83,18 @@ public record LoadTimeChanges(
   /** Adds what is known only once the class has been written. */
   LoadTimeChanges withOutput(List<String> order, Map<Long, Long> versions) {
     return new LoadTimeChanges(
-        seen, marked, members, redirected, runsInits, awaited, failure, order, versions);
+        seen, marked, copiesBodies, members, stacks, runsInits, awaited, failure, order, versions);
+  }
+
+  /** Returns all that a class has after these changes and the requested ones. */
+  RequestedChange with(RequestedChange requested) {
+    Map<String, HookForm> hooks = new HashMap<>();
+    for (Map.Entry<String, LoadTimeStack> stack : stacks.entrySet()) {
+      if (stack.getValue().direct().isEmpty() || requested.hooks().containsKey(stack.getKey())) {
+        hooks.put(stack.getKey(), stack.getValue().form());
+      }
+    }
+    return requested.and(new RequestedChange(hooks, Set.of(), runsInits));
   }
 
   /**
@@ -72,6 +102,6 @@ public record LoadTimeChanges(
    * {@code wanted}.
    */
   public boolean cover(RequestedChange present, RequestedChange wanted) {
-    return present.and(new RequestedChange(redirected, Set.of(), runsInits)).covers(wanted);
+    return with(present).covers(wanted);
   }
 }

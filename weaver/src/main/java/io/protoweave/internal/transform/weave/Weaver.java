@@ -4,19 +4,25 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.StackRoom;
 import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.emit.BodyCopyRules;
+import io.protoweave.internal.transform.emit.ClassOutput;
 import io.protoweave.internal.transform.emit.FailingInitialiser;
+import io.protoweave.internal.transform.emit.OuterAgentBypass;
 import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.ManagedFields;
 import io.protoweave.internal.transform.plan.MistakeChecks;
 import io.protoweave.internal.transform.plan.UnmarkedAnnotations;
 import io.protoweave.internal.transform.read.ClassKind;
+import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.ConstantPool;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
@@ -46,8 +52,9 @@ public final class Weaver {
    * waiting patch, it is left unchanged instead.
    *
    * @param awaited whether a patch is waiting for the class
+   * @param debugged whether a debugger may set breakpoints, which rules out copies of code
    */
-  public static Result define(ClassPool pool, byte[] bytes, boolean awaited) {
+  public static Result define(ClassPool pool, byte[] bytes, boolean awaited, boolean debugged) {
     ClassReader reader = ConstantPool.openAnyVersion(bytes);
     Set<String> apiNames = ConstantPool.apiNames(reader);
     ClassKind kind = pool.kind(reader, apiNames);
@@ -65,7 +72,12 @@ public final class Weaver {
     List<String> all = new ArrayList<>(messages);
     try {
       WeavingPass pass =
-          new WeavingPass(pool, plan(pool, name, kind, awaited, all), bytes, RequestedChange.CODE);
+          new WeavingPass(
+              pool,
+              plan(pool, name, kind, awaited, debugged, all),
+              bytes,
+              RequestedChange.CODE,
+              debugged);
       byte[] woven = pass.write(awaited);
       return new Result(woven, pass.describe(), all);
     } catch (RuntimeException | LinkageError e) {
@@ -87,7 +99,12 @@ public final class Weaver {
   }
 
   private static LoadTimeChanges plan(
-      ClassPool pool, String name, ClassKind kind, boolean awaited, List<String> messages) {
+      ClassPool pool,
+      String name,
+      ClassKind kind,
+      boolean awaited,
+      boolean debugged,
+      List<String> messages) {
     String subtype = kind == ClassKind.MARKED ? pool.loadedBefore(name) : null;
     if (subtype != null) {
       throw Problems.error(
@@ -104,7 +121,7 @@ public final class Weaver {
     Problems mistakes = new Problems();
     MistakeChecks.ofClass(plan, mistakes);
     messages.addAll(mistakes.asWarnings());
-    return LoadTimeChanges.ofMarked(plan, awaited);
+    return LoadTimeChanges.ofMarked(plan, awaited, debugged);
   }
 
   /**
@@ -114,24 +131,44 @@ public final class Weaver {
    * @throws WeaveException if the change does not fit the class
    */
   public static Result reweave(
-      ClassPool pool, WovenClass before, byte[] bytes, RequestedChange change, boolean hasArrived) {
+      ClassPool pool,
+      WovenClass before,
+      byte[] bytes,
+      RequestedChange change,
+      boolean hasArrived,
+      boolean debugged) {
     String failure = before.atLoad().failure();
     if (failure != null) {
       return new Result(FailingInitialiser.apply(bytes, failure), before, List.of());
     }
-    byte[] woven =
-        new WeavingPass(pool, before.atLoad(), bytes, change)
-            .write(before.atLoad().awaited() && !hasArrived);
-    return new Result(woven, before.rewoven(bytes, change), List.of());
+    WeavingPass pass = new WeavingPass(pool, before.atLoad(), bytes, change, debugged);
+    byte[] woven = pass.write(before.atLoad().awaited() && !hasArrived);
+    return new Result(woven, pass.describeAfter(before, change), List.of());
   }
 
   /**
-   * Returns a class as the source of moved bodies. It has every change except its hooks, its calls
-   * of {@code @Init} methods and the arrival checks at the start of its methods.
+   * Gives a class the {@link OuterAgentBypass} where it needs one, and otherwise returns null.
+   *
+   * @param woven the description of the class, which has kept its input
+   * @param theirs what another agent has made of the woven class
    */
-  public static ClassNode bodiesOf(ClassPool pool, WovenClass woven) {
-    return new WeavingPass(pool, woven.atLoad(), requireNonNull(woven.input()), woven.hooked())
-        .withoutHooks();
+  public static byte @Nullable [] bypassOuterAgent(
+      ClassPool pool, WovenClass woven, byte[] theirs, boolean debugged) {
+    WeavingPass pass =
+        new WeavingPass(
+            pool, woven.atLoad(), requireNonNull(woven.input()), woven.changes(), debugged);
+    ClassNode ours = ClassParser.tree(new ClassReader(requireNonNull(pass.write(false))));
+    ClassNode bodies = pass.withoutHooks();
+    ClassNode node = ClassParser.tree(new ClassReader(theirs));
+    boolean changed = false;
+    for (Map.Entry<String, HookForm> hook : woven.changes().hooks().entrySet()) {
+      changed |=
+          hook.getValue().wraps()
+              && !woven.members().hasEntry(hook.getKey())
+              && woven.verdictOn(hook.getKey()) != BodyCopyRules.Verdict.ALWAYS
+              && OuterAgentBypass.add(node, ours, bodies, hook.getKey());
+    }
+    return changed ? ClassOutput.write(node) : null;
   }
 
   private static boolean usesApi(ClassPool pool, ClassReader reader, Set<String> apiNames) {

@@ -1,30 +1,32 @@
 package io.protoweave.internal.transform.weave;
 
-import static java.util.Objects.requireNonNull;
-
-import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.AccessorEmitter;
 import io.protoweave.internal.transform.emit.ArrivalChecks;
+import io.protoweave.internal.transform.emit.BodyCopyRules;
 import io.protoweave.internal.transform.emit.ClassOutput;
 import io.protoweave.internal.transform.emit.CodeRewriter;
+import io.protoweave.internal.transform.emit.DirectAdviceEmitter;
 import io.protoweave.internal.transform.emit.FieldEmitter;
 import io.protoweave.internal.transform.emit.HookEmitter;
 import io.protoweave.internal.transform.emit.InitCallEmitter;
 import io.protoweave.internal.transform.emit.InitialiserExtractor;
 import io.protoweave.internal.transform.emit.JdkCallbacks;
 import io.protoweave.internal.transform.emit.MemberEmitter;
-import io.protoweave.internal.transform.emit.MovedBody;
 import io.protoweave.internal.transform.emit.SerialVersion;
 import io.protoweave.internal.transform.emit.Unweaver;
 import io.protoweave.internal.transform.plan.ClassPlan;
+import io.protoweave.internal.transform.plan.LoadTimeStack;
 import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.KotlinMethod;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -42,29 +44,38 @@ final class WeavingPass {
   private final LoadTimeChanges atLoad;
   private final byte[] bytes;
   private final RequestedChange wanted;
+  private final boolean debugged;
 
   /**
-   * The keys of the methods that a guard or an arrival check would push past the JVM's size limit.
+   * The keys of the methods that a hook, advice or an arrival check would push past the JVM's size
+   * limit.
    */
   private final Set<String> oversized = new HashSet<>();
 
+  private final Map<String, BodyCopyRules.Verdict> verdicts = new HashMap<>();
   private boolean changed;
   private Set<String> twins = Set.of();
   private List<String> fieldOrder = List.of();
   private Map<Long, Long> serialVersions = Map.of();
   private @Nullable Long compiledSerialVersion;
 
-  WeavingPass(ClassPool pool, LoadTimeChanges atLoad, byte[] bytes, RequestedChange wanted) {
+  WeavingPass(
+      ClassPool pool,
+      LoadTimeChanges atLoad,
+      byte[] bytes,
+      RequestedChange requested,
+      boolean debugged) {
     this.pool = pool;
     this.atLoad = atLoad;
     this.bytes = bytes;
-    this.wanted = wanted;
+    this.wanted = atLoad.with(requested);
+    this.debugged = debugged;
   }
 
   /**
    * Returns the woven class, or null if nothing has changed. If a method outgrows the JVM's size
-   * limit, the pass starts over, and gives that method no arrival check and a hook without a guard.
-   * If that cannot help, it throws.
+   * limit, the pass starts over, and gives that method no arrival check and a hook in place of its
+   * code. If that cannot help, it throws.
    *
    * @param isAwaited whether a patch is still waiting for the class to report itself
    */
@@ -86,8 +97,9 @@ final class WeavingPass {
         return changed ? ClassOutput.write(node) : null;
       } catch (MethodTooLargeException e) {
         String key = e.getMethodName() + e.getDescriptor();
-        if (!(checksArrival || wanted.hooks().contains(key)) || !oversized.add(key)) {
-          throw ClassOutput.tooLarge(node.name, e);
+        boolean isLayered = wanted.hooks().containsKey(key) || atLoad.stacks().containsKey(key);
+        if (!(checksArrival || isLayered) || !oversized.add(key)) {
+          throw ClassOutput.tooLarge(node.name, e.getMethodName());
         }
       }
     }
@@ -96,6 +108,11 @@ final class WeavingPass {
   /** Describes the result of a load-time pass, after {@link #write}. */
   WovenClass describe() {
     return WovenClass.of(atLoad.withOutput(fieldOrder, serialVersions), twins);
+  }
+
+  /** Describes the result of a later pass, after {@link #write}. */
+  WovenClass describeAfter(WovenClass before, RequestedChange requested) {
+    return before.rewoven(bytes, requested, Map.copyOf(verdicts));
   }
 
   ClassNode withoutHooks() {
@@ -127,7 +144,9 @@ final class WeavingPass {
       MemberEmitter emitter = new MemberEmitter(node, plan);
       emitter.add(atLoad.members());
       emitter.watchClones();
-      emitter.copyBodies();
+      if (atLoad.copiesBodies()) {
+        emitter.copyBodies();
+      }
       changed = true;
     }
     return node;
@@ -172,7 +191,8 @@ final class WeavingPass {
 
   private void rewriteCode(ClassNode node) {
     if (pool.kind(node.name) == ClassKind.MIXIN) {
-      twins = CodeRewriter.rewriteMixin(pool, node, atLoad.seen());
+      // A debugger would miss a breakpoint in a twin, and could not show its target.
+      twins = CodeRewriter.rewriteMixin(pool, node, atLoad.seen(), atLoad.seen() && !debugged);
       changed = true;
     } else if (!Types.isJdk(node.name)) {
       Problems problems = new Problems();
@@ -182,38 +202,61 @@ final class WeavingPass {
   }
 
   private void addHooks(ClassNode node) {
-    for (String key : atLoad.redirected()) {
-      HookEmitter.redirect(node, key);
-    }
-    for (String key : wanted.hooks()) {
-      if (oversized.contains(key) && !atLoad.marked()) {
-        // The method is about to lose its code, so check first that a moved body can hold it.
-        MovedBody.of(
-            pool,
-            node,
-            requireNonNull(ClassParser.describe(node).method(key)),
-            node.name + SyntheticNames.GENERATED);
+    for (Map.Entry<String, LoadTimeStack> stack : atLoad.stacks().entrySet()) {
+      String key = stack.getKey();
+      if (oversized.contains(key) && !wanted.hooks().containsKey(key)) {
+        addHook(node, key, stack.getValue().form());
+      } else if (!wanted.hooks().containsKey(key)) {
+        requireBody(DirectAdviceEmitter.add(node, key, stack.getValue().direct()), node, key);
       }
-      boolean placed =
-          atLoad.redirected().contains(key)
-              || (oversized.contains(key)
-                  ? HookEmitter.redirect(node, key)
-                  : HookEmitter.guard(node, key));
-      if (!placed) {
-        throw Problems.error(
-            "The loaded class has no body for "
-                + key.substring(0, key.indexOf('('))
-                + ", though its class file has.",
-            Types.spell(node.name),
-            "The file has changed since the class was loaded; put it back, or restart.");
-      }
-      changed = true;
     }
-    if (wanted.constructors() || atLoad.runsInits()) {
+    for (Map.Entry<String, HookForm> hook : wanted.hooks().entrySet()) {
+      addHook(node, hook.getKey(), hook.getValue());
+    }
+    if (wanted.constructors()) {
       InitCallEmitter.add(
           node,
           pool.kind(node.name) == ClassKind.MARKED && ClassPlan.of(pool, node.name).isSingleton());
       changed = true;
     }
+  }
+
+  private void addHook(ClassNode node, String key, HookForm form) {
+    boolean isOversized = oversized.contains(key);
+    if ((form.wraps() || isOversized) && !atLoad.marked() && !debugged) {
+      BodyCopyRules.Verdict verdict = BodyCopyRules.of(pool, node, key);
+      if (verdict != BodyCopyRules.Verdict.NEVER) {
+        verdicts.put(key, verdict);
+      }
+    }
+    if (isOversized && !canLoseItsCode(key)) {
+      throw ClassOutput.tooLarge(node.name, nameIn(key));
+    }
+    requireBody(
+        isOversized || atLoad.members().hasEntry(key)
+            ? HookEmitter.replaceBody(node, key, form.and(HookForm.WRAPPING))
+            : HookEmitter.hook(node, key, form, !debugged),
+        node,
+        key);
+    changed = true;
+  }
+
+  /** Whether a copy can stand in for a body on every call, the resumptions of Kotlin included. */
+  private boolean canLoseItsCode(String key) {
+    return (atLoad.copiesBodies() || verdicts.get(key) == BodyCopyRules.Verdict.ALWAYS)
+        && !key.endsWith(KotlinMethod.SUSPEND_SUFFIX);
+  }
+
+  private static void requireBody(boolean hasBody, ClassNode node, String key) {
+    if (!hasBody) {
+      throw Problems.error(
+          "The loaded class has no body for " + nameIn(key) + ", though its class file has.",
+          Types.spell(node.name),
+          "The file has changed since the class was loaded; put it back, or restart.");
+    }
+  }
+
+  private static String nameIn(String key) {
+    return key.substring(0, key.indexOf('('));
   }
 }

@@ -1,36 +1,42 @@
 package io.protoweave.internal.transform.weave;
 
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.protocol.HookForm;
+import io.protoweave.internal.transform.emit.BodyCopyRules;
 import io.protoweave.internal.transform.plan.NewMembers;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.tree.MethodNode;
 
 /**
  * An immutable description of a class as the weaver last wrote it. It is all that the linker knows
  * of the weaver's work. It does not refer to the class, and so does not keep its loader alive.
  *
  * @param twins for a mixin, the keys of the methods that have a twin
- * @param hooked for a class without copies of its bodies, the hooks and other changes that it has
- * @param input the bytes from which such a class was woven, and from which its moved bodies are
- *     made
- * @param revision increases whenever a moved body may have become stale
+ * @param changes its hooks and the other changes to its code, from loading and from patches
+ * @param input the bytes from which it was last woven, if a layer may run one of its bodies and it
+ *     has no copies of them; otherwise null
+ * @param verdicts for each method of such a class that may run as a copy, how far it may
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record WovenClass(
     LoadTimeChanges atLoad,
     Set<String> twins,
-    RequestedChange hooked,
+    RequestedChange changes,
     byte @Nullable [] input,
-    int revision) {
+    Map<String, BodyCopyRules.Verdict> verdicts) {
   /** Describes a class that is as it was compiled. */
   public static final WovenClass UNTOUCHED = of(LoadTimeChanges.NONE, Set.of());
 
   static WovenClass of(LoadTimeChanges atLoad, Set<String> twins) {
-    return new WovenClass(atLoad, twins, RequestedChange.CODE, null, 0);
+    return new WovenClass(atLoad, twins, atLoad.with(RequestedChange.CODE), null, Map.of());
   }
 
   /** Whether the class was woven as it loaded, which is when it could gain members. */
@@ -38,7 +44,7 @@ public record WovenClass(
     return atLoad.seen();
   }
 
-  /** Whether the class is marked, and has gained its members and the copies of its bodies. */
+  /** Whether the class is marked, and has gained its members. */
   public boolean hasGainedMembers() {
     return atLoad.marked();
   }
@@ -56,30 +62,42 @@ public record WovenClass(
     return twins.contains(method.key());
   }
 
-  /**
-   * Whether a method has a hook that was added after loading, so that a layer must call a moved
-   * copy of its body. It is always false for a class that has gained copies of its bodies.
-   */
-  public boolean hasHook(String key) {
-    return hooked.hooks().contains(key);
+  /** Whether each method that can take a layer has a private copy of its body. */
+  public boolean hasBodyCopies() {
+    return atLoad.copiesBodies();
+  }
+
+  /** Returns the form of a method's hook, or null if it has none. */
+  public @Nullable HookForm formOf(String key) {
+    return changes.hooks().get(key);
+  }
+
+  public BodyCopyRules.Verdict verdictOn(String key) {
+    return verdicts.getOrDefault(key, BodyCopyRules.Verdict.NEVER);
+  }
+
+  /** Returns the code of a method that may run as a copy. Weaving changes nothing in such code. */
+  public MethodNode bodyOf(MethodInfo method) {
+    return ClassParser.method(requireNonNull(input), method);
+  }
+
+  /** Whether a copy that was made from the earlier description may differ from the body now. */
+  public boolean outdatesCopiesOf(WovenClass earlier) {
+    return !earlier.verdicts.isEmpty() && !Arrays.equals(input, earlier.input);
   }
 
   /**
-   * Describes the class after a retransformation or a hot swap. The description serves moved
-   * bodies, so it stays the same for a marked class and for a change without hooks. The JVM
-   * validates the bytes only after the transformer returns, so bytes that it is sure to reject are
-   * ignored here.
+   * Describes the class after a retransformation or a hot swap. The JVM validates the bytes only
+   * after the transformer returns, so bytes that it is sure to reject are ignored here.
    */
-  WovenClass rewoven(byte[] bytes, RequestedChange change) {
-    boolean sameBytes = Arrays.equals(input, bytes);
-    if (atLoad.marked()
-        || change.hooks().isEmpty()
-        || (input != null && !sameBytes && !schema(input).equals(schema(bytes)))) {
+  WovenClass rewoven(
+      byte[] bytes, RequestedChange requested, Map<String, BodyCopyRules.Verdict> newVerdicts) {
+    if (input != null && !Arrays.equals(input, bytes) && !schema(input).equals(schema(bytes))) {
       return this;
     }
-    boolean isStale =
-        input != null && !(sameBytes && hooked.superCalls().equals(change.superCalls()));
-    return new WovenClass(atLoad, twins, change, bytes, isStale ? revision + 1 : revision);
+    RequestedChange all = atLoad.with(requested);
+    boolean keepsInput = !hasBodyCopies() && (all.wraps() || !newVerdicts.isEmpty());
+    return new WovenClass(atLoad, twins, all, keepsInput ? bytes : null, newVerdicts);
   }
 
   /** Returns the supertypes and members, which a redefinition must not change. */

@@ -22,7 +22,7 @@ final class PlainStandIns implements StandInFactory {
             AgentPowers.class.getClassLoader(),
             new Class<?>[] {AgentPowers.class},
             (p, m, a) -> trusted);
-    Jvm.install((AgentPowers) host, new LiveWeaver(Jvm.pools(), name -> false, null), null);
+    Jvm.install((AgentPowers) host, new LiveWeaver(Jvm.pools(), name -> false, null, false), null);
   }
 
   private final Object lock;

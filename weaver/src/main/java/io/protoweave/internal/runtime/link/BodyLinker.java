@@ -1,0 +1,147 @@
+package io.protoweave.internal.runtime.link;
+
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+
+import io.protoweave.internal.protocol.StackType;
+import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.Reentry;
+import io.protoweave.internal.runtime.state.StateStorage;
+import io.protoweave.internal.runtime.step.BodyStep;
+import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.MethodSteps;
+import io.protoweave.internal.runtime.step.Operand;
+import io.protoweave.internal.runtime.step.StackTypes;
+import io.protoweave.internal.transform.emit.BodyCopyRules;
+import io.protoweave.internal.transform.emit.MemberEmitter;
+import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.weave.WovenClass;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.reflect.Modifier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Links the step that runs a method's code as compiled, past its hook. It takes the first way that
+ * is open:
+ *
+ * <ol>
+ *   <li>A marked class has a private copy of each body, unless a debugger may be attached.
+ *   <li>A method without a hook is simply called.
+ *   <li>Any other is left to a {@link BodyStep}.
+ * </ol>
+ */
+final class BodyLinker {
+  static final MethodHandle CLONED = MemberHandles.own(BodyLinker.class, "cloned");
+
+  private static final String CLONE_STACK =
+      "(Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object;";
+
+  private BodyLinker() {}
+
+  static Object link(ClassStacks owner, MethodInfo method, StackType type) {
+    Class<?> host = owner.type();
+    WovenClass woven = Jvm.describe(host);
+    if (woven.hasBodyCopies() && MemberEmitter.hasBodyCopy(method)) {
+      return MethodSteps.calling(type, privateCopy(host, method));
+    }
+    Object step =
+        woven.formOf(method.key()) == null
+            ? MethodSteps.calling(type, exact(host, method))
+            : pastHook(owner, method, woven, type);
+    if (!method.name().equals("clone")
+        || method.is(ACC_STATIC)
+        || !type.callDescriptor().equals(CLONE_STACK)) {
+      return step;
+    }
+    return MethodSteps.calling(
+        MethodHandles.filterReturnValue(StackTypes.asHandle(type, step), CLONED));
+  }
+
+  private static Object pastHook(
+      ClassStacks owner, MethodInfo method, WovenClass woven, StackType type) {
+    Reentry reentry = owner.hook(method.key()).reentry();
+    BodyStep step = new BodyStep(type, exact(owner.type(), method));
+    BodyCopyRules.Verdict verdict =
+        canNameTypes(owner.type(), method)
+            ? woven.verdictOn(method.key())
+            : BodyCopyRules.Verdict.NEVER;
+    return switch (verdict) {
+      case NEVER -> step.reentering(reentry);
+      case UNTIL_IT_THROWS -> step.copying(woven.bodyOf(method), reentry);
+      case ALWAYS -> step.copying(woven.bodyOf(method), null);
+    };
+  }
+
+  private static Callee privateCopy(Class<?> host, MethodInfo method) {
+    String descriptor = SyntheticNames.bodyDescriptor(method.descriptor());
+    if (canNameTypes(host, method)) {
+      return Callee.of(host, method, Operand.Input.SELF).overload(descriptor, Operand.NULL);
+    }
+    MethodHandle copy = MemberHandles.method(host, opcodeOf(method), method.name(), descriptor);
+    return throughHandle(
+        host,
+        method,
+        MethodHandles.insertArguments(copy, copy.type().parameterCount() - 1, (Object) null));
+  }
+
+  /**
+   * Returns a call of exactly this method. Another class can skip the overrides of a method only
+   * through a handle.
+   */
+  private static Callee exact(Class<?> host, MethodInfo method) {
+    if (!canNameTypes(host, method)) {
+      return throughHandle(host, method, MemberHandles.exact(host, method));
+    }
+    if (method.is(ACC_STATIC | ACC_PRIVATE | ACC_FINAL) || Modifier.isFinal(host.getModifiers())) {
+      return Callee.of(host, method, Operand.Input.SELF);
+    }
+    return throughHandle(
+        host,
+        method,
+        MemberHandles.resolve(Jvm.in(host), host, INVOKESPECIAL, method.name(), method.descriptor())
+            .asFixedArity());
+  }
+
+  private static Callee throughHandle(Class<?> host, MethodInfo method, MethodHandle handle) {
+    return method.is(ACC_STATIC)
+        ? Callee.of(host, handle)
+        : Callee.of(host, handle, Operand.Input.SELF);
+  }
+
+  private static int opcodeOf(MethodInfo method) {
+    return method.is(ACC_STATIC) ? INVOKESTATIC : INVOKESPECIAL;
+  }
+
+  /**
+   * Whether a step beside the class may cast to the types in a method's signature. The JVM lets a
+   * signature name a class that its own class cannot access.
+   */
+  private static boolean canNameTypes(Class<?> host, MethodInfo method) {
+    MethodType signature = MemberHandles.typeOf(method.descriptor(), host.getClassLoader());
+    try {
+      for (Class<?> named :
+          signature.appendParameterTypes(signature.wrap().returnType()).parameterArray()) {
+        Jvm.in(host).accessClass(named);
+      }
+      return !host.isHidden();
+    } catch (IllegalAccessException e) {
+      return false;
+    }
+  }
+
+  static @Nullable Object cloned(@Nullable Object copy) {
+    if (copy != null && StateStorage.isEmbeddedIn(copy)) {
+      Jvm.extension().cloned(copy);
+    }
+    StateStorage.cloned(copy);
+    return copy;
+  }
+}

@@ -1,0 +1,94 @@
+package io.protoweave.internal.runtime.step;
+
+import io.protoweave.internal.protocol.StackType;
+import io.protoweave.internal.support.Types;
+
+/** Generates the steps that run advice. Each holds the step beneath it. */
+public final class AdviceSteps {
+  private static final String ROLE = "Advice";
+
+  private AdviceSteps() {}
+
+  /**
+   * Returns a step for before or after advice whose body runs in place, between the hook's calls of
+   * {@code before} and {@code after}. The same must hold for {@code next}.
+   */
+  public static Object inPlace(StackType type, AdviceCall call, Object next) {
+    StepClass step = new StepClass(call.callee().home(), ROLE, type);
+    boolean isLast = next == StackTypes.none(type);
+    boolean exits = call.advice().hookForm().exits();
+    if (!exits || !isLast) {
+      StepCode before = step.override(StackType.BEFORE);
+      if (!exits) {
+        call.write(before, null);
+      }
+      if (!isLast) {
+        before.pushStep(next);
+        before.pushInputs();
+        before.invoke(StackType.BEFORE, type.beforeDescriptor());
+      }
+      before.end();
+    }
+    if (exits || !isLast) {
+      StepCode after = step.override(StackType.AFTER);
+      if (!isLast) {
+        after.pushStep(next);
+        after.code.loadArgs();
+        after.invoke(StackType.AFTER, type.afterDescriptor());
+      } else if (!Types.isVoid(type.result())) {
+        after.code.loadArg(0);
+      }
+      if (exits) {
+        writeAfter(after, type, call);
+      }
+      after.end();
+    }
+    return step.define(false);
+  }
+
+  /** Returns a step that runs the whole call: the advice, and {@code next}, which wraps too. */
+  public static Object wrapping(StackType type, AdviceCall call, Object next) {
+    return switch (call.advice().kind()) {
+      case BEFORE, AFTER -> beforeOrAfter(type, call, next);
+      case AROUND -> new AroundStep(type, call, next).define();
+    };
+  }
+
+  private static Object beforeOrAfter(StackType type, AdviceCall call, Object next) {
+    StepClass step = new StepClass(call.callee().home(), ROLE, type);
+    StepCode out = step.override(StackType.CALL);
+    boolean exits = call.advice().hookForm().exits();
+    if (!exits) {
+      call.write(out, null);
+    }
+    out.pushStep(next);
+    out.pushInputs();
+    out.invoke(StackType.CALL, type.callDescriptor());
+    if (exits) {
+      writeAfter(out, type, call);
+    }
+    out.end();
+    return step.define(true);
+  }
+
+  /** Writes code that finds the result on the operand stack, and leaves the new result there. */
+  private static void writeAfter(StepCode out, StackType type, AdviceCall call) {
+    if (Types.isVoid(type.result())) {
+      call.write(out, null);
+      return;
+    }
+    int result = out.code.newLocal(type.result());
+    out.code.storeLocal(result);
+    Runnable pushResult =
+        () -> {
+          out.code.loadLocal(result);
+          call.convertInput(out, type.result(), call.callee().parameters().get(0));
+        };
+    call.write(out, call.advice().takesResult() ? pushResult : null);
+    if (Types.isVoid(call.callee().result())) {
+      out.code.loadLocal(result);
+    } else {
+      call.convertResult(out);
+    }
+  }
+}

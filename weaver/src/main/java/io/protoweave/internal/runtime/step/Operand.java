@@ -1,0 +1,21 @@
+package io.protoweave.internal.runtime.step;
+
+import java.lang.invoke.MethodHandle;
+import org.jspecify.annotations.Nullable;
+
+/** A value that a step passes to a layer's code, apart from the arguments of the call. */
+public sealed interface Operand {
+  Operand NULL = new Constant(null);
+
+  /** An input of the step itself. */
+  enum Input implements Operand {
+    LAYERS,
+    SELF
+  }
+
+  /** An object that is known when the step is generated. */
+  record Constant(@Nullable Object value) implements Operand {}
+
+  /** The result of a handle of the type {@code (layers, self)Object}, found at each call. */
+  record Computed(MethodHandle handle) implements Operand {}
+}

@@ -1,0 +1,131 @@
+package io.protoweave.internal.runtime.step;
+
+import static org.objectweb.asm.Opcodes.ACONST_NULL;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+
+import io.protoweave.internal.protocol.StackType;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.emit.Conversions;
+import java.lang.invoke.MethodHandle;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
+
+/** Writes one method of a step, whose parameters end with {@code layers, self, args}. */
+final class StepCode {
+  private static final Type HANDLE = Type.getType(MethodHandle.class);
+  private static final Type FUNCTION = Type.getType(Function.class);
+
+  final GeneratorAdapter code;
+  private final StepClass owner;
+  private final StackType type;
+
+  /** The position of {@code layers} among the method's parameters. */
+  private final int first;
+
+  StepCode(StepClass owner, StackType type, GeneratorAdapter code, int first) {
+    this.owner = owner;
+    this.type = type;
+    this.code = code;
+    this.first = first;
+  }
+
+  /** Pushes {@code layers}, {@code self} and the arguments. */
+  void pushInputs() {
+    code.loadArgs(first, type.inputs().size());
+  }
+
+  /** Pushes one argument of the call, and returns its type. */
+  Type pushArgument(int index) {
+    code.loadArg(first + 2 + index);
+    return type.parameters().get(index);
+  }
+
+  /** Pushes the next step, as the receiver of a call. */
+  void pushStep(Object step) {
+    owner.push(code, step, type.type());
+  }
+
+  /** Calls a method of the stack type, once its receiver and inputs have been pushed. */
+  void invoke(String name, String descriptor) {
+    code.visitMethodInsn(INVOKEVIRTUAL, type.name(), name, descriptor, false);
+  }
+
+  /** Pushes the operands that a callee takes first. */
+  void begin(Callee callee) {
+    List<Type> inputs = callee.inputs();
+    for (int i = 0; i < callee.leading().size(); i++) {
+      push(callee.leading().get(i), inputs.get(i));
+    }
+  }
+
+  /** Pushes the operands that a callee takes last, and calls it. */
+  void finish(Callee callee) {
+    for (Operand operand : callee.trailing()) {
+      push(operand, Types.OBJECT);
+    }
+    code.visitMethodInsn(
+        callee.opcode(),
+        Types.nameOf(callee.owner()),
+        callee.name(),
+        callee.descriptor(),
+        callee.owner().isInterface());
+  }
+
+  /** Calls a callee with all arguments of the call, and converts its result for the stack. */
+  void forwardTo(Callee callee) {
+    begin(callee);
+    List<Type> taken = callee.parameters();
+    for (int i = 0; i < taken.size(); i++) {
+      Conversions.convert(code, pushArgument(i), taken.get(i));
+    }
+    finish(callee);
+    Conversions.convert(code, callee.result(), type.result());
+  }
+
+  private void push(Operand operand, Type as) {
+    if (operand instanceof Operand.Constant constant) {
+      Object value = constant.value();
+      if (value == null) {
+        code.visitInsn(ACONST_NULL);
+      } else {
+        owner.push(code, value, as);
+      }
+      return;
+    }
+    if (operand instanceof Operand.Computed computed) {
+      owner.push(code, computed.handle(), HANDLE);
+      code.loadArgs(first, 2);
+      code.visitMethodInsn(
+          INVOKEVIRTUAL,
+          HANDLE.getInternalName(),
+          "invokeExact",
+          Types.descriptor(Types.OBJECT, List.of(Types.OBJECT, Types.OBJECT)),
+          false);
+    } else {
+      code.loadArg(operand == Operand.Input.LAYERS ? first : first + 1);
+    }
+    code.checkCast(as);
+  }
+
+  /** Replaces the reference on top of the operand stack with what a function returns for it. */
+  void apply(Function<@Nullable Object, ?> function) {
+    owner.push(code, function, FUNCTION);
+    code.swap();
+    code.visitMethodInsn(
+        INVOKEINTERFACE,
+        FUNCTION.getInternalName(),
+        "apply",
+        Types.descriptor(Types.OBJECT, List.of(Types.OBJECT)),
+        true);
+  }
+
+  /** Ends the method by returning the value on top of the operand stack, if it has a result. */
+  void end() {
+    code.returnValue();
+    code.endMethod();
+  }
+}
