@@ -43,7 +43,8 @@
     </dependency>
     <dependency>
       <groupId>com.h2database</groupId>
-      <artifactId>h2-mvstore</artifactId>
+      <artifactId>h2</artifactId>
+      <version>2.5.252</version>
     </dependency>
     <dependency>
       <groupId>org.openjdk.jmh</groupId>

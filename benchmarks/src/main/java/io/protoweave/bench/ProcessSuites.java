@@ -1,5 +1,7 @@
 package io.protoweave.bench;
 
+import io.protoweave.bench.real.RealWork;
+import io.protoweave.bench.programs.StackUse;
 import io.protoweave.bench.programs.Advised;
 import io.protoweave.bench.programs.Applying;
 import io.protoweave.bench.programs.Empty;
@@ -66,6 +68,8 @@ record ProcessSuites(Path agent, Path folder, Pattern only, Results results) {
         "Size",
         1,
         Map.of("ours", printed(ours, idle, "-cp", classes, ObjectSizes.class.getName())));
+    compare("StackUse", 1, Map.of("ours", printed(ours, "-Xint", "-cp", classes, StackUse.class.getName())));
+    realWork(ours);
     loading(ours, idle, classes);
     if (only.matcher("Applying").find()) {
       String path = Jvms.join(classes, copies(Applying.templates(), Applying.copies()));
@@ -87,6 +91,21 @@ record ProcessSuites(Path agent, Path folder, Pattern only, Results results) {
             timed("javac", "-cp", Jvms.join(classes, agent), "-d", folder.resolve("fix"), fix),
             "ours",
             () -> applyToNewJvm(classes, fix)));
+  }
+
+  /** The heap is touched in advance, so that no figure includes the kernel's handing out of memory. */
+  private void realWork(String ours) {
+    String byteBuddy = "-javaagent:" + Jvms.entry("byte-buddy-agent");
+    for (String library : List.of("JACKSON", "H2")) {
+      Map<String, Supplier<Map<String, Double>>> ways = new TreeMap<>();
+      for (String way : List.of("PLAIN", "BYTE_BUDDY", "BEFORE", "BEFORE_EACH", "LAMBDA")) {
+        String agent = way.equals("PLAIN") || way.equals("BYTE_BUDDY") ? byteBuddy : ours;
+        ways.put(
+            way,
+            printed(agent, "-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch", "-cp", Jvms.CLASS_PATH, RealWork.class.getName(), library, way));
+      }
+      compare("RealWork" + library, 3, ways);
+    }
   }
 
   private void loading(String ours, String idle, String classes) throws IOException {

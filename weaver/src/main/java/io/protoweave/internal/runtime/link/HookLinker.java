@@ -118,18 +118,21 @@ final class HookLinker {
     return location != null && location.hook() == hook;
   }
 
+  /** A class keeps the stack until its layers change, so a hook that is linked again reuses it. */
   private Object stackOf(ClassStacks stacks) {
     StackPosition top = StackPosition.top(stacks);
-    return stack(top, top.steps(slot));
+    return stacks.memo(List.of(hook, spec.kind(), spec.shape()), Object.class, () -> stack(top, top.steps(slot)), any -> true);
   }
 
   private Object stack(StackPosition top, List<StackStep> steps) {
     List<StackStep.Wrap> advice = StackComposer.leadingAdvice(steps);
     if (spec.kind() == SiteKind.STACK && runsInPlace(top, steps, advice)) {
-      return shared(top, keyOf(advice), () -> StepLinker.inPlace(advice, type));
+      return top.own().isEmpty()
+          ? top.stacks().memo(keyOf(advice), Object.class, () -> StepLinker.inPlace(advice, type), any -> true)
+          : StepLinker.inPlace(advice, type);
     }
     if (form.wraps()) {
-      return shared(top, List.of(hook), () -> StackComposer.compose(top, slot, steps));
+      return StackComposer.compose(top, slot, steps);
     }
     return stack(top, withoutNewerLayers(steps));
   }
@@ -171,12 +174,7 @@ final class HookLinker {
     return kept;
   }
 
-  /** Keeps a class's stack until its layers change, so that it is generated once. */
-  private static Object shared(StackPosition top, List<Object> key, Supplier<Object> maker) {
-    return top.own().isEmpty()
-        ? top.stacks().memo(key, Object.class, maker, any -> true)
-        : maker.get();
-  }
+
 
   /**
    * Advice that takes and returns nothing is the same code on every method, so all the methods that

@@ -72,7 +72,7 @@ public final class OuterAgentBypass {
    * further inside the body run once as it is.
    */
   private static boolean isWrapped(MethodNode method, MethodNode hooked) {
-    return Unweaver.callsTheAgent(method)
+    return Unweaver.isWoven(method)
         && !upToFirstReturn(method).equals(upToFirstReturn(hooked));
   }
 

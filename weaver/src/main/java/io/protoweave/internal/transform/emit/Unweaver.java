@@ -1,5 +1,9 @@
 package io.protoweave.internal.transform.emit;
 
+import org.objectweb.asm.tree.LdcInsnNode;
+import static org.objectweb.asm.Opcodes.POP;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 
 import io.protoweave.internal.protocol.SyntheticNames;
@@ -17,7 +21,7 @@ import org.objectweb.asm.tree.MethodNode;
 
 /**
  * Removes the agent's earlier changes from the bytes passed to a retransformation, and keeps other
- * agents' changes where it can. A method that calls the agent is replaced whole by the one that the
+ * agents' changes where it can. A woven method is replaced whole by the one that the
  * class loaded with, so it loses what others have changed in it since.
  *
  * <p>Normally those bytes are the original ones. But Mockito adds the members that reflection
@@ -49,18 +53,25 @@ public final class Unweaver {
       MethodNode compiled = Bytecode.find(original, method.name, method.desc);
       if (method.desc.contains(SyntheticNames.COPY_MARK.getDescriptor())) {
         node.methods.remove(method);
-      } else if (compiled != null && callsTheAgent(method)) {
+      } else if (compiled != null && isWoven(method)) {
         node.methods.set(node.methods.indexOf(method), compiled);
       }
     }
   }
 
-  static boolean callsTheAgent(MethodNode method) {
+  /** Returns code that does nothing, and marks a method as changed though it has no call site. */
+  static InsnList signature() {
+    return Bytecode.of(new LdcInsnNode(SyntheticNames.PREFIX), new InsnNode(POP));
+  }
+
+  /** Whether a method calls the agent, or has its {@link #signature}. */
+  static boolean isWoven(MethodNode method) {
     for (AbstractInsnNode instruction : method.instructions) {
       if ((instruction instanceof InvokeDynamicInsnNode site
               && site.bsm.getOwner().equals(SyntheticNames.BRIDGE))
           || (instruction instanceof MethodInsnNode call
-              && call.owner.equals(SyntheticNames.BRIDGE))) {
+              && call.owner.equals(SyntheticNames.BRIDGE))
+ || (instruction instanceof LdcInsnNode load && SyntheticNames.PREFIX.equals(load.cst))) {
         return true;
       }
     }

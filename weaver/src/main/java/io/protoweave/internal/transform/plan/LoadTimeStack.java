@@ -66,10 +66,16 @@ public record LoadTimeStack(HookForm form, List<Advice> direct) {
   private static boolean inheritsFromClass(ClassPlan plan, MethodSlot slot) {
     MethodInfo top = slot.top();
     ClassPool pool = plan.table().pool();
-    return !top.is(ACC_ABSTRACT | ACC_STATIC)
-        && !top.owner().equals(Types.OBJECT_NAME)
-        && !pool.get(top.owner()).isInterface()
-        && new TypeHierarchy(pool).isSubtype(plan.info().name(), top.owner());
+    String superName = plan.info().superName();
+    if (superName == null
+        || top.is(ACC_ABSTRACT | ACC_STATIC)
+        || top.owner().equals(Types.OBJECT_NAME)
+        || pool.get(top.owner()).isInterface()) {
+      return false;
+    }
+    // The JVM would stop at a nearer method of the same name, even one that it may not call.
+    MethodInfo resolved = new TypeHierarchy(pool).method(superName, top.key());
+    return resolved != null && resolved.isSame(top) && new AccessRules(pool).inherits(plan.info().name(), top);
   }
 
   /**
