@@ -1,12 +1,13 @@
 package io.protoweave.bench.programs;
 
-import io.protoweave.Proto;
-import io.protoweave.Invocation;
-import io.protoweave.Prototypes;
 import io.protoweave.After;
 import io.protoweave.Before;
-import io.protoweave.Patch;
+import io.protoweave.Invocation;
 import io.protoweave.Mixin;
+import io.protoweave.Patch;
+import io.protoweave.Proto;
+import io.protoweave.Prototypes;
+
 /**
  * Finds how deep a small method can recurse, plain and under layers, and prints the bytes of stack
  * that one call takes. It is run in the interpreter.
@@ -31,6 +32,8 @@ public final class StackUse {
       return descend(depth + 1) + 1;
     }
   }
+
+  static class Branch extends Shop {}
 
   static class MarkedShop implements Descending, Proto {
     @Override
@@ -61,6 +64,7 @@ public final class StackUse {
     }
     try (Patch patch = Prototypes.reopen(Shop.class, Passing.class)) {
       print("super", new Shop());
+      print("inheritedSuper", new Branch());
     }
     try (Patch patch = Prototypes.reopen(MarkedShop.class, Passing.class)) {
       print("markedSuper", new MarkedShop());
@@ -72,8 +76,9 @@ public final class StackUse {
 
   /** The difference between two sizes of stack leaves out what the JVM reserves. */
   private static void print(String name, Descending shop) throws InterruptedException {
-    // The C library may give a thread the larger stack of one that has ended, up to four times its size.
- int small = depthOn(SMALL_STACK, shop);
+    // The C library may give a thread the larger stack of one that has ended, up to four times its
+    // size.
+    int small = depthOn(SMALL_STACK, shop);
     int large = depthOn(LARGE_STACK, shop);
     System.out.println(name + " " + (double) (LARGE_STACK - SMALL_STACK) / (large - small));
   }

@@ -1,22 +1,22 @@
 package io.protoweave.bench.real;
 
-import java.util.ArrayList;
-import java.io.IOException;
-import java.util.jar.JarEntry;
-import java.util.List;
-import java.util.Map;
-import java.util.jar.JarFile;
-import io.protoweave.bench.support.Jvms;
-import java.util.stream.Stream;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.protoweave.bench.support.Jvms;
+import java.io.IOException;
+import java.lang.reflect.Modifier;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.jar.JarEntry;
+import java.util.jar.JarFile;
+import java.util.stream.Stream;
 
 /** A library, and one operation of typical work in it. */
 enum Library {
@@ -31,14 +31,15 @@ enum Library {
         for (int line = 0; line < 4; line++) {
           lines.add(new Line("product " + (i + line), line + 1, 0.25 * i));
         }
-        orders.add(new Order(i, "customer " + i, i % 2 == 0, lines, Map.of("note", "leave at the door")));
+        orders.add(
+            new Order(i, "customer " + i, i % 2 == 0, lines, Map.of("note", "leave at the door")));
       }
       String document = mapper.writeValueAsString(orders);
       return () -> mapper.writeValueAsString(mapper.readValue(document, Order[].class));
     }
   },
 
-  /** Inserts 100 rows into a table in memory, runs a join over them, and rolls back. */
+  /** Inserts 1,000 rows into a table in memory, runs a join over them, and rolls back. */
   H2("h2-2") {
     @Override
     Callable<Object> operation() throws SQLException {
@@ -61,7 +62,8 @@ enum Library {
   }
 
   /** One order of the document. */
-  public record Order(int id, String customer, boolean paid, List<Line> lines, Map<String, String> notes) {}
+  public record Order(
+      int id, String customer, boolean paid, List<Line> lines, Map<String, String> notes) {}
 
   /** One line of an order. */
   public record Line(String product, int count, double price) {}
@@ -71,11 +73,12 @@ enum Library {
 
   private static String sellAndSum(Connection connection) throws SQLException {
     StringBuilder sums = new StringBuilder();
-    try (PreparedStatement insert = connection.prepareStatement("insert into sale values(?, ?, ?)");
+    try (PreparedStatement insert =
+            connection.prepareStatement("insert into sale values(?, ?, ?)");
         PreparedStatement sum =
             connection.prepareStatement(
                 "select name, sum(total) from sale join customer on customer = customer.id group by name order by name")) {
-      for (int i = 0; i < 100; i++) {
+      for (int i = 0; i < 1000; i++) {
         insert.setInt(1, i);
         insert.setInt(2, i % 20);
         insert.setInt(3, 3 * i);

@@ -8,26 +8,28 @@ import org.objectweb.asm.Type;
  * because each byte counts against the JIT's limits for inlining. Forms only grow.
  *
  * @param arguments how many of the method's leading arguments it passes to the stack
- * @param exits whether it calls the stack again before each return, for after advice
+ * @param enters whether it calls the stack at entry, for before advice
+ * @param exits whether it calls the stack before each return, for after advice
  * @param wraps whether it can hand the whole call to the stack, in place of running the body
  * @param byReceiver whether the stack may depend on the receiver's class or on its own layers
  */
-public record HookForm(int arguments, boolean exits, boolean wraps, boolean byReceiver) {
+public record HookForm(
+    int arguments, boolean enters, boolean exits, boolean wraps, boolean byReceiver) {
   private static final int ALL_ARGUMENTS = 255;
 
-  /** The smallest form: one call at entry, with no arguments. */
-  public static final HookForm ENTRY = new HookForm(0, false, false, false);
+  /** What a method without layers needs. */
+  public static final HookForm NOTHING = new HookForm(0, false, false, false, false);
 
-  public static final HookForm WRAPPING = new HookForm(ALL_ARGUMENTS, false, true, false);
+  public static final HookForm WRAPPING = new HookForm(ALL_ARGUMENTS, false, false, true, false);
 
   /** It wraps as well, because which stacks the receivers will have is not known in advance. */
-  public static final HookForm BY_RECEIVER = new HookForm(ALL_ARGUMENTS, false, true, true);
+  public static final HookForm BY_RECEIVER = new HookForm(ALL_ARGUMENTS, false, false, true, true);
 
   /** Returns the form that one piece of advice needs, if it takes that many leading arguments. */
   public static HookForm of(AdviceKind kind, int arguments) {
     return switch (kind) {
-      case BEFORE -> new HookForm(arguments, false, false, false);
-      case AFTER -> new HookForm(arguments, true, false, false);
+      case BEFORE -> new HookForm(arguments, true, false, false, false);
+      case AFTER -> new HookForm(arguments, false, true, false, false);
       case AROUND -> WRAPPING;
     };
   }
@@ -36,6 +38,7 @@ public record HookForm(int arguments, boolean exits, boolean wraps, boolean byRe
   public HookForm and(HookForm other) {
     return new HookForm(
         Math.max(arguments, other.arguments),
+        enters || other.enters,
         exits || other.exits,
         wraps || other.wraps,
         byReceiver || other.byReceiver);
@@ -43,6 +46,7 @@ public record HookForm(int arguments, boolean exits, boolean wraps, boolean byRe
 
   public boolean covers(HookForm other) {
     return arguments >= other.arguments
+        && (enters || !other.enters)
         && (exits || !other.exits)
         && (wraps || !other.wraps)
         && (byReceiver || !other.byReceiver);
@@ -58,14 +62,19 @@ public record HookForm(int arguments, boolean exits, boolean wraps, boolean byRe
 
   /** Returns the form as text, for a {@link SiteSpec}. */
   public String encode() {
-    return (exits ? "e" : "-") + (wraps ? "w" : "-") + (byReceiver ? "r" : "-") + arguments;
+    return (enters ? "e" : "-")
+        + (exits ? "x" : "-")
+        + (wraps ? "w" : "-")
+        + (byReceiver ? "r" : "-")
+        + arguments;
   }
 
   public static HookForm decode(String text) {
     return new HookForm(
-        Integer.parseInt(text.substring(3)),
+        Integer.parseInt(text.substring(4)),
         text.charAt(0) != '-',
         text.charAt(1) != '-',
-        text.charAt(2) != '-');
+        text.charAt(2) != '-',
+        text.charAt(3) != '-');
   }
 }

@@ -159,7 +159,7 @@ public final class LiveWeaver {
       return null;
     }
     try {
-      if (pool.bytes(name) == null) {
+      if (!pool.hasBytes(name)) {
         pool.show(name, bytes);
       }
       WovenClass before = entry.description;

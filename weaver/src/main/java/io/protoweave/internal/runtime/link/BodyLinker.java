@@ -68,11 +68,17 @@ final class BodyLinker {
   private static Object pastHook(
       ClassStacks owner, MethodInfo method, WovenClass woven, StackType type) {
     Reentry reentry = owner.hook(method.key()).reentry();
-    BodyStep step = new BodyStep(type, exact(owner.type(), method));
+    Class<?> host = owner.type();
+    boolean canNameTypes = canNameTypes(host, method);
+    boolean mayCallVirtually =
+        canNameTypes && canBeOverridden(host, method) && !Modifier.isAbstract(host.getModifiers());
+    BodyStep step =
+        new BodyStep(
+            type,
+            exact(host, method),
+            mayCallVirtually ? Callee.of(host, method, Operand.Input.SELF) : null);
     BodyCopyRules.Verdict verdict =
-        canNameTypes(owner.type(), method)
-            ? woven.verdictOn(method.key())
-            : BodyCopyRules.Verdict.NEVER;
+        canNameTypes ? woven.verdictOn(method.key()) : BodyCopyRules.Verdict.NEVER;
     return switch (verdict) {
       case NEVER -> step.reentering(reentry);
       case UNTIL_IT_THROWS -> step.copying(woven.bodyOf(method), reentry);
@@ -100,7 +106,7 @@ final class BodyLinker {
     if (!canNameTypes(host, method)) {
       return throughHandle(host, method, MemberHandles.exact(host, method));
     }
-    if (method.is(ACC_STATIC | ACC_PRIVATE | ACC_FINAL) || Modifier.isFinal(host.getModifiers())) {
+    if (!canBeOverridden(host, method)) {
       return Callee.of(host, method, Operand.Input.SELF);
     }
     return throughHandle(
@@ -108,6 +114,11 @@ final class BodyLinker {
         method,
         MemberHandles.resolve(Jvm.in(host), host, INVOKESPECIAL, method.name(), method.descriptor())
             .asFixedArity());
+  }
+
+  private static boolean canBeOverridden(Class<?> host, MethodInfo method) {
+    return !method.is(ACC_STATIC | ACC_PRIVATE | ACC_FINAL)
+        && !Modifier.isFinal(host.getModifiers());
   }
 
   private static Callee throughHandle(Class<?> host, MethodInfo method, MethodHandle handle) {

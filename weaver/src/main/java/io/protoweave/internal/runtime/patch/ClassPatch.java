@@ -1,6 +1,7 @@
 package io.protoweave.internal.runtime.patch;
 
 import io.protoweave.ClassHook;
+import io.protoweave.WeaveException;
 import io.protoweave.internal.runtime.link.ClassHookRunner;
 import io.protoweave.internal.runtime.link.HookInstallation;
 import io.protoweave.internal.runtime.mixin.MixinStateKey;
@@ -28,6 +29,10 @@ public final class ClassPatch implements Runnable {
   private final String origin;
   private final long firstRank;
   private List<Layer> layers = new ArrayList<>();
+
+  /** Those of the layers that add methods, which later layers of the patch may build on. */
+  private final List<Layer> adding = new ArrayList<>();
+
   private HookInstallation installation = new HookInstallation();
 
   /** A mixin or interceptor, and the class to apply it to. */
@@ -84,6 +89,7 @@ public final class ClassPatch implements Runnable {
       }
     }
     problems.throwIfAny();
+    patch.adding.clear();
     patch.installation.prepare();
     return patch;
   }
@@ -99,7 +105,7 @@ public final class ClassPatch implements Runnable {
   private MethodTable tableOf(ClassStacks host, List<ClassPatch> replaced) {
     List<MethodSlot> additions =
         StackPosition.top(host).additions(layer -> !replaced.contains(layer.origin()));
-    for (Layer earlier : layers) {
+    for (Layer earlier : adding) {
       if (host.lineage().contains(earlier.type().stacks())) {
         additions.addAll(earlier.type().plan().additions());
       }
@@ -126,6 +132,9 @@ public final class ClassPatch implements Runnable {
             interceptor);
     type.sole().setOrigin(this);
     layers.add(type.sole());
+    if (!planned.plan().additions().isEmpty()) {
+      adding.add(type.sole());
+    }
     installation.add(type, problems);
   }
 

@@ -35,8 +35,13 @@ public final class CachingCallSite extends MutableCallSite {
   private final CacheKey key;
   private final Function<LinkDependency, MethodHandle> linker;
 
-  /** The end of the chain, which handles a cache miss: it resolves the target and invokes it. */
-  private final MethodHandle relink;
+  /**
+   * The end of the chain, which handles a cache miss: it resolves the target and invokes it. It is
+   * null until it is needed.
+   */
+  private @Nullable MethodHandle relink;
+
+  private final @Nullable LinkDependency fixed;
 
   private final Map<LinkDependency, MethodHandle> targets = new ConcurrentHashMap<>(2);
   private final List<Entry> entries = new ArrayList<>();
@@ -46,21 +51,31 @@ public final class CachingCallSite extends MutableCallSite {
 
   private CachingCallSite(
       MethodType type,
+      @Nullable MethodHandle first,
       Class<?> owner,
       CacheKey key,
       @Nullable LinkDependency fixed,
       Function<LinkDependency, MethodHandle> linker) {
-    super(type);
+    super(first == null ? MethodHandles.empty(type) : first);
+    this.fixed = fixed;
     this.owner = owner;
     this.key = key;
     this.linker = linker;
-    MethodHandle resolve = RESOLVE.bindTo(this);
-    // resolve is (first)MethodHandle, and the invoker is (MethodHandle, args)R. Folded together,
-    // they are (args)R.
-    relink =
-        MethodHandles.foldArguments(
-            MethodHandles.exactInvoker(type), fixed == null ? resolve : resolve.bindTo(fixed));
-    setTarget(relink);
+    if (first == null) {
+      setTarget(relink());
+    }
+  }
+
+  private MethodHandle relink() {
+    if (relink == null) {
+      MethodHandle resolve = RESOLVE.bindTo(this);
+      // resolve is (first)MethodHandle, and the invoker is (MethodHandle, args)R. Folded together,
+      // they are (args)R.
+      relink =
+          MethodHandles.foldArguments(
+              MethodHandles.exactInvoker(type()), fixed == null ? resolve : resolve.bindTo(fixed));
+    }
+    return relink;
   }
 
   /**
@@ -69,15 +84,47 @@ public final class CachingCallSite extends MutableCallSite {
    */
   public static CachingCallSite on(
       LinkDependency dependency, MethodType type, Supplier<MethodHandle> linker) {
-    return new CachingCallSite(
-        type, dependency.stacks().type(), CacheKey.NONE, dependency, any -> linker.get());
+    // The site is about to be called, so it starts out linked. That saves making the handle for a
+    // miss, and setting a target, which waits for the JIT's lock.
+    long version = dependency.version();
+    MethodHandle first = firstTarget(type, linker);
+    CachingCallSite site =
+        new CachingCallSite(
+            type,
+            first,
+            dependency.stacks().type(),
+            CacheKey.NONE,
+            dependency,
+            any -> linker.get());
+    if (first != null && !dependency.adopt(site, first, version)) {
+      site.setTarget(site.relink());
+    }
+    return site;
+  }
+
+  /**
+   * Returns null if linking fails. The JVM would never run a bootstrap method again once it has
+   * thrown, so the call is left to link once more, and to throw.
+   */
+  private static @Nullable MethodHandle firstTarget(
+      MethodType type, Supplier<MethodHandle> linker) {
+    try {
+      return linker.get().asType(type);
+    } catch (RuntimeException | Error e) {
+      return null;
+    }
   }
 
   /** Makes a site in {@code owner}'s code with a target for each class of its first argument. */
   public static CachingCallSite byClass(
       MethodType type, Class<?> owner, Function<ClassStacks, MethodHandle> linker) {
     return new CachingCallSite(
-        type, owner, CacheKey.CLASS, null, dependency -> linker.apply((ClassStacks) dependency));
+        type,
+        null,
+        owner,
+        CacheKey.CLASS,
+        null,
+        dependency -> linker.apply((ClassStacks) dependency));
   }
 
   /**
@@ -88,6 +135,7 @@ public final class CachingCallSite extends MutableCallSite {
       MethodType type, Class<?> owner, Function<LayerShape, MethodHandle> linker) {
     return new CachingCallSite(
         type.insertParameterTypes(0, Object.class),
+        null,
         owner,
         CacheKey.SHAPE,
         null,
@@ -99,7 +147,12 @@ public final class CachingCallSite extends MutableCallSite {
   public static CachingCallSite byLayer(
       MethodType type, Class<?> owner, Function<LayerType, MethodHandle> linker) {
     return new CachingCallSite(
-        type, owner, CacheKey.LAYER, null, dependency -> linker.apply((LayerType) dependency));
+        type,
+        null,
+        owner,
+        CacheKey.LAYER,
+        null,
+        dependency -> linker.apply((LayerType) dependency));
   }
 
   @Nullable MethodHandle testFor(LinkDependency dependency) {
@@ -149,14 +202,18 @@ public final class CachingCallSite extends MutableCallSite {
 
   /** Rebuilds the chain of guards, with the oldest entry tested first. */
   private void retarget() {
-    MethodHandle target = relink;
+    MethodHandle target = null;
     for (int i = entries.size() - 1; i >= 0; i--) {
       Entry entry = entries.get(i);
       target =
           entry.test() == null
               ? entry.target()
-              : MethodHandles.guardWithTest(entry.test(), entry.target(), target);
+              : MethodHandles.guardWithTest(
+                  entry.test(), entry.target(), target == null ? relink() : target);
     }
-    setTarget(target);
+    target = target == null ? relink() : target;
+    if (getTarget() != target) {
+      setTarget(target);
+    }
   }
 }

@@ -57,6 +57,23 @@ public abstract class LinkDependency {
     return target == null ? null : target.orElse(null);
   }
 
+  final long version() {
+    synchronized (LOCK) {
+      return version;
+    }
+  }
+
+  /** Records a site that starts with a target, unless this has changed since {@code seen}. */
+  final boolean adopt(CachingCallSite site, MethodHandle target, long seen) {
+    synchronized (LOCK) {
+      if (seen == version) {
+        links.putIfAbsent(site, Optional.empty());
+        site.add(this, null, target);
+      }
+      return seen == version;
+    }
+  }
+
   final MethodHandle link(CachingCallSite site, Supplier<MethodHandle> linker) {
     MethodHandle test = site.testFor(this);
     return computeAndPublish(
@@ -114,10 +131,7 @@ public abstract class LinkDependency {
 
   private <T> T retryUntilCurrent(Supplier<T> maker, Consumer<T> keeper) {
     while (true) {
-      long seen;
-      synchronized (LOCK) {
-        seen = version;
-      }
+      long seen = version();
       T value;
       try {
         value = maker.get();

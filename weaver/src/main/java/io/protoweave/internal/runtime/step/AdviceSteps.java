@@ -14,7 +14,7 @@ public final class AdviceSteps {
    * {@code before} and {@code after}. The same must hold for {@code next}.
    */
   public static Object inPlace(StackType type, AdviceCall call, Object next) {
-    StepClass step = new StepClass(call.callee().home(), ROLE, type);
+    StepClass step = StepClass.inPlace(call.callee().home(), ROLE, type);
     boolean isLast = next == StackTypes.none(type);
     boolean exits = call.advice().hookForm().exits();
     if (!exits || !isLast) {
@@ -43,7 +43,7 @@ public final class AdviceSteps {
       }
       after.end();
     }
-    return step.define(false);
+    return step.define();
   }
 
   /** Returns a step that runs the whole call: the advice, and {@code next}, which wraps too. */
@@ -55,7 +55,7 @@ public final class AdviceSteps {
   }
 
   private static Object beforeOrAfter(StackType type, AdviceCall call, Object next) {
-    StepClass step = new StepClass(call.callee().home(), ROLE, type);
+    StepClass step = StepClass.wrapping(call.callee().home(), ROLE, type);
     StepCode out = step.override(StackType.CALL);
     boolean exits = call.advice().hookForm().exits();
     if (!exits) {
@@ -68,7 +68,7 @@ public final class AdviceSteps {
       writeAfter(out, type, call);
     }
     out.end();
-    return step.define(true);
+    return step.define();
   }
 
   /** Writes code that finds the result on the operand stack, and leaves the new result there. */

@@ -29,7 +29,7 @@ final class AroundStep {
     this.type = type;
     this.call = call;
     this.next = next;
-    step = new StepClass(call.callee().home(), "Invocation", type, ApiNames.INVOCATION);
+    step = StepClass.wrapping(call.callee().home(), "Invocation", type, ApiNames.INVOCATION);
     fields = type.inputs();
   }
 
@@ -45,12 +45,12 @@ final class AroundStep {
     addText("name", call.advice().slot().name());
     addText("toString", call.advice().slot().qualified());
     StepCode self = method("self", "()Ljava/lang/Object;");
- loadField(self.code, SELF);
- self.end();
+    loadField(self.code, SELF);
+    self.end();
     addArgs();
     addProceed();
     addProceedWithArguments();
-    return step.define(true);
+    return step.define();
   }
 
   private void newInvocation(GeneratorAdapter code) {

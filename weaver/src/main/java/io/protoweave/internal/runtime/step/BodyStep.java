@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.BIPUSH;
 import static org.objectweb.asm.Opcodes.F_NEW;
+import static org.objectweb.asm.Opcodes.IF_ACMPNE;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
@@ -44,19 +45,25 @@ public final class BodyStep {
 
   private final StackType type;
   private final Callee real;
+  private final @Nullable Callee virtual;
   private final StepClass step;
 
-  /** {@code real} calls exactly the method with the hook, and no override of it. */
-  public BodyStep(StackType type, Callee real) {
+  /**
+   * @param real calls exactly the method with the hook, and no override of it
+   * @param virtual an ordinary call of that method, which takes less of the call stack, for
+   *     receivers of its own class; null if it would be no gain
+   */
+  public BodyStep(StackType type, Callee real, @Nullable Callee virtual) {
+    this.virtual = virtual;
     this.type = type;
     this.real = real;
-    step = new StepClass(real.home(), Reentry.STEP_ROLE, type);
+    step = StepClass.wrapping(real.home(), Reentry.STEP_ROLE, type);
   }
 
   /** Returns a step that always enters the real method. */
   public Object reentering(Reentry reentry) {
     writeReentry(step.override(StackType.CALL), reentry);
-    return step.define(true);
+    return step.define();
   }
 
   /**
@@ -101,7 +108,7 @@ public final class BodyStep {
           new StepCode(step, type, step.method(ACC_PRIVATE, REENTER, type.callDescriptor()), 0),
           fallback);
     }
-    return step.define(true);
+    return step.define();
   }
 
   /**
@@ -138,12 +145,25 @@ public final class BodyStep {
     code.pop2();
     code.visitInsn(LASTORE);
 
+    List<Object> locals = List.of(CELL.getInternalName(), Opcodes.LONG);
     Label start = code.mark();
+    if (virtual != null) {
+      Label ofSubclass = new Label();
+      code.loadArg(1);
+      code.visitMethodInsn(
+          INVOKEVIRTUAL, Types.OBJECT_NAME, "getClass", "()Ljava/lang/Class;", false);
+      code.push(Type.getType(virtual.owner()));
+      code.visitJumpInsn(IF_ACMPNE, ofSubclass);
+      out.forwardTo(virtual);
+      restore(plain, cell, outer);
+      code.returnValue();
+      code.mark(ofSubclass);
+      frame(code, locals);
+    }
     out.forwardTo(real);
     restore(plain, cell, outer);
     code.returnValue();
-    startHandler(
-        code, start, Type.getType(Throwable.class), List.of(CELL.getInternalName(), Opcodes.LONG));
+    startHandler(code, start, Type.getType(Throwable.class), locals);
     restore(plain, cell, outer);
     code.throwException();
     code.endMethod();
@@ -156,15 +176,20 @@ public final class BodyStep {
     code.visitInsn(LASTORE);
   }
 
-  /** Starts a handler for the code since {@code start}. Its frame has these further locals. */
-  private void startHandler(GeneratorAdapter code, Label start, Type caught, List<Object> more) {
+  /** Starts a handler for the code since {@code start}. */
+  private void startHandler(
+      GeneratorAdapter code, Label start, Type caught, List<Object> moreLocals) {
     Label handler = code.mark();
-    MethodVisitor plain = code.getDelegate();
-    plain.visitTryCatchBlock(start, handler, handler, caught.getInternalName());
+    code.visitTryCatchBlock(start, handler, handler, caught.getInternalName());
+    frame(code, moreLocals, caught.getInternalName());
+  }
+
+  /** Writes a stack map frame with the method's inputs and further local variables. */
+  private void frame(GeneratorAdapter code, List<Object> moreLocals, Object... operands) {
     List<Object> locals = FrameEditor.entries(type.inputs());
     locals.add(0, step.type().getInternalName());
-    locals.addAll(more);
-    plain.visitFrame(
-        F_NEW, locals.size(), locals.toArray(), 1, new Object[] {caught.getInternalName()});
+    locals.addAll(moreLocals);
+    code.getDelegate()
+        .visitFrame(F_NEW, locals.size(), locals.toArray(), operands.length, operands);
   }
 }

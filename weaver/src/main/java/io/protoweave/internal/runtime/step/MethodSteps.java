@@ -11,11 +11,11 @@ public final class MethodSteps {
 
   /** Returns a step that calls a mixin's method, or a body that needs no precautions. */
   public static Object calling(StackType type, Callee callee) {
-    StepClass step = new StepClass(callee.home(), "Method", type);
+    StepClass step = StepClass.wrapping(callee.home(), "Method", type);
     StepCode out = step.override(StackType.CALL);
     out.forwardTo(callee);
     out.end();
-    return step.define(true);
+    return step.define();
   }
 
   /** Returns a step that calls a handle {@code (layers, self, args)} with erased references. */

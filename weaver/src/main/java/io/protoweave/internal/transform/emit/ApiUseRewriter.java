@@ -71,19 +71,24 @@ final class ApiUseRewriter {
    */
   void rewriteAsTwin() {
     // A twin has three extra parameters: the target, the layer, and one that only sets its
-    // descriptor apart. They arrive in locals that the existing code uses for its own variables, so
-    // the prologue moves the target and the layer to fresh locals.
+    // descriptor apart. If they arrive in locals that the existing code uses for its own variables,
+    // a prologue moves the target and the layer to fresh locals.
     int firstExtraLocal = Bytecode.size(Bytecode.inputs(owner, method));
-    method.maxLocals = Math.max(method.maxLocals, firstExtraLocal + 3);
+    boolean hasOwnVariables = method.maxLocals > firstExtraLocal;
+    if (hasOwnVariables) {
+      method.maxLocals = Math.max(method.maxLocals, firstExtraLocal + 2);
+    }
     selfLocal = FrameEditor.addLocal(method, Types.OBJECT_NAME);
     int layerLocal = FrameEditor.addLocal(method, Types.OBJECT_NAME);
     rewrite();
-    method.instructions.insert(
-        Bytecode.of(
-            new VarInsnNode(ALOAD, firstExtraLocal),
-            new VarInsnNode(ASTORE, selfLocal),
-            new VarInsnNode(ALOAD, firstExtraLocal + 1),
-            new VarInsnNode(ASTORE, layerLocal)));
+    if (hasOwnVariables) {
+      method.instructions.insert(
+          Bytecode.of(
+              new VarInsnNode(ALOAD, firstExtraLocal),
+              new VarInsnNode(ASTORE, selfLocal),
+              new VarInsnNode(ALOAD, firstExtraLocal + 1),
+              new VarInsnNode(ASTORE, layerLocal)));
+    }
     method.desc = SyntheticNames.twinDescriptor(method.desc);
     method.access = Bytecode.privateSynthetic(method.access);
   }
@@ -172,7 +177,8 @@ final class ApiUseRewriter {
     StackType type = StackType.of(call.result(), call.arguments());
     InsnList code = Bytecode.spill(call.arguments(), spareLocal);
     int size = Bytecode.size(call.arguments());
-    method.maxLocals = Math.max(method.maxLocals, spareLocal + size + 1);
+    method.maxLocals =
+        Math.max(method.maxLocals, spareLocal + size + (selfLocal == NO_TWIN ? 1 : 0));
     int self = selfLocal;
     if (selfLocal == NO_TWIN) {
       self = spareLocal + size;

@@ -1,5 +1,6 @@
 package io.protoweave.internal.transform.emit;
 
+import static org.objectweb.asm.Opcodes.ASM9;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.V1_7;
@@ -9,7 +10,11 @@ import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassVisitor;
 import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
@@ -27,15 +32,59 @@ public final class ClassOutput {
 
   private ClassOutput() {}
 
+  /** Writes a class that the agent has made from scratch. */
   public static byte[] write(ClassNode node) {
+    return write(node, new ClassWriter(ClassWriter.COMPUTE_MAXS));
+  }
+
+  /**
+   * Writes a class that was read from {@code original}. The constant pool keeps its order, because
+   * a retransformation takes quadratic time to merge two pools whose entries have moved.
+   */
+  public static byte[] write(ClassNode node, ClassReader original) {
+    return write(node, new ClassWriter(original, ClassWriter.COMPUTE_MAXS));
+  }
+
+  private static byte[] write(ClassNode node, ClassWriter writer) {
+    fitVersion(node);
+    node.accept(writer);
+    return writer.toByteArray();
+  }
+
+  /**
+   * Writes {@code original} with the methods of {@code node} in place of its own, and copies the
+   * rest.
+   */
+  public static byte[] writeMethods(ClassNode node, ClassReader original) {
+    fitVersion(node);
+    ClassWriter writer = new ClassWriter(original, ClassWriter.COMPUTE_MAXS);
+    ClassVisitor replacer =
+        new ClassVisitor(ASM9, writer) {
+          @Override
+          public @Nullable MethodVisitor visitMethod(
+              int access,
+              String name,
+              String descriptor,
+              @Nullable String signature,
+              String @Nullable [] exceptions) {
+            MethodNode replacement = Bytecode.find(node, name, descriptor);
+            if (replacement == null) {
+              return super.visitMethod(access, name, descriptor, signature, exceptions);
+            }
+            replacement.accept(writer);
+            return null;
+          }
+        };
+    original.accept(replacer, 0);
+    return writer.toByteArray();
+  }
+
+  private static void fitVersion(ClassNode node) {
     if ((node.version & 0xffff) < V1_7) {
       for (MethodNode method : node.methods) {
         avoidInvokeDynamic(method);
       }
     }
-    ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
-    node.accept(writer);
-    return writer.toByteArray();
   }
 
   public static WeaveException tooLarge(String owner, String method) {

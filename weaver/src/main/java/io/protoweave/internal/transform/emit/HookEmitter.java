@@ -4,6 +4,7 @@ import static org.objectweb.asm.Opcodes.ACONST_NULL;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.CHECKCAST;
+import static org.objectweb.asm.Opcodes.DUP;
 import static org.objectweb.asm.Opcodes.GETFIELD;
 import static org.objectweb.asm.Opcodes.GOTO;
 import static org.objectweb.asm.Opcodes.IFEQ;
@@ -12,6 +13,7 @@ import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.IRETURN;
+import static org.objectweb.asm.Opcodes.POP;
 
 import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.protocol.SiteKind;
@@ -109,20 +111,18 @@ public final class HookEmitter {
       layers = keep(ownLayers(), Types.OBJECT);
     }
     fetchUnlessResuming(layers);
-    AbstractInsnNode cast = new TypeInsnNode(CHECKCAST, type.name());
-    if (!form.exits() && !form.wraps()) {
-      code.add(cast);
-      code.add(call(StackType.BEFORE, type.beforeDescriptor(), layers, inputs));
-    } else {
-      VarInsnNode stack = keep(cast, type.type());
-      if (form.wraps()) {
-        callIfWrapping(stack, layers, inputs);
-      }
-      code.add(stack.clone(Map.of()));
-      code.add(call(StackType.BEFORE, type.beforeDescriptor(), layers, inputs));
-      if (form.exits()) {
-        callAtExits(stack, layers, inputs.size());
-      }
+    code.add(new TypeInsnNode(CHECKCAST, type.name()));
+    // The stack stays on the operand stack for the entry code, and is stored only for the exits.
+    VarInsnNode stack = form.exits() ? keep(new InsnNode(DUP), type.type()) : null;
+    if (form.wraps()) {
+      callIfWrapping(layers, inputs);
+    }
+    code.add(
+        form.enters()
+            ? call(StackType.BEFORE, type.beforeDescriptor(), layers, inputs)
+            : Bytecode.of(new InsnNode(POP)));
+    if (stack != null) {
+      callAtExits(stack, layers, inputs.size());
     }
     method.instructions.insert(code);
   }
@@ -183,15 +183,13 @@ public final class HookEmitter {
     code.add(site(kind).instruction(Types.OBJECT, operands));
   }
 
-  private void callIfWrapping(
-      VarInsnNode stack, AbstractInsnNode layers, List<AbstractInsnNode> inputs) {
+  private void callIfWrapping(AbstractInsnNode layers, List<AbstractInsnNode> inputs) {
     LabelNode body = new LabelNode();
-    code.add(stack.clone(Map.of()));
+    code.add(new InsnNode(DUP));
     code.add(new FieldInsnNode(GETFIELD, type.name(), StackType.WRAPS, "Z"));
     code.add(new JumpInsnNode(IFEQ, body));
-    code.add(stack.clone(Map.of()));
     returnCall(layers, inputs);
-    mark(body);
+    mark(body, type.name());
   }
 
   private void returnCall(AbstractInsnNode layers, List<AbstractInsnNode> inputs) {

@@ -66,7 +66,7 @@ public record LayerPlan(
 
   /** Returns the least that a method's own hook must be able to do, to run this layer. */
   public HookForm hookFormFor(MethodSlot slot) {
-    HookForm form = methodFor(slot) == null ? HookForm.ENTRY : HookForm.WRAPPING;
+    HookForm form = methodFor(slot) == null ? HookForm.NOTHING : HookForm.WRAPPING;
     for (Advice each : adviceFor(slot)) {
       form = form.and(each.hookForm());
     }

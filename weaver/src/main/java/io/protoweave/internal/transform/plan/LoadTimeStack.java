@@ -36,7 +36,7 @@ public record LoadTimeStack(HookForm form, List<Advice> direct) {
         !slot.isDispatcher()
             && slot.declarationWith(ApiNames.FOLD) == null
             && !plan.followsFromAncestors(slot);
-    HookForm form = hasBody && isPlain ? HookForm.ENTRY : HookForm.WRAPPING;
+    HookForm form = hasBody && isPlain ? HookForm.NOTHING : HookForm.WRAPPING;
     boolean isDirect =
         isPlain
             && (hasBody || inheritsFromClass(plan, slot))
@@ -75,7 +75,9 @@ public record LoadTimeStack(HookForm form, List<Advice> direct) {
     }
     // The JVM would stop at a nearer method of the same name, even one that it may not call.
     MethodInfo resolved = new TypeHierarchy(pool).method(superName, top.key());
-    return resolved != null && resolved.isSame(top) && new AccessRules(pool).inherits(plan.info().name(), top);
+    return resolved != null
+        && resolved.isSame(top)
+        && new AccessRules(pool).inherits(plan.info().name(), top);
   }
 
   /**

@@ -41,12 +41,11 @@ public final class ClassParser {
     return node;
   }
 
-  /** Reads the code of one method, with its frames and without its debug information. */
-  public static MethodNode method(byte[] bytes, MethodInfo wanted) {
-    MethodNode found =
-        new MethodNode(wanted.access(), wanted.name(), wanted.descriptor(), null, null);
+  /** As {@link #tree(ClassReader)}, with only the methods that have these keys. */
+  public static ClassNode tree(ClassReader reader, Set<String> keys, int moreFlags) {
+    ClassNode node = new ClassNode();
     ClassVisitor picker =
-        new ClassVisitor(ASM9) {
+        new ClassVisitor(ASM9, node) {
           @Override
           public @Nullable MethodVisitor visitMethod(
               int access,
@@ -54,11 +53,13 @@ public final class ClassParser {
               String descriptor,
               @Nullable String signature,
               String @Nullable [] exceptions) {
-            return name.equals(found.name) && descriptor.equals(found.desc) ? found : null;
+            return keys.contains(name.concat(descriptor))
+                ? super.visitMethod(access, name, descriptor, signature, exceptions)
+                : null;
           }
         };
-    new ClassReader(bytes).accept(picker, ClassReader.EXPAND_FRAMES | ClassReader.SKIP_DEBUG);
-    return found;
+    reader.accept(picker, ClassReader.EXPAND_FRAMES | moreFlags);
+    return node;
   }
 
   public static ClassInfo parse(byte[] bytes) {

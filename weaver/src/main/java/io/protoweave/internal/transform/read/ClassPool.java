@@ -32,6 +32,9 @@ public final class ClassPool {
   private final Map<String, ClassInfo> classes = new ConcurrentHashMap<>();
   private final Map<String, byte[]> shown = new ConcurrentHashMap<>();
 
+  /** The classes that were described from the loader's own resources. */
+  private final Set<String> ownFiles = ConcurrentHashMap.newKeySet();
+
   /** The pool of the defining loader, for each class whose loader is known for certain. */
   private final Map<String, ClassPool> homes = new ConcurrentHashMap<>();
 
@@ -58,21 +61,26 @@ public final class ClassPool {
     }
     String name = Types.nameOf(type);
     homes.putIfAbsent(name, pools.of(type.getClassLoader()));
+    learn(type.getSuperclass());
+    for (Class<?> implemented : type.getInterfaces()) {
+      learn(implemented);
+    }
     if (!knows(name) && type.getClassLoader() == loader.get() && !Types.isJdk(name)) {
       // A loader may be child-first for classes but parent-first for resources.
       byte[] own = ownResource(name);
       if (own != null) {
         classes.putIfAbsent(name, describe(own));
+        ownFiles.add(name);
+        if (!kinds.containsKey(name)) {
+          ClassReader reader = ConstantPool.openAnyVersion(own);
+          kind(reader, ConstantPool.apiNames(reader));
+        }
       }
     }
     if (find(name) == null) {
       ClassPool home = pools.of(type.getClassLoader());
       ClassInfo known = home.find(name);
       classes.putIfAbsent(name, known != null ? known : ReflectiveDescriber.describe(type));
-    }
-    learn(type.getSuperclass());
-    for (Class<?> implemented : type.getInterfaces()) {
-      learn(implemented);
     }
   }
 
@@ -217,6 +225,11 @@ public final class ClassPool {
               + ", which must serve class files as resources.");
     }
     return found;
+  }
+
+  /** Whether a class has a class file, or has been shown. */
+  public boolean hasBytes(String name) {
+    return ownFiles.contains(name) || bytes(name) != null;
   }
 
   public byte @Nullable [] bytes(String name) {

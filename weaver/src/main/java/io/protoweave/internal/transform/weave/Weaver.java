@@ -159,7 +159,8 @@ public final class Weaver {
             pool, woven.atLoad(), requireNonNull(woven.input()), woven.changes(), debugged);
     ClassNode ours = ClassParser.tree(new ClassReader(requireNonNull(pass.write(false))));
     ClassNode bodies = pass.withoutHooks();
-    ClassNode node = ClassParser.tree(new ClassReader(theirs));
+    ClassReader reader = new ClassReader(theirs);
+    ClassNode node = ClassParser.tree(reader);
     boolean changed = false;
     for (Map.Entry<String, HookForm> hook : woven.changes().hooks().entrySet()) {
       changed |=
@@ -168,10 +169,10 @@ public final class Weaver {
               && woven.verdictOn(hook.getKey()) != BodyCopyRules.Verdict.ALWAYS
               && OuterAgentBypass.add(node, ours, bodies, hook.getKey());
     }
-    return changed ? ClassOutput.write(node) : null;
+    return changed ? ClassOutput.write(node, reader) : null;
   }
 
-  private static boolean usesApi(ClassPool pool, ClassReader reader, Set<String> apiNames) {
+  static boolean usesApi(ClassPool pool, ClassReader reader, Set<String> apiNames) {
     try {
       return apiNames.contains(ApiNames.SUPER)
           || apiNames.contains(ApiNames.STATE)

@@ -24,6 +24,7 @@ import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.ConstantPool;
 import io.protoweave.internal.transform.read.KotlinMethod;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -43,6 +44,7 @@ final class WeavingPass {
   private final ClassPool pool;
   private final LoadTimeChanges atLoad;
   private final byte[] bytes;
+  private final ClassReader reader;
   private final RequestedChange wanted;
   private final boolean debugged;
 
@@ -68,6 +70,7 @@ final class WeavingPass {
     this.pool = pool;
     this.atLoad = atLoad;
     this.bytes = bytes;
+    reader = new ClassReader(bytes);
     this.wanted = atLoad.with(requested);
     this.debugged = debugged;
   }
@@ -80,8 +83,10 @@ final class WeavingPass {
    * @param isAwaited whether a patch is still waiting for the class to report itself
    */
   byte @Nullable [] write(boolean isAwaited) {
+    boolean onlyHooks = needsOnlyHooks();
     while (true) {
-      ClassNode node = withoutHooks();
+      ClassNode node =
+          onlyHooks ? ClassParser.tree(reader, wanted.hooks().keySet(), 0) : withoutHooks();
       addHooks(node);
       boolean checksArrival = isAwaited && ArrivalChecks.mayRunEarly(pool, node.name);
       if (checksArrival) {
@@ -94,7 +99,10 @@ final class WeavingPass {
             woven == compiledSerialVersion ? Map.of() : Map.of(woven, compiledSerialVersion);
       }
       try {
-        return changed ? ClassOutput.write(node) : null;
+        if (!changed) {
+          return null;
+        }
+        return onlyHooks ? ClassOutput.writeMethods(node, reader) : ClassOutput.write(node, reader);
       } catch (MethodTooLargeException e) {
         String key = e.getMethodName() + e.getDescriptor();
         boolean isLayered = wanted.hooks().containsKey(key) || atLoad.stacks().containsKey(key);
@@ -103,6 +111,15 @@ final class WeavingPass {
         }
       }
     }
+  }
+
+  /** Whether all but the hooked methods can be copied unread, as for most classes of a library. */
+  private boolean needsOnlyHooks() {
+    return !atLoad.seen()
+        && !wanted.constructors()
+        && wanted.superCalls().isEmpty()
+        && pool.kind(reader.getClassName()) == ClassKind.PLAIN
+        && !Weaver.usesApi(pool, reader, ConstantPool.apiNames(reader));
   }
 
   /** Describes the result of a load-time pass, after {@link #write}. */
@@ -116,7 +133,7 @@ final class WeavingPass {
   }
 
   ClassNode withoutHooks() {
-    ClassNode node = ClassParser.tree(new ClassReader(bytes));
+    ClassNode node = ClassParser.tree(reader);
     byte[] asLoaded = atLoad.seen() ? pool.bytes(node.name) : null;
     if (asLoaded != null && !Arrays.equals(asLoaded, bytes)) {
       Unweaver.restore(node, asLoaded, atLoad.members().interfaces());

@@ -13,6 +13,7 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
@@ -78,7 +79,10 @@ public record WovenClass(
 
   /** Returns the code of a method that may run as a copy. Weaving changes nothing in such code. */
   public MethodNode bodyOf(MethodInfo method) {
-    return ClassParser.method(requireNonNull(input), method);
+    return ClassParser.tree(
+            new ClassReader(requireNonNull(input)), Set.of(method.key()), ClassReader.SKIP_DEBUG)
+        .methods
+        .get(0);
   }
 
   /** Whether a copy that was made from the earlier description may differ from the body now. */
