@@ -36,12 +36,7 @@ final class MixinSuperLinker {
   }
 
   static CallSite link(Class<?> caller, SiteSpec spec, MethodType type) {
-    MixinSuperLinker linker = new MixinSuperLinker(caller, spec);
-    return CachingCallSite.byLayer(
-        type,
-        caller,
-        layer ->
-            StackHandles.ignoreFirst(MethodHandles.constant(Object.class, linker.beneath(layer))));
+    return CachingCallSite.constantByLayer(type, caller, new MixinSuperLinker(caller, spec)::beneath);
   }
 
   private Object beneath(LayerType layer) {

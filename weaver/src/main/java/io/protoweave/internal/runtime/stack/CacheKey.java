@@ -15,13 +15,15 @@ enum CacheKey {
   NONE,
   CLASS,
   SHAPE,
-  LAYER;
+  LAYER,
+ /** As {@link #LAYER}, for a site whose targets only return a constant. */
+ LAYER_TO_CONSTANT;
 
   LinkDependency dependencyOf(Object first) {
     if (this == CLASS) {
       return ClassStacks.of(first.getClass());
     }
-    return this == LAYER ? ((Layer) first).type() : (LinkDependency) first;
+    return this == LAYER || this == LAYER_TO_CONSTANT ? ((Layer) first).type() : (LinkDependency) first;
   }
 
   /**

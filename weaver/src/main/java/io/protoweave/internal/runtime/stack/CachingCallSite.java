@@ -1,5 +1,7 @@
 package io.protoweave.internal.runtime.stack;
 
+import io.protoweave.internal.runtime.jvm.HandleCalls;
+import static java.util.Objects.requireNonNull;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.Jvm;
@@ -155,6 +157,19 @@ public final class CachingCallSite extends MutableCallSite {
         dependency -> linker.apply((LayerType) dependency));
   }
 
+  /** Makes a site {@code (layer)Object} that returns a constant for each type of layer. */
+  public static CachingCallSite constantByLayer(MethodType type, Class<?> owner, Function<LayerType, Object> linker) {
+ IdentityGuard.load();
+    return new CachingCallSite(
+        type,
+        null,
+        owner,
+        CacheKey.LAYER_TO_CONSTANT,
+        null,
+        dependency ->
+            MethodHandles.dropArguments(MethodHandles.constant(Object.class, linker.apply((LayerType) dependency)), 0, Object.class));
+  }
+
   @Nullable MethodHandle testFor(LinkDependency dependency) {
     return key.testFor(dependency);
   }
@@ -202,18 +217,20 @@ public final class CachingCallSite extends MutableCallSite {
 
   /** Rebuilds the chain of guards, with the oldest entry tested first. */
   private void retarget() {
-    MethodHandle target = null;
-    for (int i = entries.size() - 1; i >= 0; i--) {
-      Entry entry = entries.get(i);
-      target =
-          entry.test() == null
-              ? entry.target()
-              : MethodHandles.guardWithTest(
-                  entry.test(), entry.target(), target == null ? relink() : target);
+    MethodHandle target = fixed != null && !entries.isEmpty() ? entries.get(0).target() : relink();
+    for (int i = entries.size() - 1; fixed == null && i >= 0; i--) {
+      target = guarded(entries.get(i), target, i == 0);
     }
-    target = target == null ? relink() : target;
     if (getTarget() != target) {
       setTarget(target);
     }
+  }
+
+  /** The JIT inlines a method into itself only once, so only one guard can be an {@link IdentityGuard}. */
+  private MethodHandle guarded(Entry entry, MethodHandle otherwise, boolean isFirst) {
+    if (isFirst && key == CacheKey.LAYER_TO_CONSTANT && entry.dependency() instanceof LayerType type && !type.isOnObjects()) {
+      return IdentityGuard.of(type.sole(), requireNonNull(HandleCalls.call(entry.target(), type.sole())), otherwise);
+    }
+    return MethodHandles.guardWithTest(requireNonNull(entry.test()), entry.target(), otherwise);
   }
 }

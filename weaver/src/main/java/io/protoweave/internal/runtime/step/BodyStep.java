@@ -1,5 +1,6 @@
 package io.protoweave.internal.runtime.step;
 
+import static org.objectweb.asm.Opcodes.NOP;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ALOAD;
@@ -42,6 +43,13 @@ public final class BodyStep {
   private static final String COPY = "copy";
   private static final String REENTER = "reenter";
   private static final Type CELL = Type.getType(long[].class);
+
+  /**
+   * Makes the method that enters the real one too large for the JIT to inline ({@code
+   * FreqInlineSize}). Compiled code is then cut here, where that costs a direct call. Left alone, the
+   * JIT cuts nested layered calls inside a layer, which costs an {@code Invocation} and boxes.
+   */
+  private static final int PADDING = 325;
 
   private final StackType type;
   private final Callee real;
@@ -165,7 +173,10 @@ public final class BodyStep {
     code.returnValue();
     startHandler(code, start, Type.getType(Throwable.class), locals);
     restore(plain, cell, outer);
-    code.throwException();
+    for (int i = 0; i < PADDING; i++) {
+ code.visitInsn(NOP);
+ }
+ code.throwException();
     code.endMethod();
   }
 

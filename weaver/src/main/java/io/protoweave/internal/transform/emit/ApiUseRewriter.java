@@ -1,5 +1,7 @@
 package io.protoweave.internal.transform.emit;
 
+import org.jspecify.annotations.Nullable;
+import static org.objectweb.asm.Opcodes.ILOAD;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ANEWARRAY;
 import static org.objectweb.asm.Opcodes.ASTORE;
@@ -160,12 +162,13 @@ final class ApiUseRewriter {
       List<Type> operands = new ArrayList<>(call.arguments());
       operands.add(0, Types.OBJECT);
       replace(call.call(), site, call.result(), operands);
-    } else {
-      method.instructions.insertBefore(call.call(), callBeneath(call, site));
-      method.instructions.remove(call.call());
     }
     for (AbstractInsnNode instruction : call.scaffolding()) {
       FrameEditor.remove(method, instruction);
+    }
+    if (site.kind() != SiteKind.SUPER) {
+      method.instructions.insertBefore(call.call(), callBeneath(call, site));
+      method.instructions.remove(call.call());
     }
   }
 
@@ -175,10 +178,15 @@ final class ApiUseRewriter {
    */
   private InsnList callBeneath(SuperCall call, SiteSpec site) {
     StackType type = StackType.of(call.result(), call.arguments());
-    InsnList code = Bytecode.spill(call.arguments(), spareLocal);
-    int size = Bytecode.size(call.arguments());
-    method.maxLocals =
-        Math.max(method.maxLocals, spareLocal + size + (selfLocal == NO_TWIN ? 1 : 0));
+    InsnList code = new InsnList();
+    InsnList arguments = takeLoadsBefore(call.call(), call.arguments().size());
+    int size = 0;
+    if (arguments == null) {
+      code.add(Bytecode.spill(call.arguments(), spareLocal));
+      arguments = Bytecode.load(call.arguments(), spareLocal);
+      size = Bytecode.size(call.arguments());
+    }
+    method.maxLocals = Math.max(method.maxLocals, spareLocal + size + (selfLocal == NO_TWIN ? 1 : 0));
     int self = selfLocal;
     if (selfLocal == NO_TWIN) {
       self = spareLocal + size;
@@ -194,10 +202,30 @@ final class ApiUseRewriter {
             new TypeInsnNode(CHECKCAST, type.name()),
             new InsnNode(SWAP),
             new VarInsnNode(ALOAD, self)));
-    code.add(Bytecode.load(call.arguments(), spareLocal));
+    code.add(arguments);
     code.add(new MethodInsnNode(INVOKEVIRTUAL, type.name(), StackType.CALL, type.callDescriptor()));
     code.add(Bytecode.castTo(call.result()));
     return code;
+  }
+
+  /**
+   * If a call's arguments come straight from variables, this removes those loads and returns them.
+   * They need not be spilled then, which keeps a typical layer small enough for C1 to inline.
+   */
+  private @Nullable InsnList takeLoadsBefore(AbstractInsnNode call, int count) {
+    AbstractInsnNode at = call.getPrevious();
+    for (int i = 0; i < count; i++, at = at.getPrevious()) {
+      if (at == null || at.getOpcode() < ILOAD || at.getOpcode() > ALOAD ) {
+        return null;
+      }
+    }
+    InsnList loads = new InsnList();
+    for (int i = 0; i < count; i++) {
+      AbstractInsnNode load = call.getPrevious();
+      method.instructions.remove(load);
+      loads.insert(load);
+    }
+    return loads;
   }
 
   private void rewrite(MemberUse use) {
