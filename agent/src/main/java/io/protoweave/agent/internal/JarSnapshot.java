@@ -22,6 +22,8 @@ final class JarSnapshot {
   /** A larger file is assumed to be an application's jar that the agent was merged into. */
   private static final long MOST_BYTES = 32 << 20;
 
+  private static final int CHUNK = 8192;
+
   // Sizes and offsets of the zip format's records (PKWARE's APPNOTE, section 4.3).
   private static final int END_SIZE = 22;
   private static final int END_MAGIC = 0x06054b50;
@@ -56,7 +58,10 @@ final class JarSnapshot {
     }
     try (RandomAccessFile in = new RandomAccessFile(file, "r")) {
       byte[] content = new byte[(int) in.length()];
-      in.readFully(content);
+      // For a larger read, the JDK first fills a native buffer of that size.
+      for (int at = 0; at < content.length; at += CHUNK) {
+        in.readFully(content, at, Math.min(CHUNK, content.length - at));
+      }
       JarSnapshot snapshot = new JarSnapshot(content);
       return snapshot.readIndex() ? snapshot : null;
     }

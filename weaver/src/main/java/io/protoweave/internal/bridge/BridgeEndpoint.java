@@ -63,23 +63,15 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
    *
    * @param restart takes the options of each later start
    */
+  @SuppressWarnings("unchecked")
   public static void start(Consumer<String> restart) throws ReflectiveOperationException {
     Class<?> bridge = Jvm.in(Object.class).defineClass(BridgeClass.bytes());
-    try {
-      Jvm.trusted()
-          .findStaticSetter(bridge, BridgeClass.ENGINE_FIELD, BiFunction.class)
-          .invoke(new BridgeEndpoint(restart));
-      MissedClasses missed = new MissedClasses();
-      // A first call loads the classes that the listener needs. Loading them from inside a
-      // notification would notify it again.
-      missed.accept(Object.class);
-      Jvm.trusted().findStaticSetter(bridge, BridgeClass.DEFINED, Consumer.class).invoke(missed);
-      Jvm.trusted()
-          .findStaticSetter(bridge, BridgeClass.TRANSFORMED, BiFunction.class)
-          .invoke(new OtherAgents());
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
-    }
+    MissedClasses missed = new MissedClasses();
+    // A first call loads the classes that the listener needs. Loading them from inside a
+    // notification would notify it again.
+    missed.accept(Object.class);
+    ((Consumer<Object>) bridge.getConstructor().newInstance())
+        .accept(new Object[] {new BridgeEndpoint(restart), missed, new OtherAgents()});
   }
 
   /** Hands options to the running agent, whose classes may be those of another loader. */

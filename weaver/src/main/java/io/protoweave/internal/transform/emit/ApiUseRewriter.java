@@ -1,31 +1,21 @@
 package io.protoweave.internal.transform.emit;
 
-import org.jspecify.annotations.Nullable;
-import static org.objectweb.asm.Opcodes.ILOAD;
 import static org.objectweb.asm.Opcodes.ALOAD;
-import static org.objectweb.asm.Opcodes.ANEWARRAY;
 import static org.objectweb.asm.Opcodes.ASTORE;
-import static org.objectweb.asm.Opcodes.CHECKCAST;
-import static org.objectweb.asm.Opcodes.DUP;
-import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.MONITORENTER;
 import static org.objectweb.asm.Opcodes.NOP;
 import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.POP2;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
-import static org.objectweb.asm.Opcodes.SWAP;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
-import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.Types;
-import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.code.ApiUses;
 import io.protoweave.internal.transform.read.code.FrameStackEdit;
 import io.protoweave.internal.transform.read.code.MemberUse;
@@ -34,12 +24,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
-import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
-import org.objectweb.asm.tree.TypeInsnNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
 /**
@@ -47,7 +35,7 @@ import org.objectweb.asm.tree.VarInsnNode;
  * {@code invokedynamic} call sites. {@link ApiUses} lists the instructions to replace.
  */
 final class ApiUseRewriter {
-  private static final int NO_TWIN = -1;
+  static final int NO_TWIN = -1;
 
   private final ClassPool pool;
   private final String owner;
@@ -56,9 +44,6 @@ final class ApiUseRewriter {
 
   /** In a twin, the local variable that holds the target. The next local holds the layer. */
   private int selfLocal = NO_TWIN;
-
-  /** The first of the local variables in which the arguments of {@code _super} wait briefly. */
-  private int spareLocal;
 
   ApiUseRewriter(ClassPool pool, String owner, ApiUses uses) {
     this.pool = pool;
@@ -97,7 +82,7 @@ final class ApiUseRewriter {
 
   /** Rewrites the method in place, and returns whether anything changed. */
   boolean rewrite() {
-    spareLocal = method.maxLocals;
+    SuperCallRewriter superCalls = new SuperCallRewriter(pool, owner, method, selfLocal);
     List<FrameStackEdit> edits = new ArrayList<>(uses.monitors());
     for (SuperCall call : uses.superCalls()) {
       edits.addAll(call.edits());
@@ -110,7 +95,7 @@ final class ApiUseRewriter {
       method.instructions.insert(monitor.from(), askMixin(SiteKind.MONITOR));
     }
     for (SuperCall call : uses.superCalls()) {
-      rewrite(call);
+      superCalls.rewrite(call);
     }
     for (MethodInsnNode call : uses.states()) {
       LdcInsnNode literal = (LdcInsnNode) call.getPrevious();
@@ -133,99 +118,6 @@ final class ApiUseRewriter {
   /** Returns a call site that replaces a mixin instance with its target, its layer or its lock. */
   static AbstractInsnNode askMixin(SiteKind question) {
     return SiteSpec.of(question).instruction(Types.OBJECT, List.of(Types.OBJECT));
-  }
-
-  private void rewrite(SuperCall call) {
-    SiteSpec site;
-    String shape = Types.descriptor(call.result(), call.arguments());
-    MethodInfo caller = call.caller();
-    if (call.spelling() == SuperCall.Spelling.TYPED) {
-      site =
-          new SiteSpec(
-              SiteKind.TYPED_SUPER,
-              call.call().getOpcode(),
-              Bytecode.ref(call.call()),
-              shape,
-              false);
-    } else if (caller != null) {
-      site =
-          new SiteSpec(
-              pool.kind(call.holder()) == ClassKind.MIXIN ? SiteKind.MIXIN_SUPER : SiteKind.SUPER,
-              call.spelling() == SuperCall.Spelling.ARRAY ? ANEWARRAY : NOP,
-              new MemberRef(caller.owner(), caller.name(), caller.descriptor()),
-              shape,
-              false);
-    } else {
-      site = SiteSpec.of(SiteKind.MIXIN_SUPER);
-    }
-    if (site.kind() == SiteKind.SUPER) {
-      List<Type> operands = new ArrayList<>(call.arguments());
-      operands.add(0, Types.OBJECT);
-      replace(call.call(), site, call.result(), operands);
-    }
-    for (AbstractInsnNode instruction : call.scaffolding()) {
-      FrameEditor.remove(method, instruction);
-    }
-    if (site.kind() != SiteKind.SUPER) {
-      method.instructions.insertBefore(call.call(), callBeneath(call, site));
-      method.instructions.remove(call.call());
-    }
-  }
-
-  /**
-   * Returns code that fetches the stack beneath the mixin's layer, and calls it. The operand stack
-   * holds the mixin and then the arguments.
-   */
-  private InsnList callBeneath(SuperCall call, SiteSpec site) {
-    StackType type = StackType.of(call.result(), call.arguments());
-    InsnList code = new InsnList();
-    InsnList arguments = takeLoadsBefore(call.call(), call.arguments().size());
-    int size = 0;
-    if (arguments == null) {
-      code.add(Bytecode.spill(call.arguments(), spareLocal));
-      arguments = Bytecode.load(call.arguments(), spareLocal);
-      size = Bytecode.size(call.arguments());
-    }
-    method.maxLocals = Math.max(method.maxLocals, spareLocal + size + (selfLocal == NO_TWIN ? 1 : 0));
-    int self = selfLocal;
-    if (selfLocal == NO_TWIN) {
-      self = spareLocal + size;
-      code.add(Bytecode.of(new InsnNode(DUP), askMixin(SiteKind.TARGET)));
-      code.add(Bytecode.of(new VarInsnNode(ASTORE, self), askMixin(SiteKind.LAYER)));
-    } else {
-      code.add(Bytecode.of(new InsnNode(POP), new VarInsnNode(ALOAD, selfLocal + 1)));
-    }
-    code.add(
-        Bytecode.of(
-            new InsnNode(DUP),
-            site.instruction(Types.OBJECT, List.of(Types.OBJECT)),
-            new TypeInsnNode(CHECKCAST, type.name()),
-            new InsnNode(SWAP),
-            new VarInsnNode(ALOAD, self)));
-    code.add(arguments);
-    code.add(new MethodInsnNode(INVOKEVIRTUAL, type.name(), StackType.CALL, type.callDescriptor()));
-    code.add(Bytecode.castTo(call.result()));
-    return code;
-  }
-
-  /**
-   * If a call's arguments come straight from variables, this removes those loads and returns them.
-   * They need not be spilled then, which keeps a typical layer small enough for C1 to inline.
-   */
-  private @Nullable InsnList takeLoadsBefore(AbstractInsnNode call, int count) {
-    AbstractInsnNode at = call.getPrevious();
-    for (int i = 0; i < count; i++, at = at.getPrevious()) {
-      if (at == null || at.getOpcode() < ILOAD || at.getOpcode() > ALOAD ) {
-        return null;
-      }
-    }
-    InsnList loads = new InsnList();
-    for (int i = 0; i < count; i++) {
-      AbstractInsnNode load = call.getPrevious();
-      method.instructions.remove(load);
-      loads.insert(load);
-    }
-    return loads;
   }
 
   private void rewrite(MemberUse use) {
@@ -286,10 +178,7 @@ final class ApiUseRewriter {
 
   private void replace(
       AbstractInsnNode instruction, SiteSpec site, Type result, List<Type> operands) {
-    boolean passesContext =
-        selfLocal != NO_TWIN
-            && site.kind() != SiteKind.STATIC_SHADOW
-            && site.kind() != SiteKind.SUPER;
+    boolean passesContext = selfLocal != NO_TWIN && site.kind() != SiteKind.STATIC_SHADOW;
     List<Type> context = passesContext ? List.of(Types.OBJECT, Types.OBJECT) : List.of();
     List<Type> all = new ArrayList<>(operands);
     all.addAll(context);

@@ -78,7 +78,7 @@ public final class InitCallEmitter {
    * Rejects a constructor that overwrites local 0. The JVM allows that (JVMS 2.6.1) and optimisers
    * do it, but the added code needs {@code this} at each return.
    */
-  private static void checkKeepsThis(ClassNode owner, MethodNode constructor) {
+  static void checkKeepsThis(ClassNode owner, MethodNode constructor) {
     for (AbstractInsnNode instruction : constructor.instructions) {
       if (instruction instanceof VarInsnNode variable
           && variable.var == 0

@@ -39,7 +39,7 @@ public record LoadTimeStack(HookForm form, List<Advice> direct) {
     HookForm form = hasBody && isPlain ? HookForm.NOTHING : HookForm.WRAPPING;
     boolean isDirect =
         isPlain
-            && (hasBody || inheritsFromClass(plan, slot))
+            && (hasBody || isReachedBySuper(plan, slot.top()))
             && HookRules.hasFewParameters(slot.top())
             && !slot.top().descriptor().endsWith(KotlinMethod.SUSPEND_SUFFIX);
     List<Advice> advice = new ArrayList<>();
@@ -54,20 +54,44 @@ public record LoadTimeStack(HookForm form, List<Advice> direct) {
     return new LoadTimeStack(form, isDirect ? List.copyOf(advice) : List.of());
   }
 
+  /**
+   * Whether {@code _super(..)} in a method of a marked class means the same as {@code super.m(..)},
+   * now and under any patch, if it passes values of exactly the method's parameter types.
+   */
+  public static boolean isSuperclassBeneath(ClassPlan plan, MethodInfo own) {
+    MethodSlot slot = plan.table().containing(own);
+    if (!plan.marked()
+        || slot == null
+        || slot.isDispatcher()
+        || slot.declarationWith(ApiNames.FOLD) != null) {
+      return false;
+    }
+    for (LayerPlan layer : plan.layers()) {
+      if (layer.methodFor(slot) != null) {
+        return false;
+      }
+    }
+    List<MethodInfo> declarations = slot.declarations();
+    return declarations.size() > 1
+        && declarations.get(1).descriptor().equals(own.descriptor())
+        && isReachedBySuper(plan, declarations.get(1));
+  }
+
   /** Returns the same layers, to be run through a hook. */
   public LoadTimeStack throughHook() {
     return new LoadTimeStack(form, List.of());
   }
 
   /**
-   * Whether {@code super.m(..)} runs all that is beneath the class's advice. It does not for a
-   * method of an interface or of {@code Object}, on which a patch of a marker may come in between.
+   * Whether {@code super.m(..)} runs this inherited method with all the layers on it. It does not
+   * for a method of an interface or of {@code Object}, on which a patch of a marker may come in
+   * between.
    */
-  private static boolean inheritsFromClass(ClassPlan plan, MethodSlot slot) {
-    MethodInfo top = slot.top();
+  private static boolean isReachedBySuper(ClassPlan plan, MethodInfo top) {
     ClassPool pool = plan.table().pool();
     String superName = plan.info().superName();
     if (superName == null
+        || plan.info().isInterface()
         || top.is(ACC_ABSTRACT | ACC_STATIC)
         || top.owner().equals(Types.OBJECT_NAME)
         || pool.get(top.owner()).isInterface()) {

@@ -49,10 +49,12 @@ public final class ConstantPool {
     for (int i = 1; i < reader.getItemCount(); i++) {
       int offset = reader.getItem(i);
       if (offset > 0 && reader.readByte(offset - 1) == CLASS) {
-        names.add(reader.readUTF8(offset, buffer));
+        String name = reader.readUTF8(offset, buffer);
+        if (!name.startsWith("[")) {
+          names.add(name);
+        }
       }
     }
-    names.removeIf(name -> name.startsWith("["));
     return names;
   }
 

@@ -7,9 +7,7 @@ import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.support.PrimitiveType;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -43,12 +41,11 @@ public record TypeHierarchy(ClassPool pool) {
    */
   public Set<String> ancestry(String name) {
     Set<String> all = new LinkedHashSet<>();
-    Deque<String> unvisited = new ArrayDeque<>(List.of(name));
-    while (!unvisited.isEmpty()) {
-      String next = unvisited.poll();
-      ClassInfo info = all.add(next) ? pool.find(next) : null;
+    List<String> found = new ArrayList<>(List.of(name));
+    for (int i = 0; i < found.size(); i++) {
+      ClassInfo info = all.add(found.get(i)) ? pool.find(found.get(i)) : null;
       if (info != null) {
-        unvisited.addAll(info.supertypes());
+        found.addAll(info.supertypes());
       }
     }
     return all;

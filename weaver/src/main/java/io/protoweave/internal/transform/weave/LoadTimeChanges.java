@@ -86,7 +86,9 @@ public record LoadTimeChanges(
         seen, marked, copiesBodies, members, stacks, runsInits, awaited, failure, order, versions);
   }
 
-  /** Returns all that a class has after these changes and the requested ones. */
+  /**
+   * Returns the requested changes, together with the hooks that the class has had since it loaded.
+   */
   RequestedChange with(RequestedChange requested) {
     Map<String, HookForm> hooks = new HashMap<>();
     for (Map.Entry<String, LoadTimeStack> stack : stacks.entrySet()) {
@@ -94,7 +96,7 @@ public record LoadTimeChanges(
         hooks.put(stack.getKey(), stack.getValue().form());
       }
     }
-    return requested.and(new RequestedChange(hooks, Set.of(), runsInits));
+    return requested.and(new RequestedChange(hooks, Set.of(), false));
   }
 
   /**

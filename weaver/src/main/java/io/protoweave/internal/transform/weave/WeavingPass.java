@@ -1,5 +1,7 @@
 package io.protoweave.internal.transform.weave;
 
+import static java.util.Objects.requireNonNull;
+
 import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
@@ -9,6 +11,7 @@ import io.protoweave.internal.transform.emit.BodyCopyRules;
 import io.protoweave.internal.transform.emit.ClassOutput;
 import io.protoweave.internal.transform.emit.CodeRewriter;
 import io.protoweave.internal.transform.emit.DirectAdviceEmitter;
+import io.protoweave.internal.transform.emit.DirectInitEmitter;
 import io.protoweave.internal.transform.emit.FieldEmitter;
 import io.protoweave.internal.transform.emit.HookEmitter;
 import io.protoweave.internal.transform.emit.InitCallEmitter;
@@ -230,12 +233,18 @@ final class WeavingPass {
     for (Map.Entry<String, HookForm> hook : wanted.hooks().entrySet()) {
       addHook(node, hook.getKey(), hook.getValue());
     }
-    if (wanted.constructors()) {
-      InitCallEmitter.add(
-          node,
-          pool.kind(node.name) == ClassKind.MARKED && ClassPlan.of(pool, node.name).isSingleton());
-      changed = true;
+    if (wanted.constructors() || atLoad.runsInits()) {
+      addInits(node);
     }
+  }
+
+  private void addInits(ClassNode node) {
+    ClassPlan plan =
+        pool.kind(node.name) == ClassKind.MARKED ? ClassPlan.of(pool, node.name) : null;
+    if (wanted.constructors() || !DirectInitEmitter.add(node, requireNonNull(plan))) {
+      InitCallEmitter.add(node, plan != null && plan.isSingleton());
+    }
+    changed = true;
   }
 
   private void addHook(ClassNode node, String key, HookForm form) {
