@@ -1,6 +1,14 @@
 package io.protoweave.internal.runtime.link;
 
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+
 import io.protoweave.internal.protocol.HookForm;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.WarningPrinter;
@@ -17,12 +25,15 @@ import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.MistakeChecks;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.weave.RequestedChange;
+import java.lang.invoke.MethodType;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * The hooks and other changes that a set of layers needs in loaded classes before it can be
@@ -33,9 +44,16 @@ import java.util.Set;
  * switch the hooks on.
  */
 public final class HookInstallation {
+  /** Whether some hook has been linked in advance. */
+  private static final AtomicBoolean IS_WARM = new AtomicBoolean();
+
+  /** The changes other than hooks. */
   private final Map<Class<?>, RequestedChange> changes = new LinkedHashMap<>();
+
   private final List<Need> needs = new ArrayList<>();
   private final List<LayerType> layers = new ArrayList<>();
+
+  private boolean isRehearsed;
 
   private record Need(LayerType user, HookLocation location, HookForm form) {}
 
@@ -77,9 +95,7 @@ public final class HookInstallation {
     LoadedClassChecks.check(location, layer.stacks(), problems);
     HookForm form = formFor(layer, slot, location);
     needs.add(new Need(layer, location, form));
-    request(
-        location.owner(),
-        new RequestedChange(Map.of(location.method().key(), form), Set.of(), false));
+
     // A hook cannot tell super.m() from this.m(), so in each class that inherits m, calls of
     // super.m() become call sites that bypass the hook.
     for (ClassStacks between : layer.stacks().lineage()) {
@@ -119,6 +135,7 @@ public final class HookInstallation {
    * failure happens before the commit.
    */
   public void rehearse() {
+    isRehearsed = true;
     for (LayerType layer : layers) {
       if (layer.plan().mixin() != null) {
         MixinClass.of(layer.code()).initialise();
@@ -138,17 +155,42 @@ public final class HookInstallation {
 
   /** Retransforms the classes, in one batch. */
   public void prepare() {
+    Map<Class<?>, Map<String, HookForm>> hooks = new LinkedHashMap<>();
     for (Need need : needs) {
-      HookLocation location = need.location();
+      Class<?> owner = need.location().owner().type();
+      MethodInfo method = need.location().method();
       if (need.form().wraps()) {
         // A layer that calls the body needs the classes in its signature, which may be missing.
-        MemberHandles.typeOf(
-            location.method().descriptor(), location.owner().type().getClassLoader());
+        MemberHandles.typeOf(method.descriptor(), owner.getClassLoader());
       }
+      hooks
+          .computeIfAbsent(owner, any -> new HashMap<>())
+          .merge(method.key(), need.form(), HookForm::and);
     }
+    Map<Class<?>, RequestedChange> all = new LinkedHashMap<>(changes);
+    hooks.forEach(
+        (owner, forms) ->
+            all.merge(owner, new RequestedChange(forms, Set.of(), false), RequestedChange::and));
     // Relink each changed class: a site that reached the original body by calling the real method
     // would now enter the new hook.
-    Jvm.change(changes, type -> ClassStacks.of(type).relink());
+    Jvm.change(all, type -> ClassStacks.of(type).relink());
+  }
+
+  /**
+   * Links one hook of the JVM's first patch, once that has been committed. The thread that applies
+   * the patch then loads the linker, rather than a thread that is serving a request.
+   */
+  public void warmUp() {
+    if (isRehearsed && !needs.isEmpty() && !IS_WARM.getAndSet(true)) {
+      Need need = needs.get(0);
+      MethodInfo method = need.location().method();
+      ClassStacks owner = need.location().owner();
+      HookForm form = requireNonNull(Jvm.describe(owner.type()).formOf(method.key()));
+      MemberRef member = new MemberRef(method.owner(), method.name(), method.descriptor());
+      int opcode = method.is(ACC_STATIC) ? INVOKESTATIC : INVOKEVIRTUAL;
+      new HookLinker(owner, new SiteSpec(SiteKind.STACK, opcode, member, form.encode(), false))
+          .stackSite(MethodType.genericMethodType(form.byReceiver() ? 2 : 0));
+    }
   }
 
   /**

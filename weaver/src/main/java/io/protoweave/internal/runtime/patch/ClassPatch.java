@@ -171,9 +171,11 @@ public final class ClassPatch implements Runnable {
   private static List<Layer> switchOver(List<ClassPatch> on, List<ClassPatch> off) {
     List<Layer> added = new ArrayList<>();
     List<Layer> removed = new ArrayList<>();
+    List<HookInstallation> installations = new ArrayList<>();
     synchronized (SWITCHING) {
       for (ClassPatch patch : on) {
         patch.installation.use(true);
+        installations.add(patch.installation);
         added.addAll(patch.layers);
       }
       for (ClassPatch patch : off) {
@@ -185,6 +187,9 @@ public final class ClassPatch implements Runnable {
         patch.installation = new HookInstallation();
         patch.layers = List.of();
       }
+    }
+    for (HookInstallation installed : installations) {
+      installed.warmUp();
     }
     for (Layer layer : removed) {
       if (layer.type().plan().mixin() != null) {

@@ -62,6 +62,9 @@ final class UnhookableJdkClasses {
   private UnhookableJdkClasses() {}
 
   static boolean includes(String name) {
+    if (!name.startsWith("j") && !name.startsWith("sun/")) {
+      return HookRules.isAgent(name);
+    }
     for (String prefix : PACKAGES) {
       if (name.startsWith(prefix)) {
         return true;
