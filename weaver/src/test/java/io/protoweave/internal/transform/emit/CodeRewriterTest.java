@@ -75,11 +75,16 @@ class CodeRewriterTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"price, TYPED_SUPER", "name, MIXIN_SUPER", "readsShadow, SHADOW"})
-  void aUseOfTheTargetBecomesACallSiteInTheMethodAndItsTwin(String method, String site) {
+  @CsvSource({
+    "price, TARGET LAYER TYPED_SUPER, TYPED_SUPER",
+    "name, TARGET LAYER MIXIN_SUPER, MIXIN_SUPER",
+    "readsShadow, SHADOW, SHADOW"
+  })
+  void aUseOfTheTargetBecomesACallSiteInTheMethodAndItsTwin(
+      String method, String inMethod, String inTwin) {
     EmittedClass woven = weave(Discount.class);
-    assertThat(sites(woven.method(method))).containsExactly(site);
-    assertThat(sites(woven.copyOf(method))).containsExactly(site);
+    assertThat(sites(woven.method(method))).containsExactly(inMethod.split(" ", -1));
+    assertThat(sites(woven.copyOf(method))).containsExactly(inTwin);
     assertThat(calls(woven.method(method))).doesNotContain("_super", "price");
   }
 

@@ -1,5 +1,6 @@
 package io.protoweave.internal.transform.emit;
 
+import static io.protoweave.internal.transform.emit.EmittedClass.calls;
 import static io.protoweave.internal.transform.emit.EmittedClass.constants;
 import static io.protoweave.internal.transform.emit.EmittedClass.opcodes;
 import static io.protoweave.internal.transform.emit.EmittedClass.sites;
@@ -21,6 +22,7 @@ import io.protoweave.Mixin;
 import io.protoweave.Proto;
 import io.protoweave.WeaveException;
 import io.protoweave.With;
+import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.protocol.SyntheticNames;
 import java.util.List;
 import java.util.function.Supplier;
@@ -56,10 +58,12 @@ class MemberEmitterTest {
   }
 
   @Test
-  void aLayeredMethodCallsItsStackAndItsBodyMovesToAPrivateCopy() {
+  void anAdvisedMethodCallsItsAdviceAndKeepsItsBodyBesideAPrivateCopy() {
     EmittedClass woven = weave(Advised.class);
-    assertThat(sites(woven.method("advised"))).containsExactly("CALL");
-    assertThat(constants(woven.method("advised"))).isEmpty();
+    assertThat(sites(woven.method("advised"))).isEmpty();
+    assertThat(calls(woven.method("advised"))).containsExactly("check");
+    assertThat(constants(woven.method("advised"))).endsWith("more", "less");
+    assertThat(calls(woven.copyOf("advised"))).isEmpty();
     assertThat(constants(woven.copyOf("advised"))).containsExactly("more", "less");
     assertThat(woven.copyOf("advised").access).isEqualTo(ACC_PRIVATE | ACC_SYNTHETIC);
   }
@@ -109,7 +113,11 @@ class MemberEmitterTest {
             EmittedClass::sites,
             EmittedClass::calls)
         .containsExactlyInAnyOrder(
-            tuple("()Ljava/lang/String;", ACC_PUBLIC, List.of("CALL"), List.of()),
+            tuple(
+                "()Ljava/lang/String;",
+                ACC_PUBLIC,
+                List.of("WHOLE_STACK"),
+                List.of(StackType.CALL)),
             tuple(
                 "()Ljava/lang/Object;",
                 ACC_PUBLIC | ACC_SYNTHETIC | ACC_BRIDGE,
