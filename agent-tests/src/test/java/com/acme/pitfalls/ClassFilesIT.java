@@ -150,8 +150,16 @@ class ClassFilesIT {
   }
 
   @Test
-  void oneThatCannotBeMovedEitherIsRefusedByNameAndStillRuns() throws Exception {
-    IntSupplier object = load(supplier(V17, false, padded(100)));
+  void soDoesOneThatReadsPrivateFields() throws Exception {
+    assertTakesLayers(load(supplier(V17, false, padded(100))), 1);
+  }
+
+  @Test
+  void oneThatCannotRunAsACopyEitherIsRefusedByNameAndStillRuns() throws Exception {
+    Consumer<MethodVisitor> calling =
+        method ->
+            method.visitMethodInsn(INVOKESTATIC, "java/lang/Thread", "onSpinWait", "()V", false);
+    IntSupplier object = load(supplier(V17, false, calling.andThen(padded(0))));
     assertRefused(
         () -> Prototypes.reopen(object.getClass(), "getAsInt", Invocation::proceed),
         "getAsInt",

@@ -156,7 +156,7 @@ class LanguageIT {
                     || line.contains("mismatch")
                     || line.contains("not compilable"));
     assertThat(lines)
-        .anyMatch(line -> line.matches(".*Locked\\$\\$Protoweave\\d+::next.*"))
+        .anyMatch(line -> line.contains("$Locked::next"))
         .anyMatch(line -> line.contains("Locked$Layer::next"));
   }
 

@@ -6,35 +6,48 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.acme.support.Java;
 import com.acme.support.Javac;
 import com.acme.support.Project;
+import com.acme.support.Trace;
 import io.opentelemetry.api.trace.Span;
 import io.opentelemetry.instrumentation.annotations.WithSpan;
 import io.protoweave.After;
 import io.protoweave.Before;
+import io.protoweave.Interceptor;
 import io.protoweave.Mixin;
 import io.protoweave.Patch;
 import io.protoweave.Proto;
 import io.protoweave.Prototypes;
 import io.protoweave.Result;
 import io.protoweave.Shadow;
+import io.protoweave.WeaveException;
 import io.protoweave.agent.Agent;
 import java.io.IOException;
 import java.lang.instrument.ClassDefinition;
+import java.lang.instrument.ClassFileTransformer;
 import java.lang.instrument.Instrumentation;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.ProtectionDomain;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntSupplier;
+import java.util.function.UnaryOperator;
+import net.bytebuddy.ByteBuddy;
 import net.bytebuddy.agent.ByteBuddyAgent;
+import net.bytebuddy.asm.Advice;
+import net.bytebuddy.dynamic.ClassFileLocator;
+import net.bytebuddy.matcher.ElementMatchers;
 import org.jacoco.core.analysis.Analyzer;
 import org.jacoco.core.analysis.CoverageBuilder;
 import org.jacoco.core.tools.ExecFileLoader;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.mockito.Mockito;
 
@@ -222,6 +235,208 @@ class OtherAgentsIT {
   void aSpyRunsEachLayerOnceAndHasItsOwnState() {
     assertThat(run(Spying.class, inOrder(true, "-javaagent:" + Project.library("mockito-core"))))
         .containsExactly("21 2 1");
+  }
+
+  static class SpyingOnUnmarked {
+    static class PatchedFirst {
+      int total(int count) {
+        return count * unit();
+      }
+
+      int unit() {
+        return 10;
+      }
+    }
+
+    static class SpiedFirst {
+      int total(int count) {
+        return count * unit();
+      }
+
+      int unit() {
+        return 10;
+      }
+    }
+
+    public static void main(String[] args) {
+      Interceptor addOne = call -> (int) call.proceed() + 1;
+      Prototypes.reopen(PatchedFirst.class, "total", addOne);
+      PatchedFirst late = Mockito.spy(new PatchedFirst());
+      System.out.println(late.total(2));
+      Mockito.verify(late).total(2);
+      Mockito.verify(late).unit();
+
+      SpiedFirst early = Mockito.spy(new SpiedFirst());
+      Prototypes.reopen(SpiedFirst.class, "total", addOne);
+      System.out.println(early.total(3));
+      Mockito.verify(early).total(3);
+      Mockito.verify(early).unit();
+    }
+  }
+
+  @Test
+  void aSpyOfAnUnmarkedClassCountsALayeredCallOnce() {
+    assertThat(
+            run(
+                SpyingOnUnmarked.class,
+                inOrder(true, "-javaagent:" + Project.library("mockito-core"))))
+        .containsExactly("21", "31");
+  }
+
+  /** Stands for an agent whose transformer runs after ours, and changes one loaded class. */
+  private record LaterAgent(Class<?> target, UnaryOperator<byte[]> change)
+      implements ClassFileTransformer, AutoCloseable {
+    LaterAgent install() {
+      ByteBuddyAgent.install().addTransformer(this, true);
+      return this;
+    }
+
+    @Override
+    public byte[] transform(
+        ClassLoader loader, String name, Class<?> type, ProtectionDomain domain, byte[] bytes) {
+      return target.equals(type) ? change.apply(bytes) : null;
+    }
+
+    @Override
+    public void close() {
+      ByteBuddyAgent.install().removeTransformer(this);
+    }
+  }
+
+  static class EntryAndExit {
+    @Advice.OnMethodEnter
+    static void enter() {
+      Trace.add("enter");
+    }
+
+    @Advice.OnMethodExit(onThrowable = Throwable.class)
+    static void exit() {
+      Trace.add("exit");
+    }
+  }
+
+  static class ExitOnly {
+    @Advice.OnMethodExit
+    static void exit() {
+      Trace.add("exit");
+    }
+  }
+
+  private static UnaryOperator<byte[]> advising(Class<?> type, Class<?> advice) {
+    return bytes ->
+        new ByteBuddy()
+            .decorate(type, ClassFileLocator.Simple.of(type.getName(), bytes))
+            .visit(Advice.to(advice).on(ElementMatchers.named("getAsInt")))
+            .make()
+            .getBytes();
+  }
+
+  @TempDir static Path compiled;
+
+  @BeforeAll
+  static void compile() {
+    String source =
+        """
+        public class %s implements java.util.function.IntSupplier %s {
+          public int getAsInt() {
+            com.acme.support.Trace.add("body");
+            return 1;
+          }
+        }
+        """;
+    Javac.compileWithTests(
+        compiled.resolve("classes"),
+        List.of(),
+        source.formatted("Unmarked", ""),
+        source.formatted("Marked", ", io.protoweave.Proto"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "Unmarked, true, true",
+    "Unmarked, true, false",
+    "Unmarked, false, true",
+    "Unmarked, false, false",
+    "Marked, true, true",
+    "Marked, true, false"
+  })
+  void aLaterAgentsCodeRunsOnceAroundALayerThatWraps(
+      String name, boolean enters, boolean patchFirst) throws Exception {
+    Interceptor layer =
+        call -> {
+          Trace.add("layer");
+          return call.proceed();
+        };
+    try (URLClassLoader loader = Javac.loader(compiled.resolve("classes"))) {
+      Class<?> type = loader.loadClass(name);
+      IntSupplier object = (IntSupplier) type.getConstructor().newInstance();
+      Patch early = patchFirst ? Prototypes.reopen(type, "getAsInt", layer) : null;
+      String entry = enters ? "enter " : "";
+      Class<?> advice = enters ? EntryAndExit.class : ExitOnly.class;
+      try (LaterAgent agent = new LaterAgent(type, advising(type, advice)).install()) {
+        ByteBuddyAgent.install().retransformClasses(type);
+        try (Patch patch = patchFirst ? early : Prototypes.reopen(type, "getAsInt", layer)) {
+          for (int call = 0; call < 2; call++) {
+            assertThat(String.join(" ", Trace.of(object::getAsInt)))
+                .isEqualTo(entry + "layer body exit");
+          }
+        }
+        assertThat(String.join(" ", Trace.of(object::getAsInt))).isEqualTo(entry + "body exit");
+      }
+    }
+  }
+
+  static class Left {
+    int value() {
+      return 1;
+    }
+  }
+
+  static class Spoiled {
+    int value() {
+      return 2;
+    }
+  }
+
+  static class Right {
+    int value() {
+      return 3;
+    }
+  }
+
+  static class OnLeft extends Mixin<Left> {
+    public int value() {
+      return 10 * _super.value();
+    }
+  }
+
+  static class OnSpoiled extends Mixin<Spoiled> {
+    public int value() {
+      return 10 * _super.value();
+    }
+  }
+
+  static class OnRight extends Mixin<Right> {
+    public int value() {
+      return 10 * _super.value();
+    }
+  }
+
+  @Test
+  void whenTheJvmRefusesOneClassOfABatchTheErrorNamesItAndNoLayerIsOn() {
+    IntSupplier sum = () -> new Left().value() + new Spoiled().value() + new Right().value();
+    assertThat(sum.getAsInt()).isEqualTo(6);
+    try (LaterAgent agent =
+        new LaterAgent(Spoiled.class, bytes -> Arrays.copyOf(bytes, bytes.length / 2)).install()) {
+      assertThatThrownBy(() -> Prototypes.apply(OnLeft.class, OnSpoiled.class, OnRight.class))
+          .isInstanceOf(WeaveException.class)
+          .hasMessageContaining(Spoiled.class.getName())
+          .hasMessageNotContainingAny(Left.class.getName(), Right.class.getName());
+    }
+    assertThat(sum.getAsInt()).isEqualTo(6);
+    try (Patch patch = Prototypes.apply(OnLeft.class, OnSpoiled.class, OnRight.class)) {
+      assertThat(sum.getAsInt()).isEqualTo(60);
+    }
   }
 
   static class MockingAMarker {

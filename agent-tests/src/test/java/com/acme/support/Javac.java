@@ -50,6 +50,13 @@ public final class Javac {
     return compile(classes, List.of(), sources);
   }
 
+  /** Compiles sources that may use the tests' own classes too. */
+  public static Path compileWithTests(Path classes, List<String> options, String... sources) {
+    List<String> all = new ArrayList<>(options);
+    all.addAll(List.of("-cp", Project.classPath(Project.AGENT, Project.TEST_CLASSES, classes)));
+    return compile(classes, all, sources);
+  }
+
   /** Saves a source where its package and first type say. */
   public static Path save(Path root, String source) throws IOException {
     Matcher type = TYPE.matcher(source);

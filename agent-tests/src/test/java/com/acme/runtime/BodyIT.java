@@ -20,8 +20,8 @@ import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The body of an unmarked class runs outside it when a layer calls it, and must not notice. */
-class MovedBodyIT {
+/** The body of an unmarked class must not notice that a layer has called it. */
+class BodyIT {
   static class Parent extends AbstractList<String> {
     @Override
     public String get(int index) {
@@ -104,12 +104,11 @@ class MovedBodyIT {
   }
 
   @Test
-  void itShowsWithItsOwnFileAndLine() {
+  void itShowsWithItsOwnClassFileAndLine() {
     StackTraceElement plain = catchThrowable(new Vault()::fail).getStackTrace()[0];
     try (Patch patch = Prototypes.reopen(Vault.class, "fail", Invocation::proceed)) {
-      assertThat(catchThrowable(new Vault()::fail).getStackTrace()[0].toString())
-          .startsWith(Vault.class.getName())
-          .endsWith(".fail(MovedBodyIT.java:" + plain.getLineNumber() + ")");
+      assertThat(catchThrowable(new Vault()::fail).getStackTrace()[0])
+          .hasToString(Vault.class.getName() + ".fail(BodyIT.java:" + plain.getLineNumber() + ")");
     }
   }
 
