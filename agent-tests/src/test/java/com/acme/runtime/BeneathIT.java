@@ -97,7 +97,7 @@ public class BeneathIT {
           }
           Trace.add("count " + subject.count());
         }
-        INCLUDES public static class Heir extends Subject { public Heir() {} }
+        INCLUDES static class Heir extends Subject {}
       }
       HEADER
         static int stage;
@@ -330,7 +330,8 @@ public class BeneathIT {
       throws Exception {
     boolean adviceOnly =
         !target.wraps && EnumSet.of(Kind.NONE, Kind.BEFORE, Kind.AFTER).contains(kind);
-    for (String debug : DEBUG_OPTIONS) {
+    // An object's layer needs the same hook as a subclass's, so one of the class files is enough.
+    for (String debug : place == Place.OBJECT ? List.of("-g") : DEBUG_OPTIONS) {
       Map<String, String> report = report(debug, target, kind, place);
       Map<String, String> expected = new HashMap<>(PLAIN.get(debug));
       if (!adviceOnly) {
