@@ -14,7 +14,10 @@ import io.protoweave.Proto;
 import io.protoweave.Singleton;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.MethodNode;
 
 class InitCallEmitterTest {
   static class Chained implements Proto {
@@ -84,7 +87,8 @@ class InitCallEmitterTest {
   }
 
   private static String initDescriptor(Class<?> fixture) {
-    return instructions(weave(fixture).method("<init>"), InvokeDynamicInsnNode.class)
+    EmittedClass patched = EmittedClass.edit(fixture, node -> InitCallEmitter.add(node, false));
+    return instructions(patched.method("<init>"), InvokeDynamicInsnNode.class)
         .filter(site -> site.name.equals("INIT"))
         .findFirst()
         .orElseThrow()
@@ -97,5 +101,13 @@ class InitCallEmitterTest {
     assertThat(initDescriptor(Point.class)).isEqualTo(start + "IJ)V");
     assertThat(initDescriptor(Size.class)).isEqualTo(start + "Ljava/lang/Object;)V");
     assertThat(initDescriptor(Inner.class)).isEqualTo(start + "D)V");
+  }
+
+  @ParameterizedTest
+  @ValueSource(classes = {Point.class, Size.class, Inner.class})
+  void aClassWithoutChainedConstructorsCallsItsOwnInitsDirectly(Class<?> fixture) {
+    MethodNode constructor = weave(fixture).method("<init>");
+    assertThat(sites(constructor)).isEmpty();
+    assertThat(EmittedClass.calls(constructor)).containsExactly("<init>", "init");
   }
 }
