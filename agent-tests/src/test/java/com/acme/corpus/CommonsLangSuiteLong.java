@@ -35,13 +35,6 @@ class CommonsLangSuiteLong {
   private static final String NEEDS =
       "commons-lang3|commons-text|junit-.*|opentest4j|apiguardian-api|easymock|mockito-core|objenesis|byte-buddy|byte-buddy-agent|jmh-core|asm|asm-tree";
 
-  /**
-   * The tests that may differ, each with the one way in which it may. This one recurses 256 deep
-   * through layered methods, whose frames fill the stack unless the JIT has compiled them by then.
-   */
-  private static final Map<String, String> EXPLAINED =
-      Map.of("testDeeplyNestedReplacementThrowsIllegalStateException", "StackOverflowError");
-
   /** The arguments are the tests' jar, the file for the results, and the jar to layer, if any. */
   public static void main(String[] args) throws IOException {
     PassThrough layers = new PassThrough();
@@ -112,14 +105,7 @@ class CommonsLangSuiteLong {
     assertThat((long) plain.size()).isCloseTo(manual.get(0), withinPercentage(2));
     assertThat(passed).isCloseTo(manual.get(1), withinPercentage(2));
     assertThat(layered).hasSameSizeAs(plain);
-    assertThat(differences.entrySet())
-        .allMatch(
-            test ->
-                EXPLAINED.entrySet().stream()
-                    .anyMatch(
-                        known ->
-                            test.getKey().contains(known.getKey())
-                                && test.getValue().contains(known.getValue())));
+    assertThat(differences).isEmpty();
   }
 
   private static String status(Properties results, String test) {

@@ -152,4 +152,24 @@ class RefusalIT {
   void aMixinMadeWithNewHasNoTarget() {
     assertRefused(new UsesSelf()::name, "not made by the agent");
   }
+
+  static class Greeter {
+    String greet() {
+      return "hello";
+    }
+  }
+
+  static class Loud extends Mixin<Greeter> {
+    public String greet() {
+      return _super.greet() + "!";
+    }
+  }
+
+  @Test
+  void aLayerOnAMixinsOwnMethodIsRefused() {
+    assertRefused(
+        () -> Prototypes.reopen(Loud.class, "greet", call -> "never"),
+        "greet()",
+        "belongs to a mixin");
+  }
 }

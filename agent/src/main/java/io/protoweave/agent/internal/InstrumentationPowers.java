@@ -20,7 +20,6 @@ final class InstrumentationPowers implements AgentPowers {
   private final Instrumentation instrumentation;
   private final Lookup trusted;
   private final boolean debugged;
-  private volatile boolean watchesOtherAgents;
 
   /**
    * Reads the JDK's {@code IMPL_LOOKUP} and the JVM's arguments, which needs two of its packages.
@@ -62,15 +61,6 @@ final class InstrumentationPowers implements AgentPowers {
   @Override
   public boolean isDebugged() {
     return debugged;
-  }
-
-  @Override
-  public void watchOtherAgents() {
-    // Two threads may both get here, which does no harm.
-    if (!watchesOtherAgents) {
-      retransform(List.of(instrumentation.getClass()));
-      watchesOtherAgents = true;
-    }
   }
 
   @Override

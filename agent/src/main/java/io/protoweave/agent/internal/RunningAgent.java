@@ -59,7 +59,7 @@ final class RunningAgent implements Consumer<String>, NamedPatches.Starter {
     }
     started = true;
     instrumentation.addTransformer(new WeavingTransformer(weaver), true);
-    Jvm.addJdkCallbacks(ClassLoader.class);
+    Jvm.addJdkCallbacks(ClassLoader.class, instrumentation.getClass());
   }
 
   synchronized boolean isStarted() {

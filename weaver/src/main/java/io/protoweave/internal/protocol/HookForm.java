@@ -52,6 +52,14 @@ public record HookForm(
         && (byReceiver || !other.byReceiver);
   }
 
+  /**
+   * Whether this hook can run every stack that one of the other form can. A hook that wraps can run
+   * before and after advice too, though not in place.
+   */
+  public boolean canRunAllOf(HookForm other) {
+    return covers(other) || (wraps && (byReceiver || !other.byReceiver));
+  }
+
   /** Returns the type of the stacks that this hook calls, in a method with that descriptor. */
   public StackType stackType(String descriptor) {
     List<Type> parameters = List.of(Type.getArgumentTypes(descriptor));

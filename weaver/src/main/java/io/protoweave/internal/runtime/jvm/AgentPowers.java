@@ -19,12 +19,6 @@ public interface AgentPowers {
   /** Retransforms loaded classes at one instant, which passes them through the weaver again. */
   void retransform(List<Class<?>> types);
 
-  /**
-   * From now on, passes what other agents make of a loaded class to {@link
-   * LiveWeaver#afterAnyAgent}.
-   */
-  void watchOtherAgents();
-
   /** Whether the JVM was started with the agent that debuggers connect to. */
   boolean isDebugged();
 }

@@ -27,6 +27,6 @@ final class ClassRecord {
   /** How the transformer's last pass over the loaded class ended. */
   volatile LiveWeaver.@Nullable Outcome lastPass;
 
-  /** What that pass returned, for as long as the retransformation lasts. */
+  /** What the latest pass returned, for as long as the JVM's other agents are at work on it. */
   volatile WeakReference<byte @Nullable []> output = new WeakReference<>(null);
 }

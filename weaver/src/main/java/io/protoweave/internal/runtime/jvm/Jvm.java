@@ -16,7 +16,7 @@ import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -121,26 +121,22 @@ public final class Jvm {
   }
 
   /**
-   * Retransforms loaded classes in one batch, and passes each to {@code afterwards}. It does
-   * neither for a class that already has its change.
+   * Retransforms loaded classes in one batch, and passes each to {@code afterwards} with its
+   * earlier description. It does neither for a class that already has its change.
    */
-  public static void change(Map<Class<?>, RequestedChange> changes, Consumer<Class<?>> afterwards) {
-    for (Map.Entry<Class<?>, RequestedChange> change : changes.entrySet()) {
-      if (change.getValue().wraps() && !describe(change.getKey()).hasBodyCopies()) {
-        requireNonNull(host).watchOtherAgents();
-      }
-    }
+  public static void change(
+      Map<Class<?>, RequestedChange> changes, BiConsumer<Class<?>, WovenClass> afterwards) {
     new Retransformation(requireNonNull(host), weaver(), changes).run(afterwards);
   }
 
-  /** Retransforms one of the JDK classes that get {@link JdkCallbacks}. */
-  public static void addJdkCallbacks(Class<?> type) {
-    requireNonNull(host).retransform(List.of(type));
+  /** Retransforms JDK classes that get {@link JdkCallbacks}. */
+  public static void addJdkCallbacks(Class<?>... types) {
+    requireNonNull(host).retransform(List.of(types));
   }
 
   /** Retransforms a loaded class so that its uses of the api become call sites. */
   public static void rewrite(Class<?> type) {
-    change(Map.of(type, RequestedChange.CODE), changed -> {});
+    change(Map.of(type, RequestedChange.CODE), (changed, before) -> {});
   }
 
   /**

@@ -116,6 +116,7 @@ public final class LiveWeaver {
       // added.
       if (entry != null && entry.requested == null) {
         entry.description = result.description();
+        entry.output = new WeakReference<>(result.bytes());
       }
       byte[] woven = announce(pool, name, result);
       outcomes.in(pool).put(name, Outcome.DONE);
@@ -194,12 +195,12 @@ public final class LiveWeaver {
   }
 
   /**
-   * Sees what any agent has made of a loaded class, and returns the bytes that the JVM is to go on
-   * with. They differ only if that agent has wrapped a hook of ours.
+   * Sees what any agent has made of a class, and returns the bytes that the JVM is to go on with.
+   * They differ only if that agent has wrapped a hook of ours.
    */
-  public byte[] afterAnyAgent(Class<?> type, byte[] bytes) {
-    ClassPool pool = pools.of(type.getClassLoader());
-    ClassRecord entry = entries.in(pool).get(Types.nameOf(type));
+  public byte[] afterAnyAgent(@Nullable ClassLoader loader, String name, byte[] bytes) {
+    ClassPool pool = pools.of(loader);
+    ClassRecord entry = entries.in(pool).get(name);
     if (entry == null || entry.description.input() == null || entry.output.get() == bytes) {
       return bytes;
     }
@@ -209,7 +210,7 @@ public final class LiveWeaver {
     } catch (RuntimeException e) {
       Log.print(
           "Another agent's code may run twice for a call of a method of "
-              + type.getName()
+              + Types.spell(name)
               + " that has a layer: "
               + e);
       return bytes;

@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Changes loaded classes in one batch, since each retransformation stops all threads once. */
@@ -32,11 +32,11 @@ final class Retransformation {
   /**
    * Retransforms the classes that do not have their change yet.
    *
-   * @param afterwards is given each such class, before another thread can find that it has the
-   *     change
+   * @param afterwards is given each such class and its earlier description, before another thread
+   *     can find that it has the change
    * @throws WeaveException if a class cannot be changed, which leaves that class as it was
    */
-  void run(Consumer<Class<?>> afterwards) {
+  void run(BiConsumer<Class<?>, WovenClass> afterwards) {
     List<Part> inLockOrder = new ArrayList<>(parts);
     if (inLockOrder.size() > 1) {
       inLockOrder.sort(Comparator.comparingLong(part -> part.entry().number));
@@ -73,7 +73,7 @@ final class Retransformation {
         || !atLoad.cover(present == null ? RequestedChange.CODE : present, part.change());
   }
 
-  private void retransform(List<Part> batch, Consumer<Class<?>> afterwards) {
+  private void retransform(List<Part> batch, BiConsumer<Class<?>, WovenClass> afterwards) {
     List<Earlier> earlier = new ArrayList<>();
     List<Class<?>> types = new ArrayList<>();
     for (Part part : batch) {
@@ -99,7 +99,7 @@ final class Retransformation {
         entry.description = each.description();
         failure = failure == null ? own : failure;
       }
-      afterwards.accept(each.part().type());
+      afterwards.accept(each.part().type(), each.description());
     }
     if (refusal != null && batch.size() > 1) {
       // The JVM has changed no class, and does not say which one it refused. Halving finds out.

@@ -19,12 +19,14 @@ import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.transform.plan.Advice;
 import io.protoweave.internal.transform.plan.ClassPlan;
+import io.protoweave.internal.transform.plan.HookRules;
 import io.protoweave.internal.transform.plan.LayerPlan;
 import io.protoweave.internal.transform.plan.LoadTimeStack;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.MistakeChecks;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.weave.RequestedChange;
+import io.protoweave.internal.transform.weave.WovenClass;
 import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -165,15 +167,26 @@ public final class HookInstallation {
       }
       hooks
           .computeIfAbsent(owner, any -> new HashMap<>())
-          .merge(method.key(), need.form(), HookForm::and);
+          .merge(method.key(), need.form().and(HookRules.leastForm(method)), HookForm::and);
     }
     Map<Class<?>, RequestedChange> all = new LinkedHashMap<>(changes);
     hooks.forEach(
         (owner, forms) ->
             all.merge(owner, new RequestedChange(forms, Set.of(), false), RequestedChange::and));
-    // Relink each changed class: a site that reached the original body by calling the real method
-    // would now enter the new hook.
-    Jvm.change(all, type -> ClassStacks.of(type).relink());
+    Jvm.change(all, HookInstallation::afterChange);
+  }
+
+  private static void afterChange(Class<?> type, WovenClass before) {
+    ClassStacks owner = ClassStacks.of(type);
+    WovenClass now = Jvm.describe(type);
+    for (Map.Entry<String, HookForm> old : before.changes().hooks().entrySet()) {
+      if (!old.getValue().canRunAllOf(requireNonNull(now.formOf(old.getKey())))) {
+        OutgrownHooks.freeze(owner, old.getKey(), old.getValue());
+      }
+    }
+    // A site that reached the original body by calling the real method would now enter the new
+    // hook.
+    owner.relink();
   }
 
   /**

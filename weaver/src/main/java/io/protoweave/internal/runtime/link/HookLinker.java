@@ -2,6 +2,7 @@ package io.protoweave.internal.runtime.link;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.WeaveException;
 import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
@@ -10,7 +11,6 @@ import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.HookLocation;
-import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerShape;
 import io.protoweave.internal.runtime.stack.MethodHook;
 import io.protoweave.internal.runtime.stack.StackPosition;
@@ -27,7 +27,6 @@ import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.Supplier;
 
 /** Links the call sites of a hook, which tell a real method what its stack is. */
 final class HookLinker {
@@ -78,12 +77,21 @@ final class HookLinker {
    */
   private MethodHandle chooseStack(MethodType siteType) {
     boolean isWhole = spec.kind() == SiteKind.WHOLE_STACK;
-    if (!isWhole
+    List<StackStep> frozen = OutgrownHooks.frozen(hook, form);
+    if (frozen == null
+        && !isWhole
         && !hook.isUsed()
         && !Jvm.describe(owner.type()).atLoad().stacks().containsKey(spec.methodKey())) {
       return returning(StackTypes.none(type), siteType);
     }
-    MethodHandle target = returning(stackOf(owner), siteType);
+    MethodHandle target =
+        returning(
+            frozen == null ? stackOf(owner) : stack(StackPosition.top(owner), frozen), siteType);
+    if (frozen == null
+        && !form.byReceiver()
+        && (hook.servesObjects() || !hook.subtypes().isEmpty())) {
+      throw outgrown();
+    }
     if (form.byReceiver()) {
       target = ReceiverTests.bySubtype(hook, target, this::forClass);
       target = ReceiverTests.byOwnLayers(hook, target, this::forShape);
@@ -121,20 +129,26 @@ final class HookLinker {
   /** A class keeps the stack until its layers change, so a hook that is linked again reuses it. */
   private Object stackOf(ClassStacks stacks) {
     StackPosition top = StackPosition.top(stacks);
-    return stacks.memo(List.of(hook, spec.kind(), spec.shape()), Object.class, () -> stack(top, top.steps(slot)), any -> true);
+    return stacks.memo(
+        List.of(hook, spec.kind(), spec.shape()),
+        Object.class,
+        () -> stack(top, top.steps(slot)),
+        any -> true);
   }
 
   private Object stack(StackPosition top, List<StackStep> steps) {
     List<StackStep.Wrap> advice = StackComposer.leadingAdvice(steps);
     if (spec.kind() == SiteKind.STACK && runsInPlace(top, steps, advice)) {
-      return top.own().isEmpty()
-          ? top.stacks().memo(keyOf(advice), Object.class, () -> StepLinker.inPlace(advice, type), any -> true)
+      return top.own().isEmpty() && OutgrownHooks.frozen(hook, form) == null
+          ? top.stacks()
+              .memo(
+                  keyOf(advice), Object.class, () -> StepLinker.inPlace(advice, type), any -> true)
           : StepLinker.inPlace(advice, type);
     }
     if (form.wraps()) {
       return StackComposer.compose(top, slot, steps);
     }
-    return stack(top, withoutNewerLayers(steps));
+    throw outgrown();
   }
 
   private boolean runsInPlace(
@@ -151,30 +165,17 @@ final class HookLinker {
   }
 
   /**
-   * Drops the run-time layers that this hook cannot run. A patch gives a method a larger hook
-   * before it is committed, so this one is in an old version of the method, and its call began
-   * before those layers were applied.
+   * The error for a call that has been in an old version of the method for longer than {@link
+   * OutgrownHooks} allows.
    */
-  private List<StackStep> withoutNewerLayers(List<StackStep> steps) {
-    List<StackStep> kept = new ArrayList<>(steps);
-    for (Layer layer : owner.patches()) {
-      if (!form.covers(layer.type().plan().hookFormFor(slot))) {
-        kept.removeIf(step -> step.isOf(layer.type()));
-      }
-    }
-    HookForm present = Jvm.describe(owner.type()).formOf(spec.methodKey());
-    if (kept.size() == steps.size() || present == null || form.covers(present)) {
-      throw Problems.error(
-          "The hook of "
-              + slot.qualified()
-              + " cannot run its layers, which is a fault of the agent.",
-          slot.top().place(),
-          "Undo the latest patch on it, and report this.");
-    }
-    return kept;
+  private WeaveException outgrown() {
+    return Problems.error(
+        "This call of "
+            + slot.qualified()
+            + " was held up as it began, and a patch has replaced the method meanwhile. It cannot run the new layers.",
+        slot.top().place(),
+        "Call the method again.");
   }
-
-
 
   /**
    * Advice that takes and returns nothing is the same code on every method, so all the methods that

@@ -16,6 +16,13 @@ final class LoadedClassChecks {
 
   /** Checks the method that will hold the hook for a layer on {@code host}. */
   static void check(HookLocation location, ClassStacks host, Problems problems) {
+    if (Jvm.describe(location.owner().type()).hasTwin(location.method())) {
+      problems.add(
+          location.method().spell()
+              + " belongs to a mixin, whose code is run past any layer on the mixin itself.",
+          location.method().place(),
+          "Put the layer on the mixin's target.");
+    }
     if (!location.isCompiled()
         || HookRules.check(host.plan().info(), location.method(), problems)) {
       checkLoaded(

@@ -36,7 +36,8 @@ public final class BridgeClass {
   static final String TRANSFORMED = "transformed";
 
   static final String DEFINED_DESCRIPTOR = "(Ljava/lang/Class;)V";
-  static final String TRANSFORMED_DESCRIPTOR = "([BLjava/lang/Class;)[B";
+  static final String TRANSFORMED_DESCRIPTOR =
+      "([BLjava/lang/ClassLoader;Ljava/lang/String;Ljava/lang/Class;)[B";
   static final String SERIAL_VERSION = "serialVersion";
   static final String SERIAL_VERSION_DESCRIPTOR = "(JLjava/lang/Class;)J";
   private static final String TAKES_TWO =
@@ -112,7 +113,8 @@ public final class BridgeClass {
     GeneratorAdapter code =
         bridge.method(ACC_PUBLIC | ACC_STATIC, TRANSFORMED, TRANSFORMED_DESCRIPTOR);
     code.getStatic(bridge.type(), TRANSFORMED, FUNCTION);
-    code.loadArgs();
+    code.loadArg(0);
+    code.loadArgArray();
     applyAndReturn(code);
   }
 

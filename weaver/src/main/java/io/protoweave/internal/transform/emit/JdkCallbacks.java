@@ -41,8 +41,11 @@ public final class JdkCallbacks extends ClassVisitor {
    */
   private static final String INSTRUMENTATION = "sun/instrument/InstrumentationImpl";
 
-  /** The local variable of its method {@code transform} that has the class being redefined. */
-  private static final int REDEFINED_CLASS = 4;
+  /**
+   * The local variables of its method {@code transform} with the loader, the name and the loaded
+   * class.
+   */
+  private static final int[] SUBJECT = {2, 3, 4};
 
   private final String owner;
 
@@ -122,7 +125,9 @@ public final class JdkCallbacks extends ClassVisitor {
       if (opcode == LRETURN) {
         asCompiled(0);
       } else if (opcode == ARETURN && name.equals("transform")) {
-        visitVarInsn(ALOAD, REDEFINED_CLASS);
+        for (int local : SUBJECT) {
+          visitVarInsn(ALOAD, local);
+        }
         visitMethodInsn(
             INVOKESTATIC,
             SyntheticNames.BRIDGE,

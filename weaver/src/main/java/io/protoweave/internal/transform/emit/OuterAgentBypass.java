@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.NOP;
 
 import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.SyntheticNames;
 import java.util.ArrayList;
 import java.util.List;
 import org.objectweb.asm.Type;
@@ -68,12 +69,27 @@ public final class OuterAgentBypass {
   }
 
   /**
+   * A layer on a marked class runs the private copy of the body, and needs no bypass. But the copy
+   * has the method's name, so an agent that matches by name has wrapped it too. This undoes that,
+   * and returns whether it had to.
+   */
+  public static boolean restoreCopy(ClassNode theirs, ClassNode ours, String key) {
+    String copyKey = SyntheticNames.bodyDescriptor(key);
+    MethodNode method = Bytecode.findBody(theirs, copyKey);
+    MethodNode copy = Bytecode.findBody(ours, copyKey);
+    if (method == null || copy == null || upToFirstReturn(method).equals(upToFirstReturn(copy))) {
+      return false;
+    }
+    theirs.methods.set(theirs.methods.indexOf(method), copy);
+    return true;
+  }
+
+  /**
    * Whether the method still has the hook, but differs before or at the hook's own return. Changes
    * further inside the body run once as it is.
    */
   private static boolean isWrapped(MethodNode method, MethodNode hooked) {
-    return Unweaver.isWoven(method)
-        && !upToFirstReturn(method).equals(upToFirstReturn(hooked));
+    return Unweaver.isWoven(method) && !upToFirstReturn(method).equals(upToFirstReturn(hooked));
   }
 
   private static List<Integer> upToFirstReturn(MethodNode method) {

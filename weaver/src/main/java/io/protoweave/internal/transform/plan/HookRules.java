@@ -2,8 +2,11 @@ package io.protoweave.internal.transform.plan;
 
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_NATIVE;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
@@ -105,5 +108,17 @@ public final class HookRules {
 
   private static String runsOn(String type) {
     return " cannot take a layer, because the agent itself runs on " + Types.spell(type) + ".";
+  }
+
+  /**
+   * Returns the form that a method's first hook has at least. A call may wait for the lock of a
+   * synchronized method for any time, in whichever version of the method it has entered. So that
+   * hook can run any stack from the start.
+   */
+  public static HookForm leastForm(MethodInfo method) {
+    if (!method.is(ACC_SYNCHRONIZED)) {
+      return HookForm.NOTHING;
+    }
+    return method.is(ACC_STATIC) ? HookForm.WRAPPING : HookForm.BY_RECEIVER;
   }
 }

@@ -36,7 +36,7 @@ public record LoadTimeStack(HookForm form, List<Advice> direct) {
         !slot.isDispatcher()
             && slot.declarationWith(ApiNames.FOLD) == null
             && !plan.followsFromAncestors(slot);
-    HookForm form = hasBody && isPlain ? HookForm.NOTHING : HookForm.WRAPPING;
+    HookForm form = hasBody && isPlain ? HookRules.leastForm(slot.top()) : HookForm.WRAPPING;
     boolean isDirect =
         isPlain
             && (hasBody || isReachedBySuper(plan, slot.top()))

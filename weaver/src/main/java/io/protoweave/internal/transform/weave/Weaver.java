@@ -163,11 +163,14 @@ public final class Weaver {
     ClassNode node = ClassParser.tree(reader);
     boolean changed = false;
     for (Map.Entry<String, HookForm> hook : woven.changes().hooks().entrySet()) {
-      changed |=
-          hook.getValue().wraps()
-              && !woven.members().hasEntry(hook.getKey())
-              && woven.verdictOn(hook.getKey()) != BodyCopyRules.Verdict.ALWAYS
-              && OuterAgentBypass.add(node, ours, bodies, hook.getKey());
+      String key = hook.getKey();
+      if (hook.getValue().wraps() && woven.hasBodyCopies()) {
+        changed |= OuterAgentBypass.restoreCopy(node, ours, key);
+      } else if (hook.getValue().wraps()
+          && !woven.members().hasEntry(key)
+          && woven.verdictOn(key) != BodyCopyRules.Verdict.ALWAYS) {
+        changed |= OuterAgentBypass.add(node, ours, bodies, key);
+      }
     }
     return changed ? ClassOutput.write(node, reader) : null;
   }

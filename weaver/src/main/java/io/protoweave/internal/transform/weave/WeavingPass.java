@@ -127,7 +127,7 @@ final class WeavingPass {
 
   /** Describes the result of a load-time pass, after {@link #write}. */
   WovenClass describe() {
-    return WovenClass.of(atLoad.withOutput(fieldOrder, serialVersions), twins);
+    return WovenClass.of(atLoad.withOutput(fieldOrder, serialVersions), twins, bytes);
   }
 
   /** Describes the result of a later pass, after {@link #write}. */

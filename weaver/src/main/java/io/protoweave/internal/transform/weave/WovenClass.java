@@ -22,9 +22,8 @@ import org.objectweb.asm.tree.MethodNode;
  *
  * @param twins for a mixin, the keys of the methods that have a twin
  * @param changes its hooks and the other changes to its code, from loading and from patches
- * @param input the bytes from which it was last woven, if a layer may run one of its bodies and it
- *     has no copies of them; otherwise null
- * @param verdicts for each method of such a class that may run as a copy, how far it may
+ * @param input the bytes from which it was last woven, if some hook of it wraps; otherwise null
+ * @param verdicts for each method of an unmarked class that may run as a copy, how far it may
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record WovenClass(
@@ -38,6 +37,12 @@ public record WovenClass(
 
   static WovenClass of(LoadTimeChanges atLoad, Set<String> twins) {
     return new WovenClass(atLoad, twins, atLoad.with(RequestedChange.CODE), null, Map.of());
+  }
+
+  /** Describes a class that has been woven from these bytes as it loaded. */
+  static WovenClass of(LoadTimeChanges atLoad, Set<String> twins, byte[] bytes) {
+    RequestedChange changes = atLoad.with(RequestedChange.CODE);
+    return new WovenClass(atLoad, twins, changes, changes.wraps() ? bytes : null, Map.of());
   }
 
   /** Whether the class was woven as it loaded, which is when it could gain members. */
@@ -100,7 +105,7 @@ public record WovenClass(
       return this;
     }
     RequestedChange all = atLoad.with(requested);
-    boolean keepsInput = !hasBodyCopies() && (all.wraps() || !newVerdicts.isEmpty());
+    boolean keepsInput = all.wraps() || !newVerdicts.isEmpty();
     return new WovenClass(atLoad, twins, all, keepsInput ? bytes : null, newVerdicts);
   }
 
