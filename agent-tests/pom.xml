@@ -207,6 +207,8 @@
         <configuration>
           <argLine>"-javaagent:${agent.jar}" -XX:+UnlockDiagnosticVMOptions -XX:+BytecodeVerificationLocal</argLine>
           <failIfNoTests>true</failIfNoTests>
+          <!-- Many tests wait for a JVM that they have started, which leaves a core idle. -->
+          <forkCount>2</forkCount>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <forkedProcessTimeoutInSeconds>1500</forkedProcessTimeoutInSeconds>
           <systemPropertyVariables>
@@ -285,6 +287,7 @@
                 <include>**/*Long.java</include>
               </includes>
               <forkedProcessTimeoutInSeconds>3600</forkedProcessTimeoutInSeconds>
+              <forkCount>1</forkCount>
               <redirectTestOutputToFile>false</redirectTestOutputToFile>
             </configuration>
           </plugin>

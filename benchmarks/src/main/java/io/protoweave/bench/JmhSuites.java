@@ -13,6 +13,7 @@ import io.protoweave.bench.calls.Megamorphic;
 import io.protoweave.bench.calls.Neighbour;
 import io.protoweave.bench.calls.ObjectLayers;
 import io.protoweave.bench.calls.Receivers;
+import io.protoweave.bench.calls.Reentering;
 import io.protoweave.bench.calls.UnmarkedClass;
 import io.protoweave.bench.support.Jvms;
 import java.io.IOException;
@@ -37,6 +38,7 @@ record JmhSuites(Path agent, Path folder, Pattern only, Results results) {
           MarkedClass.class,
           UnmarkedClass.class,
           LoadTime.class,
+          Reentering.class,
           ObjectLayers.class,
           Receivers.class,
           Megamorphic.class,
@@ -119,7 +121,7 @@ record JmhSuites(Path agent, Path folder, Pattern only, Results results) {
       // The machine is shared, and what it does beside a benchmark only ever adds time.
       results.put(
           prefix + benchmark + parameters,
-          result.getPrimaryResult().getStatistics().getPercentile(50),
+          result.getPrimaryResult().getStatistics().getPercentile(25),
           bytes);
     }
   }

@@ -1,7 +1,5 @@
 package io.protoweave.bench;
 
-import io.protoweave.bench.real.RealWork;
-import io.protoweave.bench.programs.StackUse;
 import io.protoweave.bench.programs.Advised;
 import io.protoweave.bench.programs.Applying;
 import io.protoweave.bench.programs.Empty;
@@ -11,7 +9,9 @@ import io.protoweave.bench.programs.LoadLibraries;
 import io.protoweave.bench.programs.MinimalAgent;
 import io.protoweave.bench.programs.ObjectSizes;
 import io.protoweave.bench.programs.Records;
+import io.protoweave.bench.programs.StackUse;
 import io.protoweave.bench.programs.Waiting;
+import io.protoweave.bench.real.RealWork;
 import io.protoweave.bench.support.Copies;
 import io.protoweave.bench.support.Jvms;
 import java.io.BufferedReader;
@@ -68,7 +68,10 @@ record ProcessSuites(Path agent, Path folder, Pattern only, Results results) {
         "Size",
         1,
         Map.of("ours", printed(ours, idle, "-cp", classes, ObjectSizes.class.getName())));
-    compare("StackUse", 1, Map.of("ours", printed(ours, "-Xint", "-cp", classes, StackUse.class.getName())));
+    compare(
+        "StackUse",
+        1,
+        Map.of("ours", printed(ours, "-Xint", "-cp", classes, StackUse.class.getName())));
     realWork(ours);
     loading(ours, idle, classes);
     if (only.matcher("Applying").find()) {
@@ -93,19 +96,43 @@ record ProcessSuites(Path agent, Path folder, Pattern only, Results results) {
             () -> applyToNewJvm(classes, fix)));
   }
 
-  /** The heap is touched in advance, so that no figure includes the kernel's handing out of memory. */
   private void realWork(String ours) {
     String byteBuddy = "-javaagent:" + Jvms.entry("byte-buddy-agent");
     for (String library : List.of("JACKSON", "H2")) {
-      Map<String, Supplier<Map<String, Double>>> ways = new TreeMap<>();
-      for (String way : List.of("PLAIN", "BYTE_BUDDY", "BEFORE", "BEFORE_EACH", "LAMBDA")) {
-        String agent = way.equals("PLAIN") || way.equals("BYTE_BUDDY") ? byteBuddy : ours;
-        ways.put(
-            way,
-            printed(agent, "-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch", "-cp", Jvms.CLASS_PATH, RealWork.class.getName(), library, way));
-      }
-      compare("RealWork" + library, 3, ways);
+      compare(
+          "RealWork" + library,
+          3,
+          new TreeMap<>(
+              Map.of(
+                  "plain", realWork(byteBuddy, library, "PLAIN"),
+                  "byteBuddy", realWork(byteBuddy, library, "BYTE_BUDDY"),
+                  "before", realWork(ours, library, "BEFORE"))));
+      // These take far longer, and are far from their baselines.
+      compare(
+          "RealWork" + library,
+          1,
+          Map.of(
+              "each",
+              realWork(ours, library, "BEFORE_EACH"),
+              "lambda",
+              realWork(ours, library, "LAMBDA")));
     }
+  }
+
+  /**
+   * The heap is touched in advance, so that no figure includes the kernel's handing out of memory.
+   */
+  private static Supplier<Map<String, Double>> realWork(String agent, String library, String way) {
+    return printed(
+        agent,
+        "-Xms512m",
+        "-Xmx512m",
+        "-XX:+AlwaysPreTouch",
+        "-cp",
+        Jvms.CLASS_PATH,
+        RealWork.class.getName(),
+        library,
+        way);
   }
 
   private void loading(String ours, String idle, String classes) throws IOException {

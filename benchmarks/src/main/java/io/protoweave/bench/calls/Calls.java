@@ -17,7 +17,8 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Warmup(iterations = 4, time = 250, timeUnit = TimeUnit.MILLISECONDS)
 @Measurement(iterations = 5, time = 250, timeUnit = TimeUnit.MILLISECONDS)
-@Fork(3)
+// With a small heap, the warm-up has touched all the memory that a call may allocate in.
+@Fork(value = 3, jvmArgsPrepend = "-Xmn16m")
 public abstract class Calls {
   /** What all before advice counts in. */
   public static int counted;

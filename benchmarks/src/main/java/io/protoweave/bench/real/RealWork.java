@@ -1,8 +1,8 @@
 package io.protoweave.bench.real;
 
-import java.util.List;
 import io.protoweave.bench.support.Jvms;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 
 /**
@@ -11,7 +11,7 @@ import java.util.concurrent.Callable;
  */
 public final class RealWork {
   private static final int WARM_UP_OPERATIONS = 300;
-  private static final int STEADY_SECONDS = Integer.getInteger("steady", 10);
+  private static final int STEADY_SECONDS = Integer.getInteger("steady", 6);
 
   /** What each layer counts in. */
   public static long calls;
@@ -47,7 +47,8 @@ public final class RealWork {
     System.out.println("steady " + (samples.isEmpty() ? 0 : Jvms.median(samples)));
   }
 
-  private static double time(Callable<Object> operation, int times, Object expected) throws Exception {
+  private static double time(Callable<Object> operation, int times, Object expected)
+      throws Exception {
     long start = System.nanoTime();
     for (int i = 0; i < times; i++) {
       if (!operation.call().equals(expected)) {

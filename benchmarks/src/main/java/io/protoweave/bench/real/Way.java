@@ -1,20 +1,5 @@
 package io.protoweave.bench.real;
 
-import static org.objectweb.asm.Opcodes.RETURN;
-import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
-import static org.objectweb.asm.Opcodes.ALOAD;
-import static org.objectweb.asm.Opcodes.V17;
-import static org.objectweb.asm.Opcodes.ACC_SUPER;
-import io.protoweave.Prototypes;
-import org.objectweb.asm.MethodVisitor;
-import io.protoweave.Before;
-import io.protoweave.Mixin;
-import org.objectweb.asm.ClassWriter;
-import java.util.List;
-import io.protoweave.Interceptor;
-import io.protoweave.Reopens;
-import net.bytebuddy.asm.Advice;
-import java.lang.invoke.MethodHandles;
 import static net.bytebuddy.matcher.ElementMatchers.isAbstract;
 import static net.bytebuddy.matcher.ElementMatchers.isMethod;
 import static net.bytebuddy.matcher.ElementMatchers.isPrivate;
@@ -22,9 +7,25 @@ import static net.bytebuddy.matcher.ElementMatchers.isStatic;
 import static net.bytebuddy.matcher.ElementMatchers.isSynthetic;
 import static net.bytebuddy.matcher.ElementMatchers.namedOneOf;
 import static net.bytebuddy.matcher.ElementMatchers.not;
-import org.objectweb.asm.AnnotationVisitor;
+import static org.objectweb.asm.Opcodes.ACC_SUPER;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.RETURN;
+import static org.objectweb.asm.Opcodes.V17;
+
+import io.protoweave.Before;
+import io.protoweave.Interceptor;
+import io.protoweave.Mixin;
+import io.protoweave.Prototypes;
+import io.protoweave.Reopens;
+import java.lang.invoke.MethodHandles;
+import java.util.List;
 import net.bytebuddy.agent.ByteBuddyAgent;
 import net.bytebuddy.agent.builder.AgentBuilder;
+import net.bytebuddy.asm.Advice;
+import org.objectweb.asm.AnnotationVisitor;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Type;
 
 /** A way to count each call of the non-private instance methods of loaded classes. */
@@ -47,7 +48,14 @@ enum Way {
               (builder, type, loader, module, domain) ->
                   builder.visit(
                       Advice.to(CountingAdvice.class)
-                          .on(isMethod().and(not(isPrivate().or(isStatic()).or(isAbstract()).or(isSynthetic()))))))
+                          .on(
+                              isMethod()
+                                  .and(
+                                      not(
+                                          isPrivate()
+                                              .or(isStatic())
+                                              .or(isAbstract())
+                                              .or(isSynthetic()))))))
           .installOn(ByteBuddyAgent.getInstrumentation());
     }
   },

@@ -36,7 +36,8 @@ final class MixinSuperLinker {
   }
 
   static CallSite link(Class<?> caller, SiteSpec spec, MethodType type) {
-    return CachingCallSite.constantByLayer(type, caller, new MixinSuperLinker(caller, spec)::beneath);
+    return CachingCallSite.constantByLayer(
+        type, caller, new MixinSuperLinker(caller, spec)::beneath);
   }
 
   private Object beneath(LayerType layer) {

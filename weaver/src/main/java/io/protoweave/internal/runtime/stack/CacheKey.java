@@ -16,14 +16,16 @@ enum CacheKey {
   CLASS,
   SHAPE,
   LAYER,
- /** As {@link #LAYER}, for a site whose targets only return a constant. */
- LAYER_TO_CONSTANT;
+  /** As {@link #LAYER}, for a site whose targets only return a constant. */
+  LAYER_TO_CONSTANT;
 
   LinkDependency dependencyOf(Object first) {
     if (this == CLASS) {
       return ClassStacks.of(first.getClass());
     }
-    return this == LAYER || this == LAYER_TO_CONSTANT ? ((Layer) first).type() : (LinkDependency) first;
+    return this == LAYER || this == LAYER_TO_CONSTANT
+        ? ((Layer) first).type()
+        : (LinkDependency) first;
   }
 
   /**

@@ -1,9 +1,10 @@
 package io.protoweave.internal.runtime.stack;
 
-import io.protoweave.internal.runtime.jvm.HandleCalls;
 import static java.util.Objects.requireNonNull;
+
 import io.protoweave.WeaveException;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
+import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import java.lang.invoke.MethodHandle;
@@ -158,8 +159,9 @@ public final class CachingCallSite extends MutableCallSite {
   }
 
   /** Makes a site {@code (layer)Object} that returns a constant for each type of layer. */
-  public static CachingCallSite constantByLayer(MethodType type, Class<?> owner, Function<LayerType, Object> linker) {
- IdentityGuard.load();
+  public static CachingCallSite constantByLayer(
+      MethodType type, Class<?> owner, Function<LayerType, Object> linker) {
+    IdentityGuard.load();
     return new CachingCallSite(
         type,
         null,
@@ -167,7 +169,10 @@ public final class CachingCallSite extends MutableCallSite {
         CacheKey.LAYER_TO_CONSTANT,
         null,
         dependency ->
-            MethodHandles.dropArguments(MethodHandles.constant(Object.class, linker.apply((LayerType) dependency)), 0, Object.class));
+            MethodHandles.dropArguments(
+                MethodHandles.constant(Object.class, linker.apply((LayerType) dependency)),
+                0,
+                Object.class));
   }
 
   @Nullable MethodHandle testFor(LinkDependency dependency) {
@@ -226,10 +231,17 @@ public final class CachingCallSite extends MutableCallSite {
     }
   }
 
-  /** The JIT inlines a method into itself only once, so only one guard can be an {@link IdentityGuard}. */
+  /**
+   * The JIT inlines a method into itself only once, so only one guard can be an {@link
+   * IdentityGuard}.
+   */
   private MethodHandle guarded(Entry entry, MethodHandle otherwise, boolean isFirst) {
-    if (isFirst && key == CacheKey.LAYER_TO_CONSTANT && entry.dependency() instanceof LayerType type && !type.isOnObjects()) {
-      return IdentityGuard.of(type.sole(), requireNonNull(HandleCalls.call(entry.target(), type.sole())), otherwise);
+    if (isFirst
+        && key == CacheKey.LAYER_TO_CONSTANT
+        && entry.dependency() instanceof LayerType type
+        && !type.isOnObjects()) {
+      return IdentityGuard.of(
+          type.sole(), requireNonNull(HandleCalls.call(entry.target(), type.sole())), otherwise);
     }
     return MethodHandles.guardWithTest(requireNonNull(entry.test()), entry.target(), otherwise);
   }

@@ -1,29 +1,31 @@
 package io.protoweave.internal.runtime.stack;
 
-import java.lang.invoke.MethodHandles;
-import static org.objectweb.asm.Opcodes.ACC_SUPER;
-import io.protoweave.internal.runtime.jvm.Jvm;
-import io.protoweave.internal.protocol.SyntheticNames;
-import io.protoweave.internal.support.Types;
-import static org.objectweb.asm.Opcodes.IF_ACMPNE;
-import org.objectweb.asm.ClassWriter;
-import org.objectweb.asm.MethodVisitor;
-import static org.objectweb.asm.Opcodes.ALOAD;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import static org.objectweb.asm.Opcodes.ARETURN;
-import java.lang.invoke.MethodHandle;
-import org.objectweb.asm.Label;
-import static org.objectweb.asm.Opcodes.F_SAME;
-import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
-import static org.objectweb.asm.Opcodes.V17;
-import io.protoweave.internal.runtime.jvm.MemberHandles;
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SUPER;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ARETURN;
+import static org.objectweb.asm.Opcodes.F_SAME;
+import static org.objectweb.asm.Opcodes.IF_ACMPNE;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.V17;
+
+import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.support.Types;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.Label;
+import org.objectweb.asm.MethodVisitor;
+
 /**
  * Makes handles that return a constant for one particular argument. {@code guardWithTest} could do
- * that, but it counts its branches in a method that C1 does not inline. C1 then cannot fold the test,
- * nor see which constant is returned.
+ * that, but it counts its branches in a method that C1 does not inline. C1 then cannot fold the
+ * test, nor see which constant is returned.
  *
  * <p>The test is in a generated class, because the JVM inlines a method on request only if the boot
  * loader has defined it.
@@ -34,14 +36,19 @@ final class IdentityGuard {
       "(Ljava/lang/Object;Ljava/lang/Object;Ljava/lang/invoke/MethodHandle;Ljava/lang/Object;)Ljava/lang/Object;";
 
   private static final MethodHandle CHOOSE =
-      MemberHandles.resolve(Jvm.trusted(), Jvm.defineHidden(Object.class, bytes(), NAME), INVOKESTATIC, "choose", DESCRIPTOR);
+      MemberHandles.resolve(
+          Jvm.trusted(),
+          Jvm.defineHidden(Object.class, bytes(), NAME),
+          INVOKESTATIC,
+          "choose",
+          DESCRIPTOR);
 
   private IdentityGuard() {}
 
   /** Has this class initialised, which must not happen while the lock of all sites is held. */
- static void load() {}
+  static void load() {}
 
- /** Returns {@code argument -> argument == key ? value : otherwise(argument)}. */
+  /** Returns {@code argument -> argument == key ? value : otherwise(argument)}. */
   static MethodHandle of(Object key, Object value, MethodHandle otherwise) {
     return MethodHandles.insertArguments(CHOOSE, 0, key, value, otherwise);
   }
@@ -62,7 +69,11 @@ final class IdentityGuard {
     code.visitVarInsn(ALOAD, 2);
     code.visitVarInsn(ALOAD, 3);
     code.visitMethodInsn(
-        INVOKEVIRTUAL, "java/lang/invoke/MethodHandle", "invokeExact", "(Ljava/lang/Object;)Ljava/lang/Object;", false);
+        INVOKEVIRTUAL,
+        "java/lang/invoke/MethodHandle",
+        "invokeExact",
+        "(Ljava/lang/Object;)Ljava/lang/Object;",
+        false);
     code.visitInsn(ARETURN);
     code.visitMaxs(0, 0);
     return writer.toByteArray();

@@ -1,6 +1,5 @@
 package io.protoweave.internal.runtime.step;
 
-import static org.objectweb.asm.Opcodes.NOP;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ALOAD;
@@ -15,6 +14,7 @@ import static org.objectweb.asm.Opcodes.LALOAD;
 import static org.objectweb.asm.Opcodes.LASTORE;
 import static org.objectweb.asm.Opcodes.LLOAD;
 import static org.objectweb.asm.Opcodes.LSTORE;
+import static org.objectweb.asm.Opcodes.NOP;
 
 import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.stack.Reentry;
@@ -46,8 +46,8 @@ public final class BodyStep {
 
   /**
    * Makes the method that enters the real one too large for the JIT to inline ({@code
-   * FreqInlineSize}). Compiled code is then cut here, where that costs a direct call. Left alone, the
-   * JIT cuts nested layered calls inside a layer, which costs an {@code Invocation} and boxes.
+   * FreqInlineSize}). Compiled code is then cut here, where that costs a direct call. Left alone,
+   * the JIT cuts nested layered calls inside a layer, which costs an {@code Invocation} and boxes.
    */
   private static final int PADDING = 325;
 
@@ -174,9 +174,9 @@ public final class BodyStep {
     startHandler(code, start, Type.getType(Throwable.class), locals);
     restore(plain, cell, outer);
     for (int i = 0; i < PADDING; i++) {
- code.visitInsn(NOP);
- }
- code.throwException();
+      code.visitInsn(NOP);
+    }
+    code.throwException();
     code.endMethod();
   }
 

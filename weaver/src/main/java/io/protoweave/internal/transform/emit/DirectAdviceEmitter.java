@@ -55,7 +55,7 @@ public final class DirectAdviceEmitter {
       leading = advice.hookForm().exits() ? Math.max(leading, advice.leading()) : leading;
     }
     InsnList entry = Bytecode.firstLine(method);
- entry.add(Unweaver.signature());
+    entry.add(Unweaver.signature());
     List<VarInsnNode> atExit =
         leading < 0
             ? List.of()

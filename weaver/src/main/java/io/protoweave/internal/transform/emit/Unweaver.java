@@ -1,10 +1,7 @@
 package io.protoweave.internal.transform.emit;
 
-import org.objectweb.asm.tree.LdcInsnNode;
-import static org.objectweb.asm.Opcodes.POP;
-import org.objectweb.asm.tree.InsnList;
-import org.objectweb.asm.tree.InsnNode;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.POP;
 
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.transform.read.ClassParser;
@@ -15,14 +12,17 @@ import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
  * Removes the agent's earlier changes from the bytes passed to a retransformation, and keeps other
- * agents' changes where it can. A woven method is replaced whole by the one that the
- * class loaded with, so it loses what others have changed in it since.
+ * agents' changes where it can. A woven method is replaced whole by the one that the class loaded
+ * with, so it loses what others have changed in it since.
  *
  * <p>Normally those bytes are the original ones. But Mockito adds the members that reflection
  * shows, and Flight Recorder passes on the woven class.
@@ -71,7 +71,7 @@ public final class Unweaver {
               && site.bsm.getOwner().equals(SyntheticNames.BRIDGE))
           || (instruction instanceof MethodInsnNode call
               && call.owner.equals(SyntheticNames.BRIDGE))
- || (instruction instanceof LdcInsnNode load && SyntheticNames.PREFIX.equals(load.cst))) {
+          || (instruction instanceof LdcInsnNode load && SyntheticNames.PREFIX.equals(load.cst))) {
         return true;
       }
     }
