@@ -12,6 +12,7 @@ import io.protoweave.Prototypes;
  * Finds how deep a small method can recurse, plain and under layers, and prints the bytes of stack
  * that one call takes. It is run in the interpreter.
  */
+@SuppressWarnings("InfiniteRecursion")
 public final class StackUse {
   private static final int SMALL_STACK = 1 << 20;
   private static final int LARGE_STACK = 5 << 20;

@@ -259,7 +259,7 @@ final class WeavingPass {
       throw ClassOutput.tooLarge(node.name, nameIn(key));
     }
     requireBody(
-        isOversized || atLoad.members().hasEntry(key)
+        (isOversized || atLoad.members().hasEntry(key))
             ? HookEmitter.replaceBody(node, key, form.and(HookForm.WRAPPING))
             : HookEmitter.hook(node, key, form, !debugged),
         node,
