@@ -1,14 +1,8 @@
 package io.protoweave.internal.runtime.link;
 
 import static java.util.Objects.requireNonNull;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
-import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
 import io.protoweave.internal.protocol.HookForm;
-import io.protoweave.internal.protocol.MemberRef;
-import io.protoweave.internal.protocol.SiteKind;
-import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.WarningPrinter;
@@ -27,7 +21,6 @@ import io.protoweave.internal.transform.plan.MistakeChecks;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.weave.RequestedChange;
 import io.protoweave.internal.transform.weave.WovenClass;
-import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -190,19 +183,19 @@ public final class HookInstallation {
   }
 
   /**
-   * Links one hook of the JVM's first patch, once that has been committed. The thread that applies
-   * the patch then loads the linker, rather than a thread that is serving a request.
+   * Links one hook of each class, once the JVM's first patch or one over several classes has been
+   * committed. The thread that applies the patch then loads the linker and generates the shared
+   * steps, rather than a thread that is serving a request.
    */
   public void warmUp() {
-    if (isRehearsed && !needs.isEmpty() && !IS_WARM.getAndSet(true)) {
-      Need need = needs.get(0);
-      MethodInfo method = need.location().method();
-      ClassStacks owner = need.location().owner();
-      HookForm form = requireNonNull(Jvm.describe(owner.type()).formOf(method.key()));
-      MemberRef member = new MemberRef(method.owner(), method.name(), method.descriptor());
-      int opcode = method.is(ACC_STATIC) ? INVOKESTATIC : INVOKEVIRTUAL;
-      new HookLinker(owner, new SiteSpec(SiteKind.STACK, opcode, member, form.encode(), false))
-          .stackSite(MethodType.genericMethodType(form.byReceiver() ? 2 : 0));
+    if (!isRehearsed || (IS_WARM.getAndSet(true) && layers.size() == 1)) {
+      return;
+    }
+    Set<ClassStacks> seen = new HashSet<>();
+    for (Need need : needs) {
+      if (seen.add(need.location().owner())) {
+        HookLinker.linkAhead(need.location());
+      }
     }
   }
 

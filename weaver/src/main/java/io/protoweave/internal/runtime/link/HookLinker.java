@@ -1,9 +1,13 @@
 package io.protoweave.internal.runtime.link;
 
 import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.protocol.HookForm;
+import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.protocol.StackType;
@@ -51,6 +55,17 @@ final class HookLinker {
     return CachingCallSite.on(hook, siteType, () -> chooseStack(siteType));
   }
 
+  /** Links a hook as its first call will, which leaves its stack ready in its class. */
+  static void linkAhead(HookLocation location) {
+    MethodInfo method = location.method();
+    HookForm form = requireNonNull(Jvm.describe(location.owner().type()).formOf(method.key()));
+    MemberRef member = new MemberRef(method.owner(), method.name(), method.descriptor());
+    int opcode = method.is(ACC_STATIC) ? INVOKESTATIC : INVOKEVIRTUAL;
+    new HookLinker(
+            location.owner(), new SiteSpec(SiteKind.STACK, opcode, member, form.encode(), false))
+        .stackSite(MethodType.genericMethodType(form.byReceiver() ? 2 : 0));
+  }
+
   CallSite noStackSite(MethodType siteType) {
     return new ConstantCallSite(returning(StackTypes.none(type), siteType));
   }
@@ -78,28 +93,27 @@ final class HookLinker {
   private MethodHandle chooseStack(MethodType siteType) {
     boolean isWhole = spec.kind() == SiteKind.WHOLE_STACK;
     List<StackStep> frozen = OutgrownHooks.frozen(hook, form);
-    if (frozen == null
-        && !isWhole
-        && !hook.isUsed()
-        && !Jvm.describe(owner.type()).atLoad().stacks().containsKey(spec.methodKey())) {
+    if (frozen == null && !isWhole && !hasLayers()) {
       return returning(StackTypes.none(type), siteType);
     }
     MethodHandle target =
         returning(
             frozen == null ? stackOf(owner) : stack(StackPosition.top(owner), frozen), siteType);
-    if (frozen == null
-        && !form.byReceiver()
-        && (hook.servesObjects() || !hook.subtypes().isEmpty())) {
-      throw outgrown();
-    }
     if (form.byReceiver()) {
       target = ReceiverTests.bySubtype(hook, target, this::forClass);
       target = ReceiverTests.byOwnLayers(hook, target, this::forShape);
+    } else if (frozen == null && (hook.servesObjects() || !hook.subtypes().isEmpty())) {
+      throw outgrown();
     }
     MethodHandle reenters = isWhole ? null : hook.reentry().taker();
     return reenters == null
         ? target
         : MethodHandles.guardWithTest(reenters, returning(StackTypes.none(type), siteType), target);
+  }
+
+  private boolean hasLayers() {
+    return hook.isUsed()
+        || Jvm.describe(owner.type()).atLoad().stacks().containsKey(spec.methodKey());
   }
 
   /**
