@@ -123,11 +123,7 @@ public final class ClassPool {
       // delays start-up.
       classes.putIfAbsent(name, ReflectiveDescriber.describe(Object.class));
     } else {
-      // Every release has the same root markers, and the agent's own copies are quicker to read.
-      byte[] bytes =
-          isRootMarker(name) || name.equals(ApiNames.AGENT_CHECK)
-              ? LoaderResources.read(ClassPool.class.getClassLoader(), name + ".class")
-              : bytes(name);
+      byte[] bytes = bytes(name);
       if (bytes != null) {
         classes.putIfAbsent(name, describe(bytes));
       }
