@@ -17,8 +17,10 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Warmup(iterations = 4, time = 250, timeUnit = TimeUnit.MILLISECONDS)
 @Measurement(iterations = 5, time = 250, timeUnit = TimeUnit.MILLISECONDS)
-// With a small heap, the warm-up has touched all the memory that a call may allocate in.
-@Fork(value = 3, jvmArgsPrepend = "-Xmn16m")
+// The heap is touched in advance, so that no figure includes the kernel's handing out of memory.
+@Fork(
+    value = 3,
+    jvmArgsPrepend = {"-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch"})
 public abstract class Calls {
   /** What all before advice counts in. */
   public static int counted;
