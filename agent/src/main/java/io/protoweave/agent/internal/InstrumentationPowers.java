@@ -44,7 +44,10 @@ final class InstrumentationPowers implements AgentPowers {
     debugged = namesDebugger(((Supplier<String @Nullable []>) opener).get());
   }
 
-  /** The debugger's agent cannot be loaded into a running JVM, so the arguments tell for good. */
+  /**
+   * The debugger's agent can be loaded only as the JVM starts, so the JVM's arguments show whether
+   * it is there.
+   */
   private static boolean namesDebugger(String @Nullable [] arguments) {
     for (String argument : arguments == null ? new String[0] : arguments) {
       int options = argument.indexOf('=');

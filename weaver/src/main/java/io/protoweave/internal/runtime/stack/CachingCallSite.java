@@ -44,6 +44,7 @@ public final class CachingCallSite extends MutableCallSite {
    */
   private @Nullable MethodHandle relink;
 
+  /** The only dependency of a site that is not keyed, and null for any other site. */
   private final @Nullable LinkDependency fixed;
 
   private final Map<LinkDependency, MethodHandle> targets = new ConcurrentHashMap<>(2);

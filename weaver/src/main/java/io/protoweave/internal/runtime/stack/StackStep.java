@@ -29,10 +29,4 @@ public sealed interface StackStep {
 
   /** The method that a class or interface was compiled with. */
   record Body(ClassStacks owner, MethodInfo method) implements StackStep {}
-
-  /** Whether the step is advice or a method of a layer of this type. */
-  default boolean isOf(LayerType layer) {
-    return (this instanceof Wrap wrap && wrap.source().type() == layer)
-        || (this instanceof MixinMethod method && method.source().type() == layer);
-  }
 }
