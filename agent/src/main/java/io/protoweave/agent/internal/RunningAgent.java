@@ -80,7 +80,8 @@ final class RunningAgent implements Consumer<String>, NamedPatches.Starter {
   @Override
   public void accept(String text) {
     if (text.startsWith(Mailbox.OPTION)) {
-      Mailbox.answer(text, new RequestHandler(instrumentation, patches()));
+      Mailbox.answer(
+          text, new RequestHandler(instrumentation, patches(), this, Mailbox.named(text)));
       return;
     }
     AgentOptions given = AgentOptions.parse(text);

@@ -1,5 +1,6 @@
 package io.protoweave.agent.internal.cli;
 
+import io.protoweave.agent.internal.wire.Escapes;
 import io.protoweave.agent.internal.wire.Message;
 import io.protoweave.agent.internal.wire.RecordCodec;
 import java.util.List;
@@ -12,7 +13,13 @@ import java.util.stream.Collectors;
 final class JsonWriter {
   private JsonWriter() {}
 
+  /** A value that is JSON already. */
+  record Verbatim(String json) {}
+
   static String write(Object value) {
+    if (value instanceof Verbatim verbatim) {
+      return verbatim.json();
+    }
     if (value instanceof Record) {
       return write(RecordCodec.write(value));
     }
@@ -25,15 +32,8 @@ final class JsonWriter {
       return items.stream().map(JsonWriter::write).collect(Collectors.joining(",", "[", "]"));
     }
     if (value instanceof String text) {
-      return text.chars().mapToObj(JsonWriter::escape).collect(Collectors.joining("", "\"", "\""));
+      return Escapes.json(new StringBuilder(), text).toString();
     }
     return value.toString();
-  }
-
-  private static String escape(int c) {
-    if (c == '"' || c == '\\') {
-      return "\\" + (char) c;
-    }
-    return c < ' ' || c > '~' ? "\\u%04x".formatted(c) : Character.toString(c);
   }
 }

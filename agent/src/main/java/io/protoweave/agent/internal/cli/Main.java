@@ -23,7 +23,9 @@ import picocli.CommandLine.Option;
       Ps.class,
       Apply.class,
       ListPatches.class,
+      Find.class,
       Inspect.class,
+      Watch.class,
       Revert.class,
       Pack.class,
       CommandLine.HelpCommand.class

@@ -5,6 +5,7 @@ import com.sun.tools.attach.AgentLoadException;
 import com.sun.tools.attach.AttachNotSupportedException;
 import com.sun.tools.attach.VirtualMachine;
 import com.sun.tools.attach.VirtualMachineDescriptor;
+import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.Envelope;
 import io.protoweave.agent.internal.wire.Mailbox;
 import io.protoweave.agent.internal.wire.Message;
@@ -12,6 +13,7 @@ import io.protoweave.agent.internal.wire.Protocol.Request;
 import java.io.IOException;
 import java.net.URISyntaxException;
 import java.nio.file.Path;
+import java.nio.file.attribute.UserPrincipal;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -21,6 +23,11 @@ import org.jspecify.annotations.Nullable;
 public final class TargetJvm {
   private final TargetProcess process;
   private Envelope.@Nullable AgentVersion agent;
+
+  /** Adds files to a mailbox before the agent sees it. */
+  interface Enclosure {
+    void addTo(Mailbox mailbox) throws IOException;
+  }
 
   private TargetJvm(TargetProcess process) {
     this.process = process;
@@ -51,9 +58,19 @@ public final class TargetJvm {
    * @throws WeaveException if the agent refuses the request
    */
   public <R extends Record> R ask(Request<R> request) throws IOException {
-    Message reply = exchange(Envelope.wrap(request));
+    return ask(request, mailbox -> {});
+  }
+
+  /** As {@link #ask(Request)}, with further files in the mailbox. */
+  <R extends Record> R ask(Request<R> request, Enclosure enclosure) throws IOException {
+    Message reply = exchange(Envelope.wrap(request), enclosure);
     agent = Envelope.agentOf(reply);
     return Envelope.unwrap(request, reply);
+  }
+
+  /** Returns the target's user, or null if it is the same as ours. */
+  @Nullable UserPrincipal otherUser() {
+    return process.otherUser();
   }
 
   /** Returns the release of the agent that last answered, if it is older than this command. */
@@ -63,10 +80,11 @@ public final class TargetJvm {
         .map(Envelope.AgentVersion::release);
   }
 
-  private Message exchange(Message request) throws IOException {
+  private Message exchange(Message request, Enclosure enclosure) throws IOException {
     try (TemporaryLink socket = process.linkSocket()) {
       VirtualMachine jvm = attach();
       try (Mailbox mailbox = Mailbox.post(process.temporaryHere(), request, process.otherUser())) {
+        enclosure.addTo(mailbox);
         load(jvm, mailbox);
         return mailbox.reply();
       } finally {

@@ -1,41 +1,50 @@
 package io.protoweave.agent.internal.live;
 
 import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.watch.RunningWatch;
+import io.protoweave.agent.internal.wire.Diagnosis.FindRequest;
+import io.protoweave.agent.internal.wire.Diagnosis.WatchReply;
+import io.protoweave.agent.internal.wire.Diagnosis.WatchRequest;
 import io.protoweave.agent.internal.wire.Envelope;
+import io.protoweave.agent.internal.wire.Mailbox;
 import io.protoweave.agent.internal.wire.Message;
 import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
 import io.protoweave.agent.internal.wire.Protocol.ApplyRequest;
 import io.protoweave.agent.internal.wire.Protocol.Candidates;
 import io.protoweave.agent.internal.wire.Protocol.ClassesReply;
 import io.protoweave.agent.internal.wire.Protocol.ClassesRequest;
-import io.protoweave.agent.internal.wire.Protocol.InspectReply;
 import io.protoweave.agent.internal.wire.Protocol.InspectRequest;
 import io.protoweave.agent.internal.wire.Protocol.ListReply;
-import io.protoweave.agent.internal.wire.Protocol.MethodStack;
 import io.protoweave.agent.internal.wire.Protocol.Operation;
 import io.protoweave.agent.internal.wire.Protocol.RevertReply;
 import io.protoweave.agent.internal.wire.Protocol.RevertRequest;
-import io.protoweave.agent.internal.wire.Protocol.StackEntry;
 import io.protoweave.agent.internal.wire.RecordCodec;
 import io.protoweave.internal.hotfix.ClassCollector;
 import io.protoweave.internal.hotfix.PatchJar;
-import io.protoweave.internal.runtime.patch.StackDescription;
-import io.protoweave.internal.support.Suggestions;
 import io.protoweave.internal.support.Types;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.lang.instrument.Instrumentation;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.UnaryOperator;
-import org.jspecify.annotations.Nullable;
 
 /** Executes the command line's requests inside the target JVM. */
 public final class RequestHandler implements UnaryOperator<Message> {
   private final Instrumentation instrumentation;
   private final NamedPatches patches;
+  private final NamedPatches.Starter agent;
+  private final Mailbox mailbox;
 
-  public RequestHandler(Instrumentation instrumentation, NamedPatches patches) {
+  /** {@code mailbox} is the one that the request has come in. */
+  public RequestHandler(
+      Instrumentation instrumentation,
+      NamedPatches patches,
+      NamedPatches.Starter agent,
+      Mailbox mailbox) {
+    this.agent = agent;
+    this.mailbox = mailbox;
     this.instrumentation = instrumentation;
     this.patches = patches;
   }
@@ -51,7 +60,13 @@ public final class RequestHandler implements UnaryOperator<Message> {
       case APPLY -> patch(RecordCodec.read(request, ApplyRequest.class));
       case REVERT -> revert(RecordCodec.read(request, RevertRequest.class));
       case LIST -> new ListReply(patches.statuses());
-      case INSPECT -> inspect(RecordCodec.read(request, InspectRequest.class));
+      case INSPECT ->
+          ClassInspector.inspect(
+              new LoadedClasses(instrumentation), RecordCodec.read(request, InspectRequest.class));
+      case FIND ->
+          new ClassFinder(new LoadedClasses(instrumentation))
+              .find(RecordCodec.read(request, FindRequest.class));
+      case WATCH -> watch(RecordCodec.read(request, WatchRequest.class));
     };
   }
 
@@ -101,6 +116,21 @@ public final class RequestHandler implements UnaryOperator<Message> {
     return request.dryRun() ? patches.rehearse(order) : patches.apply(order);
   }
 
+  /**
+   * Starts a watch. Marked classes that ran without the agent are not given their layers, as they
+   * are by a patch, because a watch must not change what the program does.
+   */
+  private WatchReply watch(WatchRequest request) {
+    WatchPlan plan = new WatchPlan(new LoadedClasses(instrumentation), request);
+    agent.start();
+    try {
+      RunningWatch.start(request, plan.targets(), plan.methods(), mailbox, NamedPatches::daemon);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return new WatchReply(plan.watched(), plan.skipped(), RunningWatch.RATE);
+  }
+
   private RevertReply revert(RevertRequest request) {
     String name = request.name().orElse(null);
     String reason = "the command line asked";
@@ -119,54 +149,5 @@ public final class RequestHandler implements UnaryOperator<Message> {
                   : "The target has " + String.join(", ", names) + "."));
     }
     return new RevertReply(List.of(name), patches.end(patch, reason));
-  }
-
-  private InspectReply inspect(InspectRequest request) {
-    LoadedClasses classes = new LoadedClasses(instrumentation);
-    Class<?> type = loaded(classes, request.className(), request.loader().orElse(null));
-    List<MethodStack> methods = new ArrayList<>();
-    for (StackDescription method : StackDescription.of(type)) {
-      List<StackEntry> stack =
-          method.steps().stream()
-              .map(step -> new StackEntry(step.kind(), step.code(), step.on(), step.by()))
-              .toList();
-      methods.add(new MethodStack(method.method(), stack));
-    }
-    return new InspectReply(type.getName(), LoadedClasses.id(type.getClassLoader()), methods);
-  }
-
-  private static Class<?> loaded(LoadedClasses classes, String className, @Nullable String choice) {
-    String dotted = className.replace('$', '.');
-    Class<?> any =
-        classes.all().stream()
-            .filter(type -> !type.isArray() && type.getName().replace('$', '.').equals(dotted))
-            .findFirst()
-            .orElse(null);
-    if (any == null && !classes.holders(List.of(className.replace('.', '/'))).isEmpty()) {
-      throw new WeaveException(
-          "The target has not loaded "
-              + className
-              + " yet, so it has no layers.\n  The list command shows the patches that are waiting for it.");
-    }
-    if (any == null) {
-      List<String> names = classes.all().stream().map(Class::getName).toList();
-      String nearest =
-          names.stream()
-              .filter(name -> name.replace('$', '.').endsWith("." + dotted))
-              .sorted()
-              .findFirst()
-              .orElseGet(() -> Suggestions.nearest(className, names));
-      throw new WeaveException(
-          "The target has not loaded a class named \""
-              + className
-              + "\".\n  "
-              + (nearest == null ? "Give its full name." : "Did you mean " + nearest + "?"));
-    }
-    List<String> name = List.of(Types.nameOf(any));
-    List<ClassLoader> holders = classes.holders(name);
-    return holders.isEmpty()
-        ? any
-        : Objects.requireNonNullElse(
-            classes.visibleCopy(classes.choose(holders, choice, name), name.get(0)), any);
   }
 }

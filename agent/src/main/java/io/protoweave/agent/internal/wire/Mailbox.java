@@ -6,6 +6,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.URI;
+import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -33,6 +34,7 @@ public final class Mailbox implements Closeable {
 
   private static final String REQUEST = "request";
   private static final String REPLY = "reply";
+  private static final String FEED = "feed";
   private static final int MOST_BYTES = 256 << 20;
 
   private final Path folder;
@@ -61,6 +63,26 @@ public final class Mailbox implements Closeable {
       mailbox.close();
       throw e;
     }
+  }
+
+  /** Returns the mailbox that an agent option names. */
+  public static Mailbox named(String option) {
+    return new Mailbox(Path.of(URI.create(option.substring(OPTION.length()))));
+  }
+
+  /**
+   * Adds the file of a watch, and opens the command's end, which outlives the mailbox.
+   *
+   * @param reader the target's user, or null if it is the same as ours
+   */
+  public WatchFeed createFeed(@Nullable UserPrincipal reader) throws IOException {
+    create(FEED, WatchFeed.emptyHeader(), reader);
+    return openFeed();
+  }
+
+  /** Opens an end of the file that {@link #createFeed} has added. */
+  public WatchFeed openFeed() throws IOException {
+    return WatchFeed.open(folder.resolve(FEED));
   }
 
   private void create(String name, byte[] content, @Nullable UserPrincipal reader)
@@ -117,7 +139,7 @@ public final class Mailbox implements Closeable {
 
   /** Answers the request that an agent option names. */
   public static void answer(String option, UnaryOperator<Message> handler) {
-    Path folder = Path.of(URI.create(option.substring(OPTION.length())));
+    Path folder = named(option).folder;
     try (OutputStream out =
         Files.newOutputStream(
             folder.resolve(REPLY), StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS)) {
@@ -141,10 +163,29 @@ public final class Mailbox implements Closeable {
     }
   }
 
+  /** Removes the mailbox of a command that has died, if this process is allowed to. */
+  @SuppressWarnings("EmptyCatch")
+  public void discard() {
+    try {
+      close();
+    } catch (IOException e) {
+      // The folder belongs to another user.
+    }
+  }
+
   @Override
   public void close() throws IOException {
     Files.deleteIfExists(folder.resolve(REQUEST));
     Files.deleteIfExists(folder.resolve(REPLY));
-    Files.deleteIfExists(folder);
+    boolean hadFeed = Files.deleteIfExists(folder.resolve(FEED));
+    try {
+      Files.deleteIfExists(folder);
+    } catch (DirectoryNotEmptyException e) {
+      if (!hadFeed) {
+        throw e;
+      }
+      // Windows may keep the name of a deleted file for as long as the file is open.
+      folder.toFile().deleteOnExit();
+    }
   }
 }

@@ -16,7 +16,7 @@ import java.util.Set;
  * a JVM keeps the classes of the first agent that it loaded, whichever jar is attached later.
  *
  * <p>The names of record components and enum constants are sent on the wire, so none may be renamed
- * or removed. These changes are safe:
+ * or removed. {@link Diagnosis} has further messages. These changes are safe:
  *
  * <ul>
  *   <li>A new command is an {@link Operation} and a {@link Request} record that is marked {@link
@@ -39,7 +39,9 @@ public final class Protocol {
     APPLY,
     REVERT,
     LIST,
-    INSPECT
+    INSPECT,
+    FIND,
+    WATCH
   }
 
   /** A record that the command sends, and that the agent answers with an {@code R}. */
@@ -222,12 +224,28 @@ public final class Protocol {
     }
   }
 
-  /** The stacks of a class. This is also the form of {@code inspect --json}. */
+  /**
+   * The stacks and members of a class. This is also the form of {@code inspect --json}. Release
+   * 0.1.0 sends no declarations, modifiers or fields.
+   */
   public record InspectReply(
-      @WireName("class") String className, String loader, List<MethodStack> methods) {}
+      @WireName("class") String className,
+      String loader,
+      List<MethodStack> methods,
+      List<String> modifiers,
+      Optional<String> declaration,
+      List<FieldEntry> fields) {}
 
-  /** One method's stack, top first. */
-  public record MethodStack(String method, List<StackEntry> stack) {}
+  /** One method, with its stack top first. Its declaration is as in Java source. */
+  public record MethodStack(
+      String method,
+      List<StackEntry> stack,
+      List<String> modifiers,
+      Optional<String> returns,
+      Optional<String> declaration) {}
+
+  /** A field, and the class that declares it. */
+  public record FieldEntry(String name, String type, List<String> modifiers, String declaredBy) {}
 
   /**
    * One step of a stack. The command only prints these, so a newer agent may send new kinds.

@@ -119,7 +119,7 @@ public final class RecordCodec {
     if (plain == boolean.class) {
       return value != null && Message.cast(value, Boolean.class, key);
     }
-    if (plain == int.class) {
+    if (plain == int.class || plain == Integer.class) {
       return Message.cast(value, Long.class, key).intValue();
     }
     if (plain == long.class) {

@@ -97,7 +97,8 @@ public class ProtocolTest {
   @Test
   void eachOperationHasOneRequestAndNoneIsAheadOfTheVersion() {
     List<Class<?>> requests =
-        Stream.of(Protocol.class.getClasses())
+        Stream.of(Protocol.class, Diagnosis.class)
+            .flatMap(holder -> Stream.<Class<?>>of(holder.getClasses()))
             .filter(type -> type.isRecord() && Request.class.isAssignableFrom(type))
             .toList();
     assertThat(requests).hasSameSizeAs(Operation.values());

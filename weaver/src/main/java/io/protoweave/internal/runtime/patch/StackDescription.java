@@ -20,9 +20,10 @@ import java.util.function.Predicate;
 /**
  * A human-readable description of one method's stack.
  *
+ * @param declaration the declaration that Java would select
  * @param steps the steps, top first
  */
-public record StackDescription(String method, List<Entry> steps) {
+public record StackDescription(String method, MethodInfo declaration, List<Entry> steps) {
   /** Matches the suffix of a patch class that was renamed to be defined in its target's loader. */
   private static final String RENAMED = "\\$\\$0\\p{XDigit}+";
 
@@ -55,7 +56,7 @@ public record StackDescription(String method, List<Entry> steps) {
       if (layered || wanted.test(slot)) {
         all.add(
             new StackDescription(
-                slot.spell(), steps.stream().map(StackDescription::entry).toList()));
+                slot.spell(), slot.top(), steps.stream().map(StackDescription::entry).toList()));
       }
     }
     all.sort(Comparator.comparing(StackDescription::method));
@@ -66,6 +67,7 @@ public record StackDescription(String method, List<Entry> steps) {
   public static StackDescription ofCompiled(MethodSlot slot) {
     return new StackDescription(
         slot.spell(),
+        slot.top(),
         slot.declarations().stream()
             .filter(method -> !method.is(ACC_ABSTRACT))
             .map(
