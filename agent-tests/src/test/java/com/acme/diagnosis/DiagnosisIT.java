@@ -208,6 +208,16 @@ class DiagnosisIT {
   }
 
   @Test
+  void aDeepRecursionPausesTheWatchRatherThanOverflow() {
+    Watching watch = watch("shop.Shop", "sum", "--count", "202");
+    assertThat(call("deepSum")).isEqualTo("8002000");
+    Watching.await(() -> call("shortSum").equals("0") && watch.hasEnded());
+    assertThat(watch.calls())
+        .endsWith("shop.Shop.sum(4000) returned 8002000", "shop.Shop.sum(0) returned 0");
+    assertThat(watch.end().err()).contains("paused during a deep recursion");
+  }
+
+  @Test
   void theCallsThatAWatchItselfMakesAreNotShown() {
     Watching used = watch("java.util.UUID", "toString", "--count", "1");
     Watching echo = watch("shop.Shop", "echo", "--count", "1");

@@ -37,6 +37,7 @@ final class Store {
         void pause(int millis) throws Exception { Thread.sleep(millis); }
         int depth(int n) { if (n == 0) throw new IllegalStateException("bottom"); return depth(n - 1) + 1; }
         int factorial(int n) { return n <= 1 ? 1 : n * factorial(n - 1); }
+        int sum(int n) { return n == 0 ? 0 : n + sum(n - 1); }
         int endless(int n) { return endless(n + 1) + 1; }
         Object echo(Object value) { return value; }
       }
@@ -100,6 +101,8 @@ final class Store {
         static Object drain() { return SHOP.drain(new ArrayList<>(List.of("a", "b"))); }
         static Object pauses() throws Exception { SHOP.pause(0); SHOP.pause(301); return "done"; }
         static Object factorial() { return SHOP.factorial(3); }
+        static Object deepSum() { return SHOP.sum(4000); }
+        static Object shortSum() { return SHOP.sum(0); }
         static Object endless() { try { return SHOP.endless(0); } catch (StackOverflowError e) { return "overflow"; } }
         static Object failures() {
           var text = new java.io.StringWriter();

@@ -57,6 +57,10 @@ final class Watching {
     isOutputClosed = true;
   }
 
+  boolean hasEnded() {
+    return exit.isDone();
+  }
+
   /** Waits for the command to end. */
   Java end() {
     return new Java(exit.orTimeout(30, TimeUnit.SECONDS).join(), out.toString(), err.toString());

@@ -110,6 +110,10 @@ final class Watch extends TargetCommand {
     for (WatchedCall call : batch.calls()) {
       print(json ? CallLines.json(call) : CallLines.text(call));
     }
+    if (batch.hasPaused()) {
+      warn(
+          "the watch paused during a deep recursion, to spare the stack. Calls were missed meanwhile.");
+    }
     if (batch.dropped() > 0) {
       warn(
           "dropped "

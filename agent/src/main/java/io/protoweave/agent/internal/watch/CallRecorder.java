@@ -27,13 +27,6 @@ final class CallRecorder {
 
   private static final String NOT_CAPTURED = "<not captured>";
 
-  /**
-   * Whether a thread is running code of any watch. That code uses JDK classes which can be watched
-   * themselves, and such calls are passed on unrecorded. The flag is an array element, so clearing
-   * it needs no call, which could overflow the stack.
-   */
-  private static final ThreadLocal<boolean[]> BUSY = ThreadLocal.withInitial(() -> new boolean[1]);
-
   private final ValueFormatter formatter;
   private final StackTraceCleaner cleaner;
   private final Map<String, WatchedMethod> methods;
@@ -69,11 +62,6 @@ final class CallRecorder {
     isFiltered = onlyFailed || request.slowerThan().isPresent();
   }
 
-  /** Keeps all of the current thread's calls out of every watch. */
-  static void ignoreCurrentThread() {
-    BUSY.get()[0] = true;
-  }
-
   /** Starts a new second of the rates. The watch's thread does this, so callers need no clock. */
   void refill() {
     callsLeft.set(CALLS_PER_SECOND);
@@ -86,12 +74,11 @@ final class CallRecorder {
   }
 
   /** Returns null if the call will not be shown. */
-  @Nullable Entry enter(Invocation call) {
-    boolean[] busy = BUSY.get();
-    if (busy[0] || !isOpen()) {
+  @Nullable Entry enter(ThreadState thread, Invocation call) {
+    if (thread.isBusy || !isOpen()) {
       return null;
     }
-    busy[0] = true;
+    thread.isBusy = true;
     try {
       WatchedMethod method = methods.getOrDefault(call.toString(), WatchedMethod.PLAIN);
       if (method.isIgnored() || !(isFiltered || admit())) {
@@ -103,13 +90,17 @@ final class CallRecorder {
       queue.countDropped();
       return null;
     } finally {
-      busy[0] = false;
+      thread.isBusy = false;
     }
   }
 
   /** Ends a call. An exception is cleaned even if its call is not shown. */
   void leave(
-      @Nullable Entry entry, Invocation call, @Nullable Object result, @Nullable Throwable thrown) {
+      ThreadState thread,
+      @Nullable Entry entry,
+      Invocation call,
+      @Nullable Object result,
+      @Nullable Throwable thrown) {
     if (thrown == null && onlyFailed) {
       return;
     }
@@ -118,11 +109,10 @@ final class CallRecorder {
     if (!isWanted && thrown == null) {
       return;
     }
-    boolean[] busy = BUSY.get();
-    if (busy[0]) {
+    if (thread.isBusy) {
       return;
     }
-    busy[0] = true;
+    thread.isBusy = true;
     try {
       if (thrown != null) {
         cleaner.clean(thrown);
@@ -135,7 +125,7 @@ final class CallRecorder {
         queue.countDropped();
       }
     } finally {
-      busy[0] = false;
+      thread.isBusy = false;
     }
   }
 

@@ -73,7 +73,7 @@ final class ObjectFields extends PerClass<List<ObjectFields.Shown>> {
         || type == NullPointerException.class
         || type == Thread.class
         || type == Reference.class
-        || type == ClassLoader.class
+        || ClassLoader.class.isAssignableFrom(type)
         || type == Module.class
         || type == Proxy.class
         || type.getName().equals("io.protoweave.Mixin");

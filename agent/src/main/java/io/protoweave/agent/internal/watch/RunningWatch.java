@@ -1,6 +1,5 @@
 package io.protoweave.agent.internal.watch;
 
-import io.protoweave.Interceptor;
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.Diagnosis.WatchBatch;
 import io.protoweave.agent.internal.wire.Diagnosis.WatchRequest;
@@ -11,12 +10,8 @@ import io.protoweave.agent.internal.wire.TerminalText;
 import io.protoweave.agent.internal.wire.WatchFeed;
 import io.protoweave.agent.internal.wire.WatchFeed.Counter;
 import io.protoweave.internal.runtime.jvm.Jvm;
-import io.protoweave.internal.runtime.patch.ClassPatch;
-import io.protoweave.internal.runtime.patch.LayerSource;
-import io.protoweave.internal.runtime.stack.Layer;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -36,12 +31,6 @@ public final class RunningWatch {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
   private static final long SECOND_NANOS = TimeUnit.SECONDS.toNanos(1);
 
-  /**
-   * Puts a watch above every patch, even one that is applied later. It then shows what callers get,
-   * so a fix can be seen to take effect.
-   */
-  private static final long TOP_RANKS = Long.MAX_VALUE / 2;
-
   private static @Nullable ValueFormatter sharedFormatter;
 
   private final Mailbox mailbox;
@@ -49,7 +38,7 @@ public final class RunningWatch {
   private final CallQueue queue;
   private final CallRecorder recorder;
   private final long lifetimeNanos;
-  private final ClassPatch layers;
+  private final WatchLayers layers;
 
   /** The batch for which the feed had no room. */
   private @Nullable WatchBatch unsent;
@@ -68,15 +57,7 @@ public final class RunningWatch {
     queue = new CallQueue(request.count().map(Integer::longValue).orElse(Long.MAX_VALUE));
     recorder = new CallRecorder(request, methods, formatter(), queue);
     lifetimeNanos = request.lifetime().map(TimeUnit.NANOSECONDS::convert).orElse(Long.MAX_VALUE);
-    Interceptor interceptor = new WatchInterceptor(recorder);
-    List<ClassPatch.Part> parts = new ArrayList<>();
-    for (Target target : targets) {
-      parts.add(
-          new ClassPatch.Part(
-              target.type(), new LayerSource(Interceptor.class, target.method(), interceptor)));
-    }
-    layers = ClassPatch.prepare(parts, "a watch", TOP_RANKS + Layer.nextRanks(), List.of());
-    layers.rehearse();
+    layers = new WatchLayers(targets, recorder);
   }
 
   /**
@@ -98,13 +79,13 @@ public final class RunningWatch {
       RunningWatch watch = new RunningWatch(request, targets, methods, mailbox, feed);
       Thread thread = threads.newThread(watch::run);
       thread.setName("protoweave-watch");
-      ClassPatch.swap(List.of(watch.layers), List.of()).run();
       try {
+        watch.layers.putOn();
         thread.start();
         hasThread = true;
       } finally {
         if (!hasThread) {
-          watch.layers.run();
+          watch.layers.takeOff();
         }
       }
     } finally {
@@ -129,13 +110,13 @@ public final class RunningWatch {
     try (feed) {
       String failure;
       try {
-        CallRecorder.ignoreCurrentThread();
+        ThreadState.current().isBusy = true;
         failure = sendUntilTheEnd();
       } catch (Throwable e) {
         failure = "the agent failed in the target: " + TerminalText.reason(e);
       }
       if (failure != null) {
-        feed.offer(new WatchBatch(List.of(), queue.takeDropped(), true, Optional.of(failure)));
+        feed.offer(status(true, failure));
       }
     } catch (Throwable e) {
       // The feed is broken. The command learns that from the missing pulse.
@@ -151,11 +132,11 @@ public final class RunningWatch {
       sendWhileOn(command);
     } finally {
       recorder.close();
-      layers.run();
+      layers.takeOff();
     }
     while (!command.hasStopped()) {
       if (flush()) {
-        feed.offer(new WatchBatch(List.of(), queue.takeDropped(), true, Optional.empty()));
+        feed.offer(status(true, null));
         return null;
       }
       tick();
@@ -176,20 +157,27 @@ public final class RunningWatch {
       if (System.nanoTime() - secondStart >= SECOND_NANOS) {
         secondStart = System.nanoTime();
         recorder.refill();
-        long dropped = isSent ? queue.takeDropped() : 0;
-        if (dropped > 0) {
-          unsent = new WatchBatch(List.of(), dropped, false, Optional.empty());
+        layers.resume();
+        WatchBatch status = isSent ? status(false, null) : null;
+        if (status != null && (status.dropped() > 0 || status.hasPaused())) {
+          unsent = status;
         }
       }
       tick();
     }
   }
 
+  /** Returns a batch without calls, which says what has been missed since the last such batch. */
+  private WatchBatch status(boolean isLast, @Nullable String failure) {
+    return new WatchBatch(
+        List.of(), queue.takeDropped(), layers.takePaused(), isLast, Optional.ofNullable(failure));
+  }
+
   /** Sends the queued calls, and returns false if the feed has no room for all of them. */
   private boolean flush() throws IOException {
     while (unsent == null || feed.offer(unsent)) {
       List<WatchedCall> calls = queue.take();
-      unsent = calls.isEmpty() ? null : new WatchBatch(calls, 0, false, Optional.empty());
+      unsent = calls.isEmpty() ? null : new WatchBatch(calls, 0, false, false, Optional.empty());
       if (unsent == null) {
         return true;
       }

@@ -1,6 +1,7 @@
 package io.protoweave.agent.internal.watch;
 
 import io.protoweave.agent.internal.wire.Diagnosis.WatchedCall;
+import io.protoweave.internal.support.StackRoom;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -37,6 +38,8 @@ final class WarmUp {
     for (Notation notation : Notation.values()) {
       texts.add(formatter.format(samples, notation));
     }
+    ThreadState.current();
+    StackRoom.require();
     Throwable thrown = new IllegalStateException("sample", new NullPointerException());
     new StackTraceCleaner(formatter.throwables).clean(thrown);
     new CallQueue(1)

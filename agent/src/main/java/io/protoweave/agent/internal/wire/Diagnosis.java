@@ -76,11 +76,16 @@ public final class Diagnosis {
   /**
    * What has happened since the last batch.
    *
+   * @param hasPaused whether the watch has come off for a while, to spare a deep recursion
    * @param isLast whether the watch is off, and nothing follows
    * @param failure why the watch has ended, if that is not what the command asked for
    */
   public record WatchBatch(
-      List<WatchedCall> calls, long dropped, boolean isLast, Optional<String> failure) {}
+      List<WatchedCall> calls,
+      long dropped,
+      boolean hasPaused,
+      boolean isLast,
+      Optional<String> failure) {}
 
   /**
    * One finished call. The arguments and the result are already written as JSON or as escaped text.

@@ -38,7 +38,7 @@ class WatchFeedTest {
     WatchedCall call =
         new WatchedCall(
             0, "main", "m()", args, Optional.empty(), Optional.empty(), Optional.empty(), 1);
-    return new WatchBatch(List.of(call), number, false, Optional.empty());
+    return new WatchBatch(List.of(call), number, false, false, Optional.empty());
   }
 
   @Test
@@ -58,7 +58,7 @@ class WatchFeedTest {
     while (agent.offer(batch(sent))) {
       sent++;
     }
-    WatchBatch last = new WatchBatch(List.of(), 0, true, Optional.of("why"));
+    WatchBatch last = new WatchBatch(List.of(), 0, false, true, Optional.of("why"));
     assertThat(agent.offer(last)).isTrue();
     assertThat(sent).isEqualTo(WatchFeed.CAPACITY / 300_000);
     for (int number = 0; number < sent; number++) {
