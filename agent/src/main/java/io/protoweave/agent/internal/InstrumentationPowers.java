@@ -1,5 +1,6 @@
 package io.protoweave.agent.internal;
 
+import java.util.Collection;
 import io.protoweave.agent.internal.live.ClassInitialisation;
 import io.protoweave.internal.runtime.jvm.AgentPowers;
 import io.protoweave.internal.transform.emit.OpenerClass;
@@ -74,6 +75,16 @@ final class InstrumentationPowers implements AgentPowers {
   @Override
   public boolean isModifiable(Class<?> type) {
     return instrumentation.isModifiableClass(type);
+  }
+
+  @Override
+  public List<Class<?>> loadedClasses() {
+    return List.<Class<?>>of(instrumentation.getAllLoadedClasses());
+  }
+
+  @Override
+  public Map<Class<?>, Reading> read(Collection<Class<?>> types) {
+    return types.isEmpty() ? Map.of() : ClassFileReader.read(instrumentation, types);
   }
 
   @Override

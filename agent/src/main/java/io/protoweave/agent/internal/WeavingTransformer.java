@@ -73,6 +73,10 @@ final class WeavingTransformer implements ClassFileTransformer {
       if (loaded == null) {
         return weaver.define(loader, name, bytes);
       }
+      byte[] read = loader == null ? null : ClassFileReader.offer(loaded, bytes);
+      if (read != null) {
+        return read;
+      }
       String internalName = Types.nameOf(loaded);
       byte[] hooked = loader == null ? JdkCallbacks.apply(internalName, bytes) : bytes;
       byte[] woven = weaver.retransform(loader, internalName, hooked, new Relink(loaded));

@@ -48,12 +48,18 @@ public record BundleCheck(
    * Checks a patch.
    *
    * @param context the class loader of the patch's targets
+   * @param edited the classes that patches edit or add, as they are to behave. A mixin may use their added members, but puts layers only on the loaded ones
    * @throws WeaveException if it breaks a rule
    */
-  public static BundleCheck of(PatchBundle bundle, ClassLoader context) {
+  public static BundleCheck of(PatchBundle bundle, ClassLoader context, Map<String, byte[]> edited) {
+    ClassPool home = Jvm.pools().of(context);
+    Map<String, byte[]> wanted = new HashMap<>(edited);
+    wanted.putAll(bundle.classes());
+    Map<String, byte[]> loaded = new HashMap<>(wanted);
+    loaded.keySet().removeIf(name -> !bundle.classes().containsKey(name) && home.hasBytes(name));
     try {
       return PatchLoader.reading(
-          bundle.classes(), context, pool -> of(bundle, pool, Jvm.pools().of(context)));
+          loaded, context, pool -> edited.isEmpty() ? of(bundle, pool, pool, home) : PatchLoader.reading(wanted, context, usable -> of(bundle, pool, usable, home)));
     } catch (WeaveException e) {
       throw e;
     } catch (RuntimeException | AssertionError | StackOverflowError e) {
@@ -65,11 +71,11 @@ public record BundleCheck(
     }
   }
 
-  private static BundleCheck of(PatchBundle bundle, ClassPool pool, ClassPool context) {
+  private static BundleCheck of(PatchBundle bundle, ClassPool pool, ClassPool usable, ClassPool context) {
     Problems problems = new Problems();
     checkNames(bundle, pool, context, problems);
     problems.throwIfAny();
-    ReferenceChecker references = new ReferenceChecker(pool, bundle.classes(), problems);
+    ReferenceChecker references = new ReferenceChecker(usable, bundle.classes(), problems);
     references.check();
     problems.throwIfAny();
     BundleCheck check =
@@ -123,7 +129,7 @@ public record BundleCheck(
                 + Types.spell(name)
                 + ", which would not replace the application's.",
             Types.spell(name),
-            "Leave that class out, and change it with a mixin.");
+            "Pack the patch again with this release, which takes that class as an edit.");
       }
     }
     bundle

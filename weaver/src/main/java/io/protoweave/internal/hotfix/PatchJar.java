@@ -1,5 +1,7 @@
 package io.protoweave.internal.hotfix;
 
+import static java.util.Objects.requireNonNull;
+import io.protoweave.internal.edit.plan.EditBundle;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ConstantPool;
@@ -20,6 +22,7 @@ import java.util.TreeMap;
 import java.util.jar.Attributes;
 import java.util.jar.JarFile;
 import java.util.jar.Manifest;
+import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipInputStream;
 import java.util.zip.ZipOutputStream;
@@ -30,7 +33,14 @@ public final class PatchJar {
   /** The size limit of a patch, both compressed and uncompressed. */
   public static final int MOST_BYTES = 64 << 20;
 
-  private static final String FORMAT = "1";
+  /** A patch of mixins alone has the first format, which every agent reads. */
+  private static final String MIXINS_FORMAT = "1";
+
+  private static final String EDITS_FORMAT = "2";
+
+  /** The folder of the edited classes. A class loader does not find them there. */
+  private static final String EDITED = "META-INF/edited/";
+
   private static final String FORMAT_ATTRIBUTE = "Protoweave-Format";
   private static final String MIXINS_ATTRIBUTE = "Protoweave-Mixins";
   private static final String CLASS = ".class";
@@ -52,7 +62,7 @@ public final class PatchJar {
         .targets()
         .forEach((mixin, target) -> mixins.add(Types.spell(mixin) + "=" + Types.spell(target)));
     manifest.getMainAttributes().putValue("Manifest-Version", "1.0");
-    manifest.getMainAttributes().putValue(FORMAT_ATTRIBUTE, FORMAT);
+    manifest.getMainAttributes().putValue(FORMAT_ATTRIBUTE, bundle.edits().isEmpty() ? MIXINS_FORMAT : EDITS_FORMAT);
     manifest.getMainAttributes().putValue(MIXINS_ATTRIBUTE, mixins.toString());
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
@@ -62,8 +72,27 @@ public final class PatchJar {
         zip.putNextEntry(entry(file.getKey() + CLASS));
         zip.write(file.getValue());
       }
+      if (!bundle.edits().isEmpty()) {
+        writeEdits(bundle.edits(), zip);
+      }
     }
     return bytes.toByteArray();
+  }
+
+  private static void writeEdits(EditBundle edits, ZipOutputStream zip) throws IOException {
+    // A whole release is packed for each request, and only the bases tell that a jar is to be kept.
+    zip.setLevel(edits.bases().isEmpty() ? Deflater.NO_COMPRESSION : Deflater.DEFAULT_COMPRESSION);
+    zip.putNextEntry(entry(EditList.PATH));
+    zip.write(EditList.write(edits));
+    for (Map.Entry<String, byte[]> file : new TreeMap<>(edits.classes()).entrySet()) {
+      zip.putNextEntry(entry(EDITED + file.getKey() + CLASS));
+      zip.write(file.getValue());
+    }
+  }
+
+  /** Whether a jar's manifest is that of a patch jar. */
+  public static boolean isPatch(Manifest manifest) {
+    return manifest.getMainAttributes().getValue(FORMAT_ATTRIBUTE) != null;
   }
 
   private static ZipEntry entry(String name) {
@@ -151,27 +180,42 @@ public final class PatchJar {
           "is not a patch jar: its manifest has no " + FORMAT_ATTRIBUTE + ".",
           "Make it with the pack command.");
     }
-    if (!format.equals(FORMAT)) {
+    if (!format.equals(MIXINS_FORMAT) && !format.equals(EDITS_FORMAT)) {
       throw refusal(
-          "has the format version " + format + ", but this agent reads " + FORMAT + ".",
+          "has the format version " + format + ", but this agent reads " + MIXINS_FORMAT + " and " + EDITS_FORMAT + ".",
           "Use a newer agent, or pack it again with this one.");
     }
     Map<String, byte[]> classes = new TreeMap<>();
+    Map<String, byte[]> edited = new TreeMap<>();
+    boolean hasEdits = format.equals(EDITS_FORMAT);
     files.forEach(
         (path, content) -> {
-          if (path.endsWith(CLASS)) {
+          if (path.endsWith(CLASS) && hasEdits && path.startsWith(EDITED)) {
+            edited.put(checkedName(path.substring(EDITED.length()), content), content);
+          } else if (path.endsWith(CLASS)) {
             classes.put(checkedName(path, content), content);
           }
         });
+    if (hasEdits && (edited.isEmpty() || !files.containsKey(EditList.PATH))) {
+      throw damaged("it lacks its edited classes, or " + EditList.PATH);
+    }
+    String mixins = String.valueOf(attributes.getValue(MIXINS_ATTRIBUTE));
+    return new PatchBundle(
+        hasEdits && classes.isEmpty() && mixins.isEmpty() ? Map.of() : targets(mixins, classes),
+        classes,
+        hasEdits ? EditList.read(requireNonNull(files.get(EditList.PATH)), edited) : EditBundle.NONE);
+  }
+
+  private Map<String, String> targets(String mixins, Map<String, byte[]> classes) {
     Map<String, String> targets = new LinkedHashMap<>();
-    for (String pair : String.valueOf(attributes.getValue(MIXINS_ATTRIBUTE)).split(" ", -1)) {
+    for (String pair : mixins.split(" ", -1)) {
       String[] names = pair.replace('.', '/').split("=", -1);
       if (names.length != 2 || !classes.containsKey(names[0]) || names[1].isEmpty()) {
         throw damaged(MIXINS_ATTRIBUTE + " does not name a class in it and its target");
       }
       targets.put(names[0], names[1]);
     }
-    return new PatchBundle(targets, classes);
+    return targets;
   }
 
   private String checkedName(String path, byte[] content) {

@@ -99,6 +99,8 @@ public enum SiteKind {
   TYPED_SUPER,
   /** As {@link #TYPED_SUPER}, for {@code _super(..)} in a mixin. */
   MIXIN_SUPER,
+  /** In the code of an edited class, something that the loaded classes cannot do directly. */
+  EDIT,
   /** {@code (target, view, args)}: a method of a view. */
   VIEW;
 

@@ -58,7 +58,7 @@ public record SiteSpec(SiteKind kind, int opcode, MemberRef member, String shape
   /**
    * Joins the parts with dots, which no name or descriptor in a class file can contain (JVMS 4.2).
    */
-  private String encode() {
+  public String encode() {
     return String.join(
         ".",
         kind.name(),

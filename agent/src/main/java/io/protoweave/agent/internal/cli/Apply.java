@@ -26,14 +26,15 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "apply",
     description = {
-      "Applies a patch, and prints each method that it changes.",
+      "Applies edited classes, a new release or mixins as one patch, and prints what it changes.",
       "It is named after its first file, and replaces a patch of that name at one instant."
     },
     footer = {
       "",
       "Examples:",
-      "  apply 4711 Fix.java",
-      "  apply 4711 --dry-run Fix.java Helper.java",
+      "  apply 4711 src/shop/Cart.java",
+      "  apply 4711 --dry-run target/classes",
+      "  apply 4711 jackson-databind-2.17.2.jar",
       "  apply 4711 --for 10m fix.jar"
     })
 final class Apply extends TargetCommand {
@@ -41,7 +42,7 @@ final class Apply extends TargetCommand {
       index = "1..*",
       arity = "1..*",
       paramLabel = "FILE",
-      description = "Java sources, or one patch jar.")
+      description = "Java sources, class files, folders of them and jars; or one patch jar.")
   List<String> files = new ArrayList<>();
 
   @Option(names = "--dry-run", description = "Only checks the patch.")
@@ -72,12 +73,13 @@ final class Apply extends TargetCommand {
             new ApplyRequest(
                 FileNames.stem(FileNames.path(files.get(0))),
                 PatchJar.write(bundle),
-                !PatchFiles.isJar(files),
+                !PatchFiles.isPatchJar(files),
                 dryRun,
                 Optional.ofNullable(lifetime),
-                Optional.ofNullable(loader)));
+                Optional.ofNullable(loader),
+                !bundle.edits().isEmpty()));
     print(heading(reply));
-    reply.patch().methods().forEach(method -> printIndented(1, method));
+    printChanges(reply.changes(), reply.changes().isEmpty() ? reply.patch().methods() : reply.layered(), reply.notes());
     reply.warnings().forEach(this::explain);
     if (!dryRun) {
       printNotes(reply);
@@ -110,7 +112,7 @@ final class Apply extends TargetCommand {
     PatchStatus patch = reply.patch();
     String name = patch.name();
     String targets = String.join(", ", patch.targets());
-    boolean checked = !patch.methods().isEmpty();
+    boolean checked = !patch.methods().isEmpty() || !reply.changes().isEmpty();
     return switch (patch.state()) {
       case APPLIED -> (reply.replaced() ? "Replaced " : "Applied ") + name + ":";
       case WAITING ->
@@ -119,8 +121,8 @@ final class Apply extends TargetCommand {
               + targets
               + " to load"
               + (checked ? ", and will change:" : ", and will be checked then.");
-      case CHECKED ->
-          checked
+      case REVERTED -> "The classes are the same as the target's own, so " + name + " is reverted.";
+      case CHECKED -> targets.isEmpty() ? "The classes are the same as the target's own, so " + name + " would be reverted." : checked
               ? name + " passes the checks, and would change:"
               : name
                   + " cannot be checked yet, and would be waiting: no loader has "
@@ -138,7 +140,7 @@ final class Apply extends TargetCommand {
     ClassesReply reply =
         target.ask(
             new ClassesRequest(
-                mentions.aims().stream().map(Candidates::new).toList(),
+                mentions.allAims().stream().map(Candidates::new).toList(),
                 mentions.names(),
                 mentions.identifiers(),
                 everything,

@@ -1,5 +1,14 @@
 package io.protoweave.agent.internal.cli;
 
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.edit.plan.DeclaredState;
+import java.util.Map;
+import io.protoweave.internal.edit.plan.PresentClasses;
+import io.protoweave.internal.edit.plan.EditPlanner;
+import io.protoweave.internal.edit.diff.VersionView;
+import io.protoweave.WeaveException;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.edit.plan.EditPlan;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.agent.internal.compile.ClassPath;
@@ -26,14 +35,14 @@ import picocli.CommandLine.Parameters;
     name = "pack",
     description =
         "Checks a patch against its targets, with no running JVM, and writes it as a jar.",
-    footer = {"", "Example:", "  pack Fix.java --class-path shop.jar:lib/* -o fix.jar"})
+    footer = {"", "Examples:", "  pack Fix.java --class-path shop.jar:lib/* -o fix.jar", "  pack shop-1.1.jar --class-path shop-1.0.jar:lib/* -o fix.jar"})
 final class Pack extends Subcommand {
   private static final int OLDEST_RELEASE = 17;
 
   @Parameters(
       arity = "1..*",
       paramLabel = "FILE",
-      description = "Java sources, or one patch jar to check again.")
+      description = "Java sources, class files, folders of them and jars; or one patch jar to check again.")
   List<String> files = new ArrayList<>();
 
   @Option(
@@ -67,7 +76,7 @@ final class Pack extends Subcommand {
               + Runtime.version().feature()
               + ".");
     }
-    if (!PatchFiles.isJar(List.of(output))) {
+    if (!PatchFiles.endsWith(output, ".jar")) {
       throw misuse("--output must name a .jar file.");
     }
   }
@@ -86,15 +95,31 @@ final class Pack extends Subcommand {
                       release,
                       false),
               this::explain);
-      BundleCheck check = BundleCheck.of(bundle, classes);
-      byte[] jar = PatchJar.write(bundle);
+      EditPlan edits = planEdits(bundle, classes);
+      BundleCheck check = bundle.hasMixins() ? BundleCheck.of(bundle, classes, edits.wantedClasses()) : null;
+      byte[] jar = PatchJar.write(bundle.with(edits.packed()));
       // Read the jar back, since the size limits are enforced on reading.
       PatchJar.read(jar, output);
       write(FileNames.path(output).toAbsolutePath(), jar);
       print("Packed " + output + ", which changes:");
-      check.methods().forEach(method -> printIndented(1, method));
-      check.warnings().forEach(this::explain);
+      printChanges(edits.report().changes(), check == null ? List.of() : check.methods(), edits.report().notes());
+      if (check != null) {
+        check.warnings().forEach(this::explain);
+      }
     }
+  }
+
+  private EditPlan planEdits(PatchBundle bundle, ClassPath classes) {
+    ClassPool pool = Jvm.pools().of(classes);
+    EditPlan plan = EditPlanner.plan(bundle.edits(), PresentClasses.inFiles(pool), new VersionView(pool, Map.of()), release);
+    if (plan.isEmpty() && !bundle.hasMixins()) {
+      throw new WeaveException("The classes do not differ from those on the class path in anything that can be applied.\n  --class-path must have the old version, the one that the target runs.");
+    }
+    if (!plan.isEmpty() && plan.packed().anchors().isEmpty()) {
+      throw new WeaveException("The patch changes no class that is on the class path.\n  --class-path must have the old version, the one that the target runs.");
+    }
+    DeclaredState.checkChoices(plan, pool);
+    return plan;
   }
 
   /** Writes the jar atomically, since an agent may be watching its folder. */

@@ -1,5 +1,7 @@
 package io.protoweave.agent.internal.cli;
 
+import java.util.Map;
+import java.util.Collection;
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.TerminalText;
 import java.io.IOException;
@@ -39,6 +41,20 @@ abstract class Subcommand implements Callable<Integer> {
 
   void printIndented(int depth, String line) {
     spec.commandLine().getOut().println("  ".repeat(depth) + TerminalText.line(line));
+  }
+
+  /** Prints what a patch changes in each edited class, the methods that its mixins change, and what will not take effect. */
+  void printChanges(Map<String, List<String>> edited, List<String> layered, Collection<String> notes) {
+    edited.forEach(
+        (name, changes) -> {
+          printIndented(1, name);
+          changes.forEach(change -> printIndented(2, change));
+        });
+    layered.forEach(method -> printIndented(1, method));
+    if (!notes.isEmpty()) {
+      print("Unlike after a restart:");
+      notes.forEach(note -> printIndented(1, note));
+    }
   }
 
   void warn(String line) {

@@ -1,5 +1,6 @@
 package io.protoweave.agent.internal.compile;
 
+import java.util.HashMap;
 import java.io.IOException;
 import java.util.Map;
 
@@ -21,4 +22,14 @@ public interface ClassSupply {
    * classes in the signatures of members that the sources do not mention.
    */
   Classes fetch(MentionedNames mentions, boolean everything) throws IOException;
+
+  /** Returns a supply in which some classes are added or replaced. */
+  default ClassSupply with(Map<String, byte[]> others) {
+    return (mentions, everything) -> {
+      Classes classes = fetch(mentions, everything);
+      Map<String, byte[]> files = new HashMap<>(classes.files());
+      files.putAll(others);
+      return new Classes(files, classes.release(), classes.preview());
+    };
+  }
 }

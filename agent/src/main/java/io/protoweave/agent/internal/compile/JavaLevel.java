@@ -12,6 +12,8 @@ import java.util.Optional;
  */
 record JavaLevel(int release, boolean preview) {
   private static final int OWN = Runtime.version().feature();
+  private static final int OLDEST = 8;
+  private static final int CLASS_VERSION_OF_JAVA_0 = 44;
   private static final int MINOR_VERSION_AT = 4;
   private static final char PREVIEW_MINOR_VERSION = 0xFFFF;
 
@@ -28,6 +30,12 @@ record JavaLevel(int release, boolean preview) {
   /** Accepts all the syntax that this JDK can parse, for a first look at the sources. */
   static JavaLevel widest() {
     return new JavaLevel(OWN, true);
+  }
+
+  /** Returns the level at which some class files were compiled, as far as this compiler goes back. With none, it is this level. */
+  JavaLevel asIn(List<byte[]> classFiles) {
+    int newest = classFiles.stream().mapToInt(file -> ByteBuffer.wrap(file).getChar(MINOR_VERSION_AT + 2) - CLASS_VERSION_OF_JAVA_0).max().orElse(release);
+    return newest >= Math.min(release, OWN) ? this : new JavaLevel(Math.max(newest, OLDEST), false);
   }
 
   List<String> options() {

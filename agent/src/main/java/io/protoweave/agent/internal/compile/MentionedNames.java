@@ -1,5 +1,6 @@
 package io.protoweave.agent.internal.compile;
 
+import java.util.stream.Stream;
 import com.sun.source.tree.AnnotationTree;
 import com.sun.source.tree.AssignmentTree;
 import com.sun.source.tree.ClassTree;
@@ -30,16 +31,25 @@ import org.jspecify.annotations.Nullable;
  *     first
  * @param packages the packages and classes whose members are imported with a wildcard, written with
  *     dots
+ * @param declared the top-level classes of the sources
  */
-public record MentionedNames(
-    Set<String> names, Set<String> identifiers, List<List<String>> aims, Set<String> packages) {
+public record MentionedNames(Set<String> names, Set<String> identifiers, List<List<String>> aims, Set<String> packages, Set<String> declared) {
+  /** Asks for classes by their names. They also decide the loader. */
+  public static MentionedNames of(Set<String> names) {
+    return new MentionedNames(names, Set.of(), List.of(), Set.of(), names);
+  }
+
+  /** Returns the {@link #aims}, and the declared classes as further ones. */
+  public List<List<String>> allAims() {
+    return Stream.concat(declared.stream().map(List::of), aims.stream()).toList();
+  }
+
   static MentionedNames in(Iterable<? extends CompilationUnitTree> units) {
     MentionedNames mentions =
         new MentionedNames(
             new TreeSet<>(),
             new TreeSet<>(List.of("iterator", "close")),
-            new ArrayList<>(),
-            new TreeSet<>());
+            new ArrayList<>(), new TreeSet<>(), new TreeSet<>());
     for (CompilationUnitTree unit : units) {
       new Scanner(mentions, unit).scan(unit, null);
     }
@@ -48,6 +58,7 @@ public record MentionedNames(
 
   private static final class Scanner extends TreeScanner<@Nullable Void, @Nullable Void> {
     private final MentionedNames found;
+    private final List<? extends Tree> topLevel;
     private final Map<String, String> imported = new HashMap<>();
 
     /** The packages and classes whose members need no qualifier, each with its final dot. */
@@ -55,6 +66,7 @@ public record MentionedNames(
 
     Scanner(MentionedNames found, CompilationUnitTree unit) {
       this.found = found;
+      topLevel = unit.getTypeDecls();
       scopes.add(unit.getPackageName() == null ? "" : unit.getPackageName() + ".");
       for (ImportTree each : unit.getImports()) {
         String name = each.getQualifiedIdentifier().toString();
@@ -97,6 +109,12 @@ public record MentionedNames(
 
     @Override
     public @Nullable Void visitClass(ClassTree tree, @Nullable Void unused) {
+      if (topLevel.contains(tree)) {
+        // The source may be a new version of a class that the target has.
+        String declared = (scopes.get(0) + tree.getSimpleName()).replace('.', '/');
+        found.declared.add(declared);
+        found.names.add(declared);
+      }
       Tree parent = tree.getExtendsClause();
       if (parent != null && !dotted(parent).matches("(.*\\.)?Mixin")) {
         found.aims.add(meanings(parent));

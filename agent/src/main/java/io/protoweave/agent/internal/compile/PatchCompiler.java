@@ -1,5 +1,7 @@
 package io.protoweave.agent.internal.compile;
 
+import io.protoweave.internal.edit.plan.EditBundle;
+import java.util.Objects;
 import com.sun.source.tree.CompilationUnitTree;
 import com.sun.source.util.JavacTask;
 import io.protoweave.WeaveException;
@@ -42,37 +44,55 @@ public final class PatchCompiler {
   /**
    * Compiles the sources. Mixins from later files go higher in the stack.
    *
+   * @param edits the classes that were handed over as class files, which the sources may use
    * @param warn gets each warning about the sources
    * @throws WeaveException with javac's own messages if they do not compile
    */
   public static PatchBundle compile(
-      List<SourceFile> sources, ClassSupply supply, Consumer<String> warn) throws IOException {
+      List<SourceFile> sources, ClassSupply supply, EditBundle edits, Consumer<String> warn) throws IOException {
     JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
     try (JavaFileManager jdk = javac.getStandardFileManager(null, null, null)) {
       PatchCompiler compiler = new PatchCompiler(javac, jdk, sources);
-      PatchBundle bundle = compiler.compile(supply);
+      PatchBundle bundle = compiler.compile(supply.with(edits.classes()), edits);
+      if (!compiler.warnings.isEmpty() && bundle.edits().classes().size() > edits.classes().size()) {
+        // The members that a processor has generated would count as removed.
+        throw new WeaveException(String.join("\n", compiler.warnings) + "\nAn edited class would lose that code. Compile it with your build, and apply the class files.");
+      }
       compiler.warnings.forEach(warn);
       return bundle;
     }
   }
 
-  private PatchBundle compile(ClassSupply supply) throws IOException {
+  private PatchBundle compile(ClassSupply supply, EditBundle edits) throws IOException {
     MentionedNames mentions = MentionedNames.in(task(jdk, JavaLevel.widest()).parse());
     throwErrors();
     ClassSupply.Classes classes = supply.fetch(mentions, false);
-    Map<String, byte[]> output = compile(classes, mentions);
+    Map<String, byte[]> output = compileAsBefore(classes, mentions);
     if (errors().anyMatch(error -> error.getCode().equals("compiler.err.cant.access"))) {
       // javac needs a class that the first, smaller fetch left out.
       classes = supply.fetch(mentions, true);
-      output = compile(classes, mentions);
+      output = compileAsBefore(classes, mentions);
     }
     throwErrors();
-    return PatchBundle.of(output, classes.files());
+    return PatchBundle.of(output, classes.files(), edits);
   }
 
-  private Map<String, byte[]> compile(ClassSupply.Classes classes, MentionedNames mentions)
-      throws IOException {
+  /**
+   * Compiles an edited class for the Java version of the loaded one if it can, since the code for another version differs in many methods that nobody has edited.
+   */
+  private Map<String, byte[]> compileAsBefore(ClassSupply.Classes classes, MentionedNames mentions) throws IOException {
     JavaLevel level = JavaLevel.of(classes);
+    JavaLevel asBefore = level.asIn(mentions.declared().stream().map(classes.files()::get).filter(Objects::nonNull).toList());
+    if (!asBefore.equals(level)) {
+      Map<String, byte[]> output = compile(classes, mentions, asBefore);
+      if (errors().findAny().isEmpty()) {
+        return output;
+      }
+    }
+    return compile(classes, mentions, level);
+  }
+
+  private Map<String, byte[]> compile(ClassSupply.Classes classes, MentionedNames mentions, JavaLevel level) throws IOException {
     MemoryFiles files = new MemoryFiles(jdk, classes.files(), mentions.packages());
     JavacTask task = task(files, level);
     Iterable<? extends CompilationUnitTree> units = task.parse();

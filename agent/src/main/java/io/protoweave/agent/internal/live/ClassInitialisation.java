@@ -11,21 +11,7 @@ import java.util.Optional;
 public final class ClassInitialisation {
   private ClassInitialisation() {}
 
-  /** Whether the initialiser has run to its end. False also if the JVM will not tell. */
-  static boolean isComplete(Class<?> type) {
-    try {
-      Class<?> unsafe = Class.forName("jdk.internal.misc.Unsafe");
-      Object instance =
-          Jvm.trusted().findStatic(unsafe, "getUnsafe", MethodType.methodType(unsafe)).invoke();
-      return !(boolean)
-          Jvm.trusted()
-              .findVirtual(
-                  unsafe, "shouldBeInitialized", MethodType.methodType(boolean.class, Class.class))
-              .invoke(instance, type);
-    } catch (Throwable unknownJdk) {
-      return false;
-    }
-  }
+
 
   /** Returns a sentence that says how the initialiser has failed, if it has. */
   public static Optional<String> failure(Instrumentation instrumentation, Class<?> type) {

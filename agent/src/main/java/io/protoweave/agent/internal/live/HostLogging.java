@@ -1,5 +1,6 @@
 package io.protoweave.agent.internal.live;
 
+import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.support.Log;
 import java.lang.System.Logger.Level;
@@ -70,7 +71,7 @@ final class HostLogging {
    */
   private static final class UtilLogging {
     static boolean hasStarted() throws Throwable {
-      if (!ClassInitialisation.isComplete(LogManager.class)) {
+      if (!StaticMemory.isInitialised(LogManager.class)) {
         return false;
       }
       Object manager =

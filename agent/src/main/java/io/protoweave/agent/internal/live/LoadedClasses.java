@@ -1,5 +1,7 @@
 package io.protoweave.agent.internal.live;
 
+import static java.util.Objects.requireNonNull;
+import java.util.Optional;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.hotfix.PatchLoader;
 import io.protoweave.internal.protocol.ApiNames;
@@ -24,6 +26,8 @@ import org.jspecify.annotations.Nullable;
 public final class LoadedClasses {
   /** The value of {@code --loader} that selects every loader. */
   static final String ALL = "all";
+
+  private static final int MOST_SEARCHES = 200;
 
   private final Instrumentation instrumentation;
   private final List<Class<?>> all = new ArrayList<>();
@@ -190,7 +194,7 @@ public final class LoadedClasses {
     String name = Types.nameOf(type);
     ClassPool home = Jvm.pools().of(type.getClassLoader());
     if (!home.knows(name)) {
-      ClassFileReader.read(instrumentation, type).ifPresent(bytes -> home.show(name, bytes));
+      Optional.ofNullable(requireNonNull(Jvm.read(List.of(type)).get(type)).bytes()).ifPresent(bytes -> home.show(name, bytes));
     }
     byte[] bytes = pool.knows(name) ? null : home.bytes(name);
     if (bytes != null) {
@@ -228,6 +232,12 @@ public final class LoadedClasses {
                     ? second
                     : first)
         .orElse(null);
+  }
+
+  /** Returns the loaders that have defined any of some classes. If none has, it returns those that can find the first one that can be found. */
+  List<ClassLoader> definers(Set<String> names) {
+    List<ClassLoader> defining = loadersOf(all.stream().filter(type -> !Jvm.isJdk(type) && names.contains(Types.nameOf(type))).toList());
+    return !defining.isEmpty() ? defining : names.stream().limit(MOST_SEARCHES).map(name -> holders(List.of(name))).filter(found -> !found.isEmpty()).findFirst().orElse(List.of());
   }
 
   private boolean sees(ClassLoader loader, String name) {

@@ -1,5 +1,12 @@
 package io.protoweave.agent.internal.live;
 
+import io.protoweave.internal.edit.plan.EditReport;
+import java.util.Map;
+import io.protoweave.internal.edit.live.EditPatch;
+import io.protoweave.internal.edit.plan.EditBundle;
+import java.util.HashMap;
+import io.protoweave.WeaveException;
+import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.agent.internal.wire.Protocol.PatchState;
 import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
 import io.protoweave.internal.hotfix.BundleCheck;
@@ -47,6 +54,12 @@ final class NamedPatch {
   /** The target classes that have been given this patch. */
   private final WeakIdentityMap<Class<?>, Boolean> covered = new WeakIdentityMap<>();
 
+  /** Its edited classes, or null if it has none that make a difference. */
+  private @Nullable EditPatch edits;
+
+  /** The classes as they will behave once this patch is on. It is empty except while the patch is prepared. */
+  private Map<String, byte[]> wantedClasses = Map.of();
+
   private @Nullable WeakReference<ClassLoader> chosen;
 
   /** Layers that are ready to be switched on. */
@@ -73,6 +86,9 @@ final class NamedPatch {
    * choose one.
    */
   List<ClassLoader> chooseLoaders(LoadedClasses classes) {
+    if (!order.bundle().hasMixins()) {
+      return List.of();
+    }
     List<ClassLoader> holders = holders(classes);
     if (order.goesEverywhere() || (holders.isEmpty() && order.loader() == null)) {
       return holders;
@@ -84,6 +100,9 @@ final class NamedPatch {
 
   /** Returns the loaders in which a target has loaded but does not have the patch yet. */
   List<ClassLoader> uncovered(LoadedClasses classes) {
+    if (!order.bundle().hasMixins()) {
+      return List.of();
+    }
     List<ClassLoader> loaders =
         chosen == null ? holders(classes) : Stream.ofNullable(chosen.get()).toList();
     return loaders.stream()
@@ -104,10 +123,65 @@ final class NamedPatch {
     return target != null && covered.get(target) != null;
   }
 
-  /** Checks the patch against one loader's classes, without applying it. */
+  /**
+   * Compares the edited classes with those of the loaders that have them, and checks the differences. Returns what they are, also if there are none.
+   *
+   * @param replaced the patch's last version, if it is on
+   */
+  EditReport planEdits(LoadedClasses classes, @Nullable NamedPatch replaced, EditPatch.Listener listener) {
+    EditBundle bundle = order.bundle().edits();
+    if (bundle.isEmpty()) {
+      return EditReport.empty();
+    }
+    List<ClassLoader> holders = classes.definers(bundle.anchors());
+    if (holders.isEmpty() && bundle.bases().isEmpty()) {
+      throw new WeaveException("No loader in the target has any of the classes, such as " + Types.spell(bundle.anchors().iterator().next())
+          + ".\n  Check the process id. To wait for a loader that is yet to come, pack the patch and apply the jar.");
+    }
+    if (!order.goesEverywhere() && !(holders.isEmpty() && order.loader() == null)) {
+      holders = List.of(classes.choose(holders, order.loader(), classes.loadedAmong(bundle.anchors()).stream().findFirst().map(List::of).orElse(List.of(bundle.anchors().iterator().next()))));
+    }
+    EditPatch planned = new EditPatch(order.name(), bundle, listener);
+    wantedClasses = new HashMap<>();
+    for (ClassLoader loader : holders) {
+      wantedClasses.putAll(planned.plan(loader, replaced == null ? List.of() : replaced.edits().stream().toList()));
+    }
+    edits = holders.isEmpty() || planned.changesAnything() ? planned : null;
+    return planned.report();
+  }
+
+  Optional<EditPatch> edits() {
+    return Optional.ofNullable(edits);
+  }
+
+  void endPreparation() {
+    wantedClasses = Map.of();
+  }
+
+  /** Whether it goes on in loaders that are made later. */
+  boolean followsLoaders() {
+    return order.goesEverywhere() || order.loader() == null;
+  }
+
+  boolean isOn() {
+    return !layers().isEmpty() || (edits != null && !edits.loaders().isEmpty());
+  }
+
+  /** Returns the methods that its mixins and its edits change. */
+  List<String> allMethods() {
+    return Stream.concat(edits().stream().flatMap(patch -> patch.report().methods().stream()), List.copyOf(methods).stream()).distinct().toList();
+  }
+
+  /** Returns the mixins' targets and the edited classes, as Java spells them. */
+  List<String> allTargets() {
+    Stream<String> edited = edits().stream().flatMap(patch -> patch.report().changes().isEmpty() ? patch.packed().anchors().stream() : patch.report().changes().keySet().stream());
+    return Stream.concat(edited, targets().stream()).map(Types::spell).distinct().toList();
+  }
+
+  /** Checks the patch's mixins against one loader's classes, without applying them. */
   BundleCheck check(LoadedClasses classes, ClassLoader loader) {
     classes.readFromJvm(loader, targets());
-    BundleCheck check = BundleCheck.of(order.bundle(), loader);
+    BundleCheck check = BundleCheck.of(order.bundle(), loader, wantedClasses.isEmpty() ? EditPatch.wantedClasses(loader) : wantedClasses);
     Problems problems = new Problems();
     check.hooked().forEach(name -> Jvm.checkScope(name, Types.spell(name), problems));
     problems.throwIfAny();
@@ -144,7 +218,7 @@ final class NamedPatch {
     prepared.targets().forEach(target -> covered.putIfAbsent(target, true));
     failures.remove(prepared.loader());
     for (Class<?> mixin : prepared.mixins()) {
-      if (!ClassInitialisation.isComplete(mixin)) {
+      if (!StaticMemory.isInitialised(mixin)) {
         pending.add(
             new PendingMixin(
                 new WeakReference<>(mixin),
@@ -180,14 +254,14 @@ final class NamedPatch {
 
   /** Returns the ids of the loaders in which the patch is, or last was, applied. */
   List<String> loaders() {
-    return loaders.keys().stream().map(LoadedClasses::id).sorted().toList();
+    return Stream.concat(loaders.keys().stream(), edits().stream().flatMap(patch -> patch.loaders().stream())).map(LoadedClasses::id).distinct().sorted().toList();
   }
 
   PatchStatus status() {
     if (failure().isPresent()) {
       return status(PatchState.FAILED);
     }
-    return status(layers().isEmpty() ? PatchState.WAITING : PatchState.APPLIED);
+    return status(isOn() ? PatchState.APPLIED : PatchState.WAITING);
   }
 
   PatchStatus status(PatchState state) {
@@ -197,8 +271,7 @@ final class NamedPatch {
         order.source(),
         since,
         Optional.ofNullable(order.lifetime()).map(since::plus),
-        targets().stream().map(Types::spell).toList(),
-        List.copyOf(methods),
+        allTargets(), allMethods(),
         loaders(),
         failure());
   }

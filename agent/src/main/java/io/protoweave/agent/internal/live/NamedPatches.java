@@ -1,5 +1,10 @@
 package io.protoweave.agent.internal.live;
 
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Collectors;
+import io.protoweave.internal.edit.plan.EditReport;
+import io.protoweave.internal.edit.live.EditPatch;
+import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
 import io.protoweave.agent.internal.wire.Protocol.PatchState;
@@ -41,10 +46,13 @@ import org.jspecify.annotations.Nullable;
  * deadlock.
  */
 public final class NamedPatches {
-  private static final long RECHECK_MILLIS = 500;
+  
+
+  private static final long RETRY_MILLIS = 10_000;
 
   private final Instrumentation instrumentation;
   private final Starter agent;
+  private final LateTargets late;
   private final Map<String, NamedPatch> current = new LinkedHashMap<>();
 
   /**
@@ -80,6 +88,7 @@ public final class NamedPatches {
   public NamedPatches(Instrumentation instrumentation, Starter agent) {
     this.instrumentation = instrumentation;
     this.agent = agent;
+    late = new LateTargets(instrumentation, this);
     timer.setRemoveOnCancelPolicy(true);
   }
 
@@ -96,17 +105,35 @@ public final class NamedPatches {
 
   /** Does a dry run: checks a patch as {@link #apply} would, and describes it. */
   ApplyReply rehearse(PatchOrder order) {
+    NamedPatch earlier = find(order.name());
     NamedPatch patch = new NamedPatch(order, 0);
     LoadedClasses classes = new LoadedClasses(instrumentation);
+    EditReport edits = EditPatch.exclusively(() -> planEdits(patch, earlier, classes));
     Map<ClassLoader, BundleCheck> checks = check(patch, classes);
     checks.forEach(
         (loader, check) -> {
-          if (classes.anyHasArrived(loader, patch.targets())) {
+          // Placing loads the classes that the mixins use, and a dry run adds none.
+          if (classes.anyHasArrived(loader, patch.targets()) && patch.edits().isEmpty()) {
             BundleClasses.place(order.bundle(), check, loader);
           }
         });
-    return new ApplyReply(
-        patch.status(PatchState.CHECKED), false, List.of(), List.of(), warnings(checks));
+    return reply(patch, patch.status(PatchState.CHECKED), null, List.of(), checks, edits);
+  }
+
+  private EditReport planEdits(NamedPatch patch, @Nullable NamedPatch earlier, LoadedClasses classes) {
+    EditReport report = patch.planEdits(classes, earlier, late.listenerFor(patch));
+    if (patch.edits().isEmpty() && !patch.order.bundle().hasMixins() && earlier == null) {
+      throw new WeaveException("The classes do not differ from the target's in anything that can be applied, so nothing would change."
+          + report.notes().stream().map(note -> "\n  " + note).collect(Collectors.joining()));
+    }
+    return report;
+  }
+
+  private static ApplyReply reply(NamedPatch patch, PatchStatus status, @Nullable NamedPatch replaced, List<String> adopted, Map<ClassLoader, BundleCheck> checks, EditReport edits) {
+    List<String> left = new ArrayList<>(replaced == null ? List.of() : replaced.loaders());
+    left.removeAll(patch.loaders());
+    List<String> warnings = checks.values().stream().flatMap(check -> check.warnings().stream()).distinct().toList();
+    return new ApplyReply(status, replaced != null, left, adopted, warnings, edits.changes(), List.copyOf(patch.methods), List.copyOf(edits.notes()));
   }
 
   /**
@@ -119,51 +146,71 @@ public final class NamedPatches {
     return apply(order, () -> true);
   }
 
-  /**
-   * As {@link #apply(PatchOrder)}, but refuses a patch that is no longer wanted once it is
-   * prepared.
-   */
+  /** As {@link #apply(PatchOrder)}, but refuses a patch that is no longer wanted once it is prepared. */
   ApplyReply apply(PatchOrder order, BooleanSupplier stillWanted) {
     NamedPatch earlier = find(order.name());
-    NamedPatch patch =
-        new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
-    Map<ClassLoader, BundleCheck> checks = check(patch, new LoadedClasses(instrumentation));
+    boolean hasEdits = !order.bundle().edits().isEmpty() || (earlier != null && earlier.edits().isPresent());
+    return hasEdits ? EditPatch.exclusively(() -> apply(order, find(order.name()), stillWanted)) : apply(order, earlier, stillWanted);
+  }
+
+  private ApplyReply apply(PatchOrder order, @Nullable NamedPatch earlier, BooleanSupplier stillWanted) {
+    NamedPatch patch = new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
+    LoadedClasses before = new LoadedClasses(instrumentation);
+    EditReport edits = planEdits(patch, earlier, before);
+    if (patch.edits().isEmpty() && !order.bundle().hasMixins()) {
+      revert(each -> each == earlier, "its classes are the target's own again");
+      return reply(patch, patch.status(PatchState.REVERTED), null, List.of(), Map.of(), edits);
+    }
+    Map<ClassLoader, BundleCheck> checks = check(patch, before);
     agent.start();
-    NamedPatch replaced;
+    AtomicReference<@Nullable NamedPatch> replaced = new AtomicReference<>();
     try {
       await(() -> underWay.add(patch));
-      LoadedClasses classes = new LoadedClasses(instrumentation);
-      List<NamedPatch.Prepared> prepared = new ArrayList<>();
-      checks.forEach(
-          (loader, check) -> {
-            if (classes.anyHasArrived(loader, patch.targets())) {
-              prepared.add(
-                  patch.prepare(
-                      loader, check, prepared, earlier == null ? List.of() : earlier.layers()));
-            }
-          });
-      prepared.forEach(each -> each.layers().rehearse());
-      replaced = commit(patch, prepared, stillWanted);
+      patch.edits().ifPresent(EditPatch::offerClasses);
+      List<NamedPatch.Prepared> prepared = prepare(patch, checks, earlier);
+      switchOver(patch, Stream.ofNullable(earlier).toList(), () -> replaced.set(commit(patch, prepared, earlier, stillWanted)));
     } finally {
+      patch.edits().ifPresent(EditPatch::withdrawClasses);
+      patch.endPreparation();
       await(() -> underWay.remove(patch));
     }
     // The patch is on, so nothing from here on may fail the request.
     runClassHooks();
-    if (!patch.layers().isEmpty()) {
-      journal.applied(patch, replaced != null);
+    if (patch.isOn()) {
+      journal.applied(patch, replaced.get() != null);
     } else if (order.folder() == null) {
       journal.waiting(patch);
     }
-    catchUp(patch);
-    List<String> left = new ArrayList<>(replaced == null ? List.of() : replaced.loaders());
-    left.removeAll(patch.loaders());
-    return new ApplyReply(
-        patch.status(), replaced != null, left, adoptLoadedClasses(), warnings(checks));
+    late.catchUp(patch);
+    return reply(patch, patch.status(), replaced.get(), adoptLoadedClasses(), checks, patch.edits().map(EditPatch::report).orElse(edits));
   }
 
-  private static List<String> warnings(Map<ClassLoader, BundleCheck> checks) {
-    return checks.values().stream().flatMap(check -> check.warnings().stream()).distinct().toList();
+  private List<NamedPatch.Prepared> prepare(NamedPatch patch, Map<ClassLoader, BundleCheck> checks, @Nullable NamedPatch earlier) {
+    LoadedClasses classes = new LoadedClasses(instrumentation);
+    List<NamedPatch.Prepared> prepared = new ArrayList<>();
+    checks.forEach(
+        (loader, check) -> {
+          if (classes.anyHasArrived(loader, patch.targets())) {
+            prepared.add(patch.prepare(loader, check, prepared, earlier == null ? List.of() : earlier.layers()));
+          }
+        });
+    prepared.forEach(each -> each.layers().rehearse());
+    return prepared;
   }
+
+  /** Runs a commit, at the instant at which the edited classes of the same patches change, if they have any. */
+  private static void switchOver(@Nullable NamedPatch on, List<NamedPatch> off, Runnable commit) {
+    EditPatch coming = on == null ? null : on.edits().orElse(null);
+    List<EditPatch> going = off.stream().flatMap(patch -> patch.edits().stream()).toList();
+    if (coming == null && going.isEmpty()) {
+      commit.run();
+    } else {
+      boolean hasLayers = Stream.concat(Stream.ofNullable(on), off.stream()).anyMatch(patch -> patch.order.bundle().hasMixins());
+      EditPatch.switchOver(coming, on != null && on.followsLoaders(), going, commit, hasLayers);
+    }
+  }
+
+
 
   private List<String> adoptLoadedClasses() {
     try {
@@ -191,7 +238,7 @@ public final class NamedPatches {
   }
 
   private synchronized @Nullable NamedPatch commit(
-      NamedPatch patch, List<NamedPatch.Prepared> prepared, BooleanSupplier stillWanted) {
+      NamedPatch patch, List<NamedPatch.Prepared> prepared, @Nullable NamedPatch earlier, BooleanSupplier stillWanted) {
     if (!stillWanted.getAsBoolean()) {
       throw new WeaveException("Its jar changed or left the folder while it was being prepared.");
     }
@@ -202,10 +249,10 @@ public final class NamedPatches {
     // control context and keep its loader alive.
     timer.prestartCoreThread();
     NamedPatch replaced = current.get(name);
-    classHooks.add(
-        ClassPatch.swap(
-            prepared.stream().map(NamedPatch.Prepared::layers).toList(),
-            replaced == null ? List.of() : replaced.layers()));
+    if (replaced != null && replaced != earlier && replaced.edits().isPresent()) {
+      throw new WeaveException("Another version of the patch was applied meanwhile.\n  Try again.");
+    }
+    swap(prepared.stream().map(NamedPatch.Prepared::layers).toList(), replaced == null ? List.of() : replaced.layers());
     current.put(name, patch);
     prepared.forEach(patch::add);
     if (patch.order.folder() != null) {
@@ -216,7 +263,7 @@ public final class NamedPatches {
       expiries.put(
           name,
           timer.schedule(
-              () -> end(patch, "its time was up"), lifetime.toMillis(), TimeUnit.MILLISECONDS));
+              () -> expire(patch), lifetime.toMillis(), TimeUnit.MILLISECONDS));
     }
     return replaced;
   }
@@ -243,6 +290,15 @@ public final class NamedPatches {
     return false;
   }
 
+  private void expire(NamedPatch patch) {
+    try {
+      end(patch, "its time was up");
+    } catch (RuntimeException e) {
+      journal.warn("The time of patch " + patch.order.name() + " is up, but it cannot be reverted yet: " + TerminalText.reason(e));
+      later(() -> expire(patch), RETRY_MILLIS);
+    }
+  }
+
   /** Reverts the patches whose jars have left a folder. */
   void withdraw(Path folder, Set<String> names) {
     fromFolders
@@ -255,25 +311,33 @@ public final class NamedPatches {
 
   /** Reverts the chosen patches at one instant, and returns their names. */
   List<String> revert(Predicate<NamedPatch> chosen, String reason) {
-    List<NamedPatch> reverted;
-    synchronized (this) {
-      reverted = current.values().stream().filter(chosen).toList();
-      if (reverted.isEmpty()) {
-        return List.of();
-      }
-      classHooks.add(
-          ClassPatch.swap(
-              List.of(), reverted.stream().flatMap(patch -> patch.layers().stream()).toList()));
-      reverted.forEach(patch -> cancelExpiry(patch.order.name()));
-      await(() -> current.values().removeAll(reverted));
+    List<NamedPatch> reverted = new ArrayList<>();
+    if (list().stream().filter(chosen).anyMatch(patch -> patch.edits().isPresent())) {
+      EditPatch.exclusively(
+          () -> {
+            switchOver(null, list().stream().filter(chosen).toList(), () -> reverted.addAll(remove(chosen)));
+            return reverted;
+          });
+    } else {
+      reverted.addAll(remove(chosen.and(patch -> patch.edits().isEmpty())));
     }
     runClassHooks();
     reverted.forEach(patch -> journal.reverted(patch, reason));
     return reverted.stream().map(patch -> patch.order.name()).toList();
   }
 
+  private synchronized List<NamedPatch> remove(Predicate<NamedPatch> chosen) {
+    List<NamedPatch> removed = current.values().stream().filter(chosen).toList();
+    if (!removed.isEmpty()) {
+      swap(List.of(), removed.stream().flatMap(patch -> patch.layers().stream()).toList());
+      removed.forEach(patch -> cancelExpiry(patch.order.name()));
+      await(() -> current.values().removeAll(removed));
+    }
+    return removed;
+  }
+
   List<PatchStatus> statuses() {
-    list().forEach(this::dropFailedMixins);
+    list().forEach(late::dropFailedMixins);
     // Without the lock, a commit could change a patch between reading its entry and reading its
     // layers.
     synchronized (this) {
@@ -289,7 +353,17 @@ public final class NamedPatches {
     return current.get(name);
   }
 
-  private void runClassHooks() {
+  /** Switches layers. The caller holds this registry's lock, and calls {@link #runClassHooks} once it has let go of it. */
+  void swap(List<ClassPatch> on, List<ClassPatch> off) {
+    classHooks.add(ClassPatch.swap(on, off));
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored")
+  void later(Runnable work, long millis) {
+    timer.schedule(work, millis, TimeUnit.MILLISECONDS);
+  }
+
+  void runClassHooks() {
     for (Runnable hooks = classHooks.poll(); hooks != null; hooks = classHooks.poll()) {
       hooks.run();
     }
@@ -311,116 +385,6 @@ public final class NamedPatches {
     Set<String> names = new HashSet<>();
     Stream.concat(current.values().stream(), underWay.stream())
         .forEach(patch -> names.addAll(patch.targets()));
-    Jvm.weaver().awaited().await(names, this::arrived);
-  }
-
-  private void arrived(Class<?> type) {
-    for (NamedPatch patch : list()) {
-      if (patch.targets().contains(Types.nameOf(type)) && !patch.covers(type)) {
-        catchUp(patch);
-      }
-    }
-  }
-
-  /**
-   * Applies a patch to targets that have loaded since it was committed. A failure is recorded and
-   * never reaches the target.
-   *
-   * <p>This may run inside a target's static initialiser, so it must not initialise the mixins.
-   * Their initialisers would see the target's static fields unset, or deadlock with another
-   * target's.
-   */
-  private void catchUp(NamedPatch patch) {
-    try {
-      LoadedClasses classes = new LoadedClasses(instrumentation);
-      for (ClassLoader loader : patch.uncovered(classes)) {
-        catchUp(patch, classes, loader);
-      }
-    } catch (Throwable e) {
-      fail(patch, ClassLoader.getSystemClassLoader(), TerminalText.reason(e));
-    }
-  }
-
-  private void catchUp(NamedPatch patch, LoadedClasses classes, ClassLoader loader) {
-    try {
-      if (!extend(
-          patch, patch.prepare(loader, patch.check(classes, loader), List.of(), List.of()))) {
-        return;
-      }
-    } catch (Throwable e) {
-      fail(patch, loader, TerminalText.reason(e));
-      return;
-    }
-    runClassHooks();
-    journal.applied(patch, false);
-    recheckLater(patch);
-  }
-
-  private void fail(NamedPatch patch, ClassLoader loader, String reason) {
-    patch.failures.putIfAbsent(loader, reason);
-    journal.warn(
-        "Patch " + patch.order.name() + " failed, and its target runs without it: " + reason);
-  }
-
-  /** Polls a patch's pending mixins until each has been initialised or has failed. */
-  @SuppressWarnings("FutureReturnValueIgnored")
-  private void recheckLater(NamedPatch patch) {
-    if (patch.pending.isEmpty() || find(patch.order.name()) != patch) {
-      return;
-    }
-    Runnable recheck =
-        () -> {
-          dropFailedMixins(patch);
-          recheckLater(patch);
-        };
-    timer.schedule(recheck, RECHECK_MILLIS, TimeUnit.MILLISECONDS);
-  }
-
-  /**
-   * Removes a patch's layers if a mixin's static initialiser failed on first use. Every later call
-   * of the target's method would otherwise throw {@code NoClassDefFoundError}.
-   */
-  private void dropFailedMixins(NamedPatch patch) {
-    for (NamedPatch.PendingMixin pending : List.copyOf(patch.pending)) {
-      Class<?> mixin = pending.type().get();
-      ClassPatch layers = pending.layers().get();
-      ClassLoader loader = pending.loader().get();
-      if (mixin == null
-          || layers == null
-          || loader == null
-          || ClassInitialisation.isComplete(mixin)) {
-        patch.pending.remove(pending);
-        continue;
-      }
-      String failure = ClassInitialisation.failure(instrumentation, mixin).orElse(null);
-      if (failure != null && takeOff(patch, layers, loader, failure)) {
-        runClassHooks();
-        fail(patch, loader, failure);
-      }
-    }
-  }
-
-  private synchronized boolean takeOff(
-      NamedPatch patch, ClassPatch layers, ClassLoader loader, String failure) {
-    boolean isOn = current.get(patch.order.name()) == patch && patch.layers().contains(layers);
-    if (isOn) {
-      classHooks.add(ClassPatch.swap(List.of(), List.of(layers)));
-      patch.remove(layers, loader);
-      patch.failures.putIfAbsent(loader, failure);
-      patch.pending.removeIf(pending -> pending.layers().refersTo(layers));
-    }
-    return isOn;
-  }
-
-  private synchronized boolean extend(NamedPatch patch, NamedPatch.Prepared prepared) {
-    boolean wanted =
-        current.get(patch.order.name()) == patch
-            && !prepared.targets().isEmpty()
-            && prepared.targets().stream().noneMatch(patch::covers);
-    if (wanted) {
-      classHooks.add(ClassPatch.swap(List.of(prepared.layers()), List.of()));
-      patch.add(prepared);
-    }
-    return wanted;
+    Jvm.weaver().awaited().await(names, late::arrived);
   }
 }

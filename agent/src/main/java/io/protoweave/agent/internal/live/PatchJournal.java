@@ -14,7 +14,7 @@ final class PatchJournal {
             + " from "
             + patch.order.source()
             + ": "
-            + String.join(", ", List.copyOf(patch.methods)));
+            + String.join(", ", patch.allMethods().isEmpty() ? patch.allTargets() : patch.allMethods()));
   }
 
   void waiting(NamedPatch patch) {
@@ -22,7 +22,7 @@ final class PatchJournal {
         "Patch "
             + patch.order.name()
             + " is waiting for "
-            + Types.spell(String.join(", ", patch.targets())));
+            + String.join(", ", patch.allTargets()));
   }
 
   void reverted(NamedPatch patch, String reason) {

@@ -52,9 +52,10 @@ public final class FileNames {
     }
   }
 
-  /** Returns a file's name without its folder and extension. That is the name of its patch. */
+  /** Returns a folder's name, or a file's without its extension. That is the name of its patch. */
   public static String stem(Path file) {
-    String path = file.toUri().getPath();
-    return path.substring(path.lastIndexOf('/') + 1).replaceFirst("(?<=.)\\.[^.]*$", "");
+    String path = file.toAbsolutePath().normalize().toUri().getPath().replaceFirst("(?<=.)/$", "");
+    String name = path.substring(path.lastIndexOf('/') + 1);
+    return Files.isDirectory(file) ? name : name.replaceFirst("(?<=.)\\.[^.]*$", "");
   }
 }

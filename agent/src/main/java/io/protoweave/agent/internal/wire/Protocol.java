@@ -115,6 +115,7 @@ public final class Protocol {
    * Applies a patch jar, or only checks it.
    *
    * @param mustFindTargets whether to refuse a patch whose targets no present loader can find
+   * @param hasEdits whether the jar has edited classes, and so is of format 2
    */
   @SuppressWarnings("ArrayRecordComponent")
   public record ApplyRequest(
@@ -123,7 +124,8 @@ public final class Protocol {
       boolean mustFindTargets,
       boolean dryRun,
       Optional<Duration> lifetime,
-      Optional<String> loader)
+      Optional<String> loader,
+      @Since(version = 2, feature = "patches of edited classes") boolean hasEdits)
       implements Request<ApplyReply> {
     @Override
     public Operation operation() {
@@ -142,13 +144,16 @@ public final class Protocol {
    * @param left the loaders that had the replaced version and do not have this one
    * @param adopted the marked classes that were running without the agent, and now have layers
    * @param warnings messages about code that is legal but probably a mistake
+   * @param changes what changes in each edited class
+   * @param layered the methods that get layers
+   * @param notes what of the edited classes will not take effect
    */
   public record ApplyReply(
       @Flattened PatchStatus patch,
       boolean replaced,
       List<String> left,
       List<String> adopted,
-      List<String> warnings) {}
+      List<String> warnings, Map<String, List<String>> changes, List<String> layered, List<String> notes) {}
 
   /** Reverts one patch, or all of them if there is no name. */
   public record RevertRequest(Optional<String> name) implements Request<RevertReply> {
@@ -195,7 +200,9 @@ public final class Protocol {
     WAITING,
     FAILED,
     /** The patch has passed a dry run, and was not applied. */
-    CHECKED
+    CHECKED,
+    /** Its new version was the same as the target's own classes, so the patch has come off. */
+    REVERTED
   }
 
   /** One named patch. This is also the form of {@code list --json}. */

@@ -1,5 +1,8 @@
 package io.protoweave.internal.runtime.jvm;
 
+import org.jspecify.annotations.Nullable;
+import java.util.Collection;
+import java.util.Map;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.util.List;
 
@@ -18,6 +21,19 @@ public interface AgentPowers {
 
   /** Retransforms loaded classes at one instant, which passes them through the weaver again. */
   void retransform(List<Class<?>> types);
+
+  List<Class<?>> loadedClasses();
+
+  /** Gets loaded classes from the JVM as they would reach the weaver. It links them, and changes none. */
+  Map<Class<?>, Reading> read(Collection<Class<?>> types);
+
+  /**
+   * A loaded class's bytes, if the JVM has them.
+   *
+   * @param obstacle why the JVM will not change the class, or null if it will
+   */
+  @SuppressWarnings("ArrayRecordComponent")
+  record Reading(byte @Nullable [] bytes, @Nullable String obstacle) {}
 
   /** Whether the JVM was started with the agent that debuggers connect to. */
   boolean isDebugged();

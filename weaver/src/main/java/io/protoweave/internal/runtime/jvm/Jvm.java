@@ -1,5 +1,7 @@
 package io.protoweave.internal.runtime.jvm;
 
+import java.util.Collection;
+import io.protoweave.WeaveException;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
@@ -27,6 +29,7 @@ public final class Jvm {
   private static volatile @Nullable AgentPowers host;
   private static volatile @Nullable LiveWeaver weaver;
   private static volatile @Nullable RuntimeExtension extension;
+  private static volatile @Nullable ClassEditor editor;
 
   /**
    * {@link #install} replaces these pools with the weaver's. The initial ones run no plugins, and
@@ -63,6 +66,37 @@ public final class Jvm {
 
   public static RuntimeExtension extension() {
     return requireNonNull(extension);
+  }
+
+  public static void install(ClassEditor theEditor) {
+    editor = theEditor;
+  }
+
+  /** Returns the editor, which exists wherever there is edited code. */
+  public static ClassEditor editor() {
+    return requireNonNull(editor);
+  }
+
+  public static @Nullable ClassEditor editorIfAny() {
+    return editor;
+  }
+
+  public static List<Class<?>> loadedClasses() {
+    return requireNonNull(host).loadedClasses();
+  }
+
+  /** See {@link AgentPowers#read}. */
+  public static Map<Class<?>, AgentPowers.Reading> read(Collection<Class<?>> types) {
+    return requireNonNull(host).read(types);
+  }
+
+  /**
+   * Retransforms classes at one instant, because the {@link ClassEditor} now gives them other code.
+   *
+   * @throws WeaveException if any is refused; then none has changed
+   */
+  public static void refit(List<Class<?>> types) {
+    Retransformation.refit(requireNonNull(host), weaver(), types);
   }
 
   public static ClassPools pools() {

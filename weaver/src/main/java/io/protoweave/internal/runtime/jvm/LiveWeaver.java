@@ -31,7 +31,14 @@ public final class LiveWeaver {
   private final AwaitedClasses awaited = new AwaitedClasses();
   private final PoolCache<ClassRecord> entries = new PoolCache<>();
   private final PoolCache<Outcome> outcomes = new PoolCache<>();
+  private final ThreadLocal<@Nullable LastPass> watched = new ThreadLocal<>();
   private volatile boolean hasUnwovenClasses;
+
+  /** The class that a thread's retransformation has come to, and what weaving it has thrown. */
+  static final class LastPass {
+    @Nullable String name;
+    @Nullable Throwable failure;
+  }
 
   /** The outcome of one pass over a class. {@code failure} is null if it succeeded. */
   public record Outcome(@Nullable Throwable failure) {
@@ -48,6 +55,16 @@ public final class LiveWeaver {
     this.pools = pools;
     this.scope = scope;
     this.listener = listener;
+  }
+
+  LastPass watchPasses() {
+    LastPass pass = new LastPass();
+    watched.set(pass);
+    return pass;
+  }
+
+  void stopWatching() {
+    watched.remove();
   }
 
   ClassPools pools() {
@@ -91,6 +108,10 @@ public final class LiveWeaver {
   boolean reportArrival(Class<?> type) {
     boolean isFirst = !recordOf(type).arrived.getAndSet(true);
     if (isFirst) {
+      ClassEditor editor = Jvm.editorIfAny();
+      if (editor != null) {
+        editor.arrived(type);
+      }
       awaited.initialises(type);
     }
     return isFirst;
@@ -110,7 +131,13 @@ public final class LiveWeaver {
     ClassPool pool = pools.of(loader);
     pool.noteDefinition(name);
     try {
-      Weaver.Result result = Weaver.define(pool, bytes, awaited.awaits(name), debugged);
+      ClassEditor editor = Jvm.editorIfAny();
+      byte[] edited = editor == null ? null : editor.rewrite(pool, name, bytes, true);
+      if (edited != null) {
+        pool.show(name, bytes);
+      }
+      boolean isAwaited = awaited.awaits(name) || (editor != null && editor.awaits(pool, name));
+      Weaver.Result result = Weaver.define(pool, edited != null ? edited : bytes, isAwaited, debugged);
       ClassRecord entry = result.description().wasWovenAtLoad() ? entry(pool, name) : null;
       // Two threads may race to define one class, and the loser must not undo what a patch has
       // added.
@@ -120,7 +147,7 @@ public final class LiveWeaver {
       }
       byte[] woven = announce(pool, name, result);
       outcomes.in(pool).put(name, Outcome.DONE);
-      return woven;
+      return woven != null ? woven : edited;
     } catch (Throwable e) {
       outcomes.in(pool).put(name, new Outcome(e));
       return null;
@@ -155,43 +182,46 @@ public final class LiveWeaver {
       @Nullable ClassLoader loader, String name, byte[] bytes, Runnable onNewBodies) {
     ClassPool pool = pools.of(loader);
     ClassRecord entry = entries.in(pool).get(name);
-    RequestedChange requested = entry == null ? null : entry.requested;
-    if (entry == null || (requested == null && !entry.description.wasWovenAtLoad())) {
-      return null;
+    LastPass watcher = watched.get();
+    if (watcher != null) {
+      watcher.name = name;
     }
     try {
+      ClassEditor editor = Jvm.editorIfAny();
+      byte[] edited = editor == null ? null : editor.rewrite(pool, name, bytes, false);
+      if (entry == null || (entry.requested == null && !entry.description.wasWovenAtLoad())) {
+        return edited;
+      }
       if (!pool.hasBytes(name)) {
         pool.show(name, bytes);
       }
-      WovenClass before = entry.description;
-      Weaver.Result result =
-          Weaver.reweave(
-              pool,
-              before,
-              bytes,
-              requested == null ? RequestedChange.CODE : requested,
-              entry.arrived.get(),
-              debugged);
-      entry.description = result.description();
-      entry.output = new WeakReference<>(result.bytes());
-      if (result.description().outdatesCopiesOf(before)) {
-        onNewBodies.run();
-      }
-      entry.lastPass = Outcome.DONE;
-      return announce(pool, name, result);
+      byte[] woven = reweave(pool, name, entry, edited != null ? edited : bytes, onNewBodies);
+      return woven != null ? woven : edited;
     } catch (Throwable e) {
-      entry.lastPass = new Outcome(e);
-      if (!entry.lock.isHeldByCurrentThread()) {
-        Log.print(
-            "Another agent's change to "
-                + Types.spell(name)
-                + " is refused, as its layers would be lost: "
-                + e);
+      if (entry != null) {
+        entry.lastPass = new Outcome(e);
+      }
+      if (watcher != null) {
+        watcher.failure = e;
+      } else if (entry == null || !entry.lock.isHeldByCurrentThread()) {
+        Log.print("Another agent's change to " + Types.spell(name) + " is refused, as its layers would be lost: " + e);
       }
       // Returning null would silently remove the hooks of earlier patches. Invalid bytes make the
       // JVM reject the retransformation instead.
       return new byte[] {0};
     }
+  }
+
+  private byte @Nullable [] reweave(ClassPool pool, String name, ClassRecord entry, byte[] bytes, Runnable onNewBodies) {
+    WovenClass before = entry.description;
+    Weaver.Result result = Weaver.reweave(pool, before, bytes, Objects.requireNonNullElse(entry.requested, RequestedChange.CODE), entry.arrived.get(), debugged);
+    entry.description = result.description();
+    entry.output = new WeakReference<>(result.bytes());
+    if (result.description().outdatesCopiesOf(before)) {
+      onNewBodies.run();
+    }
+    entry.lastPass = Outcome.DONE;
+    return announce(pool, name, result);
   }
 
   /**

@@ -1,5 +1,6 @@
 package io.protoweave.internal.runtime.link;
 
+import io.protoweave.internal.runtime.jvm.ClassEditor;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.HookLocation;
@@ -33,6 +34,10 @@ final class LoadedClassChecks {
   }
 
   static void checkConstructors(ClassStacks stacks, Problems problems) {
+    ClassEditor editor = Jvm.editorIfAny();
+    if (editor != null && editor.hostsConstructors(stacks.type())) {
+      problems.add("An @Init method cannot run for a class to which a patch has added a constructor.", stacks.plan().info().place(), "Put its code into the constructors of the edited class.");
+    }
     if (HookRules.checkConstructors(stacks.plan().info(), problems)) {
       checkLoaded(stacks, "The constructor of " + stacks.type().getName(), problems);
     }

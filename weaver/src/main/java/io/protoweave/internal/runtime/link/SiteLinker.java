@@ -75,7 +75,8 @@ public final class SiteLinker {
     return handle;
   }
 
-  private static CallSite link(Class<?> caller, MethodType type, SiteSpec spec) {
+  /** Links a site as if it were in the code of {@code caller}. */
+  public static CallSite link(Class<?> caller, MethodType type, SiteSpec spec) {
     return switch (spec.kind()) {
       case STACK, WHOLE_STACK -> new HookLinker(ClassStacks.of(caller), spec).stackSite(type);
       case NO_STACK -> new HookLinker(ClassStacks.of(caller), spec).noStackSite(type);
@@ -97,6 +98,7 @@ public final class SiteLinker {
       case INITIALISED -> constant(ClassHookRunner.INITIALISED.bindTo(caller), type);
       case DEFAULTS, CONSTRUCTING, MANAGED, START, CHECKED_START, FLATTEN ->
           constant(Jvm.extension().link(caller, spec, type), type);
+      case EDIT -> Jvm.editor().link(caller, spec, type);
       case CLONED -> constant(BodyLinker.CLONED, type);
 
       case VIEW -> constant(InterfaceViews.method(caller, spec, type), type);

@@ -1,5 +1,6 @@
 package io.protoweave.internal.runtime.link;
 
+import io.protoweave.internal.runtime.stack.AddedOverride;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
@@ -39,6 +40,10 @@ final class StepLinker {
       return BodyLinker.link(body.owner(), body.method(), typeOf(slot));
     }
     StackStep.MixinMethod layer = (StackStep.MixinMethod) step;
+    LayerType type = layer.source().type();
+    if (!type.isOnObjects() && type.sole().interceptor() instanceof AddedOverride override) {
+      return MethodSteps.calling(typeOf(slot), Callee.of(type.code(), override.code(), Operand.Input.SELF));
+    }
     return MethodSteps.calling(typeOf(slot), callee(layer.source(), layer.method()));
   }
 

@@ -1,5 +1,8 @@
 package io.protoweave.internal.runtime.patch;
 
+import static java.util.Objects.requireNonNull;
+import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.runtime.stack.AddedOverride;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.mixin.MixinClass;
@@ -15,7 +18,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A mixin or an interceptor, as passed to the api.
+ * A mixin or an interceptor, as passed to the api, or an {@link AddedOverride} in the place of the interceptor.
  *
  * @param code the mixin class, or the caller's copy of the {@code Interceptor} interface
  * @param pattern the method name pattern of an interceptor, or null for a mixin
@@ -25,8 +28,18 @@ public record LayerSource(Class<?> code, @Nullable String pattern, @Nullable Obj
     return new LayerSource(mixin, null, null);
   }
 
+  public static LayerSource override(Class<?> type, AddedOverride override) {
+    return new LayerSource(type, null, override);
+  }
+
   /** Plans the layers, lowest first. A mixin's {@code @With} adds further layers beneath it. */
   List<Planned> plan(MethodTable target, LayerPlanner.Placement scope, Problems problems) {
+    if (interceptor instanceof AddedOverride override) {
+      MethodSlot slot = target.containing(override.displaced());
+      slot = slot != null ? slot : requireNonNull(target.find(override.method().name(), override.method().descriptor(), false));
+      List<LayerPlan.Provided> methods = List.of(new LayerPlan.Provided(slot, override.method()));
+      return List.of(new Planned(new LayerPlan(target.owner(), null, target.pool(), methods, List.of(), List.of(), List.of(), List.of()), target, code));
+    }
     if (pattern != null) {
       return List.of(
           new Planned(LayerPlanner.interceptor(target, pattern, scope, problems), target, code));

@@ -75,16 +75,17 @@ public final class ArrivalChecks {
           && (method.access & ACC_SYNTHETIC) == 0
           && !method.name.equals("<clinit>")
           && !oversized.contains(method.name + method.desc)) {
-        method.instructions.insert(callAgainIfFirst(owner, method));
+        method.instructions.insert(callAgainIf(check(), owner, method));
       }
     }
   }
 
-  private static InsnList callAgainIfFirst(ClassNode owner, MethodNode method) {
+  /** Returns entry code that calls the method again, in its newest version, if {@code check} gives true. */
+  public static InsnList callAgainIf(AbstractInsnNode check, ClassNode owner, MethodNode method) {
     List<Type> inputs = Bytecode.inputs(owner.name, method);
     LabelNode original = new LabelNode();
     InsnList code = Bytecode.firstLine(method);
-    code.add(Bytecode.of(check(), new JumpInsnNode(IFEQ, original)));
+    code.add(Bytecode.of(check, new JumpInsnNode(IFEQ, original)));
     code.add(Bytecode.load(inputs, 0));
     code.add(
         new MethodInsnNode(

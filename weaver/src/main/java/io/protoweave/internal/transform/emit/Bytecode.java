@@ -45,14 +45,14 @@ import org.objectweb.asm.tree.TypeInsnNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
 /** Small pieces of bytecode that the emitters share. */
-final class Bytecode {
+public final class Bytecode {
   private Bytecode() {}
 
-  static boolean isStatic(MethodNode method) {
+  public static boolean isStatic(MethodNode method) {
     return (method.access & ACC_STATIC) != 0;
   }
 
-  static boolean hasBody(MethodNode method) {
+  public static boolean hasBody(MethodNode method) {
     return (method.access & (ACC_ABSTRACT | ACC_NATIVE)) == 0;
   }
 
@@ -73,12 +73,12 @@ final class Bytecode {
     return null;
   }
 
-  static MemberRef ref(String owner, MethodNode method) {
+  public static MemberRef ref(String owner, MethodNode method) {
     return new MemberRef(owner, method.name, method.desc);
   }
 
   /** Returns the types in a method's first locals: the receiver, if any, and the parameters. */
-  static List<Type> inputs(String owner, MethodNode method) {
+  public static List<Type> inputs(String owner, MethodNode method) {
     List<Type> inputs = new ArrayList<>(List.of(Type.getArgumentTypes(method.desc)));
     if (!isStatic(method)) {
       inputs.add(0, Type.getObjectType(owner));
@@ -95,7 +95,7 @@ final class Bytecode {
    * Returns the types that a field or method instruction pops from the operand stack. A receiver is
    * given as {@code Object}.
    */
-  static List<Type> operands(AbstractInsnNode instruction) {
+  public static List<Type> operands(AbstractInsnNode instruction) {
     int opcode = instruction.getOpcode();
     List<Type> operands = new ArrayList<>();
     if (hasReceiver(instruction)) {
@@ -110,7 +110,7 @@ final class Bytecode {
   }
 
   /** Returns the type that a field or method instruction pushes on the operand stack. */
-  static Type result(AbstractInsnNode instruction) {
+  public static Type result(AbstractInsnNode instruction) {
     if (instruction instanceof MethodInsnNode call) {
       return Type.getReturnType(call.desc);
     }
@@ -118,7 +118,7 @@ final class Bytecode {
     return reads ? Type.getType(ref(instruction).descriptor()) : Type.VOID_TYPE;
   }
 
-  static MemberRef ref(AbstractInsnNode instruction) {
+  public static MemberRef ref(AbstractInsnNode instruction) {
     if (instruction instanceof MethodInsnNode call) {
       return new MemberRef(call.owner, call.name, call.desc);
     }
@@ -134,7 +134,7 @@ final class Bytecode {
     return size;
   }
 
-  static InsnList load(List<Type> types, int firstLocal) {
+  public static InsnList load(List<Type> types, int firstLocal) {
     InsnList code = new InsnList();
     int local = firstLocal;
     for (Type type : types) {
@@ -144,7 +144,7 @@ final class Bytecode {
     return code;
   }
 
-  static InsnList of(AbstractInsnNode... instructions) {
+  public static InsnList of(AbstractInsnNode... instructions) {
     InsnList code = new InsnList();
     for (AbstractInsnNode instruction : instructions) {
       code.add(instruction);
@@ -166,7 +166,7 @@ final class Bytecode {
    * Returns a line number entry for the method's first line. Code inserted at the start of the
    * method uses it to get a line in stack traces.
    */
-  static InsnList firstLine(MethodNode method) {
+  public static InsnList firstLine(MethodNode method) {
     for (AbstractInsnNode instruction : method.instructions) {
       if (instruction instanceof LineNumberNode number) {
         LabelNode label = new LabelNode();
@@ -177,7 +177,7 @@ final class Bytecode {
   }
 
   /** Replaces a method's code, keeping its line and the names of its parameters. */
-  static void replaceBody(String owner, MethodNode method, InsnList body) {
+  public static void replaceBody(String owner, MethodNode method, InsnList body) {
     LabelNode start = new LabelNode();
     LabelNode end = new LabelNode();
     body.insert(firstLine(method));
@@ -206,7 +206,7 @@ final class Bytecode {
    * Copies a method, leaving out its annotations, generic signature, {@code throws} clause, varargs
    * flag and parameter metadata.
    */
-  static MethodNode copy(MethodNode method) {
+  public static MethodNode copy(MethodNode method) {
     MethodNode copy =
         new MethodNode(method.access & ~ACC_VARARGS, method.name, method.desc, null, null);
     method.accept(copy);
@@ -267,7 +267,7 @@ final class Bytecode {
    * Moves values from the top of the operand stack to spare local variables. No frame lists those,
    * so {@link #load} must bring the values back before the next frame.
    */
-  static InsnList spill(List<Type> types, int firstLocal) {
+  public static InsnList spill(List<Type> types, int firstLocal) {
     InsnList code = new InsnList();
     int local = firstLocal;
     for (Type type : types) {
@@ -278,7 +278,7 @@ final class Bytecode {
   }
 
   /** Returns a cast of an {@code Object} to a type, or nothing if it needs none. */
-  static InsnList castTo(Type type) {
+  public static InsnList castTo(Type type) {
     return Types.erased(type).equals(type)
         ? new InsnList()
         : of(new TypeInsnNode(CHECKCAST, type.getInternalName()));

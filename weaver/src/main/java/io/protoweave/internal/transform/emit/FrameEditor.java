@@ -27,7 +27,7 @@ import org.objectweb.asm.tree.VarInsnNode;
 public final class FrameEditor {
   private FrameEditor() {}
 
-  static FrameNode of(List<Object> locals, Object... stack) {
+  public static FrameNode of(List<Object> locals, Object... stack) {
     return new FrameNode(F_NEW, locals.size(), locals.toArray(), stack.length, stack);
   }
 
@@ -62,7 +62,7 @@ public final class FrameEditor {
     return local;
   }
 
-  static List<Object> withLocal(List<Object> locals, int index, Object entry) {
+  public static List<Object> withLocal(List<Object> locals, int index, Object entry) {
     List<Object> all = new ArrayList<>(locals);
     int size = 0;
     for (Object local : locals) {

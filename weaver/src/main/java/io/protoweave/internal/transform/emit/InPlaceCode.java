@@ -26,7 +26,7 @@ import org.objectweb.asm.tree.TryCatchBlockNode;
 import org.objectweb.asm.tree.VarInsnNode;
 
 /** Adds code around a method's body, and leaves the body's own instructions and variables alone. */
-final class InPlaceCode {
+public final class InPlaceCode {
   private InPlaceCode() {}
 
   /**
@@ -77,7 +77,7 @@ final class InPlaceCode {
   }
 
   /** Has {@code entry} store a value in a new local, and returns the instruction that loads it. */
-  static VarInsnNode saveOnEntry(
+  public static VarInsnNode saveOnEntry(
       MethodNode method, InsnList entry, AbstractInsnNode value, Type type) {
     int local = FrameEditor.addLocal(method, FrameEditor.entries(List.of(type)).get(0));
     method.maxLocals += type.getSize() - 1;
@@ -89,7 +89,7 @@ final class InPlaceCode {
    * Puts a copy of code without jumps before each return. The copies are outside the method's
    * {@code try} blocks, so the body cannot catch what they throw.
    */
-  static void beforeReturns(MethodNode method, InsnList exit) {
+  public static void beforeReturns(MethodNode method, InsnList exit) {
     for (AbstractInsnNode instruction : method.instructions.toArray()) {
       if (Bytecode.isReturn(instruction)) {
         LabelNode start = new LabelNode();

@@ -1,5 +1,6 @@
 package io.protoweave.internal.transform.emit;
 
+import io.protoweave.internal.protocol.SiteKind;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.POP;
 
@@ -68,13 +69,19 @@ public final class Unweaver {
   static boolean isWoven(MethodNode method) {
     for (AbstractInsnNode instruction : method.instructions) {
       if ((instruction instanceof InvokeDynamicInsnNode site
-              && site.bsm.getOwner().equals(SyntheticNames.BRIDGE))
+              && site.bsm.getOwner().equals(SyntheticNames.BRIDGE) && !isEdit(site.bsmArgs[0]))
           || (instruction instanceof MethodInsnNode call
-              && call.owner.equals(SyntheticNames.BRIDGE))
+              && call.owner.equals(SyntheticNames.BRIDGE)
+              && !(call.getPrevious() instanceof LdcInsnNode spec && isEdit(spec.cst)))
           || (instruction instanceof LdcInsnNode load && SyntheticNames.PREFIX.equals(load.cst))) {
         return true;
       }
     }
     return false;
+  }
+
+  /** The code of an edited class has call sites before it is woven. */
+  private static boolean isEdit(Object spec) {
+    return spec.toString().startsWith(SiteKind.EDIT.name() + ".");
   }
 }

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /** Checks advice, and finds the methods to which it applies. */
-final class AdviceRules {
+public final class AdviceRules {
   private final MethodTable target;
   private final TypeHierarchy hierarchy;
   private final LayerPlanner.Placement scope;
@@ -232,7 +232,7 @@ final class AdviceRules {
         : method.sourceName();
   }
 
-  private static boolean matches(String pattern, String name) {
+  public static boolean matches(String pattern, String name) {
     String[] parts = pattern.split("\\*", -1);
     int at = name.startsWith(parts[0]) ? parts[0].length() : -1;
     for (int i = 1; at >= 0 && i < parts.length - 1; i++) {

@@ -110,6 +110,13 @@ public final class ClassPool {
     shown.putIfAbsent(name, bytes);
   }
 
+  /** Makes known a class that a patch adds and that is not defined yet, or with null forgets it again. */
+  public void offer(String name, byte @Nullable [] bytes) {
+    shown.compute(name, (any, earlier) -> bytes);
+    classes.remove(name);
+    kinds.remove(name);
+  }
+
   public @Nullable ClassInfo find(String name) {
     ClassInfo known = classes.get(name);
     if (known != null) {

@@ -1,5 +1,7 @@
 package io.protoweave.internal.transform.read;
 
+import io.protoweave.internal.protocol.MemberRef;
+import java.util.function.Predicate;
 import static org.objectweb.asm.Opcodes.V11;
 import static org.objectweb.asm.Opcodes.V17;
 
@@ -20,6 +22,7 @@ public final class ConstantPool {
   private static final int UTF8 = 1;
   private static final int CLASS = 7;
   private static final int FIELD = 9;
+  private static final int INTERFACE_METHOD = 11;
 
   private ConstantPool() {}
 
@@ -108,5 +111,23 @@ public final class ConstantPool {
       copy[7] = (byte) V17;
       return new ClassReader(copy);
     }
+  }
+
+  /** Returns the fields and methods that the constants refer to, of those whose names pass a test. */
+  public static List<MemberRef> members(ClassReader reader, Predicate<String> isWanted) {
+    List<MemberRef> members = new ArrayList<>();
+    char[] buffer = new char[reader.getMaxStringLength()];
+    for (int i = 1; i < reader.getItemCount(); i++) {
+      int offset = reader.getItem(i);
+      int tag = offset > 0 ? reader.readByte(offset - 1) : 0;
+      if (tag >= FIELD && tag <= INTERFACE_METHOD) {
+        int nameAndType = reader.getItem(reader.readUnsignedShort(offset + 2));
+        String name = reader.readUTF8(nameAndType, buffer);
+        if (isWanted.test(name)) {
+          members.add(new MemberRef(reader.readClass(offset, buffer), name, reader.readUTF8(nameAndType + 2, buffer)));
+        }
+      }
+    }
+    return members;
   }
 }

@@ -48,6 +48,10 @@ public record MethodInfo(
     return name + descriptor;
   }
 
+  public MemberRef ref() {
+    return new MemberRef(owner, name, descriptor);
+  }
+
   public boolean isSame(MethodInfo other) {
     return owner.equals(other.owner)
         && name.equals(other.name)

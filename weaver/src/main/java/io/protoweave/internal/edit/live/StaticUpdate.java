@@ -1,0 +1,237 @@
+package io.protoweave.internal.edit.live;
+
+import io.protoweave.internal.support.Problems;
+import org.objectweb.asm.ClassReader;
+import io.protoweave.internal.transform.read.ConstantPool;
+import io.protoweave.internal.edit.emit.InitialiserCode;
+import java.util.Optional;
+import io.protoweave.internal.edit.plan.ClassEdit;
+import java.util.TreeSet;
+import io.protoweave.internal.protocol.MemberRef;
+import java.util.Map;
+import org.objectweb.asm.tree.MethodNode;
+import java.util.stream.Stream;
+import java.util.Deque;
+import io.protoweave.internal.edit.plan.DeclaredState;
+import java.util.stream.Collectors;
+import java.util.HashMap;
+import org.objectweb.asm.tree.FieldInsnNode;
+import java.util.List;
+import io.protoweave.internal.edit.emit.Companion;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.plan.EditBundle;
+import org.jspecify.annotations.Nullable;
+import java.util.ArrayDeque;
+import static java.util.Objects.requireNonNull;
+import org.objectweb.asm.tree.ClassNode;
+import static org.objectweb.asm.Opcodes.ACC_ENUM;
+import io.protoweave.internal.support.Types;
+import java.util.LinkedHashMap;
+import java.util.Objects;
+import io.protoweave.internal.edit.plan.EditReport;
+import java.util.Set;
+import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.diff.VersionView;
+import static org.objectweb.asm.Opcodes.PUTSTATIC;
+/** What a switch does to the static fields of one class. */
+final class StaticUpdate {
+  final EditedClass owner;
+
+  private final @Nullable ClassEdit from;
+  private final @Nullable ClassEdit to;
+  private final EditBundle.Choices choices;
+  private final ClassNode before;
+  private final ClassNode after;
+  private final boolean hasValues;
+  private final Map<String, String> sources;
+  private final Map<String, Optional<Object>> originals;
+
+  /** The values that are known without running code. */
+  private final Map<StaticSlot, Optional<Object>> known = new LinkedHashMap<>();
+
+  private final Map<String, StaticSlot> computed = new LinkedHashMap<>();
+  private final Set<String> kept = new TreeSet<>();
+  private final Deque<Runnable> undo = new ArrayDeque<>();
+  private @Nullable String initialiser;
+  private List<String> mentioned = List.of();
+
+  /**
+   * Plans the update. A version is null for the class without a patch.
+   *
+   * @param choices those of the patch that goes on, or for a revert those of the patch that comes off
+   * @param problems gets the choices that the user has yet to make
+   */
+  StaticUpdate(EditedClass owner, @Nullable ClassEdit from, @Nullable ClassEdit to, EditBundle.Choices choices, Problems problems) {
+    this.owner = owner;
+    this.from = from;
+    this.to = to;
+    this.choices = choices;
+    ClassEdit any = requireNonNull(to != null ? to : from);
+    before = Nodes.read(from != null ? from.wanted() : any.base());
+    after = Nodes.read(to != null ? to.wanted() : any.base());
+    hasValues = owner.hasStaticValues(from);
+    originals = new HashMap<>(owner.statics.originals);
+    sources = new HashMap<>(from != null ? from.wantedStatics() : any.baseStatics());
+    sources.putAll(owner.statics.sources);
+    Map<String, String> wanted = to != null ? to.wantedStatics() : any.baseStatics();
+    wanted.forEach((name, signature) -> plan(name, signature, any.baseStatics().get(name), problems));
+    // A loaded field keeps its value while no version has it. An added one starts afresh.
+    sources.keySet().removeIf(name -> !hasValues || (!wanted.containsKey(name) && !any.baseStatics().containsKey(name)));
+    wanted.forEach(sources::remove);
+  }
+
+  /** Whether two versions differ in any static field, so that an update is worth planning. */
+  static boolean isNeeded(@Nullable ClassEdit from, @Nullable ClassEdit to) {
+    return Stream.of(from, to).anyMatch(edit -> edit != null && (!edit.baseStatics().equals(edit.wantedStatics())
+        || edit.versions().wanted().fields().stream().anyMatch(field -> field.is(ACC_STATIC) && edit.versions().adds(field))));
+  }
+
+  private void plan(String name, String signature, @Nullable String baseSignature, Problems problems) {
+    StaticSlot slot = requireNonNull(StaticSlot.of(owner, after, to, name));
+    StaticSlot old = StaticSlot.of(owner, before, from, name);
+    String source = sources.get(name);
+    boolean isMoved = old != null && !old.isSame(slot);
+    if (!hasValues) {
+      // The initialiser is yet to run. It leaves out the constants, and the fields that start as zero.
+      if (slot.isAdded() ? !signature.equals(source) || isMoved : !signature.equals(source) && (slot.field().value != null || (old != null && old.field().value != null))) {
+        known.put(slot, Optional.ofNullable(StaticSlot.constantOf(slot.field())));
+      }
+    } else if (signature.equals(source)) {
+      if (isMoved) {
+        carryOver(requireNonNull(old), slot);
+      }
+    } else if (signature.equals(baseSignature) && originals.containsKey(name) && !slot.isAdded()) {
+      known.put(slot, originals.remove(name));
+      sources.remove(name);
+    } else if (old == null || isReplaceable(old, problems)) {
+      if (old != null && !old.isAdded() && Objects.equals(source, baseSignature)) {
+        originals.put(name, Optional.ofNullable(old.read()));
+      }
+      compute(slot);
+      sources.remove(name);
+    } else {
+      kept.add(name);
+      if (isMoved) {
+        carryOver(old, slot);
+      }
+    }
+  }
+
+  private void carryOver(StaticSlot old, StaticSlot slot) {
+    Object value = old.read();
+    if (owner.fits(value, slot.field().desc)) {
+      known.put(slot, Optional.ofNullable(value));
+    } else if (slot.isAdded() || sources.containsKey(slot.field().name)) {
+      compute(slot);
+    }
+  }
+
+  private void compute(StaticSlot slot) {
+    if (slot.field().value != null) {
+      known.put(slot, Optional.ofNullable(StaticSlot.constantOf(slot.field())));
+    } else {
+      computed.put(slot.field().name, slot);
+    }
+  }
+
+  private boolean isReplaceable(StaticSlot old, Problems problems) {
+    String name = old.field().name;
+    if (choices.keeps(owner.name, name)) {
+      return false;
+    }
+    if (choices.resets(owner.name, name) && !Nodes.is(old.field().access, ACC_ENUM)) {
+      return true;
+    }
+    String reason = DeclaredState.ofUse(before, old.field());
+    reason = reason != null ? reason : HeldState.in(old.read());
+    // Nobody is there to ask when a patch comes off.
+    if (reason != null && to != null && to.changedStatics().contains(name)) {
+      DeclaredState.ask(owner.name, name, reason, problems);
+    } else if (reason != null && to != null && !to.baseStatics().containsKey(name)) {
+      return true;
+    }
+    return reason == null;
+  }
+
+  /** Whether the class has yet to be initialised, so that the new initialiser will simply run. */
+  boolean awaitsInitialiser() {
+    return !hasValues;
+  }
+
+  /** Whether the class has been initialised since the update was planned. */
+  boolean isOutOfDate() {
+    return hasValues != owner.hasStaticValues(from);
+  }
+
+  /** Returns the loaded fields that change. Compiled code may have their values built in. */
+  Set<MemberRef> changedFields() {
+    return Stream.concat(known.keySet().stream(), computed.values().stream()).filter(slot -> !slot.isAdded())
+        .map(slot -> new MemberRef(owner.name, slot.field().name, slot.field().desc)).collect(Collectors.toSet());
+  }
+
+  void describe(EditReport report) {
+    report.addNote("These static fields of " + Types.spell(owner.name) + " keep their values", kept);
+  }
+
+  /** Writes the class that runs the new initialisers. */
+  void prepare(VersionView view) {
+    if (computed.isEmpty()) {
+      return;
+    }
+    MethodNode method = InitialiserCode.of(after, computed.keySet());
+    Set<String> assigned = Nodes.code(method).stream().filter(instruction -> instruction.getOpcode() == PUTSTATIC).map(instruction -> ((FieldInsnNode) instruction).name).collect(Collectors.toSet());
+    // Old code that is still running must not see a field as zero on its way to another value.
+    computed.values().stream().filter(slot -> !assigned.contains(slot.field().name)).forEach(slot -> known.put(slot, Optional.empty()));
+    Companion.Written written = InitialiserCode.write(view, after, method);
+    mentioned = ConstantPool.classNames(new ClassReader(written.bytes()));
+    initialiser = owner.home().added.offer(written);
+  }
+
+  /** Whether its initialisers name another class, whose own should therefore run first. */
+  boolean uses(StaticUpdate other) {
+    return mentioned.contains(other.owner.name);
+  }
+
+  boolean runsCode() {
+    return initialiser != null;
+  }
+
+  /** Sets the fields whose values are known. */
+  void setKnownValues() {
+    Stream.concat(known.keySet().stream(), computed.values().stream()).forEach(
+        slot -> {
+          Object value = hasValues || slot.isAdded() ? slot.read() : StaticSlot.constantOf(Objects.requireNonNullElse(Nodes.field(before, slot.field().name), slot.field()));
+          undo.push(() -> slot.write(value));
+        });
+    known.forEach((slot, value) -> slot.write(value.orElse(null)));
+    boolean hadLateValues = from != null && from.hasLateInitialiser() && hasValues;
+    undo.push(() -> owner.setHasLateValues(hadLateValues));
+    owner.setHasLateValues(hasValues);
+  }
+
+  void runInitialisers() {
+    if (initialiser == null) {
+      return;
+    }
+    Thread.currentThread().setContextClassLoader(owner.type.getClassLoader());
+    try {
+      owner.runInitialiser(initialiser);
+    } catch (WeaveException e) {
+      throw e;
+    } catch (Throwable e) {
+      StackTraceElement[] trace = e.getStackTrace();
+      throw new WeaveException("The new initialiser of " + String.join(", ", computed.keySet()) + " has thrown " + e + (trace.length == 0 ? "" : "\n  at " + trace[0])
+          + "\n  in " + Types.spell(owner.name) + "\n  Mend it, or give --keep for the field.", e);
+    }
+  }
+
+  void undo() {
+    undo.forEach(Runnable::run);
+  }
+
+  void finish() {
+    owner.statics.sources = Map.copyOf(sources);
+    owner.statics.originals = Map.copyOf(originals);
+  }
+}

@@ -1,0 +1,196 @@
+package io.protoweave.internal.edit.plan;
+
+import org.objectweb.asm.tree.ClassNode;
+import java.util.TreeMap;
+import io.protoweave.internal.support.Problems;
+import java.util.Map;
+import java.util.stream.Collectors;
+import io.protoweave.internal.edit.diff.VersionView;
+import io.protoweave.internal.support.Types;
+import java.util.Set;
+import io.protoweave.internal.edit.diff.NumberedParts;
+import java.util.HashMap;
+import io.protoweave.internal.edit.diff.Nodes;
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.ArrayList;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static java.util.Objects.requireNonNull;
+import io.protoweave.internal.edit.diff.CodeText;
+import io.protoweave.internal.edit.diff.ClassVersions;
+import io.protoweave.WeaveException;
+import java.util.TreeSet;
+import io.protoweave.internal.edit.diff.ClassDiff;
+import java.util.Optional;
+import io.protoweave.internal.transform.plan.HookRules;
+/** Compares new versions of classes with those of one loader, checks the differences, and prepares them. */
+public final class EditPlanner {
+  private static final int CLASS_VERSION_OF_JAVA_0 = 44;
+
+  private final EditBundle bundle;
+  private final PresentClasses present;
+  private final VersionView others;
+  private final Problems problems = new Problems();
+  private final EditReport report = EditReport.empty();
+
+  private EditPlanner(EditBundle bundle, PresentClasses present, VersionView others) {
+    this.bundle = bundle;
+    this.present = present;
+    this.others = others;
+  }
+
+  /**
+   * Plans a patch.
+   *
+   * @param others the loader's classes, with the other patches that are on
+   * @param release the Java version that it must run on
+   * @throws WeaveException if it cannot be applied
+   */
+  public static EditPlan plan(EditBundle bundle, PresentClasses present, VersionView others, int release) {
+    try {
+      return new EditPlanner(bundle, present, others).plan(release);
+    } catch (WeaveException e) {
+      throw e;
+    } catch (RuntimeException | AssertionError | StackOverflowError e) {
+      throw new WeaveException("A class file of the patch, or one that it replaces, is malformed or too new to read: " + e + "\n  Compile it again.", e);
+    }
+  }
+
+  private EditPlan plan(int release) {
+    checkBases();
+    List<FamilyChange> compared = compare();
+    List<FamilyChange> families = compared.stream().filter(family -> family.takesEffect() || family.diffs().stream().anyMatch(EditRules::differInKind)).toList();
+    if (!bundle.choices().only().isEmpty()) {
+      families = PartSelection.of(families, bundle, viewWith(families));
+      compared = families;
+    }
+    VersionView view = viewWith(families);
+    check(families, view, release);
+    Map<String, ClassEdit> edits = new TreeMap<>();
+    Map<String, byte[]> added = new TreeMap<>();
+    Map<String, byte[]> definitions = new TreeMap<>();
+    for (FamilyChange family : families) {
+      for (ClassDiff diff : family.edited()) {
+        ClassEdit edit = EditWriter.write(view, diff, requireNonNull(family.present().get(diff.name())).bytes(), definitions);
+        edits.put(diff.name(), edit);
+        new ChangeDescriber(diff, report).describe(edit);
+      }
+      family.added().forEach(node -> EditWriter.writeAdded(view, node, definitions));
+      for (ClassNode node : family.newClasses()) {
+        added.put(node.name, Nodes.write(node));
+        if (!Nodes.is(node.access, ACC_SYNTHETIC)) {
+          report.addChange(node.name, "added the class");
+        }
+      }
+      describeUnmatched(family);
+    }
+    compared.forEach(family -> family.diffs().forEach(diff -> new ChangeDescriber(diff, report).describeAnnotations()));
+    report.addNote("These resources are new or have changed, and the target goes on without that", ChangedResources.among(bundle.resources(), others.pool().loader()));
+    checkChoices(edits.values());
+    return new EditPlan(edits, versionsOf(families), added, definitions, pack(families), report);
+  }
+
+  private void checkBases() {
+    bundle.bases().forEach(
+        (name, expected) -> {
+          PresentClasses.Present old = present.find(name);
+          String actual = old == null || old.origin() == PresentClasses.Origin.ADDED ? EditBundle.ABSENT : CodeText.versionOf(Nodes.read(old.bytes()));
+          if (!actual.equals(expected)) {
+            problems.add("The patch was made against another version of " + Types.spell(name) + " than the target has.", Types.spell(name), "Pack it again, with the target's version on the class path.");
+          }
+        });
+    problems.throwIfAny();
+  }
+
+  private List<FamilyChange> compare() {
+    Map<String, Map<String, byte[]>> families = new TreeMap<>();
+    bundle.classes().forEach((name, bytes) -> families.computeIfAbsent(Nodes.familyOf(name), any -> new TreeMap<>()).put(name, bytes));
+    List<FamilyChange> changes = new ArrayList<>();
+    families.forEach((name, given) -> Optional.ofNullable(FamilyChange.of(name, given, present)).ifPresent(changes::add));
+    for (FamilyChange change : changes) {
+      // The weaver must plan from the loaded version, also if its file has been overwritten.
+      change.present().forEach((name, old) -> others.pool().show(name, old.bytes()));
+    }
+    return changes;
+  }
+
+  private static Map<String, ClassVersions> versionsOf(List<FamilyChange> families) {
+    Map<String, ClassVersions> versions = new HashMap<>();
+    families.forEach(family -> versions.putAll(family.versions()));
+    return versions;
+  }
+
+  private VersionView viewWith(List<FamilyChange> families) {
+    return others.with(versionsOf(families));
+  }
+
+  private void check(List<FamilyChange> families, VersionView view, int release) {
+    EditRules rules = new EditRules(view, problems);
+    ReferenceRules references = new ReferenceRules(view, families, problems);
+    for (FamilyChange family : families) {
+      family.diffs().stream().filter(diff -> diff.needsEdit() || EditRules.differInKind(diff)).forEach(rules::check);
+      family.added().forEach(node -> rules.checkAdded(node, this::loadedVersion));
+      for (ClassNode node : family.newCode()) {
+        checkPlace(node, family.present().get(node.name), release);
+        references.check(node, family.newClasses().contains(node));
+      }
+    }
+    problems.throwIfAny();
+    report.addNote("Added classes need these classes, which the target lacks", references.missing.stream().map(Types::spell).toList());
+  }
+
+  private @Nullable ClassNode loadedVersion(String name) {
+    PresentClasses.Present old = Types.isJdk(name) ? null : present.find(name);
+    return old == null ? null : Nodes.read(old.bytes());
+  }
+
+  private void checkPlace(ClassNode node, PresentClasses.@Nullable Present old, int release) {
+    String name = Types.spell(node.name);
+    int compiledFor = (node.version & 0xffff) - CLASS_VERSION_OF_JAVA_0;
+    if (Types.isJdk(node.name) || HookRules.isAgent(node.name)) {
+      problems.add("A class of the JDK or of the agent cannot be edited.", name, "Change it with a mixin, or leave it out.");
+    } else if (old != null && old.origin() == PresentClasses.Origin.INHERITED) {
+      problems.add(name + " belongs to the JDK, or to another loader than the patch's other classes.", name, "Apply the classes of each loader as a patch of their own.");
+    } else if (compiledFor > release) {
+      problems.add(name + " is compiled for Java " + compiledFor + ", which is newer than the Java " + release + " that it must run on.", name, "Compile it with --release " + release + ".");
+    }
+  }
+
+  private void describeUnmatched(FamilyChange family) {
+    Set<String> matched = family.diffs().stream().map(ClassDiff::name).collect(Collectors.toSet());
+    Set<String> edited = family.edited().stream().map(ClassDiff::name).collect(Collectors.toSet());
+    report.addNote("The objects that exist of these classes keep their old code, since the new version has no counterpart",
+        family.loaded().values().stream()
+            .filter(node -> NumberedParts.isNumbered(node) && !Nodes.is(node.access, ACC_SYNTHETIC) && !matched.contains(node.name) && edited.contains(node.outerClass) && !family.wasAddedEarlier(node.name))
+            .map(node -> Types.spell(node.name)).toList());
+  }
+
+  private void checkChoices(Collection<ClassEdit> edits) {
+    List<String> fields = edits.stream().flatMap(edit -> edit.changedStatics().stream().map(name -> edit.name() + "." + name)).toList();
+    Set<String> spellings = new TreeSet<>(bundle.choices().reset());
+    spellings.addAll(bundle.choices().keep());
+    for (String spelling : spellings) {
+      long meant = fields.stream().filter(field -> EditBundle.Choices.means(spelling, field)).count();
+      if (meant != 1) {
+        problems.add(spelling + (meant == 0 ? " is no static field whose initialiser the patch changes." : " fits several fields."), "--reset or --keep",
+            fields.isEmpty() ? "The patch changes no such initialiser." : "Choose among " + Types.spell(String.join(", ", fields)) + ".");
+      }
+    }
+    for (ClassEdit edit : edits) {
+      edit.changedStatics().stream().filter(name -> bundle.choices().resets(edit.name(), name) && bundle.choices().keeps(edit.name(), name))
+          .forEach(name -> problems.add("Both --reset and --keep name " + name + ".", Types.spell(edit.name()), "Give one of them."));
+    }
+    problems.throwIfAny();
+  }
+
+  private EditBundle pack(List<FamilyChange> families) {
+    Map<String, byte[]> classes = new TreeMap<>();
+    Map<String, String> bases = new TreeMap<>();
+    for (FamilyChange family : families) {
+      classes.putAll(family.given());
+      bases.putAll(family.bases());
+    }
+    return new EditBundle(classes, bases, new EditBundle.Choices(bundle.choices().reset(), bundle.choices().keep(), Set.of()), Map.of());
+  }
+}
