@@ -44,17 +44,18 @@ abstract class Subcommand implements Callable<Integer> {
   }
 
   /** Prints what a patch changes in each edited class, the methods that its mixins change, and what will not take effect. */
-  void printChanges(Map<String, List<String>> edited, List<String> layered, Collection<String> notes) {
-    edited.forEach(
-        (name, changes) -> {
-          printIndented(1, name);
-          changes.forEach(change -> printIndented(2, change));
-        });
+  void printChanges(Map<String, List<String>> edited, List<String> layered, Map<String, List<String>> notes) {
+    edited.forEach(this::printList);
     layered.forEach(method -> printIndented(1, method));
     if (!notes.isEmpty()) {
       print("Unlike after a restart:");
-      notes.forEach(note -> printIndented(1, note));
+      notes.forEach((heading, cases) -> printList(heading + ":", cases));
     }
+  }
+
+  private void printList(String heading, List<String> lines) {
+    printIndented(1, heading);
+    lines.forEach(line -> printIndented(2, line));
   }
 
   void warn(String line) {

@@ -32,9 +32,7 @@ final class ClassInspector {
     List<MethodStack> methods = new ArrayList<>();
     for (StackDescription method : StackDescription.of(type)) {
       List<StackEntry> stack =
-          method.steps().stream()
-              .map(step -> new StackEntry(step.kind(), step.code(), step.on(), step.by()))
-              .toList();
+          method.steps().stream().map(step -> EditedMembers.entry(type, method.declaration(), step)).toList();
       MethodInfo declared = method.declaration();
       methods.add(
           new MethodStack(
@@ -44,6 +42,7 @@ final class ClassInspector {
               Optional.of(Declarations.resultOf(declared)),
               Optional.of(declarations.of(declared))));
     }
+    methods.addAll(EditedMembers.addedMethods(type, declarations, methods));
     return new InspectReply(
         type.getName(),
         LoadedClasses.id(type.getClassLoader()),
@@ -61,7 +60,7 @@ final class ClassInspector {
     for (Class<?> at = type;
         at != null && (at == type || !Jvm.isJdk(at));
         at = at.getSuperclass()) {
-      for (FieldInfo field : ClassStacks.of(at).plan().info().fields()) {
+      for (FieldInfo field : EditedMembers.fields(at)) {
         if (!field.is(ACC_SYNTHETIC)) {
           fields.add(
               new FieldEntry(

@@ -124,7 +124,7 @@ public final class NamedPatches {
     EditReport report = patch.planEdits(classes, earlier, late.listenerFor(patch));
     if (patch.edits().isEmpty() && !patch.order.bundle().hasMixins() && earlier == null) {
       throw new WeaveException("The classes do not differ from the target's in anything that can be applied, so nothing would change."
-          + report.notes().stream().map(note -> "\n  " + note).collect(Collectors.joining()));
+          + report.notes().entrySet().stream().map(note -> "\n  " + note.getKey() + ": " + String.join("; ", note.getValue())).collect(Collectors.joining()));
     }
     return report;
   }
@@ -133,7 +133,7 @@ public final class NamedPatches {
     List<String> left = new ArrayList<>(replaced == null ? List.of() : replaced.loaders());
     left.removeAll(patch.loaders());
     List<String> warnings = checks.values().stream().flatMap(check -> check.warnings().stream()).distinct().toList();
-    return new ApplyReply(status, replaced != null, left, adopted, warnings, edits.changes(), List.copyOf(patch.methods), List.copyOf(edits.notes()));
+    return new ApplyReply(status, replaced != null, left, adopted, warnings, edits.changes(), List.copyOf(patch.methods), edits.notes());
   }
 
   /**

@@ -146,14 +146,14 @@ public final class Protocol {
    * @param warnings messages about code that is legal but probably a mistake
    * @param changes what changes in each edited class
    * @param layered the methods that get layers
-   * @param notes what of the edited classes will not take effect
+   * @param notes for each way in which the result differs from a restart, the cases
    */
   public record ApplyReply(
       @Flattened PatchStatus patch,
       boolean replaced,
       List<String> left,
       List<String> adopted,
-      List<String> warnings, Map<String, List<String>> changes, List<String> layered, List<String> notes) {}
+      List<String> warnings, Map<String, List<String>> changes, List<String> layered, Map<String, List<String>> notes) {}
 
   /** Reverts one patch, or all of them if there is no name. */
   public record RevertRequest(Optional<String> name) implements Request<RevertReply> {

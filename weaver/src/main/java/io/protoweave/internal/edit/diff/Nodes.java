@@ -1,5 +1,6 @@
 package io.protoweave.internal.edit.diff;
 
+import static org.objectweb.asm.Opcodes.ACC_ENUM;
 import org.objectweb.asm.ClassReader;
 import java.util.ArrayList;
 import org.objectweb.asm.tree.ClassNode;
@@ -71,6 +72,10 @@ public final class Nodes {
   /** Finds a field by its name alone. */
   public static @Nullable FieldNode field(ClassNode owner, String name) {
     return owner.fields.stream().filter(field -> field.name.equals(name)).findFirst().orElse(null);
+  }
+
+  public static List<String> enumConstants(ClassNode owner) {
+    return owner.fields.stream().filter(field -> is(field.access, ACC_ENUM)).map(field -> field.name).toList();
   }
 
   public static @Nullable MethodNode initialiser(ClassNode owner) {

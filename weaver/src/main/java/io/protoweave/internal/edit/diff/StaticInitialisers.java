@@ -32,8 +32,8 @@ import org.objectweb.asm.tree.AbstractInsnNode;
  * Finds out which statements of a class's static initialiser make the value of each static field. Those are the statements that assign the field, those that fill it afterwards, and those that share local variables with them.
  */
 public final class StaticInitialisers {
-  /** The arrays in which compilers keep an enum's constants. They differ only if the constants do. */
-  private static final Set<String> ENUM_TABLES = Set.of("$VALUES", "ENUM$VALUES", "$ENTRIES");
+  /** The fields in which compilers keep an enum's constants. They differ only if the list of constants does. */
+  public static final Set<String> ENUM_TABLES = Set.of("$VALUES", "ENUM$VALUES", "$ENTRIES");
 
   private final ClassNode owner;
   private final CodeText text;
@@ -133,9 +133,8 @@ public final class StaticInitialisers {
         && !field.desc.matches("Ljava/lang/(String|Class|Integer|Long|Boolean);|.*/(Logger|Log);");
   }
 
-  /** Returns the static fields whose values a programmer has chosen, in the order of their declarations. */
   private List<FieldNode> fields() {
-    return owner.fields.stream().filter(field -> Nodes.is(field.access, ACC_STATIC) && !ENUM_TABLES.contains(field.name)).toList();
+    return owner.fields.stream().filter(field -> Nodes.is(field.access, ACC_STATIC)).toList();
   }
 
   /** Returns for each field a hash of all in this class that decides its first value. It is the same in two versions whose initialisers agree. */
@@ -150,9 +149,12 @@ public final class StaticInitialisers {
     if (!path.add(name)) {
       return "";
     }
+    if (ENUM_TABLES.contains(name)) {
+      return Digests.of(Nodes.enumConstants(owner).toString());
+    }
     FieldNode field = Nodes.field(owner, name);
     StringBuilder all = new StringBuilder(field == null ? "" : CodeText.constant(field.value));
-    for (Group group : ENUM_TABLES.contains(name) ? List.<Group>of() : groups) {
+    for (Group group : groups) {
       if (group.makes.contains(name)) {
         all.append(group.hash == null ? hashOf(group) : group.hash);
         group.reads.stream().filter(read -> firstPlaceOf(read) < group.places.last()).forEach(read -> all.append(signatureOf(read, path)));

@@ -1,5 +1,6 @@
 package io.protoweave.internal.edit.live;
 
+import io.protoweave.internal.edit.diff.StaticInitialisers;
 import io.protoweave.internal.protocol.SiteSpec;
 import java.lang.invoke.MethodHandles;
 import org.objectweb.asm.Type;
@@ -82,7 +83,8 @@ final class EditLinker {
   private static MethodHandle access(Class<?> declarer, int opcode, MemberRef member) {
     // Only the trusted lookup may write a final field.
     Lookup lookup = opcode == PUTFIELD || opcode == PUTSTATIC ? Jvm.trusted() : lookupOf(declarer);
-    return MemberHandles.erase(MemberHandles.resolve(Jvm.isJdk(declarer) ? Jvm.trusted() : lookup, declarer, opcode == NEW ? INVOKESPECIAL : opcode, member.name(), member.descriptor()));
+    MethodHandle access = MemberHandles.erase(MemberHandles.resolve(Jvm.isJdk(declarer) ? Jvm.trusted() : lookup, declarer, opcode == NEW ? INVOKESPECIAL : opcode, member.name(), member.descriptor()));
+    return opcode == PUTSTATIC && StaticInitialisers.ENUM_TABLES.contains(member.name()) ? MethodHandles.filterReturnValue(access, EnumTables.FORGET.bindTo(declarer)) : access;
   }
 
   private static MethodHandle ordered(Class<?> declarer, int opcode, MemberRef field) {

@@ -47,7 +47,8 @@ record LiveFindings(LoaderSwitch part, EditReport report) {
             }
           }
         });
-    threads.forEach((method, names) -> report.addNote(method + " is running now, and such a call goes on with the old code until it returns. Its threads", names));
+    report.addNote("A call that is running now goes on with the old code until it returns",
+        threads.entrySet().stream().map(running -> running.getKey() + ", in " + (running.getValue().size() > 3 ? running.getValue().size() + " threads" : "the thread " + String.join(", ", running.getValue()))).toList());
   }
 
   private @Nullable String changedMethodAt(ClassEdit edit, StackTraceElement frame) {
@@ -85,7 +86,7 @@ record LiveFindings(LoaderSwitch part, EditReport report) {
         problems.add("The added method " + spelled + " is called from another class, but the proxy " + subtype.getName() + " would not pass that call on.",
             edited.type.getName(), "Call it only from its own class, behind a method that the class has had all along. Or restart with the new version.");
       } else {
-        report.notes().add("The proxies of " + edited.type.getName() + " do not pass on its added methods. A call of one on a proxy throws.");
+        report.addNote("A proxy does not pass on an added method, so a call of it on the proxy throws", List.of(spelled));
       }
     } else if (method.is(ACC_ABSTRACT)) {
       Members members = part.to.view().seenFrom(Jvm.pools().of(subtype)).wanted();
@@ -96,7 +97,7 @@ record LiveFindings(LoaderSwitch part, EditReport report) {
       if (subtype.isHidden() || subtype.isAnonymousClass()) {
         problems.add("The lambdas or objects of " + subtype.getName() + " that exist do not implement the added method " + spelled + ".", edited.type.getName(), "Give the method a body, or restart with the new version.");
       } else {
-        report.notes().add(subtype.getName() + " does not implement the added method " + spelled + ", so a call of it throws.");
+        report.addNote("A class outside the patch lacks an added abstract method, so a call of it throws", subtype.getName(), List.of(method.spell()));
       }
     }
   }
@@ -122,6 +123,6 @@ record LiveFindings(LoaderSwitch part, EditReport report) {
         dependents.add(type.getName());
       }
     }
-    report.addNote("The static initialisers of these classes have used the old value of a changed field, and keep what they made of it", dependents);
+    report.addNote("Other classes keep what their static initialisers have made from the old value of a changed field", dependents);
   }
 }

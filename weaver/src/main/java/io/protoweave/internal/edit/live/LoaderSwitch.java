@@ -42,6 +42,8 @@ final class LoaderSwitch {
 
   final List<StaticUpdate> statics = new ArrayList<>();
 
+  private final List<EnumTables> enums = new ArrayList<>();
+
   LoaderSwitch(LoaderEdits home, EditState from, EditState to) {
     this.home = home;
     this.from = from;
@@ -78,7 +80,7 @@ final class LoaderSwitch {
     if (classes.isEmpty() && !obstacles.isEmpty()) {
       throw new WeaveException(obstacles.get(0) + "\n  The JVM never runs or changes such a class. Mend the cause and restart; a jar in a patches=DIR folder goes on before the class is first used.");
     }
-    obstacles.forEach(obstacle -> report.notes().add(obstacle + " So the JVM neither runs nor changes that class."));
+    report.addNote("A class that the JVM cannot run is left as it is", obstacles);
     problems.throwIfAny();
   }
 
@@ -92,12 +94,15 @@ final class LoaderSwitch {
       update.describe(report);
       statics.add(update);
     }
+    if (after != null && after.addsEnumConstants()) {
+      enums.add(new EnumTables(edited.type, after));
+    }
     if (after != null && after.addsConstructors() && Jvm.describe(edited.type).changes().constructors()) {
       problems.add("A class that has had a patch with an @Init method cannot gain a constructor.", edited.type.getName(), "Use a static factory method instead.");
     }
     if (after != null && running != null && !home.added.has(edited.name)) {
       Set<String> foreign = new ClassFitting(running, to.view().loaded()).differingFrom(after.baseCode());
-      report.addNote("Another agent or a debugger had changed these methods of " + edited.type.getName() + ", and that change is off while the patch is on",
+      report.addNote("What another agent or a debugger has put into a changed method is off while the patch is on", edited.name,
           after.versions().loaded().methods().stream().filter(method -> foreign.contains(method.key()) && after.changed().contains(method.key())).map(MethodInfo::spell).toList());
     }
   }
@@ -117,7 +122,10 @@ final class LoaderSwitch {
   EditState gated() {
     Map<String, Set<String>> methods = new HashMap<>();
     edits().forEach(edit -> methods.computeIfAbsent(edit.name(), any -> new HashSet<>(Set.of(Nodes.INITIALISER + "()V"))).addAll(edit.changed()));
-    return to.withGates(methods, statics.stream().flatMap(update -> update.changedFields().stream()).collect(Collectors.toSet()));
+    Set<MemberRef> fields = new HashSet<>();
+    statics.forEach(update -> fields.addAll(update.changedFields()));
+    enums.forEach(tables -> fields.addAll(tables.fields()));
+    return to.withGates(methods, fields);
   }
 
   /** Returns the other classes that use what changes. They need call sites, or have compiled code with an old constant in it. */
@@ -169,6 +177,7 @@ final class LoaderSwitch {
       }
     }
     statics.forEach(update -> update.prepare(to.view()));
+    enums.forEach(EnumTables::lengthen);
   }
 
   @SuppressWarnings("ReturnValueIgnored")
@@ -196,6 +205,8 @@ final class LoaderSwitch {
       List<AddedField> present = edited.instanceFields(edited.edit());
       Stream.of(from, to).flatMap(state -> edited.instanceFields(state.edits().get(edited.name)).stream()).filter(field -> !present.contains(field)).forEach(AddedField::retire);
       edited.overrides.tidy();
+      // A thread that was at the gate may have been about to cache the old constants.
+      EnumTables.forget(edited.type);
     }
   }
 }

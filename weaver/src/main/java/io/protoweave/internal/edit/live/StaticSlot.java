@@ -55,6 +55,7 @@ record StaticSlot(EditedClass owner, FieldNode field, boolean isAdded) {
     } else {
       boolean isZero = value == null && field.desc.length() == 1;
       StaticMemory.write(owner.type, field.name, isZero ? HandleCalls.call(MethodHandles.zero(MemberHandles.load(Type.getType(field.desc), null))) : value);
+      EnumTables.forget(owner.type);
     }
   }
 

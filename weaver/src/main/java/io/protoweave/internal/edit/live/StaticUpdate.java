@@ -1,5 +1,7 @@
 package io.protoweave.internal.edit.live;
 
+import io.protoweave.internal.edit.diff.StaticInitialisers;
+import java.util.HashSet;
 import io.protoweave.internal.support.Problems;
 import org.objectweb.asm.ClassReader;
 import io.protoweave.internal.transform.read.ConstantPool;
@@ -76,8 +78,11 @@ final class StaticUpdate {
     sources.putAll(owner.statics.sources);
     Map<String, String> wanted = to != null ? to.wantedStatics() : any.baseStatics();
     wanted.forEach((name, signature) -> plan(name, signature, any.baseStatics().get(name), problems));
-    // A loaded field keeps its value while no version has it. An added one starts afresh.
-    sources.keySet().removeIf(name -> !hasValues || (!wanted.containsKey(name) && !any.baseStatics().containsKey(name)));
+    // A loaded field keeps its value while no version has it, and so does an enum's constant. Any other starts afresh.
+    Set<String> lasting = new HashSet<>(any.baseStatics().keySet());
+    owner.statics.sources.keySet().stream().filter(name -> Nodes.field(before, name) == null).forEach(lasting::add);
+    lasting.addAll(Nodes.enumConstants(before));
+    sources.keySet().removeIf(name -> !hasValues || (!wanted.containsKey(name) && !lasting.contains(name)));
     wanted.forEach(sources::remove);
   }
 
@@ -137,6 +142,9 @@ final class StaticUpdate {
 
   private boolean isReplaceable(StaticSlot old, Problems problems) {
     String name = old.field().name;
+    if (StaticInitialisers.ENUM_TABLES.contains(name)) {
+      return true;
+    }
     if (choices.keeps(owner.name, name)) {
       return false;
     }
@@ -171,7 +179,7 @@ final class StaticUpdate {
   }
 
   void describe(EditReport report) {
-    report.addNote("These static fields of " + Types.spell(owner.name) + " keep their values", kept);
+    report.addNote("Static fields keep their values", owner.name, kept);
   }
 
   /** Writes the class that runs the new initialisers. */

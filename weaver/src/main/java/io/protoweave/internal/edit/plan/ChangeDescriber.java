@@ -1,5 +1,6 @@
 package io.protoweave.internal.edit.plan;
 
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import org.objectweb.asm.tree.ClassNode;
 import io.protoweave.internal.edit.diff.FieldInitialisers;
 import java.util.Map;
@@ -24,9 +25,11 @@ import io.protoweave.internal.edit.diff.StaticInitialisers;
 import io.protoweave.internal.edit.diff.ClassDiff;
 /** Puts the changes of one class into an {@link EditReport}. */
 record ChangeDescriber(ClassDiff diff, EditReport report) {
+  static final String KEEP_OLD_CODE = "Lambdas and anonymous objects that exist keep their old code, where the new version has no counterpart";
+
   /** Describes what differs and never takes effect. This holds also for a class that needs no edit. */
   void describeAnnotations() {
-    report.addNote("Reflection still shows the old annotations and generic types in " + owner(),
+    report.addNote("Changed annotations and generic types do not take effect", diff.name(),
         diff.reannotated().stream().map(member -> member.isEmpty() ? "the class" : member).toList());
   }
 
@@ -66,15 +69,17 @@ record ChangeDescriber(ClassDiff diff, EditReport report) {
     List<String> unseen = new ArrayList<>();
     diff.addedMethods().stream().filter(ChangeDescriber::isWritten).forEach(method -> unseen.add(Nodes.spell(diff.after(), method)));
     written(diff.addedFields()).forEach(field -> unseen.add(field.name));
-    report.addNote("Reflection and serialisation cannot see what " + owner() + " gains", unseen);
+    report.addNote("Reflection and serialisation cannot see added members", diff.name(), unseen);
     List<String> staying = new ArrayList<>();
     diff.removedMethods().stream().filter(method -> isWritten(method) && !Nodes.is(method.access, ACC_PRIVATE)).forEach(method -> staying.add(Nodes.spell(diff.before(), method)));
     written(diff.removedFields()).filter(field -> !Nodes.is(field.access, ACC_PRIVATE) || !Nodes.is(field.access, ACC_STATIC)).forEach(field -> staying.add(field.name));
-    report.addNote("Reflection, and code outside the patch, still find what " + owner() + " loses", staying);
-    report.addNote("These methods of " + owner() + " stay synchronized",
+    report.addNote("Reflection, and code outside the patch, still find removed members", diff.name(), staying);
+    report.addNote("What removed static fields hold is not carried over to any new field", diff.name(),
+        written(diff.removedFields()).filter(field -> (field.access & (ACC_STATIC | ACC_FINAL)) == ACC_STATIC && Nodes.field(diff.after(), field.name) == null && !diff.addedFields().isEmpty()).map(field -> field.name).toList());
+    report.addNote("A loaded method stays synchronized", diff.name(),
         diff.before().methods.stream().filter(old -> Nodes.is(old.access, ACC_SYNCHRONIZED)).map(old -> Nodes.counterpart(diff.after(), old))
             .filter(method -> method != null && !Nodes.is(method.access, ACC_SYNCHRONIZED)).map(method -> Nodes.spell(diff.after(), requireNonNull(method))).toList());
-    report.addNote("Lambdas that exist keep their old code where " + owner() + " has no counterpart for them",
+    report.addNote(KEEP_OLD_CODE, diff.name(),
         diff.removedMethods().stream().filter(NumberedParts::isLambda).map(method -> lambda(diff.before(), method)).distinct().toList());
   }
 
@@ -82,15 +87,15 @@ record ChangeDescriber(ClassDiff diff, EditReport report) {
     List<FieldNode> added = diff.addedFields().stream().filter(field -> !Nodes.is(field.access, ACC_STATIC)).toList();
     if (!added.isEmpty()) {
       FieldInitialisers initialisers = new FieldInitialisers(diff.after(), added::contains);
-      report.addNote("Objects of " + owner() + " that exist have the default value (null, zero or false) in these fields, which have no initialiser that can run alone",
+      report.addNote("Objects that exist have the default value (null, zero or false) in added fields without an initialiser that can run alone", diff.name(),
           added.stream().filter(field -> !edit.initialisedFields().contains(field.name) && Nodes.field(diff.before(), field.name) == null).map(field -> field.name).toList());
-      report.addNote("These fields of " + owner() + " have a new type. An object keeps its value if that fits the type, and a revert brings back the value from before the patch",
+      report.addNote("A field with a new type keeps its value only if that fits, and a revert brings back the value from before the patch", diff.name(),
           added.stream().filter(field -> Nodes.field(diff.before(), field.name) != null).map(field -> field.name).toList());
-      report.addNote("An object of " + owner() + " is not collected while the patch is on, if the value of one of these added fields refers back to it",
+      report.addNote("While the patch is on, an object is not collected if the value of an added field refers back to it, as these may", diff.name(),
           added.stream().filter(initialisers::mayReferToItsObject).map(field -> field.name).toList());
     }
     FieldInitialisers old = diff.removedFields().isEmpty() ? null : new FieldInitialisers(diff.before(), any -> false);
-    report.addNote("After a revert, objects of " + owner() + " that were made under the patch have no value in",
+    report.addNote("After a revert, objects that were made under the patch have no value in removed fields", diff.name(),
         diff.removedFields().stream().filter(field -> requireNonNull(old).isAssigned(field) && !isHarmless(old.of(field))).map(field -> field.name).toList());
   }
 
@@ -99,10 +104,13 @@ record ChangeDescriber(ClassDiff diff, EditReport report) {
   }
 
   private void describeStatics(ClassEdit edit) {
-    report.addNote("The compiler has copied the old values of these constants of " + owner() + " into the classes that use them, so hand those over too",
+    if (edit.addsEnumConstants()) {
+      report.addNote("An EnumMap, EnumSet or array that exists has no room for an enum's new constants, and may throw if it is given one", List.of(owner()));
+    }
+    report.addNote("Classes outside the patch keep the old value of a constant, which the compiler has copied into them", diff.name(),
         diff.before().fields.stream().filter(field -> field.value != null && !Nodes.is(field.access, ACC_PRIVATE) && edit.changedStatics().contains(field.name)).map(field -> field.name).toList());
     if (!new StaticInitialisers(diff.before(), diff.beforeText()).otherEffects().equals(new StaticInitialisers(diff.after(), diff.afterText()).otherEffects())) {
-      report.notes().add("The static initialiser of " + owner() + " has changed in code that sets no field. If it has run, that code does not run again.");
+      report.addNote("A static initialiser that has run does not run its changed code again, where that sets no field", List.of(owner()));
     }
   }
 

@@ -1,5 +1,7 @@
 package io.protoweave.internal.edit.plan;
 
+import io.protoweave.internal.edit.diff.StaticInitialisers;
+import static org.objectweb.asm.Opcodes.ACC_ENUM;
 import org.jspecify.annotations.Nullable;
 import java.util.Map;
 import java.util.Set;
@@ -46,8 +48,13 @@ public record ClassEdit(
   /** Returns the static fields that both versions have, with different initialisers. */
   public Set<String> changedStatics() {
     Set<String> names = new TreeSet<>(wantedStatics.keySet());
+    names.removeAll(StaticInitialisers.ENUM_TABLES);
     names.removeIf(name -> !baseStatics.containsKey(name) || Objects.equals(baseStatics.get(name), wantedStatics.get(name)));
     return names;
+  }
+
+  public boolean addsEnumConstants() {
+    return versions.wanted().fields().stream().anyMatch(field -> field.is(ACC_ENUM) && versions.adds(field));
   }
 
   public boolean addsConstructors() {

@@ -1,5 +1,7 @@
 package io.protoweave.internal.edit.plan;
 
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import org.objectweb.asm.tree.ClassNode;
 import java.util.TreeMap;
 import io.protoweave.internal.support.Problems;
@@ -27,6 +29,7 @@ import io.protoweave.internal.transform.plan.HookRules;
 /** Compares new versions of classes with those of one loader, checks the differences, and prepares them. */
 public final class EditPlanner {
   private static final int CLASS_VERSION_OF_JAVA_0 = 44;
+  private static final int MAJOR_VERSION_AT = 6;
 
   private final EditBundle bundle;
   private final PresentClasses present;
@@ -59,14 +62,14 @@ public final class EditPlanner {
 
   private EditPlan plan(int release) {
     checkBases();
-    List<FamilyChange> compared = compare();
+    List<FamilyChange> compared = compare(release);
     List<FamilyChange> families = compared.stream().filter(family -> family.takesEffect() || family.diffs().stream().anyMatch(EditRules::differInKind)).toList();
     if (!bundle.choices().only().isEmpty()) {
       families = PartSelection.of(families, bundle, viewWith(families));
       compared = families;
     }
     VersionView view = viewWith(families);
-    check(families, view, release);
+    check(families, view);
     Map<String, ClassEdit> edits = new TreeMap<>();
     Map<String, byte[]> added = new TreeMap<>();
     Map<String, byte[]> definitions = new TreeMap<>();
@@ -86,7 +89,7 @@ public final class EditPlanner {
       describeUnmatched(family);
     }
     compared.forEach(family -> family.diffs().forEach(diff -> new ChangeDescriber(diff, report).describeAnnotations()));
-    report.addNote("These resources are new or have changed, and the target goes on without that", ChangedResources.among(bundle.resources(), others.pool().loader()));
+    report.addNote("New and changed resources do not take effect", ChangedResources.among(bundle.resources(), others.pool().loader()));
     checkChoices(edits.values());
     return new EditPlan(edits, versionsOf(families), added, definitions, pack(families), report);
   }
@@ -103,9 +106,10 @@ public final class EditPlanner {
     problems.throwIfAny();
   }
 
-  private List<FamilyChange> compare() {
+  private List<FamilyChange> compare(int release) {
     Map<String, Map<String, byte[]>> families = new TreeMap<>();
     bundle.classes().forEach((name, bytes) -> families.computeIfAbsent(Nodes.familyOf(name), any -> new TreeMap<>()).put(name, bytes));
+    leaveOutUnloadable(families, release);
     List<FamilyChange> changes = new ArrayList<>();
     families.forEach((name, given) -> Optional.ofNullable(FamilyChange.of(name, given, present)).ifPresent(changes::add));
     for (FamilyChange change : changes) {
@@ -113,6 +117,30 @@ public final class EditPlanner {
       change.present().forEach((name, old) -> others.pool().show(name, old.bytes()));
     }
     return changes;
+  }
+
+  /** A library may have classes that it uses only on a newer Java. If the old release has such classes too, those of the new one are left out. */
+  private void leaveOutUnloadable(Map<String, Map<String, byte[]>> families, int release) {
+    Map<String, Integer> tooNew = new TreeMap<>();
+    families.forEach((name, given) -> given.values().stream().map(EditPlanner::releaseOf).filter(needed -> needed > release).forEach(needed -> tooNew.put(name, needed)));
+    boolean isOnPurpose = tooNew.keySet().stream().map(present::find).anyMatch(old -> old != null && releaseOf(old.bytes()) > release);
+    List<String> left = new ArrayList<>();
+    tooNew.forEach(
+        (name, needed) -> {
+          PresentClasses.Present old = present.find(name);
+          if (!isOnPurpose || (old != null && releaseOf(old.bytes()) <= release)) {
+            problems.add(Types.spell(name) + " is compiled for Java " + needed + ", which is newer than the Java " + release + " that it must run on.", Types.spell(name), "Compile it with --release " + release + ".");
+          } else if (old == null || !Arrays.equals(old.bytes(), requireNonNull(families.get(name)).get(name))) {
+            left.add(Types.spell(name));
+          }
+        });
+    problems.throwIfAny();
+    families.keySet().removeAll(tooNew.keySet());
+    report.addNote("Classes that Java " + release + " cannot load in either version are left out", left);
+  }
+
+  private static int releaseOf(byte[] classFile) {
+    return ByteBuffer.wrap(classFile).getChar(MAJOR_VERSION_AT) - CLASS_VERSION_OF_JAVA_0;
   }
 
   private static Map<String, ClassVersions> versionsOf(List<FamilyChange> families) {
@@ -125,19 +153,19 @@ public final class EditPlanner {
     return others.with(versionsOf(families));
   }
 
-  private void check(List<FamilyChange> families, VersionView view, int release) {
+  private void check(List<FamilyChange> families, VersionView view) {
     EditRules rules = new EditRules(view, problems);
     ReferenceRules references = new ReferenceRules(view, families, problems);
     for (FamilyChange family : families) {
       family.diffs().stream().filter(diff -> diff.needsEdit() || EditRules.differInKind(diff)).forEach(rules::check);
       family.added().forEach(node -> rules.checkAdded(node, this::loadedVersion));
       for (ClassNode node : family.newCode()) {
-        checkPlace(node, family.present().get(node.name), release);
+        checkPlace(node, family.present().get(node.name));
         references.check(node, family.newClasses().contains(node));
       }
     }
     problems.throwIfAny();
-    report.addNote("Added classes need these classes, which the target lacks", references.missing.stream().map(Types::spell).toList());
+    report.addNote("Added classes need classes that the target lacks", references.missing.stream().map(Types::spell).toList());
   }
 
   private @Nullable ClassNode loadedVersion(String name) {
@@ -145,22 +173,20 @@ public final class EditPlanner {
     return old == null ? null : Nodes.read(old.bytes());
   }
 
-  private void checkPlace(ClassNode node, PresentClasses.@Nullable Present old, int release) {
+  private void checkPlace(ClassNode node, PresentClasses.@Nullable Present old) {
     String name = Types.spell(node.name);
-    int compiledFor = (node.version & 0xffff) - CLASS_VERSION_OF_JAVA_0;
+    
     if (Types.isJdk(node.name) || HookRules.isAgent(node.name)) {
       problems.add("A class of the JDK or of the agent cannot be edited.", name, "Change it with a mixin, or leave it out.");
     } else if (old != null && old.origin() == PresentClasses.Origin.INHERITED) {
       problems.add(name + " belongs to the JDK, or to another loader than the patch's other classes.", name, "Apply the classes of each loader as a patch of their own.");
-    } else if (compiledFor > release) {
-      problems.add(name + " is compiled for Java " + compiledFor + ", which is newer than the Java " + release + " that it must run on.", name, "Compile it with --release " + release + ".");
     }
   }
 
   private void describeUnmatched(FamilyChange family) {
     Set<String> matched = family.diffs().stream().map(ClassDiff::name).collect(Collectors.toSet());
     Set<String> edited = family.edited().stream().map(ClassDiff::name).collect(Collectors.toSet());
-    report.addNote("The objects that exist of these classes keep their old code, since the new version has no counterpart",
+    report.addNote(ChangeDescriber.KEEP_OLD_CODE,
         family.loaded().values().stream()
             .filter(node -> NumberedParts.isNumbered(node) && !Nodes.is(node.access, ACC_SYNTHETIC) && !matched.contains(node.name) && edited.contains(node.outerClass) && !family.wasAddedEarlier(node.name))
             .map(node -> Types.spell(node.name)).toList());

@@ -1,46 +1,57 @@
 package io.protoweave.internal.edit.plan;
 
 import java.util.TreeMap;
+import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.ArrayList;
 import java.util.Map;
-import java.util.stream.Collectors;
-import io.protoweave.internal.support.Types;
 import java.util.Set;
-import java.util.LinkedHashSet;
 import java.util.Collection;
 import java.util.List;
+import io.protoweave.internal.support.Types;
 /**
  * What a patch of edited classes changes, for the user.
  *
  * @param changes for each class, by its name in Java, one line for each change
  * @param methods the changed and added methods, with their classes
- * @param notes what will not take effect, or not as in a JVM that started with the new version
+ * @param notes for each way in which the result differs from a restart, the cases
  */
-public record EditReport(Map<String, List<String>> changes, Set<String> methods, Set<String> notes) {
-  private static final int MOST_LISTED = 12;
+public record EditReport(Map<String, List<String>> changes, Set<String> methods, Map<String, List<String>> notes) {
+  private static final int MOST_LISTED = 20;
 
   public static EditReport empty() {
-    return new EditReport(new TreeMap<>(), new LinkedHashSet<>(), new LinkedHashSet<>());
+    return new EditReport(new TreeMap<>(), new LinkedHashSet<>(), new LinkedHashMap<>());
   }
 
   public void addChange(String owner, String line) {
-    List<String> lines = changes.computeIfAbsent(Types.spell(owner), any -> new ArrayList<>());
+    add(changes, Types.spell(owner), line);
+  }
+
+  private static void add(Map<String, List<String>> to, String heading, String line) {
+    List<String> lines = to.computeIfAbsent(heading, any -> new ArrayList<>());
     if (!lines.contains(line)) {
       lines.add(line);
     }
   }
 
-  /** Adds a note that ends in a list, unless the list is empty. */
-  public void addNote(String start, Collection<String> items) {
-    if (!items.isEmpty()) {
-      notes.add(start + ": " + items.stream().limit(MOST_LISTED).collect(Collectors.joining(", "))
-          + (items.size() > MOST_LISTED ? ", and " + (items.size() - MOST_LISTED) + " more." : "."));
+  /** Adds one case for each item. */
+  public void addNote(String heading, Collection<String> items) {
+    items.stream().limit(MOST_LISTED).forEach(item -> add(notes, heading, item));
+    if (items.size() > MOST_LISTED) {
+      add(notes, heading, "and " + (items.size() - MOST_LISTED) + " more");
+    }
+  }
+
+  /** Adds one case for some members of a class, unless there are none. */
+  public void addNote(String heading, String owner, Collection<String> members) {
+    if (!members.isEmpty()) {
+      add(notes, heading, Types.spell(owner) + ": " + String.join(", ", members));
     }
   }
 
   public void addAll(EditReport other) {
-    other.changes.forEach((owner, lines) -> lines.forEach(line -> addChange(owner, line)));
+    other.changes.forEach((owner, lines) -> lines.forEach(line -> add(changes, owner, line)));
     methods.addAll(other.methods);
-    notes.addAll(other.notes);
+    other.notes.forEach((heading, lines) -> lines.forEach(line -> add(notes, heading, line)));
   }
 }

@@ -1,5 +1,6 @@
 package io.protoweave.internal.edit.plan;
 
+import java.util.Collections;
 import static org.objectweb.asm.Opcodes.ACC_ANNOTATION;
 import org.objectweb.asm.tree.ClassNode;
 import io.protoweave.internal.support.Problems;
@@ -81,8 +82,8 @@ record EditRules(VersionView view, Problems problems) {
       refuse(after, "It has become another kind of type, such as an interface, an enum or a record.");
     } else if (Nodes.is(before.access & ~after.access, ACC_ABSTRACT)) {
       refuse(after, "It is no longer abstract, and the JVM makes no objects of a class that it has loaded as abstract.");
-    } else if (!constants(before).equals(constants(after))) {
-      refuse(after, "Its constants have changed from " + constants(before) + " to " + constants(after) + ". Sets, maps and switches of an enum depend on their order and number.");
+    } else if (Collections.indexOfSubList(Nodes.enumConstants(after), Nodes.enumConstants(before)) != 0) {
+      refuse(after, "Its constants have changed from " + Nodes.enumConstants(before) + " to " + Nodes.enumConstants(after) + ". Sets, maps and switches depend on their order, so new ones can only go at the end.");
     } else if (!components(before).equals(components(after))) {
       refuse(after, "Its components have changed, and those of a loaded record are fixed.");
     } else if (Nodes.is(after.access, ACC_ANNOTATION) && diff.addedMethods().stream().anyMatch(method -> Nodes.is(method.access, ACC_ABSTRACT))) {
@@ -90,9 +91,7 @@ record EditRules(VersionView view, Problems problems) {
     }
   }
 
-  private static List<String> constants(ClassNode node) {
-    return node.fields.stream().filter(field -> Nodes.is(field.access, ACC_ENUM)).map(field -> field.name).toList();
-  }
+
 
   private static List<String> components(ClassNode node) {
     return node.recordComponents == null ? List.of() : node.recordComponents.stream().map(component -> component.name + component.descriptor).toList();
