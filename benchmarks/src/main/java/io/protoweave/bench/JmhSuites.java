@@ -15,6 +15,7 @@ import io.protoweave.bench.calls.ObjectLayers;
 import io.protoweave.bench.calls.Receivers;
 import io.protoweave.bench.calls.Reentering;
 import io.protoweave.bench.calls.UnmarkedClass;
+import io.protoweave.bench.calls.Watched;
 import io.protoweave.bench.support.Jvms;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -39,6 +40,7 @@ record JmhSuites(Path agent, Path folder, Pattern only, Results results) {
           UnmarkedClass.class,
           LoadTime.class,
           Reentering.class,
+          Watched.class,
           ObjectLayers.class,
           Receivers.class,
           Megamorphic.class,

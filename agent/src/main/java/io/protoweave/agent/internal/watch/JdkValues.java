@@ -49,6 +49,7 @@ final class JdkValues {
   }
 
   /** Returns the text of a value, or null if it is not of such a class. */
+  @SuppressWarnings("JavaUtilDate")
   static @Nullable String textOf(Object value) {
     Class<?> type = value.getClass();
     if (value instanceof Enum<?> constant) {

@@ -23,6 +23,7 @@ final class WarmUp {
 
   private WarmUp() {}
 
+  @SuppressWarnings("UnnecessaryStringBuilder")
   static void run(ValueFormatter formatter) {
     Object[] samples = {
       new Sample(1, 0.1, 0.1f),
