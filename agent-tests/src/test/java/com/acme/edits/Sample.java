@@ -1,15 +1,18 @@
 package com.acme.edits;
 
+import com.acme.support.Project;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import com.acme.support.Project;
-import java.nio.file.Files;
-import java.util.List;
+
 /**
- * One edit from a file in the resource folder {@code edits}. It starts with {@code === title} and lines of {@code key: value}. Each of its sources follows a line {@code ---}, in the notation of {@link Versions}.
+ * One edit from a file in the resource folder {@code edits}. It starts with {@code === title} and
+ * lines of {@code key: value}. Each of its sources follows a line {@code ---}, in the notation of
+ * {@link Versions}.
  *
  * <table>
  *   <caption>The keys</caption>
@@ -23,13 +26,18 @@ import java.util.List;
  * @param home its package, for which its sources say {@code HOME}
  */
 record Sample(String title, String home, Map<String, List<String>> facts, List<String> sources) {
-  private static final List<String> FILES = List.of("bodies", "members", "fields", "statics", "marked", "refused");
+  private static final List<String> FILES =
+      List.of("bodies", "members", "fields", "statics", "marked", "refused");
 
   static List<Sample> all() throws IOException {
     List<Sample> all = new ArrayList<>();
     for (String file : FILES) {
-      String text = Files.readString(Project.ROOT.resolve("agent-tests/src/test/resources/edits/" + file + ".txt"));
-      Stream.of(text.split("(?m)^=== ")).skip(1).forEach(part -> all.add(parse(part, "s" + all.size())));
+      String text =
+          Files.readString(
+              Project.ROOT.resolve("agent-tests/src/test/resources/edits/" + file + ".txt"));
+      Stream.of(text.split("(?m)^=== "))
+          .skip(1)
+          .forEach(part -> all.add(parse(part, "s" + all.size())));
     }
     return all;
   }
@@ -38,9 +46,21 @@ record Sample(String title, String home, Map<String, List<String>> facts, List<S
     List<String> parts = List.of(text.replace("HOME", home).split("(?m)^---\n"));
     List<String> head = parts.get(0).lines().toList();
     Map<String, List<String>> facts = new HashMap<>();
-    head.stream().skip(1).map(line -> line.split(": ", 2)).forEach(fact -> facts.computeIfAbsent(fact[0], any -> new ArrayList<>()).add(fact[1]));
-    String imports = "import java.util.*; import java.util.function.*; import java.util.concurrent.*; import java.util.concurrent.atomic.*;\n";
-    List<String> sources = parts.stream().skip(1).map(source -> source.startsWith("package ") ? source : "package " + home + "; " + imports + source).toList();
+    head.stream()
+        .skip(1)
+        .map(line -> line.split(": ", 2))
+        .forEach(fact -> facts.computeIfAbsent(fact[0], any -> new ArrayList<>()).add(fact[1]));
+    String imports =
+        "import java.util.*; import java.util.function.*; import java.util.concurrent.*; import java.util.concurrent.atomic.*;\n";
+    List<String> sources =
+        parts.stream()
+            .skip(1)
+            .map(
+                source ->
+                    source.startsWith("package ")
+                        ? source
+                        : "package " + home + "; " + imports + source)
+            .toList();
     return new Sample(head.get(0), home, facts, sources);
   }
 

@@ -1,26 +1,31 @@
 package com.acme.edits;
 
-import java.io.PrintWriter;
-import java.util.ArrayList;
-import com.acme.support.Javac;
-import com.acme.support.Java;
-import org.junit.jupiter.api.BeforeAll;
-import java.io.IOException;
-import org.junit.jupiter.api.io.TempDir;
-import static org.junit.jupiter.api.Assertions.assertAll;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.api.AfterAll;
-import java.nio.file.Path;
-import com.acme.support.Cli;
 import static org.assertj.core.api.Assertions.assertThat;
-import java.io.StringWriter;
-import com.acme.support.Service;
-import org.junit.jupiter.params.ParameterizedTest;
+import static org.junit.jupiter.api.Assertions.assertAll;
+
+import com.acme.support.Cli;
+import com.acme.support.Java;
+import com.acme.support.Javac;
 import com.acme.support.Project;
-import org.junit.jupiter.params.provider.MethodSource;
+import com.acme.support.Service;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import org.eclipse.jdt.core.compiler.batch.BatchCompiler;
-/** Applies and reverts each {@link Sample} in a JVM that was started without the agent, or with it for marked classes. */
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * Applies and reverts each {@link Sample} in a JVM that was started without the agent, or with it
+ * for marked classes.
+ */
 class SamplesIT {
   @TempDir static Path folder;
 
@@ -59,7 +64,9 @@ class SamplesIT {
   void eachGivesItsResults(Sample sample) {
     Service service = isMarked(sample) ? woven : plain;
     check(service, sample, "before");
-    List<Object> command = new ArrayList<>(List.of("apply", service.pid(), folder.resolve("new").resolve(sample.home())));
+    List<Object> command =
+        new ArrayList<>(
+            List.of("apply", service.pid(), folder.resolve("new").resolve(sample.home())));
     sample.all("options").forEach(options -> command.addAll(List.of(options.split(" "))));
     Java run = Cli.call(command.toArray());
     if (sample.has("refused")) {
@@ -77,15 +84,35 @@ class SamplesIT {
 
   private static void check(Service service, Sample sample, String moment) {
     if (sample.has(moment) || moment.equals("reverted")) {
-      assertThat(service.call(sample.probe())).as(() -> sample + ", " + moment + "\n" + service.log().replaceAll("(?m)^(INFO|WARNING|.protoweave. 20).*\n", "")).isEqualTo(sample.fact(moment));
+      assertThat(service.call(sample.probe()))
+          .as(
+              () ->
+                  sample
+                      + ", "
+                      + moment
+                      + "\n"
+                      + service.log().replaceAll("(?m)^(INFO|WARNING|.protoweave. 20).*\n", ""))
+          .isEqualTo(sample.fact(moment));
     }
   }
 
-  /** Java 8 has accessors in place of nests, and ecj numbers lambdas and switch tables in its own way. */
+  /**
+   * Java 8 has accessors in place of nests, and ecj numbers lambdas and switch tables in its own
+   * way.
+   */
   @ParameterizedTest
   @ValueSource(strings = {"javac 8", "ecj 17", "ecj 8"})
-  void allTogetherGiveTheirResultsFromAnotherCompiler(String compiler, @TempDir Path own) throws IOException {
-    List<Sample> chosen = samples.stream().filter(sample -> !sample.has("refused") && !sample.has("options") && !isMarked(sample) && (compiler.endsWith("17") || !sample.has("needs"))).toList();
+  void allTogetherGiveTheirResultsFromAnotherCompiler(String compiler, @TempDir Path own)
+      throws IOException {
+    List<Sample> chosen =
+        samples.stream()
+            .filter(
+                sample ->
+                    !sample.has("refused")
+                        && !sample.has("options")
+                        && !isMarked(sample)
+                        && (compiler.endsWith("17") || !sample.has("needs")))
+            .toList();
     compile(compiler, own.resolve("app"), Versions.only(Versions::before, sourcesOf(chosen)));
     compile(compiler, own.resolve("new"), Versions.only(Versions::after, sourcesOf(chosen)));
     try (Service service = Service.start(own, List.of())) {
@@ -103,11 +130,30 @@ class SamplesIT {
       Javac.compile(classes, List.of("-g", "--release", release, "-Xlint:-options"), sources);
       return;
     }
-    List<String> arguments = new ArrayList<>(List.of("-" + release, "-g", "-nowarn", "-proc:none", "-encoding", "UTF-8", "-d", classes.toString()));
+    List<String> arguments =
+        new ArrayList<>(
+            List.of(
+                "-" + release,
+                "-g",
+                "-nowarn",
+                "-proc:none",
+                "-encoding",
+                "UTF-8",
+                "-d",
+                classes.toString()));
     for (String source : sources) {
-      arguments.add(Javac.save(classes.resolveSibling(classes.getFileName() + "-sources"), source).toString());
+      arguments.add(
+          Javac.save(classes.resolveSibling(classes.getFileName() + "-sources"), source)
+              .toString());
     }
     StringWriter messages = new StringWriter();
-    assertThat(BatchCompiler.compile(arguments.toArray(String[]::new), new PrintWriter(messages), new PrintWriter(messages), null)).as("%s", messages).isTrue();
+    assertThat(
+            BatchCompiler.compile(
+                arguments.toArray(String[]::new),
+                new PrintWriter(messages),
+                new PrintWriter(messages),
+                null))
+        .as("%s", messages)
+        .isTrue();
   }
 }

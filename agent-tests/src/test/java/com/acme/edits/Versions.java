@@ -1,13 +1,14 @@
 package com.acme.edits;
 
-import java.io.IOException;
-import java.util.stream.Stream;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
 import com.acme.support.Javac;
 import com.acme.support.Service;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
 /** Two versions of a source in one text. {@code «old→new»} marks each place where they differ. */
 final class Versions {
   private static final Pattern DIFFERENCE = Pattern.compile("«([^→]*)→([^»]*)»");
@@ -22,7 +23,10 @@ final class Versions {
     return DIFFERENCE.matcher(source).replaceAll("$2");
   }
 
-  /** Compiles the old version, with the names of its variables. A source that has no class in that version is left out. */
+  /**
+   * Compiles the old version, with the names of its variables. A source that has no class in that
+   * version is left out.
+   */
   static Path compileOld(Path classes, String... sources) {
     return Javac.compile(classes, List.of("-g"), only(Versions::before, sources));
   }
@@ -32,7 +36,10 @@ final class Versions {
   }
 
   static String[] only(UnaryOperator<String> version, String... sources) {
-    return Stream.of(sources).map(version).filter(source -> source.contains("{")).toArray(String[]::new);
+    return Stream.of(sources)
+        .map(version)
+        .filter(source -> source.contains("{"))
+        .toArray(String[]::new);
   }
 
   /** Starts a service on the old version, in {@code folder/app}. */

@@ -3,19 +3,10 @@ package com.acme.hotfix;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.acme.support.Cli;
+import com.acme.support.PatchedUnderLoad;
 import com.acme.support.Service;
-import com.acme.support.Threads;
-import java.io.IOException;
-import java.io.InputStream;
-import java.net.URI;
-import java.net.URL;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -60,60 +51,14 @@ class UnderLoadIT {
       }
       """;
 
-  /** Odd while a command runs. A request that met at most one command may switch at most once. */
-  private final AtomicInteger clock = new AtomicInteger();
-
-  private final AtomicBoolean done = new AtomicBoolean();
-  private final Set<String> patterns = ConcurrentHashMap.newKeySet();
-
   @Test
   void aThreadedServerLosesNoRequestAndNeverSeesHalfAPatch(@TempDir Path folder) throws Exception {
     try (Service server =
         Service.start(folder, List.of("-Dsun.net.httpserver.nodelay=true"), SERVER)) {
-      URL url = URI.create("http://127.0.0.1:" + server.call("web.Server.start")).toURL();
       Path jar = Cli.pack(folder.resolve("both.jar"), folder.resolve("app"), PATCH);
-      AtomicInteger roles = new AtomicInteger();
-      List<Integer> counts =
-          Threads.race(4, () -> roles.getAndIncrement() == 0 ? patch(server, jar) : request(url));
-
-      assertThat(counts).allMatch(count -> count >= ROUNDS);
-      assertThat(patterns).contains("0", "1").isSubsetOf("0", "1", "01", "10");
-      assertThat(server.log().lines().filter(line -> line.contains("patch both")))
-          .hasSize(2 * ROUNDS);
+      assertThat(new PatchedUnderLoad(server, jar, ROUNDS).run(1000))
+          .contains("0", "1")
+          .isSubsetOf("0", "1", "01", "10");
     }
-  }
-
-  private int patch(Service server, Path jar) {
-    try {
-      for (int round = 0; round < ROUNDS; round++) {
-        tick(() -> Cli.call("apply", server.pid(), jar).lines());
-        tick(() -> Cli.call("revert", server.pid(), "both").lines());
-      }
-      return ROUNDS;
-    } finally {
-      done.set(true);
-    }
-  }
-
-  private void tick(Runnable command) {
-    clock.incrementAndGet();
-    command.run();
-    clock.incrementAndGet();
-  }
-
-  private int request(URL url) throws IOException {
-    int count = 0;
-    for (; !done.get() && count < 2_000_000; count++) {
-      int before = clock.get();
-      String seen;
-      try (InputStream in = url.openConnection(java.net.Proxy.NO_PROXY).getInputStream()) {
-        seen = new String(in.readAllBytes(), StandardCharsets.US_ASCII);
-      }
-      assertThat(seen).hasSize(1000);
-      if ((clock.get() + 1) / 2 - before / 2 <= 1) {
-        patterns.add(seen.replaceAll("(.)\\1++", "$1"));
-      }
-    }
-    return count;
   }
 }

@@ -47,6 +47,11 @@ class ArchitectureTest {
           "objects.field",
           "objects.operations",
           "objects.plugin",
+          "edit",
+          "edit.diff",
+          "edit.emit",
+          "edit.plan",
+          "edit.live",
           "hotfix",
           "bridge");
 

@@ -1,19 +1,23 @@
 package io.protoweave.agent.internal;
 
-import java.util.HashMap;
-import java.lang.instrument.UnmodifiableClassException;
-import io.protoweave.agent.internal.live.ClassInitialisation;
-import java.security.ProtectionDomain;
-import io.protoweave.internal.runtime.jvm.AgentPowers;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import io.protoweave.internal.transform.read.ConstantPool;
-import java.lang.instrument.Instrumentation;
-import java.util.Collection;
-import java.lang.instrument.ClassFileTransformer;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+
+import io.protoweave.agent.internal.live.ClassInitialisation;
+import io.protoweave.internal.runtime.jvm.AgentPowers;
+import io.protoweave.internal.transform.read.ConstantPool;
+import java.lang.instrument.ClassFileTransformer;
+import java.lang.instrument.Instrumentation;
+import java.lang.instrument.UnmodifiableClassException;
+import java.security.ProtectionDomain;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
 /**
- * Gets loaded classes' bytes from the JVM. That takes a retransformation, which this makes fail by changing the class's visibility. So no thread is stopped, and no compiled code or breakpoint is lost.
+ * Gets loaded classes' bytes from the JVM. That takes a retransformation, which this makes fail by
+ * changing the class's visibility. So no thread is stopped, and no compiled code or breakpoint is
+ * lost.
  */
 final class ClassFileReader implements ClassFileTransformer {
   private static final ThreadLocal<@Nullable ClassFileReader> AT_WORK = new ThreadLocal<>();
@@ -23,7 +27,8 @@ final class ClassFileReader implements ClassFileTransformer {
 
   private ClassFileReader() {}
 
-  static Map<Class<?>, AgentPowers.Reading> read(Instrumentation instrumentation, Collection<Class<?>> types) {
+  static Map<Class<?>, AgentPowers.Reading> read(
+      Instrumentation instrumentation, Collection<Class<?>> types) {
     Map<Class<?>, AgentPowers.Reading> readings = new HashMap<>();
     ClassFileReader reader = new ClassFileReader();
     AT_WORK.set(reader);
@@ -47,13 +52,17 @@ final class ClassFileReader implements ClassFileTransformer {
     } catch (UnsupportedOperationException asIntended) {
       obstacle = null;
     } catch (UnmodifiableClassException | LinkageError | InternalError e) {
-      obstacle = ClassInitialisation.failure(instrumentation, type).orElse(type.getName() + " cannot be linked, perhaps for want of a class that it uses.");
+      obstacle =
+          ClassInitialisation.failure(instrumentation, type)
+              .orElse(
+                  type.getName() + " cannot be linked, perhaps for want of a class that it uses.");
     }
     return new AgentPowers.Reading(bytes, obstacle);
   }
 
   /**
-   * Offers a class that is being retransformed to this thread's reader. The weaver's transformer does so first, which keeps its changes and those of later agents out.
+   * Offers a class that is being retransformed to this thread's reader. The weaver's transformer
+   * does so first, which keeps its changes and those of later agents out.
    *
    * @return what the transformer must return, or null if the class is not being read
    */
@@ -72,7 +81,12 @@ final class ClassFileReader implements ClassFileTransformer {
   }
 
   @Override
-  public byte @Nullable [] transform(@Nullable ClassLoader loader, @Nullable String name, @Nullable Class<?> loaded, @Nullable ProtectionDomain domain, byte[] content) {
+  public byte @Nullable [] transform(
+      @Nullable ClassLoader loader,
+      @Nullable String name,
+      @Nullable Class<?> loaded,
+      @Nullable ProtectionDomain domain,
+      byte[] content) {
     return offer(loaded, content);
   }
 }

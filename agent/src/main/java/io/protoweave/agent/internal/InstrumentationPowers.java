@@ -1,6 +1,5 @@
 package io.protoweave.agent.internal;
 
-import java.util.Collection;
 import io.protoweave.agent.internal.live.ClassInitialisation;
 import io.protoweave.internal.runtime.jvm.AgentPowers;
 import io.protoweave.internal.transform.emit.OpenerClass;
@@ -9,6 +8,7 @@ import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.reflect.Field;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

@@ -48,10 +48,12 @@ public record BundleCheck(
    * Checks a patch.
    *
    * @param context the class loader of the patch's targets
-   * @param edited the classes that patches edit or add, as they are to behave. A mixin may use their added members, but puts layers only on the loaded ones
+   * @param edited the classes that patches edit or add, as they are to behave. A mixin may use
+   *     their added members, but puts layers only on the loaded ones
    * @throws WeaveException if it breaks a rule
    */
-  public static BundleCheck of(PatchBundle bundle, ClassLoader context, Map<String, byte[]> edited) {
+  public static BundleCheck of(
+      PatchBundle bundle, ClassLoader context, Map<String, byte[]> edited) {
     ClassPool home = Jvm.pools().of(context);
     Map<String, byte[]> wanted = new HashMap<>(edited);
     wanted.putAll(bundle.classes());
@@ -59,7 +61,12 @@ public record BundleCheck(
     loaded.keySet().removeIf(name -> !bundle.classes().containsKey(name) && home.hasBytes(name));
     try {
       return PatchLoader.reading(
-          loaded, context, pool -> edited.isEmpty() ? of(bundle, pool, pool, home) : PatchLoader.reading(wanted, context, usable -> of(bundle, pool, usable, home)));
+          loaded,
+          context,
+          pool ->
+              edited.isEmpty()
+                  ? of(bundle, pool, pool, home)
+                  : PatchLoader.reading(wanted, context, usable -> of(bundle, pool, usable, home)));
     } catch (WeaveException e) {
       throw e;
     } catch (RuntimeException | AssertionError | StackOverflowError e) {
@@ -71,7 +78,8 @@ public record BundleCheck(
     }
   }
 
-  private static BundleCheck of(PatchBundle bundle, ClassPool pool, ClassPool usable, ClassPool context) {
+  private static BundleCheck of(
+      PatchBundle bundle, ClassPool pool, ClassPool usable, ClassPool context) {
     Problems problems = new Problems();
     checkNames(bundle, pool, context, problems);
     problems.throwIfAny();

@@ -1,11 +1,11 @@
 package io.protoweave.internal.hotfix;
 
-import io.protoweave.internal.edit.live.EditPatch;
-import io.protoweave.WeaveException;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ASM9;
 
+import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.live.EditPatch;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.ConstantPool;
@@ -45,7 +45,8 @@ public final class ClassCollector {
   }
 
   /**
-   * Returns class files by internal name, leaving out the JDK's. A class that a patch edits is given as it now behaves.
+   * Returns class files by internal name, leaving out the JDK's. A class that a patch edits is
+   * given as it now behaves.
    *
    * @param identifiers the identifiers in the sources; members with these names are followed, as
    *     are constructors and abstract methods. If this is null, all members are followed
@@ -53,14 +54,19 @@ public final class ClassCollector {
   public static Map<String, byte[]> collect(
       ClassLoader context, Collection<String> names, @Nullable Set<String> identifiers) {
     return PatchLoader.reading(
-        EditPatch.wantedClasses(context), context, pool -> new ClassCollector(pool, identifiers).collect(names));
+        EditPatch.wantedClasses(context),
+        context,
+        pool -> new ClassCollector(pool, identifiers).collect(names));
   }
 
   private Map<String, byte[]> collect(Collection<String> names) {
     names.forEach(this::add);
     while (!unvisited.isEmpty()) {
       if (found.size() == MOST_CLASSES) {
-        throw new WeaveException("Compiling the patch would take over " + MOST_CLASSES + " of the target's classes.\n  Compile it with your build, and apply the class files.");
+        throw new WeaveException(
+            "Compiling the patch would take over "
+                + MOST_CLASSES
+                + " of the target's classes.\n  Compile it with your build, and apply the class files.");
       }
       visit(unvisited.remove());
     }

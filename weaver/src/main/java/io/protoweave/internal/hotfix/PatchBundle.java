@@ -1,10 +1,8 @@
 package io.protoweave.internal.hotfix;
 
-import java.util.function.Predicate;
-import io.protoweave.internal.edit.plan.EditBundle;
-import java.util.stream.Collectors;
-import io.protoweave.internal.edit.diff.Nodes;
 import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.plan.EditBundle;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.transform.plan.MixinInfo;
 import io.protoweave.internal.transform.read.ClassKind;
@@ -20,6 +18,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /**
  * The classes of a patch, keyed by internal name.
@@ -28,36 +28,53 @@ import java.util.TreeSet;
  * @param classes the mixins and their helpers
  * @param edits new versions of the application's classes, and the classes that they add
  */
-public record PatchBundle(Map<String, String> targets, Map<String, byte[]> classes, EditBundle edits) {
+public record PatchBundle(
+    Map<String, String> targets, Map<String, byte[]> classes, EditBundle edits) {
   public PatchBundle(Map<String, String> targets, Map<String, byte[]> classes) {
     this(targets, classes, EditBundle.NONE);
   }
 
   /**
-   * Builds a bundle from compiled sources. It applies every mixin among them, except those that another class extends or names in {@code @With}. If any other class is one that the application has, all other classes are edits; otherwise they are the mixins' helpers.
+   * Builds a bundle from compiled sources. It applies every mixin among them, except those that
+   * another class extends or names in {@code @With}. If any other class is one that the application
+   * has, all other classes are edits; otherwise they are the mixins' helpers.
    *
    * @param classPath the class files that they were compiled against
    * @param edits the classes that were handed over as class files
    */
-  public static PatchBundle of(Map<String, byte[]> classes, Map<String, byte[]> classPath, EditBundle edits) {
+  public static PatchBundle of(
+      Map<String, byte[]> classes, Map<String, byte[]> classPath, EditBundle edits) {
     ClassLoader context = new PatchLoader(classPath, ClassLoader.getPlatformClassLoader());
-    return PatchLoader.reading(classes, context, pool -> split(classes, classPath.keySet(), edits, pool));
+    return PatchLoader.reading(
+        classes, context, pool -> split(classes, classPath.keySet(), edits, pool));
   }
 
-  private static PatchBundle split(Map<String, byte[]> classes, Set<String> known, EditBundle edits, ClassPool pool) {
+  private static PatchBundle split(
+      Map<String, byte[]> classes, Set<String> known, EditBundle edits, ClassPool pool) {
     Map<String, byte[]> own = new LinkedHashMap<>(classes);
     Map<String, byte[]> edited = new TreeMap<>(edits.classes());
-    Set<String> included = classes.keySet().stream().filter(name -> pool.kind(name) != ClassKind.MIXIN)
-        .flatMap(name -> pool.get(name).annotations().element(ApiNames.WITH, "value").stream()).collect(Collectors.toSet());
+    Set<String> included =
+        classes.keySet().stream()
+            .filter(name -> pool.kind(name) != ClassKind.MIXIN)
+            .flatMap(name -> pool.get(name).annotations().element(ApiNames.WITH, "value").stream())
+            .collect(Collectors.toSet());
     Predicate<String> isMixinCode =
-        name -> (pool.kind(name) == ClassKind.MIXIN || pool.isNestedIn(name, ClassKind.MIXIN))
-            && !(known.contains(Nodes.familyOf(name)) && (included.contains(Nodes.familyOf(name)) || pool.kind(Nodes.familyOf(name)) != ClassKind.MIXIN));
-    if (!edits.isEmpty() || classes.keySet().stream().anyMatch(name -> known.contains(name) && !isMixinCode.test(name))) {
+        name ->
+            (pool.kind(name) == ClassKind.MIXIN || pool.isNestedIn(name, ClassKind.MIXIN))
+                && !(known.contains(Nodes.familyOf(name))
+                    && (included.contains(Nodes.familyOf(name))
+                        || pool.kind(Nodes.familyOf(name)) != ClassKind.MIXIN));
+    if (!edits.isEmpty()
+        || classes.keySet().stream()
+            .anyMatch(name -> known.contains(name) && !isMixinCode.test(name))) {
       own.keySet().removeIf(isMixinCode.negate());
-      classes.forEach((name, bytes) -> edited.compute(name, (key, given) -> own.containsKey(name) ? given : bytes));
+      classes.forEach(
+          (name, bytes) ->
+              edited.compute(name, (key, given) -> own.containsKey(name) ? given : bytes));
     }
     Map<String, String> targets = own.isEmpty() ? Map.of() : targetsOf(own, pool);
-    return new PatchBundle(targets, own, new EditBundle(edited, edits.bases(), edits.choices(), edits.resources()));
+    return new PatchBundle(
+        targets, own, new EditBundle(edited, edits.bases(), edits.choices(), edits.resources()));
   }
 
   private static Map<String, String> targetsOf(Map<String, byte[]> classes, ClassPool pool) {

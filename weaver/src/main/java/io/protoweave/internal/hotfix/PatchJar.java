@@ -1,8 +1,9 @@
 package io.protoweave.internal.hotfix;
 
 import static java.util.Objects.requireNonNull;
-import io.protoweave.internal.edit.plan.EditBundle;
+
 import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.plan.EditBundle;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ConstantPool;
 import java.io.ByteArrayInputStream;
@@ -62,7 +63,9 @@ public final class PatchJar {
         .targets()
         .forEach((mixin, target) -> mixins.add(Types.spell(mixin) + "=" + Types.spell(target)));
     manifest.getMainAttributes().putValue("Manifest-Version", "1.0");
-    manifest.getMainAttributes().putValue(FORMAT_ATTRIBUTE, bundle.edits().isEmpty() ? MIXINS_FORMAT : EDITS_FORMAT);
+    manifest
+        .getMainAttributes()
+        .putValue(FORMAT_ATTRIBUTE, bundle.edits().isEmpty() ? MIXINS_FORMAT : EDITS_FORMAT);
     manifest.getMainAttributes().putValue(MIXINS_ATTRIBUTE, mixins.toString());
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
@@ -182,7 +185,13 @@ public final class PatchJar {
     }
     if (!format.equals(MIXINS_FORMAT) && !format.equals(EDITS_FORMAT)) {
       throw refusal(
-          "has the format version " + format + ", but this agent reads " + MIXINS_FORMAT + " and " + EDITS_FORMAT + ".",
+          "has the format version "
+              + format
+              + ", but this agent reads "
+              + MIXINS_FORMAT
+              + " and "
+              + EDITS_FORMAT
+              + ".",
           "Use a newer agent, or pack it again with this one.");
     }
     Map<String, byte[]> classes = new TreeMap<>();
@@ -203,7 +212,9 @@ public final class PatchJar {
     return new PatchBundle(
         hasEdits && classes.isEmpty() && mixins.isEmpty() ? Map.of() : targets(mixins, classes),
         classes,
-        hasEdits ? EditList.read(requireNonNull(files.get(EditList.PATH)), edited) : EditBundle.NONE);
+        hasEdits
+            ? EditList.read(requireNonNull(files.get(EditList.PATH)), edited)
+            : EditBundle.NONE);
   }
 
   private Map<String, String> targets(String mixins, Map<String, byte[]> classes) {

@@ -79,7 +79,10 @@ final class Apply extends TargetCommand {
                 Optional.ofNullable(loader),
                 !bundle.edits().isEmpty()));
     print(heading(reply));
-    printChanges(reply.changes(), reply.changes().isEmpty() ? reply.patch().methods() : reply.layered(), reply.notes());
+    printChanges(
+        reply.changes(),
+        reply.changes().isEmpty() ? reply.patch().methods() : reply.layered(),
+        reply.notes());
     reply.warnings().forEach(this::explain);
     if (!dryRun) {
       printNotes(reply);
@@ -122,12 +125,15 @@ final class Apply extends TargetCommand {
               + " to load"
               + (checked ? ", and will change:" : ", and will be checked then.");
       case REVERTED -> "The classes are the same as the target's own, so " + name + " is reverted.";
-      case CHECKED -> targets.isEmpty() ? "The classes are the same as the target's own, so " + name + " would be reverted." : checked
-              ? name + " passes the checks, and would change:"
-              : name
-                  + " cannot be checked yet, and would be waiting: no loader has "
-                  + targets
-                  + ".";
+      case CHECKED ->
+          targets.isEmpty()
+              ? "The classes are the same as the target's own, so " + name + " would be reverted."
+              : checked
+                  ? name + " passes the checks, and would change:"
+                  : name
+                      + " cannot be checked yet, and would be waiting: no loader has "
+                      + targets
+                      + ".";
       case FAILED ->
           throw new WeaveException(
               patch.failure().orElse("")

@@ -1,29 +1,29 @@
 package io.protoweave.agent.internal.cli;
 
-import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.edit.plan.DeclaredState;
-import java.util.Map;
-import io.protoweave.internal.edit.plan.PresentClasses;
-import io.protoweave.internal.edit.plan.EditPlanner;
-import io.protoweave.internal.edit.diff.VersionView;
-import io.protoweave.WeaveException;
-import io.protoweave.internal.runtime.jvm.Jvm;
-import io.protoweave.internal.edit.plan.EditPlan;
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.compile.ClassPath;
 import io.protoweave.agent.internal.compile.ClassSupply;
 import io.protoweave.agent.internal.wire.FileNames;
+import io.protoweave.internal.edit.diff.VersionView;
+import io.protoweave.internal.edit.plan.DeclaredState;
+import io.protoweave.internal.edit.plan.EditPlan;
+import io.protoweave.internal.edit.plan.EditPlanner;
+import io.protoweave.internal.edit.plan.PresentClasses;
 import io.protoweave.internal.hotfix.BundleCheck;
 import io.protoweave.internal.hotfix.ClassCollector;
 import io.protoweave.internal.hotfix.PatchBundle;
 import io.protoweave.internal.hotfix.PatchJar;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.transform.read.ClassPool;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.function.Consumer;
 import picocli.CommandLine;
@@ -35,14 +35,20 @@ import picocli.CommandLine.Parameters;
     name = "pack",
     description =
         "Checks a patch against its targets, with no running JVM, and writes it as a jar.",
-    footer = {"", "Examples:", "  pack Fix.java --class-path shop.jar:lib/* -o fix.jar", "  pack shop-1.1.jar --class-path shop-1.0.jar:lib/* -o fix.jar"})
+    footer = {
+      "",
+      "Examples:",
+      "  pack Fix.java --class-path shop.jar:lib/* -o fix.jar",
+      "  pack shop-1.1.jar --class-path shop-1.0.jar:lib/* -o fix.jar"
+    })
 final class Pack extends Subcommand {
   private static final int OLDEST_RELEASE = 17;
 
   @Parameters(
       arity = "1..*",
       paramLabel = "FILE",
-      description = "Java sources, class files, folders of them and jars; or one patch jar to check again.")
+      description =
+          "Java sources, class files, folders of them and jars; or one patch jar to check again.")
   List<String> files = new ArrayList<>();
 
   @Option(
@@ -96,13 +102,17 @@ final class Pack extends Subcommand {
                       false),
               this::explain);
       EditPlan edits = planEdits(bundle, classes);
-      BundleCheck check = bundle.hasMixins() ? BundleCheck.of(bundle, classes, edits.wantedClasses()) : null;
+      BundleCheck check =
+          bundle.hasMixins() ? BundleCheck.of(bundle, classes, edits.wantedClasses()) : null;
       byte[] jar = PatchJar.write(bundle.with(edits.packed()));
       // Read the jar back, since the size limits are enforced on reading.
       PatchJar.read(jar, output);
       write(FileNames.path(output).toAbsolutePath(), jar);
       print("Packed " + output + ", which changes:");
-      printChanges(edits.report().changes(), check == null ? List.of() : check.methods(), edits.report().notes());
+      printChanges(
+          edits.report().changes(),
+          check == null ? List.of() : check.methods(),
+          edits.report().notes());
       if (check != null) {
         check.warnings().forEach(this::explain);
       }
@@ -111,12 +121,16 @@ final class Pack extends Subcommand {
 
   private EditPlan planEdits(PatchBundle bundle, ClassPath classes) {
     ClassPool pool = Jvm.pools().of(classes);
-    EditPlan plan = EditPlanner.plan(bundle.edits(), PresentClasses.inFiles(pool), new VersionView(pool, Map.of()), release);
+    EditPlan plan =
+        EditPlanner.plan(
+            bundle.edits(), PresentClasses.inFiles(pool), new VersionView(pool, Map.of()), release);
     if (plan.isEmpty() && !bundle.hasMixins()) {
-      throw new WeaveException("The classes do not differ from those on the class path in anything that can be applied.\n  --class-path must have the old version, the one that the target runs.");
+      throw new WeaveException(
+          "The classes do not differ from those on the class path in anything that can be applied.\n  --class-path must have the old version, the one that the target runs.");
     }
     if (!plan.isEmpty() && plan.packed().anchors().isEmpty()) {
-      throw new WeaveException("The patch changes no class that is on the class path.\n  --class-path must have the old version, the one that the target runs.");
+      throw new WeaveException(
+          "The patch changes no class that is on the class path.\n  --class-path must have the old version, the one that the target runs.");
     }
     DeclaredState.checkChoices(plan, pool);
     return plan;

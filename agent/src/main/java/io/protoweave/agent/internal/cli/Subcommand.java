@@ -1,11 +1,10 @@
 package io.protoweave.agent.internal.cli;
 
-import java.util.Map;
-import java.util.Collection;
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.TerminalText;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
@@ -43,8 +42,12 @@ abstract class Subcommand implements Callable<Integer> {
     spec.commandLine().getOut().println("  ".repeat(depth) + TerminalText.line(line));
   }
 
-  /** Prints what a patch changes in each edited class, the methods that its mixins change, and what will not take effect. */
-  void printChanges(Map<String, List<String>> edited, List<String> layered, Map<String, List<String>> notes) {
+  /**
+   * Prints what a patch changes in each edited class, the methods that its mixins change, and what
+   * will not take effect.
+   */
+  void printChanges(
+      Map<String, List<String>> edited, List<String> layered, Map<String, List<String>> notes) {
     edited.forEach(this::printList);
     layered.forEach(method -> printIndented(1, method));
     if (!notes.isEmpty()) {

@@ -1,7 +1,7 @@
 package io.protoweave.agent.internal.compile;
 
-import java.util.HashMap;
 import java.io.IOException;
+import java.util.HashMap;
 import java.util.Map;
 
 /**

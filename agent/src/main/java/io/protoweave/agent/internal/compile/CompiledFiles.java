@@ -1,42 +1,44 @@
 package io.protoweave.agent.internal.compile;
 
-import io.protoweave.internal.edit.plan.ChangedResources;
-import java.nio.file.ProviderNotFoundException;
-import org.objectweb.asm.ClassReader;
-import java.util.regex.Matcher;
-import java.util.List;
-import java.util.stream.Stream;
-import java.util.regex.Pattern;
-import io.protoweave.internal.protocol.ApiNames;
-import java.util.TreeMap;
-import java.util.function.Consumer;
-import java.util.jar.Manifest;
-import io.protoweave.internal.support.Types;
-import java.util.Map;
 import static java.util.Objects.requireNonNull;
-import java.nio.file.FileSystems;
-import io.protoweave.internal.edit.plan.EditBundle;
-import java.nio.file.FileSystem;
-import java.util.HashMap;
-import java.util.jar.JarFile;
-import java.nio.file.Path;
-import java.util.TreeSet;
-import java.nio.file.Files;
-import java.nio.charset.StandardCharsets;
-import java.util.Set;
-import java.io.InputStream;
-import java.util.LinkedHashMap;
-import java.util.Arrays;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.FileVisitOption;
-import java.util.stream.Collectors;
-import java.util.HashSet;
-import io.protoweave.internal.edit.diff.Nodes;
-import io.protoweave.internal.hotfix.PatchJar;
-import io.protoweave.internal.transform.read.ConstantPool;
-import java.util.zip.ZipException;
+
 import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.plan.ChangedResources;
+import io.protoweave.internal.edit.plan.EditBundle;
+import io.protoweave.internal.hotfix.PatchJar;
+import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.ConstantPool;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystems;
+import java.nio.file.FileVisitOption;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.ProviderNotFoundException;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.jar.JarFile;
+import java.util.jar.Manifest;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import java.util.zip.ZipException;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+
 /** The classes and resources in the class files, folders and jars that a user hands over. */
 public final class CompiledFiles {
   private static final String CLASS = ".class";
@@ -64,7 +66,13 @@ public final class CompiledFiles {
     String start = name.substring(name.lastIndexOf('/') + 1) + "$";
     loose.add(name);
     try (Stream<Path> siblings = Files.list(requireNonNull(file.toAbsolutePath().getParent()))) {
-      for (Path sibling : siblings.filter(each -> each.getFileName().toString().startsWith(start) && each.toString().endsWith(CLASS)).toList()) {
+      for (Path sibling :
+          siblings
+              .filter(
+                  each ->
+                      each.getFileName().toString().startsWith(start)
+                          && each.toString().endsWith(CLASS))
+              .toList()) {
         loose.add(addClass(read(sibling, sibling.toString()), sibling.toString()));
       }
     }
@@ -78,15 +86,24 @@ public final class CompiledFiles {
     try (FileSystem zip = FileSystems.newFileSystem(jar)) {
       addTree(zip.getPath("/"), shown);
     } catch (ZipException | ProviderNotFoundException e) {
-      throw new WeaveException(shown + " is damaged, half-written or no jar at all.\n  Copy or build it again.", e);
+      throw new WeaveException(
+          shown + " is damaged, half-written or no jar at all.\n  Copy or build it again.", e);
     }
   }
 
   /** In a Spring Boot jar or a web application, it takes the application's own classes. */
   private Set<String> addTree(Path top, String shown) throws IOException {
-    Path root = NESTS.stream().map(nest -> top.resolve(nest + "/classes")).filter(Files::isDirectory).findFirst().orElse(top);
+    Path root =
+        NESTS.stream()
+            .map(nest -> top.resolve(nest + "/classes"))
+            .filter(Files::isDirectory)
+            .findFirst()
+            .orElse(top);
     if (!root.equals(top) && Files.isDirectory(root.resolveSibling("lib"))) {
-      warn.accept("The libraries inside " + shown + " are not compared. To upgrade one, hand over its jar too.");
+      warn.accept(
+          "The libraries inside "
+              + shown
+              + " are not compared. To upgrade one, hand over its jar too.");
     }
     Set<String> added = new HashSet<>();
     for (Map.Entry<String, Path> file : filesIn(root).entrySet()) {
@@ -98,28 +115,37 @@ public final class CompiledFiles {
       }
     }
     if (added.isEmpty()) {
-      throw new WeaveException(shown + " has no class files.\n  Name the sources in it, or the folder that they are compiled to.");
+      throw new WeaveException(
+          shown
+              + " has no class files.\n  Name the sources in it, or the folder that they are compiled to.");
     }
     return added;
   }
 
-  /** Lists files by their paths. Of a multi-release jar, it takes the versions that the target would. */
+  /**
+   * Lists files by their paths. Of a multi-release jar, it takes the versions that the target
+   * would.
+   */
   private Map<String, Path> filesIn(Path root) throws IOException {
     Map<String, Path> files = new TreeMap<>();
     Map<Integer, Map<String, Path>> versions = new TreeMap<>();
     try (Stream<Path> all = Files.walk(root, FileVisitOption.FOLLOW_LINKS)) {
       for (Path file : all.filter(Files::isRegularFile).toList()) {
-        String path = root.relativize(file).toString().replace(root.getFileSystem().getSeparator(), "/");
+        String path =
+            root.relativize(file).toString().replace(root.getFileSystem().getSeparator(), "/");
         Matcher versioned = VERSIONED.matcher(path);
         if (!versioned.matches()) {
           files.put(path, file);
         } else if (!path.endsWith("module-info.class")) {
-          versions.computeIfAbsent(Integer.valueOf(versioned.group(1)), any -> new HashMap<>()).put(versioned.group(2), file);
+          versions
+              .computeIfAbsent(Integer.valueOf(versioned.group(1)), any -> new HashMap<>())
+              .put(versioned.group(2), file);
         }
       }
     }
     Manifest manifest = versions.isEmpty() ? null : manifestIn(root);
-    if (manifest != null && Boolean.parseBoolean(manifest.getMainAttributes().getValue("Multi-Release"))) {
+    if (manifest != null
+        && Boolean.parseBoolean(manifest.getMainAttributes().getValue("Multi-Release"))) {
       int release = supply.fetch(MentionedNames.of(Set.of()), false).release();
       versions.forEach((version, its) -> files.putAll(version <= release ? its : Map.of()));
     }
@@ -136,7 +162,10 @@ public final class CompiledFiles {
     }
   }
 
-  /** Whether a file is to be read as a patch jar. One that cannot be opened is, since that reader says best what is wrong with it. */
+  /**
+   * Whether a file is to be read as a patch jar. One that cannot be opened is, since that reader
+   * says best what is wrong with it.
+   */
   public static boolean isPatchJar(Path jar) {
     try (FileSystem zip = FileSystems.newFileSystem(jar)) {
       Manifest manifest = manifestIn(zip.getPath("/"));
@@ -151,7 +180,10 @@ public final class CompiledFiles {
       byte[] bytes = in.readNBytes(PatchJar.MOST_BYTES + 1);
       size += file.toString().endsWith(CLASS) ? bytes.length : 0;
       if (size > PatchJar.MOST_BYTES) {
-        throw new WeaveException("With " + shown + ", the classes take more than 64 MB.\n  Hand over only the jars or the classes that have changed.");
+        throw new WeaveException(
+            "With "
+                + shown
+                + ", the classes take more than 64 MB.\n  Hand over only the jars or the classes that have changed.");
       }
       return bytes;
     }
@@ -166,11 +198,17 @@ public final class CompiledFiles {
       name = null;
     }
     if (name == null) {
-      throw new WeaveException(shown + " is not a class file, or is cut short.\n  Compile it again.");
+      throw new WeaveException(
+          shown + " is not a class file, or is cut short.\n  Compile it again.");
     }
     byte[] other = classes.put(name, bytes);
     if (other != null && !Arrays.equals(other, bytes)) {
-      throw new WeaveException("Two versions of " + Types.spell(name) + " are given, the second in " + shown + ".\n  Leave one out.");
+      throw new WeaveException(
+          "Two versions of "
+              + Types.spell(name)
+              + " are given, the second in "
+              + shown
+              + ".\n  Leave one out.");
     }
     return name;
   }
@@ -181,16 +219,26 @@ public final class CompiledFiles {
   }
 
   /**
-   * Takes out the mixins that are meant to be applied, with the classes inside them. Those are loose class files that the target lacks and that no other class names. Any other mixin is just one of the application's classes.
+   * Takes out the mixins that are meant to be applied, with the classes inside them. Those are
+   * loose class files that the target lacks and that no other class names. Any other mixin is just
+   * one of the application's classes.
    */
   public Map<String, byte[]> takeMixins() throws IOException {
-    Set<String> mixins = loose.stream().filter(name -> Nodes.familyOf(name).equals(name) && isMixin(name)).collect(Collectors.toCollection(TreeSet::new));
+    Set<String> mixins =
+        loose.stream()
+            .filter(name -> Nodes.familyOf(name).equals(name) && isMixin(name))
+            .collect(Collectors.toCollection(TreeSet::new));
     if (!mixins.isEmpty()) {
       mixins.removeAll(supply.fetch(MentionedNames.of(Set.copyOf(mixins)), false).files().keySet());
       classes.forEach(
           (name, bytes) -> {
             String text = new String(bytes, StandardCharsets.ISO_8859_1);
-            mixins.removeIf(mixin -> !isMixin(Nodes.familyOf(name)) && Pattern.compile(Pattern.quote(mixin) + "(?![\\w$/])").matcher(text).find());
+            mixins.removeIf(
+                mixin ->
+                    !isMixin(Nodes.familyOf(name))
+                        && Pattern.compile(Pattern.quote(mixin) + "(?![\\w$/])")
+                            .matcher(text)
+                            .find());
           });
     }
     Map<String, byte[]> taken = new LinkedHashMap<>(classes);

@@ -32,9 +32,18 @@ record JavaLevel(int release, boolean preview) {
     return new JavaLevel(OWN, true);
   }
 
-  /** Returns the level at which some class files were compiled, as far as this compiler goes back. With none, it is this level. */
+  /**
+   * Returns the level at which some class files were compiled, as far as this compiler goes back.
+   * With none, it is this level.
+   */
   JavaLevel asIn(List<byte[]> classFiles) {
-    int newest = classFiles.stream().mapToInt(file -> ByteBuffer.wrap(file).getChar(MINOR_VERSION_AT + 2) - CLASS_VERSION_OF_JAVA_0).max().orElse(release);
+    int newest =
+        classFiles.stream()
+            .mapToInt(
+                file ->
+                    ByteBuffer.wrap(file).getChar(MINOR_VERSION_AT + 2) - CLASS_VERSION_OF_JAVA_0)
+            .max()
+            .orElse(release);
     return newest >= Math.min(release, OWN) ? this : new JavaLevel(Math.max(newest, OLDEST), false);
   }
 

@@ -1,6 +1,5 @@
 package io.protoweave.agent.internal.compile;
 
-import java.util.stream.Stream;
 import com.sun.source.tree.AnnotationTree;
 import com.sun.source.tree.AssignmentTree;
 import com.sun.source.tree.ClassTree;
@@ -21,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +33,12 @@ import org.jspecify.annotations.Nullable;
  *     dots
  * @param declared the top-level classes of the sources
  */
-public record MentionedNames(Set<String> names, Set<String> identifiers, List<List<String>> aims, Set<String> packages, Set<String> declared) {
+public record MentionedNames(
+    Set<String> names,
+    Set<String> identifiers,
+    List<List<String>> aims,
+    Set<String> packages,
+    Set<String> declared) {
   /** Asks for classes by their names. They also decide the loader. */
   public static MentionedNames of(Set<String> names) {
     return new MentionedNames(names, Set.of(), List.of(), Set.of(), names);
@@ -49,7 +54,9 @@ public record MentionedNames(Set<String> names, Set<String> identifiers, List<Li
         new MentionedNames(
             new TreeSet<>(),
             new TreeSet<>(List.of("iterator", "close")),
-            new ArrayList<>(), new TreeSet<>(), new TreeSet<>());
+            new ArrayList<>(),
+            new TreeSet<>(),
+            new TreeSet<>());
     for (CompilationUnitTree unit : units) {
       new Scanner(mentions, unit).scan(unit, null);
     }

@@ -1,10 +1,9 @@
 package io.protoweave.agent.internal.compile;
 
-import io.protoweave.internal.edit.plan.EditBundle;
-import java.util.Objects;
 import com.sun.source.tree.CompilationUnitTree;
 import com.sun.source.util.JavacTask;
 import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.plan.EditBundle;
 import io.protoweave.internal.hotfix.PatchBundle;
 import java.io.IOException;
 import java.io.Writer;
@@ -12,6 +11,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -49,14 +49,18 @@ public final class PatchCompiler {
    * @throws WeaveException with javac's own messages if they do not compile
    */
   public static PatchBundle compile(
-      List<SourceFile> sources, ClassSupply supply, EditBundle edits, Consumer<String> warn) throws IOException {
+      List<SourceFile> sources, ClassSupply supply, EditBundle edits, Consumer<String> warn)
+      throws IOException {
     JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
     try (JavaFileManager jdk = javac.getStandardFileManager(null, null, null)) {
       PatchCompiler compiler = new PatchCompiler(javac, jdk, sources);
       PatchBundle bundle = compiler.compile(supply.with(edits.classes()), edits);
-      if (!compiler.warnings.isEmpty() && bundle.edits().classes().size() > edits.classes().size()) {
+      if (!compiler.warnings.isEmpty()
+          && bundle.edits().classes().size() > edits.classes().size()) {
         // The members that a processor has generated would count as removed.
-        throw new WeaveException(String.join("\n", compiler.warnings) + "\nAn edited class would lose that code. Compile it with your build, and apply the class files.");
+        throw new WeaveException(
+            String.join("\n", compiler.warnings)
+                + "\nAn edited class would lose that code. Compile it with your build, and apply the class files.");
       }
       compiler.warnings.forEach(warn);
       return bundle;
@@ -78,11 +82,18 @@ public final class PatchCompiler {
   }
 
   /**
-   * Compiles an edited class for the Java version of the loaded one if it can, since the code for another version differs in many methods that nobody has edited.
+   * Compiles an edited class for the Java version of the loaded one if it can, since the code for
+   * another version differs in many methods that nobody has edited.
    */
-  private Map<String, byte[]> compileAsBefore(ClassSupply.Classes classes, MentionedNames mentions) throws IOException {
+  private Map<String, byte[]> compileAsBefore(ClassSupply.Classes classes, MentionedNames mentions)
+      throws IOException {
     JavaLevel level = JavaLevel.of(classes);
-    JavaLevel asBefore = level.asIn(mentions.declared().stream().map(classes.files()::get).filter(Objects::nonNull).toList());
+    JavaLevel asBefore =
+        level.asIn(
+            mentions.declared().stream()
+                .map(classes.files()::get)
+                .filter(Objects::nonNull)
+                .toList());
     if (!asBefore.equals(level)) {
       Map<String, byte[]> output = compile(classes, mentions, asBefore);
       if (errors().findAny().isEmpty()) {
@@ -92,7 +103,8 @@ public final class PatchCompiler {
     return compile(classes, mentions, level);
   }
 
-  private Map<String, byte[]> compile(ClassSupply.Classes classes, MentionedNames mentions, JavaLevel level) throws IOException {
+  private Map<String, byte[]> compile(
+      ClassSupply.Classes classes, MentionedNames mentions, JavaLevel level) throws IOException {
     MemoryFiles files = new MemoryFiles(jdk, classes.files(), mentions.packages());
     JavacTask task = task(files, level);
     Iterable<? extends CompilationUnitTree> units = task.parse();

@@ -1,17 +1,13 @@
 package io.protoweave.agent.internal.live;
 
 import io.protoweave.agent.internal.wire.TerminalText;
-import io.protoweave.internal.runtime.jvm.Jvm;
 import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
-import java.lang.invoke.MethodType;
 import java.util.Optional;
 
 /** Asks the JVM about a class's static initialiser, without starting it or waiting for it. */
 public final class ClassInitialisation {
   private ClassInitialisation() {}
-
-
 
   /** Returns a sentence that says how the initialiser has failed, if it has. */
   public static Optional<String> failure(Instrumentation instrumentation, Class<?> type) {

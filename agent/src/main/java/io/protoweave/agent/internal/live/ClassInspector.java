@@ -32,7 +32,9 @@ final class ClassInspector {
     List<MethodStack> methods = new ArrayList<>();
     for (StackDescription method : StackDescription.of(type)) {
       List<StackEntry> stack =
-          method.steps().stream().map(step -> EditedMembers.entry(type, method.declaration(), step)).toList();
+          method.steps().stream()
+              .map(step -> EditedMembers.entry(type, method.declaration(), step))
+              .toList();
       MethodInfo declared = method.declaration();
       methods.add(
           new MethodStack(

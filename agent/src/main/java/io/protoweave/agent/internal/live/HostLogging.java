@@ -1,7 +1,7 @@
 package io.protoweave.agent.internal.live;
 
-import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.internal.support.Log;
 import java.lang.System.Logger.Level;
 import java.lang.System.LoggerFinder;

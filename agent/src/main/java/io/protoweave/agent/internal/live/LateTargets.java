@@ -1,13 +1,17 @@
 package io.protoweave.agent.internal.live;
 
-import java.util.List;
-import io.protoweave.internal.support.Types;
+import io.protoweave.agent.internal.wire.TerminalText;
 import io.protoweave.internal.edit.live.EditPatch;
 import io.protoweave.internal.runtime.jvm.StaticMemory;
-import io.protoweave.agent.internal.wire.TerminalText;
 import io.protoweave.internal.runtime.patch.ClassPatch;
+import io.protoweave.internal.support.Types;
 import java.lang.instrument.Instrumentation;
-/** Applies named patches to the targets that load after them, and takes a patch off there if it fails. */
+import java.util.List;
+
+/**
+ * Applies named patches to the targets that load after them, and takes a patch off there if it
+ * fails.
+ */
 final class LateTargets {
   private static final long RECHECK_MILLIS = 500;
 
@@ -19,7 +23,10 @@ final class LateTargets {
     this.patches = patches;
   }
 
-  /** Returns what reports on a patch's edited classes in later loaders. The log is the application's code, so another thread writes to it. */
+  /**
+   * Returns what reports on a patch's edited classes in later loaders. The log is the application's
+   * code, so another thread writes to it.
+   */
   EditPatch.Listener listenerFor(NamedPatch patch) {
     return new EditPatch.Listener() {
       @Override
@@ -83,8 +90,9 @@ final class LateTargets {
 
   private void fail(NamedPatch patch, ClassLoader loader, String reason) {
     patch.failures.putIfAbsent(loader, reason);
-    patches.journal().warn(
-        "Patch " + patch.order.name() + " failed, and its target runs without it: " + reason);
+    patches
+        .journal()
+        .warn("Patch " + patch.order.name() + " failed, and its target runs without it: " + reason);
   }
 
   /** Polls a patch's pending mixins until each has been initialised or has failed. */
@@ -109,10 +117,7 @@ final class LateTargets {
       Class<?> mixin = pending.type().get();
       ClassPatch layers = pending.layers().get();
       ClassLoader loader = pending.loader().get();
-      if (mixin == null
-          || layers == null
-          || loader == null
-          || StaticMemory.isInitialised(mixin)) {
+      if (mixin == null || layers == null || loader == null || StaticMemory.isInitialised(mixin)) {
         patch.pending.remove(pending);
         continue;
       }
@@ -124,31 +129,30 @@ final class LateTargets {
     }
   }
 
-  private boolean takeOff(
-      NamedPatch patch, ClassPatch layers, ClassLoader loader, String failure) {
- synchronized (patches) {
-    boolean isOn = patches.find(patch.order.name()) == patch && patch.layers().contains(layers);
-    if (isOn) {
-      patches.swap(List.of(), List.of(layers));
-      patch.remove(layers, loader);
-      patch.failures.putIfAbsent(loader, failure);
-      patch.pending.removeIf(pending -> pending.layers().refersTo(layers));
+  private boolean takeOff(NamedPatch patch, ClassPatch layers, ClassLoader loader, String failure) {
+    synchronized (patches) {
+      boolean isOn = patches.find(patch.order.name()) == patch && patch.layers().contains(layers);
+      if (isOn) {
+        patches.swap(List.of(), List.of(layers));
+        patch.remove(layers, loader);
+        patch.failures.putIfAbsent(loader, failure);
+        patch.pending.removeIf(pending -> pending.layers().refersTo(layers));
+      }
+      return isOn;
     }
-    return isOn;
-}
   }
 
   private boolean extend(NamedPatch patch, NamedPatch.Prepared prepared) {
- synchronized (patches) {
-    boolean wanted =
-        patches.find(patch.order.name()) == patch
-            && !prepared.targets().isEmpty()
-            && prepared.targets().stream().noneMatch(patch::covers);
-    if (wanted) {
-      patches.swap(List.of(prepared.layers()), List.of());
-      patch.add(prepared);
+    synchronized (patches) {
+      boolean wanted =
+          patches.find(patch.order.name()) == patch
+              && !prepared.targets().isEmpty()
+              && prepared.targets().stream().noneMatch(patch::covers);
+      if (wanted) {
+        patches.swap(List.of(prepared.layers()), List.of());
+        patch.add(prepared);
+      }
+      return wanted;
     }
-    return wanted;
-}
   }
 }

@@ -1,7 +1,7 @@
 package io.protoweave.agent.internal.live;
 
 import static java.util.Objects.requireNonNull;
-import java.util.Optional;
+
 import io.protoweave.WeaveException;
 import io.protoweave.internal.hotfix.PatchLoader;
 import io.protoweave.internal.protocol.ApiNames;
@@ -18,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -194,7 +195,8 @@ public final class LoadedClasses {
     String name = Types.nameOf(type);
     ClassPool home = Jvm.pools().of(type.getClassLoader());
     if (!home.knows(name)) {
-      Optional.ofNullable(requireNonNull(Jvm.read(List.of(type)).get(type)).bytes()).ifPresent(bytes -> home.show(name, bytes));
+      Optional.ofNullable(requireNonNull(Jvm.read(List.of(type)).get(type)).bytes())
+          .ifPresent(bytes -> home.show(name, bytes));
     }
     byte[] bytes = pool.knows(name) ? null : home.bytes(name);
     if (bytes != null) {
@@ -234,10 +236,24 @@ public final class LoadedClasses {
         .orElse(null);
   }
 
-  /** Returns the loaders that have defined any of some classes. If none has, it returns those that can find the first one that can be found. */
+  /**
+   * Returns the loaders that have defined any of some classes. If none has, it returns those that
+   * can find the first one that can be found.
+   */
   List<ClassLoader> definers(Set<String> names) {
-    List<ClassLoader> defining = loadersOf(all.stream().filter(type -> !Jvm.isJdk(type) && names.contains(Types.nameOf(type))).toList());
-    return !defining.isEmpty() ? defining : names.stream().limit(MOST_SEARCHES).map(name -> holders(List.of(name))).filter(found -> !found.isEmpty()).findFirst().orElse(List.of());
+    List<ClassLoader> defining =
+        loadersOf(
+            all.stream()
+                .filter(type -> !Jvm.isJdk(type) && names.contains(Types.nameOf(type)))
+                .toList());
+    return !defining.isEmpty()
+        ? defining
+        : names.stream()
+            .limit(MOST_SEARCHES)
+            .map(name -> holders(List.of(name)))
+            .filter(found -> !found.isEmpty())
+            .findFirst()
+            .orElse(List.of());
   }
 
   private boolean sees(ClassLoader loader, String name) {

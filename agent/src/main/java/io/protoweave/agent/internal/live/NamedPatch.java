@@ -1,17 +1,15 @@
 package io.protoweave.agent.internal.live;
 
-import io.protoweave.internal.edit.plan.EditReport;
-import java.util.Map;
-import io.protoweave.internal.edit.live.EditPatch;
-import io.protoweave.internal.edit.plan.EditBundle;
-import java.util.HashMap;
 import io.protoweave.WeaveException;
-import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.agent.internal.wire.Protocol.PatchState;
 import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
+import io.protoweave.internal.edit.live.EditPatch;
+import io.protoweave.internal.edit.plan.EditBundle;
+import io.protoweave.internal.edit.plan.EditReport;
 import io.protoweave.internal.hotfix.BundleCheck;
 import io.protoweave.internal.hotfix.BundleClasses;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.internal.runtime.patch.ClassPatch;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
@@ -21,8 +19,10 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -57,7 +57,10 @@ final class NamedPatch {
   /** Its edited classes, or null if it has none that make a difference. */
   private @Nullable EditPatch edits;
 
-  /** The classes as they will behave once this patch is on. It is empty except while the patch is prepared. */
+  /**
+   * The classes as they will behave once this patch is on. It is empty except while the patch is
+   * prepared.
+   */
   private Map<String, byte[]> wantedClasses = Map.of();
 
   private @Nullable WeakReference<ClassLoader> chosen;
@@ -124,27 +127,40 @@ final class NamedPatch {
   }
 
   /**
-   * Compares the edited classes with those of the loaders that have them, and checks the differences. Returns what they are, also if there are none.
+   * Compares the edited classes with those of the loaders that have them, and checks the
+   * differences. Returns what they are, also if there are none.
    *
    * @param replaced the patch's last version, if it is on
    */
-  EditReport planEdits(LoadedClasses classes, @Nullable NamedPatch replaced, EditPatch.Listener listener) {
+  EditReport planEdits(
+      LoadedClasses classes, @Nullable NamedPatch replaced, EditPatch.Listener listener) {
     EditBundle bundle = order.bundle().edits();
     if (bundle.isEmpty()) {
       return EditReport.empty();
     }
     List<ClassLoader> holders = classes.definers(bundle.anchors());
     if (holders.isEmpty() && bundle.bases().isEmpty()) {
-      throw new WeaveException("No loader in the target has any of the classes, such as " + Types.spell(bundle.anchors().iterator().next())
-          + ".\n  Check the process id. To wait for a loader that is yet to come, pack the patch and apply the jar.");
+      throw new WeaveException(
+          "No loader in the target has any of the classes, such as "
+              + Types.spell(bundle.anchors().iterator().next())
+              + ".\n  Check the process id. To wait for a loader that is yet to come, pack the patch and apply the jar.");
     }
     if (!order.goesEverywhere() && !(holders.isEmpty() && order.loader() == null)) {
-      holders = List.of(classes.choose(holders, order.loader(), classes.loadedAmong(bundle.anchors()).stream().findFirst().map(List::of).orElse(List.of(bundle.anchors().iterator().next()))));
+      holders =
+          List.of(
+              classes.choose(
+                  holders,
+                  order.loader(),
+                  classes.loadedAmong(bundle.anchors()).stream()
+                      .findFirst()
+                      .map(List::of)
+                      .orElse(List.of(bundle.anchors().iterator().next()))));
     }
     EditPatch planned = new EditPatch(order.name(), bundle, listener);
     wantedClasses = new HashMap<>();
     for (ClassLoader loader : holders) {
-      wantedClasses.putAll(planned.plan(loader, replaced == null ? List.of() : replaced.edits().stream().toList()));
+      wantedClasses.putAll(
+          planned.plan(loader, replaced == null ? List.of() : replaced.edits().stream().toList()));
     }
     edits = holders.isEmpty() || planned.changesAnything() ? planned : null;
     return planned.report();
@@ -169,19 +185,33 @@ final class NamedPatch {
 
   /** Returns the methods that its mixins and its edits change. */
   List<String> allMethods() {
-    return Stream.concat(edits().stream().flatMap(patch -> patch.report().methods().stream()), List.copyOf(methods).stream()).distinct().toList();
+    return Stream.concat(
+            edits().stream().flatMap(patch -> patch.report().methods().stream()),
+            List.copyOf(methods).stream())
+        .distinct()
+        .toList();
   }
 
   /** Returns the mixins' targets and the edited classes, as Java spells them. */
   List<String> allTargets() {
-    Stream<String> edited = edits().stream().flatMap(patch -> patch.report().changes().isEmpty() ? patch.packed().anchors().stream() : patch.report().changes().keySet().stream());
+    Stream<String> edited =
+        edits().stream()
+            .flatMap(
+                patch ->
+                    patch.report().changes().isEmpty()
+                        ? patch.packed().anchors().stream()
+                        : patch.report().changes().keySet().stream());
     return Stream.concat(edited, targets().stream()).map(Types::spell).distinct().toList();
   }
 
   /** Checks the patch's mixins against one loader's classes, without applying them. */
   BundleCheck check(LoadedClasses classes, ClassLoader loader) {
     classes.readFromJvm(loader, targets());
-    BundleCheck check = BundleCheck.of(order.bundle(), loader, wantedClasses.isEmpty() ? EditPatch.wantedClasses(loader) : wantedClasses);
+    BundleCheck check =
+        BundleCheck.of(
+            order.bundle(),
+            loader,
+            wantedClasses.isEmpty() ? EditPatch.wantedClasses(loader) : wantedClasses);
     Problems problems = new Problems();
     check.hooked().forEach(name -> Jvm.checkScope(name, Types.spell(name), problems));
     problems.throwIfAny();
@@ -254,7 +284,12 @@ final class NamedPatch {
 
   /** Returns the ids of the loaders in which the patch is, or last was, applied. */
   List<String> loaders() {
-    return Stream.concat(loaders.keys().stream(), edits().stream().flatMap(patch -> patch.loaders().stream())).map(LoadedClasses::id).distinct().sorted().toList();
+    return Stream.concat(
+            loaders.keys().stream(), edits().stream().flatMap(patch -> patch.loaders().stream()))
+        .map(LoadedClasses::id)
+        .distinct()
+        .sorted()
+        .toList();
   }
 
   PatchStatus status() {
@@ -271,7 +306,8 @@ final class NamedPatch {
         order.source(),
         since,
         Optional.ofNullable(order.lifetime()).map(since::plus),
-        allTargets(), allMethods(),
+        allTargets(),
+        allMethods(),
         loaders(),
         failure());
   }

@@ -1,15 +1,12 @@
 package io.protoweave.agent.internal.live;
 
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.stream.Collectors;
-import io.protoweave.internal.edit.plan.EditReport;
-import io.protoweave.internal.edit.live.EditPatch;
-import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
 import io.protoweave.agent.internal.wire.Protocol.PatchState;
 import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
 import io.protoweave.agent.internal.wire.TerminalText;
+import io.protoweave.internal.edit.live.EditPatch;
+import io.protoweave.internal.edit.plan.EditReport;
 import io.protoweave.internal.hotfix.BundleCheck;
 import io.protoweave.internal.hotfix.BundleClasses;
 import io.protoweave.internal.runtime.jvm.Jvm;
@@ -33,8 +30,10 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,7 +45,6 @@ import org.jspecify.annotations.Nullable;
  * deadlock.
  */
 public final class NamedPatches {
-  
 
   private static final long RETRY_MILLIS = 10_000;
 
@@ -120,20 +118,39 @@ public final class NamedPatches {
     return reply(patch, patch.status(PatchState.CHECKED), null, List.of(), checks, edits);
   }
 
-  private EditReport planEdits(NamedPatch patch, @Nullable NamedPatch earlier, LoadedClasses classes) {
+  private EditReport planEdits(
+      NamedPatch patch, @Nullable NamedPatch earlier, LoadedClasses classes) {
     EditReport report = patch.planEdits(classes, earlier, late.listenerFor(patch));
     if (patch.edits().isEmpty() && !patch.order.bundle().hasMixins() && earlier == null) {
-      throw new WeaveException("The classes do not differ from the target's in anything that can be applied, so nothing would change."
-          + report.notes().entrySet().stream().map(note -> "\n  " + note.getKey() + ": " + String.join("; ", note.getValue())).collect(Collectors.joining()));
+      throw new WeaveException(
+          "The classes do not differ from the target's in anything that can be applied, so nothing would change."
+              + report.notes().entrySet().stream()
+                  .map(note -> "\n  " + note.getKey() + ": " + String.join("; ", note.getValue()))
+                  .collect(Collectors.joining()));
     }
     return report;
   }
 
-  private static ApplyReply reply(NamedPatch patch, PatchStatus status, @Nullable NamedPatch replaced, List<String> adopted, Map<ClassLoader, BundleCheck> checks, EditReport edits) {
+  private static ApplyReply reply(
+      NamedPatch patch,
+      PatchStatus status,
+      @Nullable NamedPatch replaced,
+      List<String> adopted,
+      Map<ClassLoader, BundleCheck> checks,
+      EditReport edits) {
     List<String> left = new ArrayList<>(replaced == null ? List.of() : replaced.loaders());
     left.removeAll(patch.loaders());
-    List<String> warnings = checks.values().stream().flatMap(check -> check.warnings().stream()).distinct().toList();
-    return new ApplyReply(status, replaced != null, left, adopted, warnings, edits.changes(), List.copyOf(patch.methods), edits.notes());
+    List<String> warnings =
+        checks.values().stream().flatMap(check -> check.warnings().stream()).distinct().toList();
+    return new ApplyReply(
+        status,
+        replaced != null,
+        left,
+        adopted,
+        warnings,
+        edits.changes(),
+        List.copyOf(patch.methods),
+        edits.notes());
   }
 
   /**
@@ -146,15 +163,23 @@ public final class NamedPatches {
     return apply(order, () -> true);
   }
 
-  /** As {@link #apply(PatchOrder)}, but refuses a patch that is no longer wanted once it is prepared. */
+  /**
+   * As {@link #apply(PatchOrder)}, but refuses a patch that is no longer wanted once it is
+   * prepared.
+   */
   ApplyReply apply(PatchOrder order, BooleanSupplier stillWanted) {
     NamedPatch earlier = find(order.name());
-    boolean hasEdits = !order.bundle().edits().isEmpty() || (earlier != null && earlier.edits().isPresent());
-    return hasEdits ? EditPatch.exclusively(() -> apply(order, find(order.name()), stillWanted)) : apply(order, earlier, stillWanted);
+    boolean hasEdits =
+        !order.bundle().edits().isEmpty() || (earlier != null && earlier.edits().isPresent());
+    return hasEdits
+        ? EditPatch.exclusively(() -> apply(order, find(order.name()), stillWanted))
+        : apply(order, earlier, stillWanted);
   }
 
-  private ApplyReply apply(PatchOrder order, @Nullable NamedPatch earlier, BooleanSupplier stillWanted) {
-    NamedPatch patch = new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
+  private ApplyReply apply(
+      PatchOrder order, @Nullable NamedPatch earlier, BooleanSupplier stillWanted) {
+    NamedPatch patch =
+        new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
     LoadedClasses before = new LoadedClasses(instrumentation);
     EditReport edits = planEdits(patch, earlier, before);
     if (patch.edits().isEmpty() && !order.bundle().hasMixins()) {
@@ -168,7 +193,10 @@ public final class NamedPatches {
       await(() -> underWay.add(patch));
       patch.edits().ifPresent(EditPatch::offerClasses);
       List<NamedPatch.Prepared> prepared = prepare(patch, checks, earlier);
-      switchOver(patch, Stream.ofNullable(earlier).toList(), () -> replaced.set(commit(patch, prepared, earlier, stillWanted)));
+      switchOver(
+          patch,
+          Stream.ofNullable(earlier).toList(),
+          () -> replaced.set(commit(patch, prepared, earlier, stillWanted)));
     } finally {
       patch.edits().ifPresent(EditPatch::withdrawClasses);
       patch.endPreparation();
@@ -182,35 +210,47 @@ public final class NamedPatches {
       journal.waiting(patch);
     }
     late.catchUp(patch);
-    return reply(patch, patch.status(), replaced.get(), adoptLoadedClasses(), checks, patch.edits().map(EditPatch::report).orElse(edits));
+    return reply(
+        patch,
+        patch.status(),
+        replaced.get(),
+        adoptLoadedClasses(),
+        checks,
+        patch.edits().map(EditPatch::report).orElse(edits));
   }
 
-  private List<NamedPatch.Prepared> prepare(NamedPatch patch, Map<ClassLoader, BundleCheck> checks, @Nullable NamedPatch earlier) {
+  private List<NamedPatch.Prepared> prepare(
+      NamedPatch patch, Map<ClassLoader, BundleCheck> checks, @Nullable NamedPatch earlier) {
     LoadedClasses classes = new LoadedClasses(instrumentation);
     List<NamedPatch.Prepared> prepared = new ArrayList<>();
     checks.forEach(
         (loader, check) -> {
           if (classes.anyHasArrived(loader, patch.targets())) {
-            prepared.add(patch.prepare(loader, check, prepared, earlier == null ? List.of() : earlier.layers()));
+            prepared.add(
+                patch.prepare(
+                    loader, check, prepared, earlier == null ? List.of() : earlier.layers()));
           }
         });
     prepared.forEach(each -> each.layers().rehearse());
     return prepared;
   }
 
-  /** Runs a commit, at the instant at which the edited classes of the same patches change, if they have any. */
+  /**
+   * Runs a commit, at the instant at which the edited classes of the same patches change, if they
+   * have any.
+   */
   private static void switchOver(@Nullable NamedPatch on, List<NamedPatch> off, Runnable commit) {
     EditPatch coming = on == null ? null : on.edits().orElse(null);
     List<EditPatch> going = off.stream().flatMap(patch -> patch.edits().stream()).toList();
     if (coming == null && going.isEmpty()) {
       commit.run();
     } else {
-      boolean hasLayers = Stream.concat(Stream.ofNullable(on), off.stream()).anyMatch(patch -> patch.order.bundle().hasMixins());
+      boolean hasLayers =
+          Stream.concat(Stream.ofNullable(on), off.stream())
+              .anyMatch(patch -> patch.order.bundle().hasMixins());
       EditPatch.switchOver(coming, on != null && on.followsLoaders(), going, commit, hasLayers);
     }
   }
-
-
 
   private List<String> adoptLoadedClasses() {
     try {
@@ -238,7 +278,10 @@ public final class NamedPatches {
   }
 
   private synchronized @Nullable NamedPatch commit(
-      NamedPatch patch, List<NamedPatch.Prepared> prepared, @Nullable NamedPatch earlier, BooleanSupplier stillWanted) {
+      NamedPatch patch,
+      List<NamedPatch.Prepared> prepared,
+      @Nullable NamedPatch earlier,
+      BooleanSupplier stillWanted) {
     if (!stillWanted.getAsBoolean()) {
       throw new WeaveException("Its jar changed or left the folder while it was being prepared.");
     }
@@ -252,7 +295,9 @@ public final class NamedPatches {
     if (replaced != null && replaced != earlier && replaced.edits().isPresent()) {
       throw new WeaveException("Another version of the patch was applied meanwhile.\n  Try again.");
     }
-    swap(prepared.stream().map(NamedPatch.Prepared::layers).toList(), replaced == null ? List.of() : replaced.layers());
+    swap(
+        prepared.stream().map(NamedPatch.Prepared::layers).toList(),
+        replaced == null ? List.of() : replaced.layers());
     current.put(name, patch);
     prepared.forEach(patch::add);
     if (patch.order.folder() != null) {
@@ -261,9 +306,7 @@ public final class NamedPatches {
     cancelExpiry(name);
     if (lifetime != null) {
       expiries.put(
-          name,
-          timer.schedule(
-              () -> expire(patch), lifetime.toMillis(), TimeUnit.MILLISECONDS));
+          name, timer.schedule(() -> expire(patch), lifetime.toMillis(), TimeUnit.MILLISECONDS));
     }
     return replaced;
   }
@@ -294,7 +337,11 @@ public final class NamedPatches {
     try {
       end(patch, "its time was up");
     } catch (RuntimeException e) {
-      journal.warn("The time of patch " + patch.order.name() + " is up, but it cannot be reverted yet: " + TerminalText.reason(e));
+      journal.warn(
+          "The time of patch "
+              + patch.order.name()
+              + " is up, but it cannot be reverted yet: "
+              + TerminalText.reason(e));
       later(() -> expire(patch), RETRY_MILLIS);
     }
   }
@@ -315,7 +362,10 @@ public final class NamedPatches {
     if (list().stream().filter(chosen).anyMatch(patch -> patch.edits().isPresent())) {
       EditPatch.exclusively(
           () -> {
-            switchOver(null, list().stream().filter(chosen).toList(), () -> reverted.addAll(remove(chosen)));
+            switchOver(
+                null,
+                list().stream().filter(chosen).toList(),
+                () -> reverted.addAll(remove(chosen)));
             return reverted;
           });
     } else {
@@ -353,7 +403,10 @@ public final class NamedPatches {
     return current.get(name);
   }
 
-  /** Switches layers. The caller holds this registry's lock, and calls {@link #runClassHooks} once it has let go of it. */
+  /**
+   * Switches layers. The caller holds this registry's lock, and calls {@link #runClassHooks} once
+   * it has let go of it.
+   */
   void swap(List<ClassPatch> on, List<ClassPatch> off) {
     classHooks.add(ClassPatch.swap(on, off));
   }

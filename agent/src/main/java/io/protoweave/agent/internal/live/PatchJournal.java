@@ -1,8 +1,6 @@
 package io.protoweave.agent.internal.live;
 
 import io.protoweave.agent.internal.wire.TerminalText;
-import io.protoweave.internal.support.Types;
-import java.util.List;
 
 /** Writes one line to the application's log for each change to a patch. It never throws. */
 final class PatchJournal {
@@ -14,15 +12,13 @@ final class PatchJournal {
             + " from "
             + patch.order.source()
             + ": "
-            + String.join(", ", patch.allMethods().isEmpty() ? patch.allTargets() : patch.allMethods()));
+            + String.join(
+                ", ", patch.allMethods().isEmpty() ? patch.allTargets() : patch.allMethods()));
   }
 
   void waiting(NamedPatch patch) {
     info(
-        "Patch "
-            + patch.order.name()
-            + " is waiting for "
-            + String.join(", ", patch.allTargets()));
+        "Patch " + patch.order.name() + " is waiting for " + String.join(", ", patch.allTargets()));
   }
 
   void reverted(NamedPatch patch, String reason) {

@@ -106,7 +106,8 @@ public final class RequestHandler implements UnaryOperator<Message> {
             null,
             request.loader().orElse(null),
             request.lifetime().orElse(null));
-    if (request.mustFindTargets() && !request.hasEdits()
+    if (request.mustFindTargets()
+        && !request.hasEdits()
         && new LoadedClasses(instrumentation).holders(order.bundle().targetNames()).isEmpty()) {
       throw new WeaveException(
           "No loader in the target can find "

@@ -153,7 +153,10 @@ public final class Protocol {
       boolean replaced,
       List<String> left,
       List<String> adopted,
-      List<String> warnings, Map<String, List<String>> changes, List<String> layered, Map<String, List<String>> notes) {}
+      List<String> warnings,
+      Map<String, List<String>> changes,
+      List<String> layered,
+      Map<String, List<String>> notes) {}
 
   /** Reverts one patch, or all of them if there is no name. */
   public record RevertRequest(Optional<String> name) implements Request<RevertReply> {

@@ -1,18 +1,22 @@
 package io.protoweave.internal.edit.diff;
 
-import java.util.List;
-import java.util.TreeMap;
 import java.lang.reflect.Array;
-import org.objectweb.asm.tree.ClassNode;
-import java.util.stream.IntStream;
-import java.util.function.Predicate;
-import org.objectweb.asm.tree.FieldNode;
-import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
+import java.util.List;
 import java.util.Map;
-import org.objectweb.asm.tree.MethodNode;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.tree.AnnotationNode;
-/** Writes as text what only reflection shows of a declaration: its annotations, and its generic signature. */
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.MethodNode;
+
+/**
+ * Writes as text what only reflection shows of a declaration: its annotations, and its generic
+ * signature.
+ */
 public final class AnnotationText {
   /** Kotlin's metadata repeat the declarations, so they change with nearly every edit. */
   private static final String KOTLIN = "Lkotlin/";
@@ -28,19 +32,30 @@ public final class AnnotationText {
   }
 
   static String of(MethodNode method) {
-    StringBuilder text = new StringBuilder(method.name.equals(Nodes.CONSTRUCTOR) ? "" : String.valueOf(method.signature));
+    StringBuilder text =
+        new StringBuilder(
+            method.name.equals(Nodes.CONSTRUCTOR) ? "" : String.valueOf(method.signature));
     text.append(of(method.visibleAnnotations, any -> true)).append(value(method.annotationDefault));
-    for (int i = 0; method.visibleParameterAnnotations != null && i < method.visibleParameterAnnotations.length; i++) {
+    for (int i = 0;
+        method.visibleParameterAnnotations != null && i < method.visibleParameterAnnotations.length;
+        i++) {
       text.append(of(method.visibleParameterAnnotations[i], any -> true));
     }
     return text.toString();
   }
 
-  /** Writes the annotations whose descriptors pass a test. It is the empty string if there are none. */
+  /**
+   * Writes the annotations whose descriptors pass a test. It is the empty string if there are none.
+   */
   public static String of(@Nullable List<AnnotationNode> annotations, Predicate<String> isWanted) {
-    return annotations == null ? "" : annotations.stream()
-        .filter(annotation -> isWanted.test(annotation.desc) && !annotation.desc.startsWith(KOTLIN))
-        .map(AnnotationText::value).sorted().collect(Collectors.joining());
+    return annotations == null
+        ? ""
+        : annotations.stream()
+            .filter(
+                annotation -> isWanted.test(annotation.desc) && !annotation.desc.startsWith(KOTLIN))
+            .map(AnnotationText::value)
+            .sorted()
+            .collect(Collectors.joining());
   }
 
   private static String value(@Nullable Object value) {
@@ -53,7 +68,10 @@ public final class AnnotationText {
     } else if (value instanceof List<?> items) {
       return items.stream().map(AnnotationText::value).toList().toString();
     } else if (value != null && value.getClass().isArray()) {
-      return IntStream.range(0, Array.getLength(value)).mapToObj(i -> value(Array.get(value, i))).toList().toString();
+      return IntStream.range(0, Array.getLength(value))
+          .mapToObj(i -> value(Array.get(value, i)))
+          .toList()
+          .toString();
     }
     return CodeText.constant(value);
   }

@@ -1,31 +1,38 @@
 package io.protoweave.internal.edit.diff;
 
-import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
-import org.objectweb.asm.tree.InnerClassNode;
-import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
-import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
-import java.util.List;
-import java.util.ArrayList;
-import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
-import java.util.Objects;
-import org.objectweb.asm.tree.ClassNode;
+import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_NATIVE;
-import org.objectweb.asm.tree.FieldNode;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ACC_TRANSIENT;
 import static org.objectweb.asm.Opcodes.ACC_VOLATILE;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.InnerClassNode;
 import org.objectweb.asm.tree.MethodNode;
-import static org.objectweb.asm.Opcodes.ACC_FINAL;
+
 /**
- * How a new version of a class differs from the loaded one. The new version has been through {@link Renumbering}.
+ * How a new version of a class differs from the loaded one. The new version has been through {@link
+ * Renumbering}.
  *
  * @param changedMethods the new methods whose code or locking differs
- * @param addedMethods the new methods that the loaded class has no room for, which includes a body for an abstract method
- * @param addedFields likewise; this includes a static field that is no longer final, since the JIT takes such a field for a constant
- * @param redeclared the members that both versions have with other modifiers or another constant value, as Java spells them
- * @param reannotated the class, as the empty string, and the members whose annotations or generic signatures differ
+ * @param addedMethods the new methods that the loaded class has no room for, which includes a body
+ *     for an abstract method
+ * @param addedFields likewise; this includes a static field that is no longer final, since the JIT
+ *     takes such a field for a constant
+ * @param redeclared the members that both versions have with other modifiers or another constant
+ *     value, as Java spells them
+ * @param reannotated the class, as the empty string, and the members whose annotations or generic
+ *     signatures differ
  */
 public record ClassDiff(
     ClassNode before,
@@ -42,13 +49,31 @@ public record ClassDiff(
 
   private static final int MODIFIERS = ACC_PUBLIC | ACC_PROTECTED | ACC_PRIVATE | ACC_FINAL;
 
-  public static ClassDiff of(ClassNode before, CodeText beforeText, ClassNode after, CodeText afterText) {
-    ClassDiff diff = new ClassDiff(before, after, beforeText, afterText, new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+  public static ClassDiff of(
+      ClassNode before, CodeText beforeText, ClassNode after, CodeText afterText) {
+    ClassDiff diff =
+        new ClassDiff(
+            before,
+            after,
+            beforeText,
+            afterText,
+            new ArrayList<>(),
+            new ArrayList<>(),
+            new ArrayList<>(),
+            new ArrayList<>(),
+            new ArrayList<>(),
+            new ArrayList<>(),
+            new ArrayList<>());
     after.methods.forEach(diff::compare);
     after.fields.forEach(diff::compare);
-    before.methods.stream().filter(method -> Nodes.counterpart(after, method) == null).forEach(diff.removedMethods::add);
-    before.fields.stream().filter(field -> Nodes.counterpart(after, field) == null).forEach(diff.removedFields::add);
-    if (!NumberedParts.isNumbered(after) && !AnnotationText.of(before).equals(AnnotationText.of(after))) {
+    before.methods.stream()
+        .filter(method -> Nodes.counterpart(after, method) == null)
+        .forEach(diff.removedMethods::add);
+    before.fields.stream()
+        .filter(field -> Nodes.counterpart(after, field) == null)
+        .forEach(diff.removedFields::add);
+    if (!NumberedParts.isNumbered(after)
+        && !AnnotationText.of(before).equals(AnnotationText.of(after))) {
       diff.reannotated.add(0, "");
     }
     return diff;
@@ -60,7 +85,8 @@ public record ClassDiff(
       addedMethods.add(method);
       return;
     }
-    if (Nodes.is(old.access ^ method.access, ACC_SYNCHRONIZED) || !beforeText.of(old).equals(afterText.of(method))) {
+    if (Nodes.is(old.access ^ method.access, ACC_SYNCHRONIZED)
+        || !beforeText.of(old).equals(afterText.of(method))) {
       changedMethods.add(method);
     }
     if (NumberedParts.isNumbered(method) || method.name.equals(Nodes.INITIALISER)) {
@@ -76,11 +102,13 @@ public record ClassDiff(
 
   private void compare(FieldNode field) {
     FieldNode old = Nodes.counterpart(before, field);
-    if (old == null || (Nodes.is(old.access, ACC_STATIC) && Nodes.is(old.access & ~field.access, ACC_FINAL))) {
+    if (old == null
+        || (Nodes.is(old.access, ACC_STATIC) && Nodes.is(old.access & ~field.access, ACC_FINAL))) {
       addedFields.add(field);
       return;
     }
-    if (Nodes.is(old.access ^ field.access, MODIFIERS | ACC_VOLATILE | ACC_TRANSIENT) || !Objects.equals(old.value, field.value)) {
+    if (Nodes.is(old.access ^ field.access, MODIFIERS | ACC_VOLATILE | ACC_TRANSIENT)
+        || !Objects.equals(old.value, field.value)) {
       redeclared.add(field.name);
     }
     if (!AnnotationText.of(old).equals(AnnotationText.of(field))) {
@@ -95,7 +123,12 @@ public record ClassDiff(
   /** Returns the entries of the classes that are newly written inside this one. */
   public List<InnerClassNode> addedInnerClasses() {
     return after.innerClasses.stream()
-        .filter(inner -> (inner.outerName == null ? Nodes.familyOf(inner.name).equals(Nodes.familyOf(name())) : inner.outerName.equals(name())) && !Nodes.is(inner.access, ACC_SYNTHETIC))
+        .filter(
+            inner ->
+                (inner.outerName == null
+                        ? Nodes.familyOf(inner.name).equals(Nodes.familyOf(name()))
+                        : inner.outerName.equals(name()))
+                    && !Nodes.is(inner.access, ACC_SYNTHETIC))
         .filter(inner -> before.innerClasses.stream().noneMatch(old -> old.name.equals(inner.name)))
         .toList();
   }
@@ -106,7 +139,11 @@ public record ClassDiff(
   }
 
   private boolean changesMembers() {
-    return !(changedMethods.isEmpty() && addedMethods.isEmpty() && addedFields.isEmpty() && removedFields.isEmpty() && redeclared.isEmpty())
+    return !(changedMethods.isEmpty()
+            && addedMethods.isEmpty()
+            && addedFields.isEmpty()
+            && removedFields.isEmpty()
+            && redeclared.isEmpty())
         || removedMethods.stream().anyMatch(method -> !NumberedParts.isNumbered(method));
   }
 }

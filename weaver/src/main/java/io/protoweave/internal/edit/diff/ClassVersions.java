@@ -1,21 +1,23 @@
 package io.protoweave.internal.edit.diff;
 
-import org.jspecify.annotations.Nullable;
-import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import java.util.stream.Stream;
-import static org.objectweb.asm.Opcodes.ACC_VOLATILE;
-import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
-import java.util.Set;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
-import io.protoweave.internal.transform.read.FieldInfo;
-import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_VOLATILE;
+
 import io.protoweave.internal.transform.read.ClassInfo;
-import java.util.List;
-import java.util.stream.Collectors;
-import java.util.HashSet;
+import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The members that a class has in the JVM, and those that it is to behave as having.
  *
@@ -25,7 +27,9 @@ public record ClassVersions(ClassInfo loaded, ClassInfo wanted, String nestHost)
   /** Whether the loaded class has no room for a method of the wanted version. */
   public boolean adds(MethodInfo method) {
     MethodInfo real = loaded.method(method.key());
-    return real == null || Nodes.is(real.access() ^ method.access(), ACC_STATIC) || (real.is(ACC_ABSTRACT) && !method.is(ACC_ABSTRACT));
+    return real == null
+        || Nodes.is(real.access() ^ method.access(), ACC_STATIC)
+        || (real.is(ACC_ABSTRACT) && !method.is(ACC_ABSTRACT));
   }
 
   public boolean adds(FieldInfo field) {
@@ -34,26 +38,49 @@ public record ClassVersions(ClassInfo loaded, ClassInfo wanted, String nestHost)
   }
 
   public @Nullable FieldInfo loadedField(FieldInfo field) {
-    return loaded.fields().stream().filter(real -> real.ref().equals(field.ref()) && real.is(ACC_STATIC) == field.is(ACC_STATIC)).findFirst().orElse(null);
+    return loaded.fields().stream()
+        .filter(
+            real -> real.ref().equals(field.ref()) && real.is(ACC_STATIC) == field.is(ACC_STATIC))
+        .findFirst()
+        .orElse(null);
   }
 
   public boolean addsInstanceFields() {
     return wanted.fields().stream().anyMatch(field -> !field.is(ACC_STATIC) && adds(field));
   }
 
-  /** Returns the names of the members that only one version has, or that have other modifiers in each. */
+  /**
+   * Returns the names of the members that only one version has, or that have other modifiers in
+   * each.
+   */
   public Set<String> differingNames() {
     Set<List<Object>> first = declarations(loaded);
     Set<List<Object>> second = declarations(wanted);
-    return Stream.concat(first.stream(), second.stream()).filter(member -> !first.contains(member) || !second.contains(member))
-        .map(member -> (String) member.get(0)).collect(Collectors.toSet());
+    return Stream.concat(first.stream(), second.stream())
+        .filter(member -> !first.contains(member) || !second.contains(member))
+        .map(member -> (String) member.get(0))
+        .collect(Collectors.toSet());
   }
 
   private static Set<List<Object>> declarations(ClassInfo info) {
     Set<List<Object>> all = new HashSet<>();
     int modifiers = ACC_PUBLIC | ACC_PROTECTED | ACC_PRIVATE | ACC_STATIC;
-    info.fields().forEach(field -> all.add(List.of(field.name(), field.descriptor(), field.access() & (modifiers | ACC_FINAL | ACC_VOLATILE))));
-    info.methods().forEach(method -> all.add(List.of(method.name(), method.descriptor(), method.access() & (modifiers | ACC_ABSTRACT))));
+    info.fields()
+        .forEach(
+            field ->
+                all.add(
+                    List.of(
+                        field.name(),
+                        field.descriptor(),
+                        field.access() & (modifiers | ACC_FINAL | ACC_VOLATILE))));
+    info.methods()
+        .forEach(
+            method ->
+                all.add(
+                    List.of(
+                        method.name(),
+                        method.descriptor(),
+                        method.access() & (modifiers | ACC_ABSTRACT))));
     return all;
   }
 }

@@ -1,49 +1,52 @@
 package io.protoweave.internal.edit.diff;
 
-import java.util.function.IntUnaryOperator;
-import java.util.ArrayList;
-import org.objectweb.asm.ConstantDynamic;
-import org.objectweb.asm.tree.IincInsnNode;
-import java.util.TreeMap;
-import org.objectweb.asm.tree.LdcInsnNode;
-import org.objectweb.asm.tree.ClassNode;
-import static org.objectweb.asm.Opcodes.LOOKUPSWITCH;
-import java.util.ArrayDeque;
 import static org.objectweb.asm.Opcodes.ACC_SUPER;
-import org.objectweb.asm.tree.FieldNode;
-import org.objectweb.asm.tree.MethodInsnNode;
-import org.objectweb.asm.tree.IntInsnNode;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import org.objectweb.asm.tree.VarInsnNode;
-import org.objectweb.asm.tree.MultiANewArrayInsnNode;
-import static org.objectweb.asm.Opcodes.TABLESWITCH;
-import java.util.function.ToIntFunction;
-import static org.objectweb.asm.Opcodes.H_INVOKEVIRTUAL;
-import org.objectweb.asm.tree.JumpInsnNode;
-import java.util.List;
-import org.objectweb.asm.tree.TypeInsnNode;
-import org.objectweb.asm.tree.TableSwitchInsnNode;
-import java.util.Collection;
-import static org.objectweb.asm.Opcodes.H_INVOKESPECIAL;
-import org.objectweb.asm.tree.LabelNode;
-import org.objectweb.asm.tree.TryCatchBlockNode;
-import static org.objectweb.asm.Opcodes.H_INVOKEINTERFACE;
-import java.util.stream.IntStream;
-import java.util.Arrays;
-import java.util.Collections;
-import org.objectweb.asm.Handle;
-import java.util.IdentityHashMap;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.H_INVOKEINTERFACE;
+import static org.objectweb.asm.Opcodes.H_INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.H_INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.IALOAD;
-import org.objectweb.asm.tree.InvokeDynamicInsnNode;
-import org.objectweb.asm.tree.LookupSwitchInsnNode;
-import org.objectweb.asm.tree.FieldInsnNode;
+import static org.objectweb.asm.Opcodes.LOOKUPSWITCH;
+import static org.objectweb.asm.Opcodes.TABLESWITCH;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.Deque;
-import org.objectweb.asm.tree.MethodNode;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.IntUnaryOperator;
+import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ConstantDynamic;
+import org.objectweb.asm.Handle;
 import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.IincInsnNode;
+import org.objectweb.asm.tree.IntInsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.JumpInsnNode;
+import org.objectweb.asm.tree.LabelNode;
+import org.objectweb.asm.tree.LdcInsnNode;
+import org.objectweb.asm.tree.LookupSwitchInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.MultiANewArrayInsnNode;
+import org.objectweb.asm.tree.TableSwitchInsnNode;
+import org.objectweb.asm.tree.TryCatchBlockNode;
+import org.objectweb.asm.tree.TypeInsnNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
 /**
- * Writes code as text in which equal behaviour mostly reads the same. It leaves out lines, variable names, frames and the layout of the constant pool.
+ * Writes code as text in which equal behaviour mostly reads the same. It leaves out lines, variable
+ * names, frames and the layout of the constant pool.
  *
  * <p>Patch jars of format 2 store hashes of this text, so it must stay as it is for {@link #PLAIN}.
  */
@@ -59,7 +62,9 @@ public final class CodeText {
     this.switchMaps = switchMaps;
   }
 
-  /** Returns a writer that names the constants in switches on enums, as these classes number them. */
+  /**
+   * Returns a writer that names the constants in switches on enums, as these classes number them.
+   */
   public static CodeText within(Collection<ClassNode> family) {
     return new CodeText(SwitchMaps.in(family));
   }
@@ -77,13 +82,26 @@ public final class CodeText {
   public String of(ClassNode node) {
     List<String> members = new ArrayList<>();
     for (FieldNode field : node.fields) {
-      members.add((field.access & DECLARED_FLAGS) + " " + field.name + " " + field.desc + " " + constant(field.value));
+      members.add(
+          (field.access & DECLARED_FLAGS)
+              + " "
+              + field.name
+              + " "
+              + field.desc
+              + " "
+              + constant(field.value));
     }
     for (MethodNode method : node.methods) {
       members.add((method.access & DECLARED_FLAGS) + " " + Nodes.key(method) + "\n" + of(method));
     }
     Collections.sort(members);
-    return (node.access & DECLARED_FLAGS & ~ACC_SUPER) + " " + node.superName + " " + node.interfaces + "\n" + String.join("\n", members);
+    return (node.access & DECLARED_FLAGS & ~ACC_SUPER)
+        + " "
+        + node.superName
+        + " "
+        + node.interfaces
+        + "\n"
+        + String.join("\n", members);
   }
 
   public String of(MethodNode method) {
@@ -95,7 +113,8 @@ public final class CodeText {
    *
    * @param locals gives the number to write for each local variable
    */
-  String of(List<AbstractInsnNode> code, List<TryCatchBlockNode> handlers, IntUnaryOperator locals) {
+  String of(
+      List<AbstractInsnNode> code, List<TryCatchBlockNode> handlers, IntUnaryOperator locals) {
     Map<AbstractInsnNode, Integer> places = new IdentityHashMap<>();
     for (AbstractInsnNode instruction : code) {
       places.put(instruction, places.size());
@@ -120,8 +139,15 @@ public final class CodeText {
     }
     for (TryCatchBlockNode block : handlers) {
       if (places.containsKey(Nodes.real(block.start))) {
-        text.append("try ").append(place.applyAsInt(block.start)).append(' ').append(place.applyAsInt(block.end))
-            .append(' ').append(place.applyAsInt(block.handler)).append(' ').append(block.type).append('\n');
+        text.append("try ")
+            .append(place.applyAsInt(block.start))
+            .append(' ')
+            .append(place.applyAsInt(block.end))
+            .append(' ')
+            .append(place.applyAsInt(block.handler))
+            .append(' ')
+            .append(block.type)
+            .append('\n');
       }
     }
     // The compiler chooses between the two kinds of switch by the numbers of the cases.
@@ -133,12 +159,16 @@ public final class CodeText {
     return switchMaps.readBy(instruction) != null;
   }
 
-  private static String switchOf(AbstractInsnNode instruction, Map<Integer, String> names, ToIntFunction<LabelNode> place) {
+  private static String switchOf(
+      AbstractInsnNode instruction, Map<Integer, String> names, ToIntFunction<LabelNode> place) {
     List<LabelNode> targets = Nodes.targets(instruction);
     int otherwise = place.applyAsInt(targets.get(targets.size() - 1));
     Map<String, Integer> cases = new TreeMap<>();
     for (int i = 0; i < targets.size() - 1; i++) {
-      int key = instruction instanceof TableSwitchInsnNode table ? table.min + i : ((LookupSwitchInsnNode) instruction).keys.get(i);
+      int key =
+          instruction instanceof TableSwitchInsnNode table
+              ? table.min + i
+              : ((LookupSwitchInsnNode) instruction).keys.get(i);
       int target = place.applyAsInt(targets.get(i));
       if (target != otherwise) {
         cases.put(names.getOrDefault(key, Integer.toString(key)), target);
@@ -165,7 +195,11 @@ public final class CodeText {
     } else if (instruction instanceof MultiANewArrayInsnNode array) {
       return array.desc + " " + array.dims;
     } else if (instruction instanceof InvokeDynamicInsnNode site) {
-      return site.name + site.desc + " " + constant(site.bsm) + Arrays.stream(site.bsmArgs).map(CodeText::constant).toList();
+      return site.name
+          + site.desc
+          + " "
+          + constant(site.bsm)
+          + Arrays.stream(site.bsmArgs).map(CodeText::constant).toList();
     }
     return "";
   }
@@ -175,11 +209,18 @@ public final class CodeText {
       return quoted(text);
     } else if (value instanceof Handle handle) {
       // javac has changed the tag with which it refers to a private method.
-      int tag = handle.getTag() == H_INVOKESPECIAL || handle.getTag() == H_INVOKEINTERFACE ? H_INVOKEVIRTUAL : handle.getTag();
+      int tag =
+          handle.getTag() == H_INVOKESPECIAL || handle.getTag() == H_INVOKEINTERFACE
+              ? H_INVOKEVIRTUAL
+              : handle.getTag();
       return tag + ":" + handle.getOwner() + "." + handle.getName() + handle.getDesc();
     } else if (value instanceof ConstantDynamic dynamic) {
-      return dynamic.getName() + dynamic.getDescriptor() + constant(dynamic.getBootstrapMethod())
-          + IntStream.range(0, dynamic.getBootstrapMethodArgumentCount()).mapToObj(i -> constant(dynamic.getBootstrapMethodArgument(i))).toList();
+      return dynamic.getName()
+          + dynamic.getDescriptor()
+          + constant(dynamic.getBootstrapMethod())
+          + IntStream.range(0, dynamic.getBootstrapMethodArgumentCount())
+              .mapToObj(i -> constant(dynamic.getBootstrapMethodArgument(i)))
+              .toList();
     } else if (value instanceof Double number) {
       // The decimal form of some numbers differs between JDKs.
       return "D" + Double.doubleToRawLongBits(number);
@@ -189,7 +230,9 @@ public final class CodeText {
     return value instanceof Long ? "J" + value : String.valueOf(value);
   }
 
-  /** Escapes all but letters and digits, so that a string never looks like a name or an instruction. */
+  /**
+   * Escapes all but letters and digits, so that a string never looks like a name or an instruction.
+   */
   private static String quoted(String text) {
     StringBuilder quoted = new StringBuilder("\"");
     for (char each : text.toCharArray()) {

@@ -1,9 +1,10 @@
 package io.protoweave.internal.edit.diff;
 
-import java.util.HexFormat;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+
 /** SHA-256 hashes in hexadecimal. */
 public final class Digests {
   private Digests() {}

@@ -1,23 +1,25 @@
 package io.protoweave.internal.edit.diff;
 
 import static org.objectweb.asm.Opcodes.ACC_ENUM;
-import org.objectweb.asm.ClassReader;
-import java.util.ArrayList;
-import org.objectweb.asm.tree.ClassNode;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.NEW;
-import org.objectweb.asm.tree.FieldNode;
-import org.objectweb.asm.tree.MethodInsnNode;
-import org.jspecify.annotations.Nullable;
+
 import io.protoweave.internal.transform.read.ClassParser;
-import org.objectweb.asm.tree.JumpInsnNode;
+import java.util.ArrayList;
 import java.util.List;
-import org.objectweb.asm.tree.TableSwitchInsnNode;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.JumpInsnNode;
 import org.objectweb.asm.tree.LabelNode;
 import org.objectweb.asm.tree.LookupSwitchInsnNode;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
-import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.TableSwitchInsnNode;
+
 /** Small questions about classes in ASM's tree form. */
 public final class Nodes {
   public static final String CONSTRUCTOR = "<init>";
@@ -53,7 +55,10 @@ public final class Nodes {
     return null;
   }
 
-  /** Returns the same method in another version. One that became static, or ceased to be, is another method. */
+  /**
+   * Returns the same method in another version. One that became static, or ceased to be, is another
+   * method.
+   */
   public static @Nullable MethodNode counterpart(ClassNode owner, MethodNode method) {
     MethodNode other = method(owner, key(method));
     return other == null || is(other.access ^ method.access, ACC_STATIC) ? null : other;
@@ -62,7 +67,9 @@ public final class Nodes {
   /** Returns the same field in another version, which has its name and type and is as static. */
   public static @Nullable FieldNode counterpart(ClassNode owner, FieldNode field) {
     for (FieldNode other : owner.fields) {
-      if (other.name.equals(field.name) && other.desc.equals(field.desc) && !is(other.access ^ field.access, ACC_STATIC)) {
+      if (other.name.equals(field.name)
+          && other.desc.equals(field.desc)
+          && !is(other.access ^ field.access, ACC_STATIC)) {
         return other;
       }
     }
@@ -75,7 +82,10 @@ public final class Nodes {
   }
 
   public static List<String> enumConstants(ClassNode owner) {
-    return owner.fields.stream().filter(field -> is(field.access, ACC_ENUM)).map(field -> field.name).toList();
+    return owner.fields.stream()
+        .filter(field -> is(field.access, ACC_ENUM))
+        .map(field -> field.name)
+        .toList();
   }
 
   public static @Nullable MethodNode initialiser(ClassNode owner) {
@@ -117,13 +127,18 @@ public final class Nodes {
     return targets;
   }
 
-  /** Returns a constructor's call of {@code this(..)} or {@code super(..)}, or null in any other method. */
+  /**
+   * Returns a constructor's call of {@code this(..)} or {@code super(..)}, or null in any other
+   * method.
+   */
   public static @Nullable MethodInsnNode initialisingCall(MethodNode method) {
     int unfinished = 0;
     for (AbstractInsnNode instruction : method.instructions) {
       if (instruction.getOpcode() == NEW) {
         unfinished++;
-      } else if (instruction instanceof MethodInsnNode call && call.name.equals(CONSTRUCTOR) && unfinished-- == 0) {
+      } else if (instruction instanceof MethodInsnNode call
+          && call.name.equals(CONSTRUCTOR)
+          && unfinished-- == 0) {
         return call;
       }
     }
@@ -138,6 +153,8 @@ public final class Nodes {
 
   /** Returns a method's name and parameters as in Java source. */
   public static String spell(ClassNode owner, MethodNode method) {
-    return method.name.equals(INITIALISER) ? "the static initialiser" : ClassParser.describe(owner, method).spell();
+    return method.name.equals(INITIALISER)
+        ? "the static initialiser"
+        : ClassParser.describe(owner, method).spell();
   }
 }

@@ -1,40 +1,45 @@
 package io.protoweave.internal.edit.diff;
 
-import java.util.Comparator;
-import java.util.function.IntUnaryOperator;
-import java.util.ArrayList;
-import org.objectweb.asm.Type;
-import org.objectweb.asm.tree.ClassNode;
-import static org.objectweb.asm.Opcodes.GETSTATIC;
-import io.protoweave.internal.support.Types;
-import java.util.HashMap;
-import org.objectweb.asm.tree.MethodInsnNode;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.List;
-import java.util.LinkedHashSet;
-import org.objectweb.asm.tree.TypeInsnNode;
-import java.util.regex.Pattern;
 import static java.util.Objects.requireNonNull;
-import java.util.Set;
-import java.util.Collections;
-import org.objectweb.asm.Handle;
-import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
-import org.objectweb.asm.tree.InvokeDynamicInsnNode;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import org.objectweb.asm.tree.FieldInsnNode;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
-import org.objectweb.asm.tree.MethodNode;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.GETSTATIC;
+
+import io.protoweave.internal.support.Types;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.IntUnaryOperator;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Handle;
+import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.TypeInsnNode;
+
 /**
- * The parts of one version of a source file that the compiler has named by counting: lambda bodies, accessor methods, and anonymous, local and synthetic classes. Their names say nothing about which part of another version they correspond to.
+ * The parts of one version of a source file that the compiler has named by counting: lambda bodies,
+ * accessor methods, and anonymous, local and synthetic classes. Their names say nothing about which
+ * part of another version they correspond to.
  */
 public final class NumberedParts {
   private static final Pattern NUMBERED_CLASS = Pattern.compile("[^/]\\$\\d[^/]*$");
   private static final Pattern ACCESSOR = Pattern.compile("access\\$\\d+");
 
   /** A serialisable lambda is left out, because its name is part of its serialised form. */
-  private static final Pattern LAMBDA = Pattern.compile("lambda\\$(?![^$]*\\$[0-9a-f]{6,8}\\$\\d+$).*|.*\\$lambda[-$]\\d+");
+  private static final Pattern LAMBDA =
+      Pattern.compile("lambda\\$(?![^$]*\\$[0-9a-f]{6,8}\\$\\d+$).*|.*\\$lambda[-$]\\d+");
 
   private static final Pattern NUMBERS = Pattern.compile("lambda\\$[^(\\s]*|(?:\\$|lambda-)\\d+");
 
@@ -61,11 +66,14 @@ public final class NumberedParts {
   }
 
   public static boolean isNumbered(MethodNode method) {
-    return isLambda(method) || (Nodes.is(method.access, ACC_SYNTHETIC) && ACCESSOR.matcher(method.name).matches());
+    return isLambda(method)
+        || (Nodes.is(method.access, ACC_SYNTHETIC) && ACCESSOR.matcher(method.name).matches());
   }
 
   public static boolean isLambda(MethodNode method) {
-    return Nodes.is(method.access, ACC_PRIVATE | ACC_SYNTHETIC) && method.name.contains("lambda") && LAMBDA.matcher(method.name).matches();
+    return Nodes.is(method.access, ACC_PRIVATE | ACC_SYNTHETIC)
+        && method.name.contains("lambda")
+        && LAMBDA.matcher(method.name).matches();
   }
 
   /** Blanks out the compiler's numbers in names. */
@@ -81,7 +89,9 @@ public final class NumberedParts {
       }
     }
     for (ClassNode node : classes.values()) {
-      node.methods.stream().filter(NumberedParts::isNumbered).forEach(method -> all.add(new Part(node.name, Nodes.key(method))));
+      node.methods.stream()
+          .filter(NumberedParts::isNumbered)
+          .forEach(method -> all.add(new Part(node.name, Nodes.key(method))));
     }
     return all;
   }
@@ -100,7 +110,9 @@ public final class NumberedParts {
     for (AbstractInsnNode instruction : method.instructions) {
       if (instruction instanceof TypeInsnNode type) {
         addClass(type.desc, used);
-      } else if (instruction instanceof FieldInsnNode field && field.getOpcode() == GETSTATIC && !text.isSwitchMap(field)) {
+      } else if (instruction instanceof FieldInsnNode field
+          && field.getOpcode() == GETSTATIC
+          && !text.isSwitchMap(field)) {
         addClass(field.owner, used);
       } else if (instruction instanceof MethodInsnNode call) {
         addMethod(call.owner, call.name + call.desc, used);
@@ -108,7 +120,9 @@ public final class NumberedParts {
         for (Object argument : site.bsmArgs) {
           if (argument instanceof Handle body) {
             addMethod(body.getOwner(), body.getName() + body.getDesc(), used);
-            creations.putIfAbsent(new Part(body.getOwner(), body.getName() + body.getDesc()), new Creation(method, site));
+            creations.putIfAbsent(
+                new Part(body.getOwner(), body.getName() + body.getDesc()),
+                new Creation(method, site));
           }
         }
       }
@@ -138,12 +152,16 @@ public final class NumberedParts {
     if (known != null) {
       return known;
     }
-    List<MethodNode> methods = new ArrayList<>(part.key() == null ? owner(part).methods : List.of(method(part)));
+    List<MethodNode> methods =
+        new ArrayList<>(part.key() == null ? owner(part).methods : List.of(method(part)));
     List<String> texts = new ArrayList<>();
     for (MethodNode method : methods) {
       // The flags of a lambda's body differ between compilers, and do not matter.
-      String header = (method.access & (part.key() == null ? 0xffff : ACC_STATIC)) + Nodes.key(method);
-      texts.add(withoutNumbers(header + text.of(method)) + usedBy(part.owner(), method).stream().map(this::content).toList());
+      String header =
+          (method.access & (part.key() == null ? 0xffff : ACC_STATIC)) + Nodes.key(method);
+      texts.add(
+          withoutNumbers(header + text.of(method))
+              + usedBy(part.owner(), method).stream().map(this::content).toList());
     }
     Collections.sort(texts);
     String content = Digests.of((part.key() == null ? shape(owner(part)) : "") + texts);
@@ -154,35 +172,49 @@ public final class NumberedParts {
   /** Returns what must be equal for the objects of one class to work with the code of another. */
   private static String shape(ClassNode node) {
     List<String> members = new ArrayList<>();
-    node.fields.stream().filter(field -> Nodes.is(field.access, ACC_SYNTHETIC)).forEach(field -> members.add(field.name + field.desc));
+    node.fields.stream()
+        .filter(field -> Nodes.is(field.access, ACC_SYNTHETIC))
+        .forEach(field -> members.add(field.name + field.desc));
     if (Types.simpleName(node.name).matches(".*\\$\\d+")) {
-      node.methods.stream().filter(method -> method.name.equals(Nodes.CONSTRUCTOR)).forEach(method -> members.add(method.desc));
+      node.methods.stream()
+          .filter(method -> method.name.equals(Nodes.CONSTRUCTOR))
+          .forEach(method -> members.add(method.desc));
     }
     Collections.sort(members);
     return withoutNumbers(node.name + " " + node.superName + node.interfaces + members);
   }
 
   /**
-   * Whether the objects that exist of one of these parts can run the code of a part of another version. They hold the values that they captured, so those must be the same variables.
+   * Whether the objects that exist of one of these parts can run the code of a part of another
+   * version. They hold the values that they captured, so those must be the same variables.
    */
   boolean canBecome(Part part, NumberedParts others, Part other) {
     if (part.key() == null || other.key() == null) {
-      return part.key() == null && other.key() == null
-          && isEditable(owner(part)) && shape(owner(part)).equals(shape(others.owner(other)));
+      return part.key() == null
+          && other.key() == null
+          && isEditable(owner(part))
+          && shape(owner(part)).equals(shape(others.owner(other)));
     }
     Creation mine = creations.get(part);
     Creation theirs = others.creations.get(other);
-    if (mine == null || theirs == null
-        || !withoutNumbers(mine.site.name + mine.site.desc + method(part).desc).equals(withoutNumbers(theirs.site.name + theirs.site.desc + others.method(other).desc))
+    if (mine == null
+        || theirs == null
+        || !withoutNumbers(mine.site.name + mine.site.desc + method(part).desc)
+            .equals(withoutNumbers(theirs.site.name + theirs.site.desc + others.method(other).desc))
         || Nodes.is(method(part).access ^ others.method(other).access, ACC_STATIC)) {
       return false;
     }
     List<String> names = capturedNames(part, mine);
     List<String> otherNames = others.capturedNames(other, theirs);
-    return names != null && otherNames != null ? names.equals(otherNames) : capturedLocals(mine).equals(capturedLocals(theirs));
+    return names != null && otherNames != null
+        ? names.equals(otherNames)
+        : capturedLocals(mine).equals(capturedLocals(theirs));
   }
 
-  /** A synthetic class holds a table for other code, and a suspended Kotlin lambda holds a place in its old code. */
+  /**
+   * A synthetic class holds a table for other code, and a suspended Kotlin lambda holds a place in
+   * its old code.
+   */
   private static boolean isEditable(ClassNode node) {
     return !Nodes.is(node.access, ACC_SYNTHETIC) && !node.superName.endsWith("SuspendLambda");
   }
@@ -194,14 +226,20 @@ public final class NumberedParts {
     if (size > 0 && (body.localVariables == null || body.localVariables.isEmpty())) {
       return null;
     }
-    return size == 0 ? List.of() : body.localVariables.stream().filter(local -> local.index < size)
-        .sorted(Comparator.comparingInt(local -> local.index)).map(local -> local.name).toList();
+    return size == 0
+        ? List.of()
+        : body.localVariables.stream()
+            .filter(local -> local.index < size)
+            .sorted(Comparator.comparingInt(local -> local.index))
+            .map(local -> local.name)
+            .toList();
   }
 
   private static String capturedLocals(Creation creation) {
     List<AbstractInsnNode> code = Nodes.code(creation.method);
     int end = code.indexOf(creation.site);
     int start = Math.max(0, end - Type.getArgumentCount(creation.site.desc));
-    return withoutNumbers(CodeText.PLAIN.of(code.subList(start, end), List.of(), IntUnaryOperator.identity()));
+    return withoutNumbers(
+        CodeText.PLAIN.of(code.subList(start, end), List.of(), IntUnaryOperator.identity()));
   }
 }

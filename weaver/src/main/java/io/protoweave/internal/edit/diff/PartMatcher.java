@@ -1,19 +1,20 @@
 package io.protoweave.internal.edit.diff;
 
+import io.protoweave.internal.edit.diff.NumberedParts.Part;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.objectweb.asm.tree.ClassNode;
-import java.util.ArrayDeque;
-import java.util.HashSet;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import java.util.Deque;
 import org.objectweb.asm.tree.MethodNode;
-import io.protoweave.internal.edit.diff.NumberedParts.Part;
 
 /**
- * Pairs the {@link NumberedParts} of a new version with those of the loaded one. It starts from the methods that both versions have, so a part is first looked for where it is used.
+ * Pairs the {@link NumberedParts} of a new version with those of the loaded one. It starts from the
+ * methods that both versions have, so a part is first looked for where it is used.
  */
 final class PartMatcher {
   private final NumberedParts loaded;
@@ -55,10 +56,12 @@ final class PartMatcher {
 
   private void matchClasses(ClassNode old, ClassNode node) {
     Map<String, MethodNode> byKey = new HashMap<>();
-    old.methods.forEach(method -> byKey.put(NumberedParts.withoutNumbers(Nodes.key(method)), method));
+    old.methods.forEach(
+        method -> byKey.put(NumberedParts.withoutNumbers(Nodes.key(method)), method));
     for (MethodNode method : node.methods) {
       MethodNode exact = Nodes.method(old, Nodes.key(method));
-      MethodNode before = exact != null ? exact : byKey.get(NumberedParts.withoutNumbers(Nodes.key(method)));
+      MethodNode before =
+          exact != null ? exact : byKey.get(NumberedParts.withoutNumbers(Nodes.key(method)));
       if (before != null && !NumberedParts.isNumbered(method)) {
         matchUses(loaded.usedBy(old.name, before), wanted.usedBy(node.name, method));
       }
@@ -75,8 +78,14 @@ final class PartMatcher {
     List<Part> edited = after.stream().filter(part -> !pairs.containsKey(part)).toList();
     List<Part> left = before.stream().filter(old -> !taken.contains(old)).toList();
     for (Part part : edited) {
-      List<Part> candidates = left.stream().filter(old -> loaded.canBecome(old, wanted, part)).toList();
-      List<Part> rivals = candidates.isEmpty() ? List.of() : edited.stream().filter(other -> loaded.canBecome(candidates.get(0), wanted, other)).toList();
+      List<Part> candidates =
+          left.stream().filter(old -> loaded.canBecome(old, wanted, part)).toList();
+      List<Part> rivals =
+          candidates.isEmpty()
+              ? List.of()
+              : edited.stream()
+                  .filter(other -> loaded.canBecome(candidates.get(0), wanted, other))
+                  .toList();
       // With unequal numbers, one cannot tell which was edited and which was added or removed.
       if (!candidates.isEmpty() && candidates.size() == rivals.size()) {
         pair(candidates.get(rivals.indexOf(part)), part);
@@ -91,14 +100,19 @@ final class PartMatcher {
   }
 
   private boolean isFree(Part old, Part part) {
-    if (taken.contains(old) || pairs.containsKey(part) || (old.key() == null) != (part.key() == null)) {
+    if (taken.contains(old)
+        || pairs.containsKey(part)
+        || (old.key() == null) != (part.key() == null)) {
       return false;
     }
     if (part.key() == null) {
       return true;
     }
     // A method stays in its class.
-    Part owner = NumberedParts.isNumbered(wanted.owner(part)) ? pairs.get(new Part(part.owner(), null)) : new Part(part.owner(), null);
+    Part owner =
+        NumberedParts.isNumbered(wanted.owner(part))
+            ? pairs.get(new Part(part.owner(), null))
+            : new Part(part.owner(), null);
     return owner != null && owner.owner().equals(old.owner());
   }
 
@@ -111,6 +125,9 @@ final class PartMatcher {
     unvisited.add(
         part.key() == null
             ? () -> matchClasses(loaded.owner(old), wanted.owner(part))
-            : () -> matchUses(loaded.usedBy(old.owner(), loaded.method(old)), wanted.usedBy(part.owner(), wanted.method(part))));
+            : () ->
+                matchUses(
+                    loaded.usedBy(old.owner(), loaded.method(old)),
+                    wanted.usedBy(part.owner(), wanted.method(part))));
   }
 }

@@ -1,28 +1,31 @@
 package io.protoweave.internal.edit.diff;
 
-import org.objectweb.asm.commons.ClassRemapper;
-import org.objectweb.asm.Type;
-import org.objectweb.asm.commons.Remapper;
-import org.objectweb.asm.tree.ClassNode;
-import java.util.HashMap;
-import static org.objectweb.asm.Opcodes.ASM9;
-import org.objectweb.asm.tree.MethodInsnNode;
-import java.util.LinkedHashMap;
-import java.util.stream.Collectors;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.List;
-import java.util.Collection;
 import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
+import static org.objectweb.asm.Opcodes.ASM9;
+
+import io.protoweave.internal.edit.diff.NumberedParts.Part;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
-import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
-import org.objectweb.asm.tree.MethodNode;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.ClassRemapper;
+import org.objectweb.asm.commons.Remapper;
 import org.objectweb.asm.tree.AbstractInsnNode;
-import io.protoweave.internal.edit.diff.NumberedParts.Part;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
 
 /**
- * Gives the {@link NumberedParts} of a new version the names that they have in the loaded one, so that the two can be compared by name. A part that is really new keeps its name unless that is taken.
+ * Gives the {@link NumberedParts} of a new version the names that they have in the loaded one, so
+ * that the two can be compared by name. A part that is really new keeps its name unless that is
+ * taken.
  */
 public final class Renumbering extends Remapper {
   private static final int SUFFIX_DIGITS = 7;
@@ -41,7 +44,11 @@ public final class Renumbering extends Remapper {
    * @param isTaken whether the JVM has, or can load, another class of that name
    * @param digest identifies the new version, so that applying it again gives the same names
    */
-  public static Map<String, ClassNode> align(Map<String, ClassNode> loaded, Map<String, ClassNode> wanted, Predicate<String> isTaken, String digest) {
+  public static Map<String, ClassNode> align(
+      Map<String, ClassNode> loaded,
+      Map<String, ClassNode> wanted,
+      Predicate<String> isTaken,
+      String digest) {
     NumberedParts parts = new NumberedParts(wanted);
     Map<Part, Part> pairs = PartMatcher.match(new NumberedParts(loaded), parts);
     String suffix = Integer.toString(Integer.parseInt(digest.substring(0, SUFFIX_DIGITS), 16));
@@ -50,7 +57,9 @@ public final class Renumbering extends Remapper {
       Part old = pairs.get(part);
       if (part.key() == null) {
         boolean clashes = loaded.containsKey(part.owner()) || isTaken.test(part.owner());
-        names.classNames.put(part.owner(), old != null ? old.owner() : clashes ? part.owner() + "$" + suffix : part.owner());
+        names.classNames.put(
+            part.owner(),
+            old != null ? old.owner() : clashes ? part.owner() + "$" + suffix : part.owner());
       } else {
         names.nameMethod(part, old, parts, loaded.get(names.mapType(part.owner())));
       }
@@ -61,17 +70,23 @@ public final class Renumbering extends Remapper {
       node.accept(new ClassRemapper(renamed, names));
       aligned.put(renamed.name, renamed);
     }
-    aligned.values().forEach(node -> alignAccessConstructors(node, loaded.get(node.name), aligned.values()));
+    aligned
+        .values()
+        .forEach(node -> alignAccessConstructors(node, loaded.get(node.name), aligned.values()));
     return aligned;
   }
 
-  private void nameMethod(Part part, @Nullable Part old, NumberedParts parts, @Nullable ClassNode loadedOwner) {
+  private void nameMethod(
+      Part part, @Nullable Part old, NumberedParts parts, @Nullable ClassNode loadedOwner) {
     String name = nameIn(old != null ? old : part);
     if (old == null && loadedOwner != null && !NumberedParts.isLambda(parts.method(part))) {
       // Other classes find an added accessor by name, also once a later patch has added another.
       name = "access$$" + parts.content(part).substring(0, SUFFIX_DIGITS);
     }
-    Set<String> taken = old != null || loadedOwner == null ? Set.of() : loadedOwner.methods.stream().map(method -> method.name).collect(Collectors.toSet());
+    Set<String> taken =
+        old != null || loadedOwner == null
+            ? Set.of()
+            : loadedOwner.methods.stream().map(method -> method.name).collect(Collectors.toSet());
     while (taken.contains(name)) {
       name += "$0";
     }
@@ -84,12 +99,16 @@ public final class Renumbering extends Remapper {
   }
 
   /**
-   * Before Java 11, javac reaches a private constructor through a synthetic one. That has an extra parameter, which is always null, and whose type is any anonymous class of the file.
+   * Before Java 11, javac reaches a private constructor through a synthetic one. That has an extra
+   * parameter, which is always null, and whose type is any anonymous class of the file.
    */
-  private static void alignAccessConstructors(ClassNode node, @Nullable ClassNode old, Collection<ClassNode> family) {
+  private static void alignAccessConstructors(
+      ClassNode node, @Nullable ClassNode old, Collection<ClassNode> family) {
     for (MethodNode method : old == null ? List.<MethodNode>of() : node.methods) {
-      for (MethodNode before : isAccessConstructor(method) ? requireNonNull(old).methods : List.<MethodNode>of()) {
-        if (isAccessConstructor(before) && withoutTag(before.desc).equals(withoutTag(method.desc))) {
+      for (MethodNode before :
+          isAccessConstructor(method) ? requireNonNull(old).methods : List.<MethodNode>of()) {
+        if (isAccessConstructor(before)
+            && withoutTag(before.desc).equals(withoutTag(method.desc))) {
           redirect(family, node.name, method.desc, before.desc);
           method.desc = before.desc;
         }
@@ -98,7 +117,9 @@ public final class Renumbering extends Remapper {
   }
 
   private static boolean isAccessConstructor(MethodNode method) {
-    return method.name.equals(Nodes.CONSTRUCTOR) && Nodes.is(method.access, ACC_SYNTHETIC) && method.desc.matches(".*\\$\\d+;\\)V");
+    return method.name.equals(Nodes.CONSTRUCTOR)
+        && Nodes.is(method.access, ACC_SYNTHETIC)
+        && method.desc.matches(".*\\$\\d+;\\)V");
   }
 
   private static List<Type> withoutTag(String descriptor) {
@@ -110,7 +131,10 @@ public final class Renumbering extends Remapper {
     for (ClassNode node : family) {
       for (MethodNode method : node.methods) {
         for (AbstractInsnNode instruction : method.instructions) {
-          if (instruction instanceof MethodInsnNode call && call.owner.equals(owner) && call.name.equals(Nodes.CONSTRUCTOR) && call.desc.equals(from)) {
+          if (instruction instanceof MethodInsnNode call
+              && call.owner.equals(owner)
+              && call.name.equals(Nodes.CONSTRUCTOR)
+              && call.desc.equals(from)) {
             call.desc = to;
           }
         }

@@ -1,33 +1,36 @@
 package io.protoweave.internal.edit.diff;
 
-import org.objectweb.asm.tree.analysis.BasicInterpreter;
-import org.objectweb.asm.tree.analysis.AnalyzerException;
-import java.util.ArrayList;
-import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.IASTORE;
-import java.util.BitSet;
-import static org.objectweb.asm.Opcodes.RETURN;
-import io.protoweave.internal.support.Types;
-import java.util.HashMap;
-import org.objectweb.asm.tree.MethodInsnNode;
-import org.objectweb.asm.tree.analysis.BasicValue;
-import java.util.Map;
-import static org.objectweb.asm.Opcodes.SASTORE;
-import java.util.function.ToIntFunction;
+import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.POP2;
-import java.util.List;
-import org.objectweb.asm.tree.LabelNode;
-import org.objectweb.asm.tree.TryCatchBlockNode;
-import io.protoweave.WeaveException;
-import java.util.IdentityHashMap;
-import org.objectweb.asm.tree.analysis.Frame;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
-import org.objectweb.asm.tree.analysis.Analyzer;
-import org.objectweb.asm.tree.FrameNode;
-import org.objectweb.asm.tree.MethodNode;
+import static org.objectweb.asm.Opcodes.RETURN;
+import static org.objectweb.asm.Opcodes.SASTORE;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.support.Types;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToIntFunction;
 import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.FrameNode;
+import org.objectweb.asm.tree.LabelNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.TryCatchBlockNode;
+import org.objectweb.asm.tree.analysis.Analyzer;
+import org.objectweb.asm.tree.analysis.AnalyzerException;
+import org.objectweb.asm.tree.analysis.BasicInterpreter;
+import org.objectweb.asm.tree.analysis.BasicValue;
+import org.objectweb.asm.tree.analysis.Frame;
+
 /**
- * A run of a method's instructions that starts and ends with an empty operand stack, and that no jump enters or leaves. It is about one statement at the top level of the source.
+ * A run of a method's instructions that starts and ends with an empty operand stack, and that no
+ * jump enters or leaves. It is about one statement at the top level of the source.
  */
 public record Statement(MethodNode method, List<AbstractInsnNode> code) {
   /** Splits a method, and leaves out its final {@code return}. */
@@ -37,7 +40,10 @@ public record Statement(MethodNode method, List<AbstractInsnNode> code) {
     Map<AbstractInsnNode, Integer> places = new IdentityHashMap<>();
     code.forEach(instruction -> places.put(instruction, places.size()));
     ToIntFunction<LabelNode> place = label -> places.getOrDefault(Nodes.real(label), code.size());
-    int end = !code.isEmpty() && code.get(code.size() - 1).getOpcode() == RETURN ? code.size() - 1 : code.size();
+    int end =
+        !code.isEmpty() && code.get(code.size() - 1).getOpcode() == RETURN
+            ? code.size() - 1
+            : code.size();
     for (int at = 0; at < end; at++) {
       for (LabelNode label : Nodes.targets(code.get(at))) {
         int target = place.applyAsInt(label);
@@ -49,7 +55,9 @@ public record Statement(MethodNode method, List<AbstractInsnNode> code) {
     }
     for (TryCatchBlockNode block : method.tryCatchBlocks) {
       int handler = place.applyAsInt(block.handler);
-      cuts.clear(Math.min(place.applyAsInt(block.start), handler) + 1, Math.max(place.applyAsInt(block.end), handler + 1));
+      cuts.clear(
+          Math.min(place.applyAsInt(block.start), handler) + 1,
+          Math.max(place.applyAsInt(block.end), handler + 1));
     }
     return cut(method, code.subList(0, end), cuts);
   }
@@ -81,7 +89,15 @@ public record Statement(MethodNode method, List<AbstractInsnNode> code) {
       }
       return empty;
     } catch (AnalyzerException e) {
-      throw new WeaveException("The code of " + Types.spell(owner) + "." + method.name + " is malformed: " + e.getMessage() + "\n  Compile it again.", e);
+      throw new WeaveException(
+          "The code of "
+              + Types.spell(owner)
+              + "."
+              + method.name
+              + " is malformed: "
+              + e.getMessage()
+              + "\n  Compile it again.",
+          e);
     }
   }
 
@@ -101,10 +117,17 @@ public record Statement(MethodNode method, List<AbstractInsnNode> code) {
   /** Whether it calls a method for its effect, or stores into an array or an object. */
   public boolean endsInAnEffect() {
     int opcode = last().getOpcode();
-    return last() instanceof MethodInsnNode || opcode == POP || opcode == POP2 || opcode == PUTFIELD || (opcode >= IASTORE && opcode <= SASTORE);
+    return last() instanceof MethodInsnNode
+        || opcode == POP
+        || opcode == POP2
+        || opcode == PUTFIELD
+        || (opcode >= IASTORE && opcode <= SASTORE);
   }
 
-  /** Adds a copy of the statement to the end of a method, with its lines and handlers but without frames. */
+  /**
+   * Adds a copy of the statement to the end of a method, with its lines and handlers but without
+   * frames.
+   */
   public void copyTo(MethodNode target) {
     Map<LabelNode, LabelNode> labels = new HashMap<>();
     AbstractInsnNode from = first();
@@ -128,7 +151,12 @@ public record Statement(MethodNode method, List<AbstractInsnNode> code) {
     }
     for (TryCatchBlockNode block : method.tryCatchBlocks) {
       if (code.contains(Nodes.real(block.start))) {
-        target.tryCatchBlocks.add(new TryCatchBlockNode(labels.get(block.start), labels.get(block.end), labels.get(block.handler), block.type));
+        target.tryCatchBlocks.add(
+            new TryCatchBlockNode(
+                labels.get(block.start),
+                labels.get(block.end),
+                labels.get(block.handler),
+                block.type));
       }
     }
   }

@@ -1,54 +1,65 @@
 package io.protoweave.internal.edit.diff;
 
-import java.util.LinkedHashMap;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ENUM;
-import java.util.ArrayList;
-import org.objectweb.asm.tree.IincInsnNode;
-import java.util.SortedSet;
-import org.objectweb.asm.tree.ClassNode;
-import java.util.HashSet;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.GETSTATIC;
-import org.objectweb.asm.tree.FieldNode;
-import java.util.HashMap;
-import org.objectweb.asm.tree.MethodInsnNode;
-import java.util.stream.Collectors;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.TreeSet;
-import org.objectweb.asm.tree.VarInsnNode;
-import static org.objectweb.asm.Opcodes.PUTSTATIC;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.ISTORE;
-import java.util.List;
-import static java.util.Objects.requireNonNull;
-import java.util.Set;
+import static org.objectweb.asm.Opcodes.PUTSTATIC;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collections;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import org.objectweb.asm.tree.FieldInsnNode;
-import org.objectweb.asm.tree.MethodNode;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.IincInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.VarInsnNode;
+
 /**
- * Finds out which statements of a class's static initialiser make the value of each static field. Those are the statements that assign the field, those that fill it afterwards, and those that share local variables with them.
+ * Finds out which statements of a class's static initialiser make the value of each static field.
+ * Those are the statements that assign the field, those that fill it afterwards, and those that
+ * share local variables with them.
  */
 public final class StaticInitialisers {
-  /** The fields in which compilers keep an enum's constants. They differ only if the list of constants does. */
+  /**
+   * The fields in which compilers keep an enum's constants. They differ only if the list of
+   * constants does.
+   */
   public static final Set<String> ENUM_TABLES = Set.of("$VALUES", "ENUM$VALUES", "$ENTRIES");
 
   private final ClassNode owner;
   private final CodeText text;
   private final List<Statement> statements;
   private final List<Group> groups = new ArrayList<>();
-  
 
-  /** Statements that share local variables, with what they and the class's static methods that they call do to its fields. */
+  /**
+   * Statements that share local variables, with what they and the class's static methods that they
+   * call do to its fields.
+   */
   private static final class Group {
     final SortedSet<Integer> places = new TreeSet<>();
     final Set<String> makes = new TreeSet<>();
     final Set<String> reads = new TreeSet<>();
     final Set<String> fills = new TreeSet<>();
     final List<MethodNode> calls = new ArrayList<>();
-    @Nullable String hash;
+    String hash = "";
   }
 
   public StaticInitialisers(ClassNode owner, CodeText text) {
@@ -57,13 +68,17 @@ public final class StaticInitialisers {
     MethodNode initialiser = Nodes.initialiser(owner);
     statements = initialiser == null ? List.of() : Statement.split(owner.name, initialiser);
     group();
-    List<Statement> steps = initialiser == null ? List.of() : Statement.steps(owner.name, initialiser);
+    List<Statement> steps =
+        initialiser == null ? List.of() : Statement.steps(owner.name, initialiser);
     for (Group group : groups) {
       Set<AbstractInsnNode> code = new HashSet<>();
       group.places.forEach(place -> code.addAll(statements.get(place).code()));
       scan(steps.stream().filter(step -> code.contains(step.first())).toList(), group);
       if (group.makes.isEmpty()) {
-        group.makes.addAll(group.fills.isEmpty() ? group.reads.stream().filter(this::mayBeFilled).toList() : group.fills);
+        group.makes.addAll(
+            group.fills.isEmpty()
+                ? group.reads.stream().filter(this::mayBeFilled).toList()
+                : group.fills);
       }
     }
   }
@@ -75,7 +90,10 @@ public final class StaticInitialisers {
       group.places.add(place);
       Set<Integer> written = new HashSet<>();
       for (AbstractInsnNode instruction : statements.get(place).code()) {
-        int local = instruction instanceof VarInsnNode use ? use.var : instruction instanceof IincInsnNode increment ? increment.var : -1;
+        int local =
+            instruction instanceof VarInsnNode use
+                ? use.var
+                : instruction instanceof IincInsnNode increment ? increment.var : -1;
         if (instruction.getOpcode() >= ISTORE && instruction.getOpcode() <= ASTORE) {
           written.add(local);
         } else if (!written.contains(local)) {
@@ -83,7 +101,11 @@ public final class StaticInitialisers {
         }
       }
       for (int local : written) {
-        Set<Integer> all = new HashSet<>(statements.get(place).branches() ? writers.getOrDefault(local, Set.of()) : Set.of());
+        Set<Integer> all =
+            new HashSet<>(
+                statements.get(place).branches()
+                    ? writers.getOrDefault(local, Set.of())
+                    : Set.of());
         all.add(place);
         writers.put(local, all);
       }
@@ -109,7 +131,7 @@ public final class StaticInitialisers {
       }
       for (AbstractInsnNode instruction : step.code()) {
         String field = ownField(instruction);
-        MethodNode callee = instruction instanceof MethodInsnNode call && call.getOpcode() == INVOKESTATIC && call.owner.equals(owner.name) ? Nodes.method(owner, call.name + call.desc) : null;
+        MethodNode callee = ownStaticMethod(instruction);
         if (field != null) {
           (instruction.getOpcode() == PUTSTATIC ? group.makes : group.reads).add(field);
         } else if (callee != null && !group.calls.contains(callee)) {
@@ -120,16 +142,28 @@ public final class StaticInitialisers {
     }
   }
 
+  private @Nullable MethodNode ownStaticMethod(AbstractInsnNode instruction) {
+    return instruction instanceof MethodInsnNode call
+            && call.getOpcode() == INVOKESTATIC
+            && call.owner.equals(owner.name)
+        ? Nodes.method(owner, call.name + call.desc)
+        : null;
+  }
+
   private @Nullable String ownField(AbstractInsnNode instruction) {
     return instruction instanceof FieldInsnNode field
             && (field.getOpcode() == GETSTATIC || field.getOpcode() == PUTSTATIC)
-            && field.owner.equals(owner.name) && Nodes.field(owner, field.name) != null
-        ? field.name : null;
+            && field.owner.equals(owner.name)
+            && Nodes.field(owner, field.name) != null
+        ? field.name
+        : null;
   }
 
   private boolean mayBeFilled(String name) {
     FieldNode field = requireNonNull(Nodes.field(owner, name));
-    return field.desc.length() > 1 && !Nodes.is(field.access, ACC_ENUM) && !ENUM_TABLES.contains(name)
+    return field.desc.length() > 1
+        && !Nodes.is(field.access, ACC_ENUM)
+        && !ENUM_TABLES.contains(name)
         && !field.desc.matches("Ljava/lang/(String|Class|Integer|Long|Boolean);|.*/(Logger|Log);");
   }
 
@@ -137,8 +171,38 @@ public final class StaticInitialisers {
     return owner.fields.stream().filter(field -> Nodes.is(field.access, ACC_STATIC)).toList();
   }
 
-  /** Returns for each field a hash of all in this class that decides its first value. It is the same in two versions whose initialisers agree. */
+  /**
+   * Returns for each field a hash of all in this class that decides its first value. It is the same
+   * in two versions whose initialisers agree.
+   */
   public Map<String, String> signatures() {
+    return signatures(Set.of());
+  }
+
+  /**
+   * Returns the keys of the methods that the initialiser calls, and that the class's other code
+   * calls too.
+   */
+  public Set<String> sharedMethods() {
+    Set<MethodNode> called =
+        groups.stream().flatMap(group -> group.calls.stream()).collect(Collectors.toSet());
+    Set<String> shared = new HashSet<>();
+    Deque<MethodNode> callers = new ArrayDeque<>(called.isEmpty() ? List.of() : owner.methods);
+    callers.removeIf(method -> called.contains(method) || method.name.equals(Nodes.INITIALISER));
+    while (!callers.isEmpty()) {
+      for (AbstractInsnNode instruction : callers.remove().instructions) {
+        MethodNode callee = ownStaticMethod(instruction);
+        if (callee != null && called.contains(callee) && shared.add(Nodes.key(callee))) {
+          callers.add(callee);
+        }
+      }
+    }
+    return shared;
+  }
+
+  /** As {@link #signatures()}, without the code of the methods that have these keys. */
+  public Map<String, String> signatures(Set<String> ignored) {
+    groups.forEach(group -> group.hash = Digests.of(textOf(group, ignored)));
     Map<String, String> signatures = new LinkedHashMap<>();
     fields().forEach(field -> signatures.put(field.name, signatureOf(field.name, new HashSet<>())));
     return signatures;
@@ -156,35 +220,48 @@ public final class StaticInitialisers {
     StringBuilder all = new StringBuilder(field == null ? "" : CodeText.constant(field.value));
     for (Group group : groups) {
       if (group.makes.contains(name)) {
-        all.append(group.hash == null ? hashOf(group) : group.hash);
-        group.reads.stream().filter(read -> firstPlaceOf(read) < group.places.last()).forEach(read -> all.append(signatureOf(read, path)));
+        all.append(group.hash);
+        group.reads.stream()
+            .filter(read -> firstPlaceOf(read) < group.places.last())
+            .forEach(read -> all.append(signatureOf(read, path)));
       }
     }
     return Digests.of(all.toString());
   }
 
   private int firstPlaceOf(String name) {
-    return groups.stream().filter(group -> group.makes.contains(name)).mapToInt(group -> group.places.first()).min().orElse(-1);
+    return groups.stream()
+        .filter(group -> group.makes.contains(name))
+        .mapToInt(group -> group.places.first())
+        .min()
+        .orElse(-1);
   }
 
-  /** Returns the text of the statements that belong to no field, such as a call that registers the class somewhere. */
+  /**
+   * Returns the text of the statements that belong to no field, such as a call that registers the
+   * class somewhere.
+   */
   public String otherEffects() {
-    return groups.stream().filter(group -> group.makes.isEmpty()).map(this::textOf).collect(Collectors.joining());
+    return groups.stream()
+        .filter(group -> group.makes.isEmpty())
+        .map(group -> textOf(group, Set.of()))
+        .collect(Collectors.joining());
   }
 
-  private String hashOf(Group group) {
-    group.hash = Digests.of(textOf(group));
-    return group.hash;
-  }
-
-  private String textOf(Group group) {
+  private String textOf(Group group, Set<String> ignored) {
     Map<Integer, Integer> locals = new HashMap<>();
     StringBuilder all = new StringBuilder();
     for (int place : group.places) {
       Statement statement = statements.get(place);
-      all.append(text.of(statement.code(), statement.method().tryCatchBlocks, local -> locals.computeIfAbsent(local, any -> locals.size())));
+      all.append(
+          text.of(
+              statement.code(),
+              statement.method().tryCatchBlocks,
+              local -> locals.computeIfAbsent(local, any -> locals.size())));
     }
-    group.calls.forEach(callee -> all.append(text.of(callee)));
+    group.calls.stream()
+        .filter(callee -> !ignored.contains(Nodes.key(callee)))
+        .forEach(callee -> all.append(text.of(callee)));
     // A field that only has a new type still has the same initialiser.
     return all.toString().replaceAll("(?m)^(" + PUTSTATIC + " \\S+) .*$", "$1");
   }
@@ -192,7 +269,9 @@ public final class StaticInitialisers {
   /** Returns the statements that make some fields, in the order in which they run. */
   public List<Statement> statementsFor(Set<String> names) {
     SortedSet<Integer> places = new TreeSet<>();
-    groups.stream().filter(group -> !Collections.disjoint(group.makes, names)).forEach(group -> places.addAll(group.places));
+    groups.stream()
+        .filter(group -> !Collections.disjoint(group.makes, names))
+        .forEach(group -> places.addAll(group.places));
     return places.stream().map(statements::get).toList();
   }
 }

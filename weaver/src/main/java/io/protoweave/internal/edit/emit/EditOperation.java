@@ -1,17 +1,25 @@
 package io.protoweave.internal.edit.emit;
 
-import io.protoweave.internal.transform.emit.Bytecode;
-import io.protoweave.internal.protocol.SiteSpec;
-import io.protoweave.internal.protocol.MemberRef;
-import org.objectweb.asm.tree.InsnList;
-import io.protoweave.internal.protocol.SiteKind;
-import io.protoweave.internal.support.Types;
-import org.objectweb.asm.Type;
 import static org.objectweb.asm.Opcodes.NOP;
+
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.emit.Bytecode;
 import java.util.List;
-/** What a call site of the kind {@link SiteKind#EDIT} does. Its member is named with the class that declares it. */
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.InsnList;
+
+/**
+ * What a call site of the kind {@link SiteKind#EDIT} does. Its member is named with the class that
+ * declares it.
+ */
 public enum EditOperation {
-  /** Executes its instruction on a member of a loaded class, whatever the caller's rights. {@code NEW} calls a constructor. */
+  /**
+   * Executes its instruction on a member of a loaded class, whatever the caller's rights. {@code
+   * NEW} calls a constructor.
+   */
   ACCESS,
   /** Reads or writes a field of a loaded class as a volatile one. */
   VOLATILE,
@@ -25,13 +33,19 @@ public enum EditOperation {
   SUPER,
   /** {@code ()Lookup}: what {@code MethodHandles.lookup()} would return in the host. */
   LOOKUP,
-  /** {@code (args)}: says that the next call of the class's host constructor stands for this added one. */
+  /**
+   * {@code (args)}: says that the next call of the class's host constructor stands for this added
+   * one.
+   */
   ANNOUNCE,
   /** {@code ()Object}: the announced arguments of an added constructor as an array, or null. */
   ANNOUNCED,
   /** {@code (original, copy)}: gives a clone the added fields of its original. */
   CLONED,
-  /** {@code ()boolean}: waits until a switch between versions is complete; true if it was called off. */
+  /**
+   * {@code ()boolean}: waits until a switch between versions is complete; true if it was called
+   * off.
+   */
   GATE;
 
   private static final MemberRef NO_MEMBER = new MemberRef("", "", "");
@@ -40,7 +54,10 @@ public enum EditOperation {
     return valueOf(site.shape().substring(0, site.shape().indexOf(':')));
   }
 
-  /** Returns the class in whose source the site was written. That differs from the caller in a companion. */
+  /**
+   * Returns the class in whose source the site was written. That differs from the caller in a
+   * companion.
+   */
   public static String hostOf(SiteSpec site) {
     return site.shape().substring(site.shape().indexOf(':') + 1);
   }
@@ -53,7 +70,10 @@ public enum EditOperation {
     return site(host, NOP, NO_MEMBER);
   }
 
-  /** Returns a site and the cast of its result. Linking then loads none of the classes in its signature. */
+  /**
+   * Returns a site and the cast of its result. Linking then loads none of the classes in its
+   * signature.
+   */
   static InsnList call(SiteSpec site, Type result, List<Type> operands) {
     InsnList code = Bytecode.of(site.instruction(Types.erased(result), operands));
     code.add(Bytecode.castTo(result));

@@ -1,14 +1,19 @@
 package io.protoweave.internal.edit.emit;
 
+import static org.objectweb.asm.Opcodes.V1_6;
+
 import io.protoweave.internal.edit.diff.Members;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.ClassInfo;
+import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.MethodNode;
-import static org.objectweb.asm.Opcodes.V1_6;
-import io.protoweave.internal.support.Types;
-import org.objectweb.asm.ClassWriter;
-import io.protoweave.internal.edit.diff.Nodes;
-import io.protoweave.internal.transform.read.ClassInfo;
-/** Computes stack map frames from descriptions of classes, for code that has been put together from pieces. */
+
+/**
+ * Computes stack map frames from descriptions of classes, for code that has been put together from
+ * pieces.
+ */
 public final class Frames extends ClassWriter {
   private final Members members;
 
@@ -36,7 +41,10 @@ public final class Frames extends ClassWriter {
   @Override
   protected String getCommonSuperClass(String first, String second) {
     // The verifier takes an interface for Object.
-    return members.ancestry(first).stream().filter(type -> !type.isInterface() && members.isSubtype(second, type.name()))
-        .map(ClassInfo::name).findFirst().orElse(Types.OBJECT_NAME);
+    return members.ancestry(first).stream()
+        .filter(type -> !type.isInterface() && members.isSubtype(second, type.name()))
+        .map(ClassInfo::name)
+        .findFirst()
+        .orElse(Types.OBJECT_NAME);
   }
 }

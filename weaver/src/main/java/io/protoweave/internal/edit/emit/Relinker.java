@@ -1,39 +1,44 @@
 package io.protoweave.internal.edit.emit;
 
-import io.protoweave.internal.transform.emit.Bytecode;
-import io.protoweave.internal.protocol.SiteSpec;
-import static org.objectweb.asm.Opcodes.DUP;
-import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
-import static org.objectweb.asm.Opcodes.NEW;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
-import io.protoweave.internal.edit.diff.VersionView;
-import org.objectweb.asm.tree.MethodNode;
-import org.objectweb.asm.tree.MethodInsnNode;
-import org.objectweb.asm.tree.InsnNode;
-import io.protoweave.internal.support.Types;
-import org.objectweb.asm.Type;
-import static org.objectweb.asm.Opcodes.H_INVOKESTATIC;
-import io.protoweave.internal.edit.diff.Nodes;
-import static org.objectweb.asm.Opcodes.H_NEWINVOKESPECIAL;
-import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
-import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
-import java.util.List;
-import org.objectweb.asm.tree.AbstractInsnNode;
-import org.objectweb.asm.Handle;
-import org.jspecify.annotations.Nullable;
-import io.protoweave.internal.protocol.MemberRef;
-import static org.objectweb.asm.Opcodes.H_INVOKEINTERFACE;
-import java.util.ArrayList;
-import static org.objectweb.asm.Opcodes.H_INVOKEVIRTUAL;
-import static org.objectweb.asm.Opcodes.IRETURN;
-import static org.objectweb.asm.Opcodes.DUP_X1;
-import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import org.objectweb.asm.tree.FieldInsnNode;
-import org.objectweb.asm.tree.TypeInsnNode;
+import static org.objectweb.asm.Opcodes.DUP;
+import static org.objectweb.asm.Opcodes.DUP_X1;
+import static org.objectweb.asm.Opcodes.H_INVOKEINTERFACE;
+import static org.objectweb.asm.Opcodes.H_INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.H_INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.H_NEWINVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
+import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+import static org.objectweb.asm.Opcodes.IRETURN;
+import static org.objectweb.asm.Opcodes.NEW;
+
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.diff.VersionView;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.emit.Bytecode;
 import io.protoweave.internal.transform.read.MethodInfo;
-/** Rewrites code that was compiled against the wanted versions of classes, so that it runs on the loaded ones. */
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Handle;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.objectweb.asm.tree.TypeInsnNode;
+
+/**
+ * Rewrites code that was compiled against the wanted versions of classes, so that it runs on the
+ * loaded ones.
+ */
 public final class Relinker {
   private static final String LOOKUP = "java/lang/invoke/MethodHandles.lookup";
 
@@ -41,7 +46,10 @@ public final class Relinker {
   private final String host;
   private final Companion companion;
 
-  /** Whether the host's own added methods are going into this companion, so that they can be called directly. */
+  /**
+   * Whether the host's own added methods are going into this companion, so that they can be called
+   * directly.
+   */
   private final boolean holdsAddedMethods;
 
   public Relinker(VersionView view, String host, Companion companion, boolean holdsAddedMethods) {
@@ -65,17 +73,22 @@ public final class Relinker {
   private boolean relink(MethodNode method, Redirects redirects) {
     MethodInsnNode initialising = Nodes.initialisingCall(method);
     if (initialising != null) {
-      ConstructorCode.postponeEarlyWrites(method, initialising, write -> write.owner.equals(host) && redirects.of(write, method) != null);
+      ConstructorCode.postponeEarlyWrites(
+          method,
+          initialising,
+          write -> write.owner.equals(host) && redirects.of(write, method) != null);
     }
     boolean changed = false;
     for (AbstractInsnNode instruction : method.instructions.toArray()) {
       if (instruction instanceof FieldInsnNode use) {
         changed |= replace(method, use, redirects.of(use, method));
       } else if (instruction instanceof MethodInsnNode call) {
-        changed |= call.name.equals(Nodes.CONSTRUCTOR)
-            ? ConstructorCode.relinkCall(method, call, call.equals(initialising), redirects)
-            : relinkCall(method, call, redirects);
-      } else if (instruction instanceof InvokeDynamicInsnNode site && site.bsm.getOwner().endsWith("/LambdaMetafactory")) {
+        changed |=
+            call.name.equals(Nodes.CONSTRUCTOR)
+                ? ConstructorCode.relinkCall(method, call, call.equals(initialising), redirects)
+                : relinkCall(method, call, redirects);
+      } else if (instruction instanceof InvokeDynamicInsnNode site
+          && site.bsm.getOwner().endsWith("/LambdaMetafactory")) {
         changed |= relinkLambda(site, redirects);
       }
     }
@@ -86,54 +99,88 @@ public final class Relinker {
     if (redirects.inCompanion() && LOOKUP.equals(call.owner + "." + call.name)) {
       return replace(method, call, EditOperation.LOOKUP.site(host));
     }
-    boolean clones = call.name.equals(VersionView.CLONE) && call.desc.startsWith("()L") && call.getOpcode() != INVOKESTATIC
-        && call.owner.charAt(0) != '[' && view.mayCloneAddedFields(host, view.pool());
+    boolean clones =
+        call.name.equals(VersionView.CLONE)
+            && call.desc.startsWith("()L")
+            && call.getOpcode() != INVOKESTATIC
+            && call.owner.charAt(0) != '['
+            && view.mayCloneAddedFields(host, view.pool());
     if (clones) {
       method.instructions.insertBefore(call, new InsnNode(DUP));
-      method.instructions.insert(call, Bytecode.of(new InsnNode(DUP_X1), EditOperation.CLONED.site(host).instruction(Type.VOID_TYPE, List.of(Types.OBJECT, Types.OBJECT))));
+      method.instructions.insert(
+          call,
+          Bytecode.of(
+              new InsnNode(DUP_X1),
+              EditOperation.CLONED
+                  .site(host)
+                  .instruction(Type.VOID_TYPE, List.of(Types.OBJECT, Types.OBJECT))));
     }
     MethodInfo wanted = redirects.resolve(call);
     Handle direct = wanted == null ? null : inOwnCompanion(wanted);
     if (direct != null) {
-      method.instructions.set(call, new MethodInsnNode(INVOKESTATIC, direct.getOwner(), direct.getName(), direct.getDesc()));
+      method.instructions.set(
+          call,
+          new MethodInsnNode(INVOKESTATIC, direct.getOwner(), direct.getName(), direct.getDesc()));
       return true;
     }
     return replace(method, call, wanted == null ? null : redirects.of(call, wanted)) || clones;
   }
 
-  /** Returns an added method of the host itself that nothing can override, or null for any other. */
+  /**
+   * Returns an added method of the host itself that nothing can override, or null for any other.
+   */
   private @Nullable Handle inOwnCompanion(MethodInfo wanted) {
-    return holdsAddedMethods && wanted.owner().equals(host) && wanted.is(ACC_STATIC | ACC_PRIVATE) && view.isAdded(wanted)
-        ? companion.handleOf(new MemberRef(host, wanted.name(), wanted.descriptor()), wanted.is(ACC_STATIC))
+    return holdsAddedMethods
+            && wanted.owner().equals(host)
+            && wanted.is(ACC_STATIC | ACC_PRIVATE)
+            && view.isAdded(wanted)
+        ? companion.handleOf(
+            new MemberRef(host, wanted.name(), wanted.descriptor()), wanted.is(ACC_STATIC))
         : null;
   }
 
-  private static boolean replace(MethodNode method, AbstractInsnNode instruction, @Nullable SiteSpec site) {
+  private static boolean replace(
+      MethodNode method, AbstractInsnNode instruction, @Nullable SiteSpec site) {
     if (site != null) {
-      method.instructions.insert(instruction, EditOperation.call(site, Bytecode.result(instruction), Bytecode.operands(instruction)));
+      method.instructions.insert(
+          instruction,
+          EditOperation.call(site, Bytecode.result(instruction), Bytecode.operands(instruction)));
       method.instructions.remove(instruction);
     }
     return site != null;
   }
 
-  /** The JDK makes a lambda only from a real method, so one that needs a call site gets a bridge in the companion. */
+  /**
+   * The JDK makes a lambda only from a real method, so one that needs a call site gets a bridge in
+   * the companion.
+   */
   private boolean relinkLambda(InvokeDynamicInsnNode site, Redirects redirects) {
     if (site.bsmArgs.length < 2 || !(site.bsmArgs[1] instanceof Handle target)) {
       return false;
     }
-    MethodInsnNode call = new MethodInsnNode(opcodeOf(target), target.getOwner(), target.getName(), target.getDesc(), target.isInterface());
+    MethodInsnNode call =
+        new MethodInsnNode(
+            opcodeOf(target),
+            target.getOwner(),
+            target.getName(),
+            target.getDesc(),
+            target.isInterface());
     MethodInfo wanted = redirects.resolve(call);
     if (wanted == null) {
       return false;
     }
     boolean constructs = target.getTag() == H_NEWINVOKESPECIAL;
     Handle replacement = inOwnCompanion(wanted);
-    if (replacement == null && (constructs ? ConstructorCode.staysAsItIs(wanted, redirects) : redirects.of(call, wanted) == null)) {
+    if (replacement == null
+        && (constructs
+            ? ConstructorCode.staysAsItIs(wanted, redirects)
+            : redirects.of(call, wanted) == null)) {
       return false;
     }
     Type[] captured = Type.getArgumentTypes(site.desc);
     // The JDK wants each captured value to have exactly the type of its parameter.
-    if (replacement == null || !replacement.getDesc().startsWith("(" + Types.form(List.of(captured)))) {
+    if (replacement == null
+        || !replacement.getDesc().startsWith("(" + Types.form(List.of(captured)))) {
       replacement = bridge(call, constructs, captured);
     }
     site.bsmArgs = site.bsmArgs.clone();

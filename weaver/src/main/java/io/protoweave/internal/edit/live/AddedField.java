@@ -1,23 +1,26 @@
 package io.protoweave.internal.edit.live;
 
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.GETSTATIC;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+import static org.objectweb.asm.Opcodes.PUTSTATIC;
+
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.support.WeakIdentityMap;
+import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
-import java.util.concurrent.TimeUnit;
-import java.lang.invoke.MethodHandle;
-import io.protoweave.internal.support.WeakIdentityMap;
-import java.lang.ref.WeakReference;
-import java.util.function.Function;
-import java.lang.ref.Cleaner;
-import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
-import java.lang.reflect.Array;
-import static org.objectweb.asm.Opcodes.PUTFIELD;
 import java.lang.invoke.VarHandle;
-import io.protoweave.internal.runtime.jvm.MemberHandles;
-import static org.objectweb.asm.Opcodes.GETSTATIC;
-import static org.objectweb.asm.Opcodes.PUTSTATIC;
+import java.lang.ref.Cleaner;
+import java.lang.ref.WeakReference;
+import java.lang.reflect.Array;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
 /**
- * The values of a field that its class has no room for. Each is kept in an array of one element, and those of objects are in a weak identity table.
+ * The values of a field that its class has no room for. Each is kept in an array of one element,
+ * and those of objects are in a weak identity table.
  */
 final class AddedField {
   /** How long the values outlast a revert, for the calls that were in progress. */
@@ -30,7 +33,10 @@ final class AddedField {
   private final Class<?> type;
   private final Object staticCell;
 
-  /** Gives the value for an object whose constructor did not set the field; null stands for the default. */
+  /**
+   * Gives the value for an object whose constructor did not set the field; null stands for the
+   * default.
+   */
   private final Function<Object, @Nullable Object> initial;
 
   private volatile WeakIdentityMap<Object, Object> cells = new WeakIdentityMap<>();
@@ -46,7 +52,10 @@ final class AddedField {
     }
   }
 
-  /** The table drops the entries of collected objects only when it is used, which it no longer is after a revert. */
+  /**
+   * The table drops the entries of collected objects only when it is used, which it no longer is
+   * after a revert.
+   */
   private static void sweepAfterEachCollection(WeakReference<AddedField> reference) {
     AddedField field = reference.get();
     if (field != null) {
@@ -64,12 +73,23 @@ final class AddedField {
   MethodHandle access(int opcode, boolean isVolatile) {
     boolean writes = opcode == PUTFIELD || opcode == PUTSTATIC;
     VarHandle.AccessMode plain = writes ? VarHandle.AccessMode.SET : VarHandle.AccessMode.GET;
-    VarHandle.AccessMode ordered = writes ? VarHandle.AccessMode.SET_VOLATILE : VarHandle.AccessMode.GET_VOLATILE;
-    MethodHandle element = MethodHandles.insertArguments(MethodHandles.arrayElementVarHandle(type.arrayType()).toMethodHandle(isVolatile ? ordered : plain), 1, 0);
+    VarHandle.AccessMode ordered =
+        writes ? VarHandle.AccessMode.SET_VOLATILE : VarHandle.AccessMode.GET_VOLATILE;
+    MethodHandle element =
+        MethodHandles.insertArguments(
+            MethodHandles.arrayElementVarHandle(type.arrayType())
+                .toMethodHandle(isVolatile ? ordered : plain),
+            1,
+            0);
     if (opcode == GETSTATIC || opcode == PUTSTATIC) {
       return element.bindTo(staticCell);
     }
-    return MethodHandles.filterArguments(element, 0, (writes ? TO_WRITE : TO_READ).bindTo(this).asType(MethodType.methodType(type.arrayType(), Object.class)));
+    return MethodHandles.filterArguments(
+        element,
+        0,
+        (writes ? TO_WRITE : TO_READ)
+            .bindTo(this)
+            .asType(MethodType.methodType(type.arrayType(), Object.class)));
   }
 
   Object cellToRead(Object owner) {
@@ -117,7 +137,10 @@ final class AddedField {
     retiredAt = System.nanoTime();
   }
 
-  /** Forgets the objects' values from an earlier patch, which the code in between has not kept up to date. */
+  /**
+   * Forgets the objects' values from an earlier patch, which the code in between has not kept up to
+   * date.
+   */
   void startAfresh() {
     retiredAt = null;
     cells = new WeakIdentityMap<>();

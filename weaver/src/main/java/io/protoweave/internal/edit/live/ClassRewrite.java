@@ -1,23 +1,28 @@
 package io.protoweave.internal.edit.live;
 
-import io.protoweave.internal.transform.emit.Bytecode;
+import static org.objectweb.asm.Opcodes.GETSTATIC;
+
+import io.protoweave.internal.edit.diff.Members;
 import io.protoweave.internal.edit.diff.Nodes;
-import org.objectweb.asm.ClassReader;
+import io.protoweave.internal.edit.emit.ClassFitting;
+import io.protoweave.internal.edit.emit.Companion;
+import io.protoweave.internal.edit.plan.ClassEdit;
+import io.protoweave.internal.transform.emit.Bytecode;
+import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.ConstantPool;
 import java.util.ArrayList;
-import io.protoweave.internal.edit.plan.ClassEdit;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import io.protoweave.internal.edit.emit.ClassFitting;
-import org.objectweb.asm.tree.MethodNode;
-import java.util.stream.Stream;
-import io.protoweave.internal.edit.diff.Members;
-import io.protoweave.internal.transform.read.ClassPool;
-import static org.objectweb.asm.Opcodes.GETSTATIC;
-import java.util.Set;
 import java.util.List;
-import io.protoweave.internal.edit.emit.Companion;
-/** What the patches that are on do to one class file. Those of its own loader may edit it, and it may use the classes that any loader above it has edited. */
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.MethodNode;
+
+/**
+ * What the patches that are on do to one class file. Those of its own loader may edit it, and it
+ * may use the classes that any loader above it has edited.
+ */
 final class ClassRewrite {
   private final ClassPool pool;
   private final String name;
@@ -42,15 +47,24 @@ final class ClassRewrite {
   }
 
   private void consider(EditState state, boolean isOwn, ClassReader reader) {
-    if (isOwn && (state.edits().containsKey(name) || state.remnants().containsKey(name) || state.gated().containsKey(name))) {
+    if (isOwn
+        && (state.edits().containsKey(name)
+            || state.remnants().containsKey(name)
+            || state.gated().containsKey(name))) {
       own = state;
     }
     Set<String> names = state.concernedNames();
     // A class that a build has written beside a loaded one is not among its nestmates.
-    boolean isStranger = isOwn && state.edits().containsKey(Nodes.familyOf(name)) && !state.view().areNestmates(name, Nodes.familyOf(name));
+    boolean isStranger =
+        isOwn
+            && state.edits().containsKey(Nodes.familyOf(name))
+            && !state.view().areNestmates(name, Nodes.familyOf(name));
     if (!state.plans().isEmpty() || !names.isEmpty()) {
       boolean isEditedHere = isOwn && state.edits().containsKey(name);
-      if (isStranger || (isEditedHere && state.plans().size() > 1) || ConstantPool.members(reader, names::contains).stream().anyMatch(member -> state.concerns(member, name, pool))) {
+      if (isStranger
+          || (isEditedHere && state.plans().size() > 1)
+          || ConstantPool.members(reader, names::contains).stream()
+              .anyMatch(member -> state.concerns(member, name, pool))) {
         used.add(state);
       }
     }
@@ -85,7 +99,14 @@ final class ClassRewrite {
     if (own != null && own.gated().getOrDefault(name, Set.of()).contains(Nodes.key(method))) {
       return true;
     }
-    return Stream.concat(used.stream(), Stream.ofNullable(own)).anyMatch(state -> !state.gatedStatics().isEmpty()
-        && Nodes.code(method).stream().anyMatch(instruction -> instruction.getOpcode() == GETSTATIC && state.isGated(Bytecode.ref(instruction), pool)));
+    return Stream.concat(used.stream(), Stream.ofNullable(own))
+        .anyMatch(
+            state ->
+                !state.gatedStatics().isEmpty()
+                    && Nodes.code(method).stream()
+                        .anyMatch(
+                            instruction ->
+                                instruction.getOpcode() == GETSTATIC
+                                    && state.isGated(Bytecode.ref(instruction), pool)));
   }
 }

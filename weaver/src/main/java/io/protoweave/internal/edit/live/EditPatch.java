@@ -1,31 +1,35 @@
 package io.protoweave.internal.edit.live;
 
-import io.protoweave.internal.support.Problems;
-import java.util.Optional;
-import java.util.ArrayList;
-import io.protoweave.internal.edit.plan.ClassEdit;
-import java.util.Map;
-import io.protoweave.internal.runtime.jvm.Jvm;
-import java.util.HashMap;
-import io.protoweave.internal.edit.plan.EditPlanner;
-import io.protoweave.internal.transform.read.ClassPool;
-import java.util.List;
-import io.protoweave.internal.support.WeakIdentityMap;
-import io.protoweave.internal.edit.plan.EditPlan;
-import io.protoweave.internal.edit.plan.EditBundle;
-import org.jspecify.annotations.Nullable;
-import java.util.concurrent.locks.ReentrantLock;
-import io.protoweave.internal.edit.plan.PresentClasses;
-import java.util.function.Supplier;
 import static java.util.Objects.requireNonNull;
-import io.protoweave.internal.support.Types;
-import java.util.Objects;
-import io.protoweave.internal.edit.plan.EditReport;
+
 import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.plan.ClassEdit;
+import io.protoweave.internal.edit.plan.EditBundle;
+import io.protoweave.internal.edit.plan.EditPlan;
+import io.protoweave.internal.edit.plan.EditPlanner;
+import io.protoweave.internal.edit.plan.EditReport;
+import io.protoweave.internal.edit.plan.PresentClasses;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.support.WeakIdentityMap;
+import io.protoweave.internal.transform.read.ClassPool;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
 /**
- * One version of a named patch's edited classes, in all the loaders that have them. It refers to those loaders weakly.
+ * One version of a named patch's edited classes, in all the loaders that have them. It refers to
+ * those loaders weakly.
  *
- * <p>The steps are {@link #plan} for each loader, {@link #offerClasses} and {@link #switchOver}, all inside one call of {@link #exclusively}.
+ * <p>The steps are {@link #plan} for each loader, {@link #offerClasses} and {@link #switchOver},
+ * all inside one call of {@link #exclusively}.
  */
 public final class EditPatch {
   /** Held from the planning of a patch until it is on, since a plan builds on the other patches. */
@@ -40,7 +44,10 @@ public final class EditPatch {
   private EditBundle given;
   private volatile EditBundle packed;
 
-  /** Is told what happens in a loader that is made later. It is called while a class loads, so it must run no code of the application. */
+  /**
+   * Is told what happens in a loader that is made later. It is called while a class loads, so it
+   * must run no code of the application.
+   */
   public interface Listener {
     void applied(ClassLoader loader);
 
@@ -71,7 +78,10 @@ public final class EditPatch {
     return packed.choices();
   }
 
-  /** Returns the part of the patch that makes a difference, with the versions of the classes that it is meant for. */
+  /**
+   * Returns the part of the patch that makes a difference, with the versions of the classes that it
+   * is meant for.
+   */
   public EditBundle packed() {
     return packed;
   }
@@ -84,11 +94,14 @@ public final class EditPatch {
 
   /** Returns the loaders in which the patch is on. */
   public List<ClassLoader> loaders() {
-    return LoaderEdits.loaders().stream().filter(loader -> LoaderEdits.of(loader).state().plans().containsKey(this)).toList();
+    return LoaderEdits.loaders().stream()
+        .filter(loader -> LoaderEdits.of(loader).state().plans().containsKey(this))
+        .toList();
   }
 
   /**
-   * Compares the patch with a loader's classes, and checks it. This changes nothing, though it may load classes.
+   * Compares the patch with a loader's classes, and checks it. This changes nothing, though it may
+   * load classes.
    *
    * @param replaced the version of the patch that it is to replace, if any
    * @return the loader's edited and added classes as they are to behave
@@ -119,7 +132,10 @@ public final class EditPatch {
     for (String claimed : plan.claims()) {
       EditPatch first = others.patchOf(claimed);
       if (first != null) {
-        problems.add("The patch " + first.name + " edits " + Types.spell(claimed) + " already.", Types.spell(claimed), "Revert " + first.name + " first, or make both changes in one patch of that name.");
+        problems.add(
+            "The patch " + first.name + " edits " + Types.spell(claimed) + " already.",
+            Types.spell(claimed),
+            "Revert " + first.name + " first, or make both changes in one patch of that name.");
       }
       Jvm.checkScope(claimed, Types.spell(claimed), problems);
     }
@@ -159,7 +175,9 @@ public final class EditPatch {
     LoaderEdits home = LoaderEdits.ifAny(type.getClassLoader());
     EditState state = home == null ? null : home.state();
     ClassEdit edit = state == null ? null : state.edits().get(Types.nameOf(type));
-    return state == null || edit == null ? Optional.empty() : Optional.of(Map.entry(requireNonNull(state.patchOf(edit.name())).name, edit));
+    return state == null || edit == null
+        ? Optional.empty()
+        : Optional.of(Map.entry(requireNonNull(state.patchOf(edit.name())).name, edit));
   }
 
   /** Lets the loaders find the added classes. The agent has started. */
@@ -183,13 +201,19 @@ public final class EditPatch {
    * @param commit does the rest of the change, at that instant. If it throws, nothing changes
    * @param commitsLayers whether {@code commit} puts layers on or takes them off
    */
-  public static void switchOver(@Nullable EditPatch on, boolean waitsForLoaders, List<EditPatch> off, Runnable commit, boolean commitsLayers) {
+  public static void switchOver(
+      @Nullable EditPatch on,
+      boolean waitsForLoaders,
+      List<EditPatch> off,
+      Runnable commit,
+      boolean commitsLayers) {
     List<LoaderSwitch> parts = new ArrayList<>();
     for (ClassLoader loader : LoaderEdits.loaders()) {
       LoaderEdits home = LoaderEdits.of(loader);
       EditPlan plan = on == null ? null : on.plans.get(loader);
       EditState from = home.state();
-      EditState to = on == null || plan == null ? from.without(off) : from.without(off).and(on, plan);
+      EditState to =
+          on == null || plan == null ? from.without(off) : from.without(off).and(on, plan);
       if (!to.plans().equals(from.plans())) {
         LoaderSwitch part = new LoaderSwitch(home, from, to);
         EditReport more = EditReport.empty();
@@ -217,12 +241,20 @@ public final class EditPatch {
     return met.get(loader) != null;
   }
 
-  /** Puts the patch on in a loader that is about to load one of its classes for the first time, if the loader has them. */
+  /**
+   * Puts the patch on in a loader that is about to load one of its classes for the first time, if
+   * the loader has them.
+   */
   void meet(ClassLoader loader) {
     ClassPool pool = Jvm.pools().of(loader);
     PresentClasses files = PresentClasses.inFiles(pool);
     try {
-      PresentClasses.Present anchor = packed.anchors().stream().map(files::find).filter(Objects::nonNull).findFirst().orElse(null);
+      PresentClasses.Present anchor =
+          packed.anchors().stream()
+              .map(files::find)
+              .filter(Objects::nonNull)
+              .findFirst()
+              .orElse(null);
       if (anchor != null && anchor.origin() == PresentClasses.Origin.OWN) {
         goOnIn(LoaderEdits.of(loader), files);
       }
@@ -234,13 +266,22 @@ public final class EditPatch {
     met.putIfAbsent(loader, true);
   }
 
-  /** Several threads may do this at once. None waits for another, since each may hold a lock of the loader. */
+  /**
+   * Several threads may do this at once. None waits for another, since each may hold a lock of the
+   * loader.
+   */
   private void goOnIn(LoaderEdits home, PresentClasses files) {
     for (EditState state = home.state(); !state.plans().containsKey(this); state = home.state()) {
       EditPlan plan = plan(packed, files, state);
-      String early = plan.edits().keySet().stream().filter(edited -> home.added.loaded(edited) != null).findFirst().orElse(null);
+      String early =
+          plan.edits().keySet().stream()
+              .filter(edited -> home.added.loaded(edited) != null)
+              .findFirst()
+              .orElse(null);
       if (early != null && !home.state().plans().containsKey(this)) {
-        throw new WeaveException(Types.spell(early) + " was loaded before the patch could go on.\n  Apply the patch again.");
+        throw new WeaveException(
+            Types.spell(early)
+                + " was loaded before the patch could go on.\n  Apply the patch again.");
       }
       if (home.add(state, this, plan)) {
         record(plan.report());

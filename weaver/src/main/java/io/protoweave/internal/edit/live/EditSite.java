@@ -1,17 +1,21 @@
 package io.protoweave.internal.edit.live;
 
-import java.lang.invoke.MethodHandles;
-import org.jspecify.annotations.Nullable;
-import java.lang.invoke.MutableCallSite;
 import io.protoweave.internal.protocol.MemberRef;
-import java.lang.invoke.MethodType;
-import java.util.function.Supplier;
-import java.lang.invoke.MethodHandle;
-import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
-import java.util.function.Predicate;
+import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.support.WeakIdentityMap;
-/** A call site whose target depends on which versions of classes are on. It links on its first call, and again after each switch that concerns it. */
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.invoke.MutableCallSite;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A call site whose target depends on which versions of classes are on. It links on its first call,
+ * and again after each switch that concerns it.
+ */
 final class EditSite extends MutableCallSite {
   private static final MethodHandle RELINK = MemberHandles.own(EditSite.class, "relink");
 
@@ -24,7 +28,10 @@ final class EditSite extends MutableCallSite {
   private final Supplier<MethodHandle> linker;
   private final MethodHandle unlinked;
 
-  /** What the site runs while the gate is closed. Setting it as the target would let other threads past the gate. */
+  /**
+   * What the site runs while the gate is closed. Setting it as the target would let other threads
+   * past the gate.
+   */
   private volatile @Nullable Provisional provisional;
 
   private record Provisional(long generation, MethodHandle target) {}
@@ -42,7 +49,10 @@ final class EditSite extends MutableCallSite {
       long seen = generation;
       Gate.pass();
       Provisional known = provisional;
-      MethodHandle target = known != null && known.generation == seen ? known.target : Privileged.get(() -> linker.get().asType(type()));
+      MethodHandle target =
+          known != null && known.generation == seen
+              ? known.target
+              : Privileged.get(() -> linker.get().asType(type()));
       synchronized (LINKED) {
         if (seen == generation) {
           provisional = Gate.isClosed() ? new Provisional(seen, target) : null;

@@ -1,25 +1,27 @@
 package io.protoweave.internal.edit.live;
 
-import java.util.TreeMap;
-import io.protoweave.internal.edit.plan.EditPlan;
-import io.protoweave.internal.edit.plan.ClassEdit;
-import java.util.HashSet;
-import org.jspecify.annotations.Nullable;
-import io.protoweave.internal.protocol.MemberRef;
-import java.util.Map;
 import io.protoweave.internal.edit.diff.Members;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.Collection;
-import io.protoweave.internal.transform.read.ClassPool;
-import java.util.Set;
 import io.protoweave.internal.edit.diff.VersionView;
+import io.protoweave.internal.edit.plan.ClassEdit;
+import io.protoweave.internal.edit.plan.EditPlan;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.transform.read.ClassPool;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The patches of edited classes that are on in one loader, at one moment.
  *
  * @param edits the edits of all plans, by class
  * @param remnants what each class keeps from the patches that have ever been on
- * @param gated the keys of the methods that wait at the {@link Gate}, by class; empty except during a switch
+ * @param gated the keys of the methods that wait at the {@link Gate}, by class; empty except during
+ *     a switch
  * @param gatedStatics the static fields whose readers wait there too
  */
 record EditState(
@@ -31,7 +33,8 @@ record EditState(
     Set<MemberRef> gatedStatics) {
 
   static EditState empty(ClassPool pool) {
-    return new EditState(Map.of(), Map.of(), new VersionView(pool, Map.of()), Map.of(), Map.of(), Set.of());
+    return new EditState(
+        Map.of(), Map.of(), new VersionView(pool, Map.of()), Map.of(), Map.of(), Set.of());
   }
 
   EditState with(Map<EditPatch, EditPlan> next) {
@@ -69,18 +72,30 @@ record EditState(
 
   /** Returns the patch that edits or adds a class, or null. */
   @Nullable EditPatch patchOf(String name) {
-    return plans.entrySet().stream().filter(each -> each.getValue().edits().containsKey(name) || each.getValue().added().containsKey(name))
-        .map(Map.Entry::getKey).findFirst().orElse(null);
+    return plans.entrySet().stream()
+        .filter(
+            each ->
+                each.getValue().edits().containsKey(name)
+                    || each.getValue().added().containsKey(name))
+        .map(Map.Entry::getKey)
+        .findFirst()
+        .orElse(null);
   }
 
   /** Whether a class must be rewritten for a use of a member. */
   boolean concerns(MemberRef member, String user, ClassPool pool) {
-    return view.concerns(member, pool) || isGated(member, pool) || (member.name().equals(VersionView.CLONE) && view.mayCloneAddedFields(user, pool));
+    return view.concerns(member, pool)
+        || isGated(member, pool)
+        || (member.name().equals(VersionView.CLONE) && view.mayCloneAddedFields(user, pool));
   }
 
   boolean isGated(MemberRef field, ClassPool user) {
-    return gatedStatics.stream().anyMatch(gated -> gated.name().equals(field.name()) && gated.descriptor().equals(field.descriptor())
-        && new Members(user::find).isSubtype(field.owner(), gated.owner()));
+    return gatedStatics.stream()
+        .anyMatch(
+            gated ->
+                gated.name().equals(field.name())
+                    && gated.descriptor().equals(field.descriptor())
+                    && new Members(user::find).isSubtype(field.owner(), gated.owner()));
   }
 
   /** Returns the names of the members that {@link #concerns} may hold for. */

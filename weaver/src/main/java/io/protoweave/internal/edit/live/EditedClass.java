@@ -1,28 +1,33 @@
 package io.protoweave.internal.edit.live;
 
-import org.objectweb.asm.Type;
+import static java.util.Objects.requireNonNull;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.INVOKESTATIC;
+
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.emit.Companion;
 import io.protoweave.internal.edit.plan.ClassEdit;
 import io.protoweave.internal.protocol.MemberRef;
-import java.util.Map;
-import io.protoweave.internal.runtime.jvm.Jvm;
-import org.objectweb.asm.tree.FieldNode;
-import java.lang.invoke.MethodHandle;
-import java.util.List;
-import io.protoweave.internal.edit.emit.Companion;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import io.protoweave.internal.edit.diff.Nodes;
-import org.jspecify.annotations.Nullable;
-import java.util.concurrent.ConcurrentHashMap;
-import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
-import io.protoweave.internal.runtime.jvm.StaticMemory;
-import static java.util.Objects.requireNonNull;
-import io.protoweave.internal.support.Types;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.PrimitiveType;
-/** What one loaded class has outside itself: its added fields, the layers of its added overrides, and the history of its static fields. */
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.FieldInfo;
+import java.lang.invoke.MethodHandle;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.FieldNode;
+
+/**
+ * What one loaded class has outside itself: its added fields, the layers of its added overrides,
+ * and the history of its static fields.
+ */
 final class EditedClass {
   private static final ClassValue<EditedClass> ALL =
       new PerClass<>() {
@@ -67,10 +72,15 @@ final class EditedClass {
     return fields.computeIfAbsent(
         List.of(fieldName, descriptor, isStatic),
         any -> {
-          Class<?> erased = descriptor.length() == 1 ? MemberHandles.load(Type.getType(descriptor), null) : Object.class;
-          AddedField field = new AddedField(erased, isStatic, owner -> initialValue(owner, fieldName, descriptor));
+          Class<?> erased =
+              descriptor.length() == 1
+                  ? MemberHandles.load(Type.getType(descriptor), null)
+                  : Object.class;
+          AddedField field =
+              new AddedField(erased, isStatic, owner -> initialValue(owner, fieldName, descriptor));
           ClassEdit edit = isStatic ? home().latestEdit(name) : null;
-          FieldNode declared = edit == null ? null : Nodes.field(Nodes.read(edit.wanted()), fieldName);
+          FieldNode declared =
+              edit == null ? null : Nodes.field(Nodes.read(edit.wanted()), fieldName);
           if (declared != null && declared.desc.equals(descriptor)) {
             field.setStaticValue(StaticSlot.constantOf(declared));
           }
@@ -80,9 +90,12 @@ final class EditedClass {
 
   /** Returns the added instance fields of a version. */
   List<AddedField> instanceFields(@Nullable ClassEdit edit) {
-    return edit == null ? List.of() : edit.versions().wanted().fields().stream()
-        .filter(field -> !field.is(ACC_STATIC) && edit.versions().adds(field))
-        .map(field -> field(field.name(), field.descriptor(), false)).toList();
+    return edit == null
+        ? List.of()
+        : edit.versions().wanted().fields().stream()
+            .filter(field -> !field.is(ACC_STATIC) && edit.versions().adds(field))
+            .map(field -> field(field.name(), field.descriptor(), false))
+            .toList();
   }
 
   /** A field that only has a new type takes over the value of the loaded one, if that fits. */
@@ -96,13 +109,23 @@ final class EditedClass {
       }
     }
     FieldInfo wanted = edit.versions().wanted().field(fieldName);
-    if (!edit.initialisedFields().contains(fieldName) || wanted == null || !wanted.descriptor().equals(descriptor)) {
+    if (!edit.initialisedFields().contains(fieldName)
+        || wanted == null
+        || !wanted.descriptor().equals(descriptor)) {
       return null;
     }
-    return HandleCalls.call(inCompanion(requireNonNull(edit.companion()), new MemberRef(name, Companion.FIELD_INITIALISER + fieldName, "()" + descriptor), false), owner);
+    return HandleCalls.call(
+        inCompanion(
+            requireNonNull(edit.companion()),
+            new MemberRef(name, Companion.FIELD_INITIALISER + fieldName, "()" + descriptor),
+            false),
+        owner);
   }
 
-  /** Whether a field of this class with that descriptor can take a value as it is, or by widening it. */
+  /**
+   * Whether a field of this class with that descriptor can take a value as it is, or by widening
+   * it.
+   */
   boolean fits(@Nullable Object value, String descriptor) {
     Type wanted = Type.getType(descriptor);
     if (!Types.isPrimitive(wanted)) {
@@ -114,7 +137,11 @@ final class EditedClass {
 
   /** Returns an erased handle of one of this class's methods in a companion. */
   MethodHandle inCompanion(String companion, MemberRef method, boolean isStatic) {
-    return MemberHandles.method(companion(companion), INVOKESTATIC, Companion.nameOf(method, isStatic), Companion.descriptorOf(method, isStatic));
+    return MemberHandles.method(
+        companion(companion),
+        INVOKESTATIC,
+        Companion.nameOf(method, isStatic),
+        Companion.descriptorOf(method, isStatic));
   }
 
   Class<?> companion(String companion) {
@@ -123,19 +150,27 @@ final class EditedClass {
   }
 
   void runInitialiser(String companion) {
-    HandleCalls.call(inCompanion(companion, new MemberRef(name, Companion.STATIC_INITIALISER, "()V"), true));
+    HandleCalls.call(
+        inCompanion(companion, new MemberRef(name, Companion.STATIC_INITIALISER, "()V"), true));
   }
 
-  /** Whether the static fields have their values under a version, which is null for the class without a patch. */
+  /**
+   * Whether the static fields have their values under a version, which is null for the class
+   * without a patch.
+   */
   boolean hasStaticValues(@Nullable ClassEdit edit) {
-    return StaticMemory.isInitialised(type) && (edit == null || !edit.hasLateInitialiser() || hasLateValues);
+    return StaticMemory.isInitialised(type)
+        && (edit == null || !edit.hasLateInitialiser() || hasLateValues);
   }
 
   void setHasLateValues(boolean has) {
     hasLateValues = has;
   }
 
-  /** Initialises the class as a use of a static member does. A loaded class cannot gain a static initialiser, so an added one runs here. */
+  /**
+   * Initialises the class as a use of a static member does. A loaded class cannot gain a static
+   * initialiser, so an added one runs here.
+   */
   void ensureInitialised() {
     ClassEdit edit = edit();
     if (!hasStaticValues(edit)) {

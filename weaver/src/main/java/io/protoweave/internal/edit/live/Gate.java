@@ -1,25 +1,33 @@
 package io.protoweave.internal.edit.live;
 
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.WeaveException;
 import io.protoweave.internal.support.Privileged;
-import java.util.concurrent.CountDownLatch;
+import io.protoweave.internal.support.Unchecked;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
-import java.util.concurrent.FutureTask;
-import io.protoweave.internal.support.Unchecked;
-import io.protoweave.WeaveException;
+
 /**
- * Makes a switch between versions take effect at one instant, though it has several steps: the JVM replaces the code, static fields get their values, and layers go on. Until the last step, the new code waits at this gate, as code waits for a class that another thread is initialising.
+ * Makes a switch between versions take effect at one instant, though it has several steps: the JVM
+ * replaces the code, static fields get their values, and layers go on. Until the last step, the new
+ * code waits at this gate, as code waits for a class that another thread is initialising.
  *
- * <p>A waiting thread may hold a lock that an initialiser needs. The switch is then called off, rather than left to hang.
+ * <p>A waiting thread may hold a lock that an initialiser needs. The switch is then called off,
+ * rather than left to hang.
  */
 final class Gate {
   private static final long PATIENCE_MILLIS = 3_000;
 
-  /** After this long a thread goes on in any case, since it may be the JVM's own work that needs its locks. */
+  /**
+   * After this long a thread goes on in any case, since it may be the JVM's own work that needs its
+   * locks.
+   */
   private static final long MOST_WAIT_MILLIS = 20_000;
 
   private static final long POLL_MILLIS = 50;
@@ -34,7 +42,10 @@ final class Gate {
   private volatile @Nullable Long waitedSince;
   private volatile boolean isCalledOff;
 
-  /** Runs initialisers. It may pass its own gate, and may do nothing more once the switch is called off. */
+  /**
+   * Runs initialisers. It may pass its own gate, and may do nothing more once the switch is called
+   * off.
+   */
   private static final class Worker extends Thread {
     final Gate gate;
 
@@ -58,7 +69,10 @@ final class Gate {
     return closed != null;
   }
 
-  /** {@code calledOff} says that the old code is back, so that a waiting method must call itself again. */
+  /**
+   * {@code calledOff} says that the old code is back, so that a waiting method must call itself
+   * again.
+   */
   void open(boolean calledOff) {
     isCalledOff = calledOff;
     wasCalledOff = calledOff;
@@ -126,7 +140,8 @@ final class Gate {
         Long since = waitedSince;
         if (since != null && Math.min(millisSince(since), millisSince(start)) > PATIENCE_MILLIS) {
           worker.interrupt();
-          throw new WeaveException("The new initialisers of static fields kept other threads waiting for over three seconds, so the patch was called off.\n  They are slow, or need a lock that such a thread holds. Try again, or give --keep for the field.");
+          throw new WeaveException(
+              "The new initialisers of static fields kept other threads waiting for over three seconds, so the patch was called off.\n  They are slow, or need a lock that such a thread holds. Try again, or give --keep for the field.");
         }
       }
     }

@@ -1,34 +1,41 @@
 package io.protoweave.internal.edit.live;
 
-import java.util.ArrayList;
-import java.util.Map;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.plan.DeclaredState;
 import io.protoweave.internal.runtime.jvm.Jvm;
-import java.util.stream.Stream;
+import io.protoweave.internal.runtime.jvm.RawField;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.TypeHierarchy;
 import java.lang.reflect.Field;
-import java.util.regex.Pattern;
+import java.lang.reflect.Modifier;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.IdentityHashMap;
-import java.util.Collections;
-import io.protoweave.internal.edit.plan.DeclaredState;
-import io.protoweave.internal.runtime.jvm.RawField;
-import java.util.Collection;
-import org.objectweb.asm.tree.FieldInsnNode;
-import java.lang.reflect.Modifier;
 import java.util.List;
-import io.protoweave.internal.edit.diff.Nodes;
-import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 import java.util.Locale;
-import java.util.ArrayDeque;
-import io.protoweave.internal.transform.read.TypeHierarchy;
-import static org.objectweb.asm.Opcodes.PUTFIELD;
-import io.protoweave.internal.support.Types;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-/** Tells from a static field's present value whether replacing it could lose state. It calls no method of the application. */
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.tree.FieldInsnNode;
+
+/**
+ * Tells from a static field's present value whether replacing it could lose state. It calls no
+ * method of the application.
+ */
 final class HeldState {
   private static final int MOST_OBJECTS = 2_000;
-  private static final Pattern IMMUTABLE = Pattern.compile("java/util/(ImmutableCollections|Collections\\$(Unmodifiable|Empty|Singleton|Copies)).*|com/google/common/collect/Immutable(Collection|Map)|.*/(Logger|Log)");
+  private static final Pattern IMMUTABLE =
+      Pattern.compile(
+          "java/util/(ImmutableCollections|Collections\\$(Unmodifiable|Empty|Singleton|Copies)).*|com/google/common/collect/Immutable(Collection|Map)|.*/(Logger|Log)");
 
   private HeldState() {}
 
@@ -39,7 +46,9 @@ final class HeldState {
     if (value != null && value.getClass() == Object.class) {
       return DeclaredState.RESOURCE;
     }
-    for (Object at = unvisited.poll(); at != null && seen.size() < MOST_OBJECTS; at = unvisited.poll()) {
+    for (Object at = unvisited.poll();
+        at != null && seen.size() < MOST_OBJECTS;
+        at = unvisited.poll()) {
       List<@Nullable Object> parts = new ArrayList<>();
       String reason = seen.add(at) ? look(at, parts) : null;
       if (reason != null) {
@@ -55,23 +64,34 @@ final class HeldState {
     if (object instanceof Object[] elements) {
       parts.addAll(Arrays.asList(elements));
     }
-    if (type.isArray() || type.isHidden() || object instanceof Enum<?> || object instanceof Class<?> || object instanceof ClassLoader) {
+    if (type.isArray()
+        || type.isHidden()
+        || object instanceof Enum<?>
+        || object instanceof Class<?>
+        || object instanceof ClassLoader) {
       return null;
     }
-    List<String> names = List.copyOf(new TypeHierarchy(Jvm.pools().of(type)).ancestry(Types.nameOf(type)));
+    List<String> names =
+        List.copyOf(new TypeHierarchy(Jvm.pools().of(type)).ancestry(Types.nameOf(type)));
     if (type.getName().startsWith("java.util.ImmutableCollections")) {
-      parts.addAll(object instanceof Map<?, ?> map ? map.values() : object instanceof Collection<?> items ? items : List.of());
+      parts.addAll(
+          object instanceof Map<?, ?> map
+              ? map.values()
+              : object instanceof Collection<?> items ? items : List.of());
     }
     if (names.stream().anyMatch(IMMUTABLE.asMatchPredicate())) {
       return null;
     }
     // Arrays.asList has a fixed size, and stands for an array.
-    String reason = type.getName().equals("java.util.Arrays$ArrayList") ? null : DeclaredState.ofTypes(names);
+    String reason =
+        type.getName().equals("java.util.Arrays$ArrayList") ? null : DeclaredState.ofTypes(names);
     if (reason != null || Jvm.isJdk(type)) {
       return reason;
     }
     for (RawField raw : RawField.allOf(type)) {
-      if (!raw.isPlumbing() && !Modifier.isTransient(raw.field().getModifiers()) && !Jvm.isJdk(raw.field().getDeclaringClass())) {
+      if (!raw.isPlumbing()
+          && !Modifier.isTransient(raw.field().getModifiers())
+          && !Jvm.isJdk(raw.field().getDeclaringClass())) {
         if (canChange(raw.field())) {
           return "holds an object whose field " + raw.field().getName() + " can change";
         }
@@ -81,14 +101,26 @@ final class HeldState {
     return null;
   }
 
-  /** Older code often leaves out {@code final}, so a private field counts only if a method assigns it. */
+  /**
+   * Older code often leaves out {@code final}, so a private field counts only if a method assigns
+   * it.
+   */
   private static boolean canChange(Field field) {
-    if (Modifier.isFinal(field.getModifiers()) || field.getName().toLowerCase(Locale.ROOT).contains("hash")) {
+    if (Modifier.isFinal(field.getModifiers())
+        || field.getName().toLowerCase(Locale.ROOT).contains("hash")) {
       return false;
     }
-    byte[] bytes = Jvm.pools().of(field.getDeclaringClass()).bytes(Types.nameOf(field.getDeclaringClass()));
-    return bytes == null || !Modifier.isPrivate(field.getModifiers())
-        || Nodes.read(bytes).methods.stream().filter(method -> !method.name.equals(Nodes.CONSTRUCTOR)).flatMap(method -> Nodes.code(method).stream())
-            .anyMatch(instruction -> instruction instanceof FieldInsnNode write && write.getOpcode() == PUTFIELD && write.name.equals(field.getName()));
+    byte[] bytes =
+        Jvm.pools().of(field.getDeclaringClass()).bytes(Types.nameOf(field.getDeclaringClass()));
+    return bytes == null
+        || !Modifier.isPrivate(field.getModifiers())
+        || Nodes.read(bytes).methods.stream()
+            .filter(method -> !method.name.equals(Nodes.CONSTRUCTOR))
+            .flatMap(method -> Nodes.code(method).stream())
+            .anyMatch(
+                instruction ->
+                    instruction instanceof FieldInsnNode write
+                        && write.getOpcode() == PUTFIELD
+                        && write.name.equals(field.getName()));
   }
 }

@@ -1,28 +1,33 @@
 package io.protoweave.internal.edit.live;
 
-import java.util.function.BiConsumer;
-import org.objectweb.asm.ClassReader;
-import io.protoweave.internal.transform.read.ConstantPool;
-import io.protoweave.internal.protocol.SiteSpec;
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.emit.FinderCallback;
 import io.protoweave.internal.edit.plan.ClassEdit;
+import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.runtime.jvm.ClassEditor;
+import io.protoweave.internal.runtime.jvm.HandleCalls;
+import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.support.Log;
+import io.protoweave.internal.support.Privileged;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.emit.FailingInitialiser;
+import io.protoweave.internal.transform.plan.HookRules;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.ConstantPool;
+import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodType;
 import java.util.Map;
-import io.protoweave.internal.runtime.jvm.Jvm;
-import io.protoweave.internal.runtime.jvm.ClassEditor;
-import io.protoweave.internal.support.Privileged;
-import io.protoweave.internal.transform.read.ClassPool;
-import io.protoweave.internal.edit.diff.Nodes;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
-import io.protoweave.internal.transform.emit.FailingInitialiser;
-import io.protoweave.internal.runtime.jvm.HandleCalls;
-import static java.util.Objects.requireNonNull;
-import io.protoweave.internal.transform.plan.HookRules;
-import java.lang.invoke.CallSite;
-import io.protoweave.internal.support.Types;
-import io.protoweave.internal.edit.emit.FinderCallback;
-import io.protoweave.WeaveException;
-/** Gives each class that the JVM defines or retransforms the code that the patches of its loader want. */
+import org.objectweb.asm.ClassReader;
+
+/**
+ * Gives each class that the JVM defines or retransforms the code that the patches of its loader
+ * want.
+ */
 final class LiveEditor implements ClassEditor, BiConsumer<ClassLoader, String> {
   private static boolean isStarted;
 
@@ -34,12 +39,18 @@ final class LiveEditor implements ClassEditor, BiConsumer<ClassLoader, String> {
       return;
     }
     LiveEditor editor = new LiveEditor();
-    // A first call loads the classes that these callbacks need. Loading them from inside one would call it again.
+    // A first call loads the classes that these callbacks need. Loading them from inside one would
+    // call it again.
     editor.accept(ClassLoader.getSystemClassLoader(), "");
-    editor.rewrite(Jvm.pools().of(ClassLoader.getSystemClassLoader()), FinderCallback.HOLDER, FinderCallback.holder(), true);
+    editor.rewrite(
+        Jvm.pools().of(ClassLoader.getSystemClassLoader()),
+        FinderCallback.HOLDER,
+        FinderCallback.holder(),
+        true);
     try {
       Class<?> holder = Jvm.in(Object.class).defineClass(FinderCallback.holder());
-      HandleCalls.call(Jvm.trusted().findStaticSetter(holder, FinderCallback.FIELD, BiConsumer.class), editor);
+      HandleCalls.call(
+          Jvm.trusted().findStaticSetter(holder, FinderCallback.FIELD, BiConsumer.class), editor);
     } catch (ReflectiveOperationException e) {
       throw new WeaveException("This JVM cannot take added classes: " + e, e);
     }
@@ -84,8 +95,13 @@ final class LiveEditor implements ClassEditor, BiConsumer<ClassLoader, String> {
       if (!isNew) {
         throw e;
       }
-      // The JVM would define the class as it is, and its old code would run unnoticed beside the patch.
-      String message = "Cannot fit " + Types.spell(name) + " to the patches that are on: " + (e instanceof WeaveException ? e.getMessage() : e);
+      // The JVM would define the class as it is, and its old code would run unnoticed beside the
+      // patch.
+      String message =
+          "Cannot fit "
+              + Types.spell(name)
+              + " to the patches that are on: "
+              + (e instanceof WeaveException ? e.getMessage() : e);
       Log.print(message);
       return FailingInitialiser.apply(bytes, message);
     }
@@ -104,14 +120,18 @@ final class LiveEditor implements ClassEditor, BiConsumer<ClassLoader, String> {
     EditState state = home == null ? null : home.state();
     ClassEdit edit = state == null ? null : state.edits().get(Types.nameOf(type));
     if (state != null && edit != null) {
-      EditedClass.of(type).overrides.prepare(edit, state.view(), requireNonNull(state.patchOf(edit.name())).name());
+      EditedClass.of(type)
+          .overrides
+          .prepare(edit, state.view(), requireNonNull(state.patchOf(edit.name())).name());
     }
   }
 
   @Override
   public boolean hostsConstructors(Class<?> type) {
     LoaderEdits home = LoaderEdits.ifAny(type.getClassLoader());
-    return home != null && home.state().remnants().getOrDefault(Types.nameOf(type), Map.of()).keySet().stream().anyMatch(key -> key.startsWith(Nodes.CONSTRUCTOR));
+    return home != null
+        && home.state().remnants().getOrDefault(Types.nameOf(type), Map.of()).keySet().stream()
+            .anyMatch(key -> key.startsWith(Nodes.CONSTRUCTOR));
   }
 
   @Override

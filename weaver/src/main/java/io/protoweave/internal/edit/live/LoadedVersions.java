@@ -1,27 +1,32 @@
 package io.protoweave.internal.edit.live;
 
-import java.nio.file.Path;
-import java.time.Instant;
-import java.util.Optional;
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.edit.diff.CodeText;
+import io.protoweave.internal.edit.diff.Nodes;
 import io.protoweave.internal.edit.plan.ClassEdit;
-import java.util.Map;
+import io.protoweave.internal.edit.plan.PresentClasses;
 import io.protoweave.internal.runtime.jvm.Jvm;
-import java.lang.management.ManagementFactory;
+import io.protoweave.internal.support.Types;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.net.URI;
+import java.net.URL;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
-import io.protoweave.internal.edit.diff.Nodes;
-import java.nio.file.Files;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import io.protoweave.internal.edit.diff.CodeText;
-import io.protoweave.internal.edit.plan.PresentClasses;
-import java.nio.file.attribute.FileTime;
-import static java.util.Objects.requireNonNull;
-import java.net.URI;
-import io.protoweave.internal.support.Types;
-import java.net.URL;
+
 /**
- * The classes of a running loader, for a patch to be compared with. A class file serves as long as it is older than the JVM. If it has been overwritten since, as a build does, a loaded class is read from the JVM. Those bytes are second best, because they may hold the changes of other agents.
+ * The classes of a running loader, for a patch to be compared with. A class file serves as long as
+ * it is older than the JVM. If it has been overwritten since, as a build does, a loaded class is
+ * read from the JVM. Those bytes are second best, because they may hold the changes of other
+ * agents.
  */
 final class LoadedVersions implements PresentClasses {
   private static final long STARTED_AT = startOfJvm();
@@ -43,7 +48,10 @@ final class LoadedVersions implements PresentClasses {
         : ProcessHandle.current().info().startInstant().orElse(Instant.EPOCH).toEpochMilli();
   }
 
-  /** Loads a class without initialising it. Returns null if it cannot be loaded, as when an optional library is missing. */
+  /**
+   * Loads a class without initialising it. Returns null if it cannot be loaded, as when an optional
+   * library is missing.
+   */
   static @Nullable Class<?> load(LoaderEdits home, String name) {
     try {
       Class<?> type = Class.forName(Types.spell(name), false, home.pool.loader());
@@ -84,8 +92,14 @@ final class LoadedVersions implements PresentClasses {
         return null;
       }
     }
-    byte[] running = type != null && mayDiffer ? requireNonNull(Jvm.read(List.of(type)).get(type)).bytes() : null;
-    if (running == null || (file != null && CodeText.versionOf(Nodes.read(running)).equals(CodeText.versionOf(Nodes.read(file.bytes()))))) {
+    byte[] running =
+        type != null && mayDiffer
+            ? requireNonNull(Jvm.read(List.of(type)).get(type)).bytes()
+            : null;
+    if (running == null
+        || (file != null
+            && CodeText.versionOf(Nodes.read(running))
+                .equals(CodeText.versionOf(Nodes.read(file.bytes()))))) {
       return file == null ? null : new Present(file.bytes(), Origin.OWN);
     }
     return new Present(running, Origin.OWN);
@@ -102,9 +116,16 @@ final class LoadedVersions implements PresentClasses {
     }
   }
 
-  /** Whether the file or jar behind a resource has changed since the JVM started. It is true where that cannot be told. */
+  /**
+   * Whether the file or jar behind a resource has changed since the JVM started. It is true where
+   * that cannot be told.
+   */
   private boolean isOverwritten(URL resource) {
-    String file = resource.toString().replaceFirst("^(jar:)?(file|nested):", "file:").replaceFirst("/?!.*", "");
+    String file =
+        resource
+            .toString()
+            .replaceFirst("^(jar:)?(file|nested):", "file:")
+            .replaceFirst("/?!.*", "");
     return overwritten.computeIfAbsent(
         file,
         any -> {
@@ -112,7 +133,9 @@ final class LoadedVersions implements PresentClasses {
             Path path = Path.of(URI.create(file));
             // Moving a file into place keeps its time of modification, but not its time of change.
             boolean isUnix = path.getFileSystem().supportedFileAttributeViews().contains("unix");
-            return ((FileTime) Files.getAttribute(path, isUnix ? "unix:ctime" : "lastModifiedTime")).toMillis() >= STARTED_AT;
+            return ((FileTime) Files.getAttribute(path, isUnix ? "unix:ctime" : "lastModifiedTime"))
+                    .toMillis()
+                >= STARTED_AT;
           } catch (IOException | RuntimeException e) {
             return true;
           }

@@ -1,24 +1,30 @@
 package io.protoweave.internal.edit.live;
 
-import io.protoweave.internal.transform.read.MethodInfo;
-import io.protoweave.internal.edit.plan.EditPlan;
 import io.protoweave.internal.edit.plan.ClassEdit;
-import org.jspecify.annotations.Nullable;
-import java.util.concurrent.ConcurrentHashMap;
+import io.protoweave.internal.edit.plan.EditPlan;
 import io.protoweave.internal.protocol.MemberRef;
-import java.util.Map;
 import io.protoweave.internal.runtime.jvm.Jvm;
-import io.protoweave.internal.transform.read.ClassPool;
-import java.util.List;
 import io.protoweave.internal.support.WeakIdentityMap;
-/** All that patches of edited classes have done to one loader. It does not keep the loader alive. */
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MethodInfo;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that patches of edited classes have done to one loader. It does not keep the loader alive.
+ */
 final class LoaderEdits {
   private static final WeakIdentityMap<ClassLoader, LoaderEdits> ALL = new WeakIdentityMap<>();
 
   final ClassPool pool;
   final AddedClasses added;
 
-  /** The last edit of each class that has been on. Calls in progress, lambdas and objects may still use its members. */
+  /**
+   * The last edit of each class that has been on. Calls in progress, lambdas and objects may still
+   * use its members.
+   */
   private final Map<String, ClassEdit> lastEdits = new ConcurrentHashMap<>();
 
   /** For each method that has ever been added, the companion of its last version. */
@@ -54,7 +60,10 @@ final class LoaderEdits {
     state = next;
   }
 
-  /** Adds a patch without a switch, for a loader that has loaded none of its classes. Returns false if the state is no longer {@code expected}. */
+  /**
+   * Adds a patch without a switch, for a loader that has loaded none of its classes. Returns false
+   * if the state is no longer {@code expected}.
+   */
   synchronized boolean add(EditState expected, EditPatch patch, EditPlan plan) {
     if (!expected.plans().equals(state.plans())) {
       return false;
@@ -86,7 +95,10 @@ final class LoaderEdits {
   /** Returns the name of the class that holds the latest version of an added method. */
   @Nullable String companionOf(MemberRef method) {
     ClassEdit edit = state.edits().get(method.owner());
-    MethodInfo wanted = edit == null ? null : edit.versions().wanted().method(method.name() + method.descriptor());
-    return edit != null && wanted != null && edit.versions().adds(wanted) ? edit.companion() : lastCompanions.get(method);
+    MethodInfo wanted =
+        edit == null ? null : edit.versions().wanted().method(method.name() + method.descriptor());
+    return edit != null && wanted != null && edit.versions().adds(wanted)
+        ? edit.companion()
+        : lastCompanions.get(method);
   }
 }

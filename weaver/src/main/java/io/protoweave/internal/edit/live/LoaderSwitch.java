@@ -1,33 +1,34 @@
 package io.protoweave.internal.edit.live;
 
-import io.protoweave.internal.support.Problems;
-import java.util.ArrayList;
-import java.util.TreeSet;
-import java.util.HashSet;
-import io.protoweave.internal.edit.plan.ClassEdit;
-import io.protoweave.internal.transform.read.ClassKind;
-import io.protoweave.internal.protocol.MemberRef;
-import java.util.Map;
-import io.protoweave.internal.edit.emit.ClassFitting;
-import io.protoweave.internal.runtime.jvm.Jvm;
-import java.util.stream.Stream;
-import java.util.stream.Collectors;
-import java.util.HashMap;
-import io.protoweave.internal.runtime.jvm.AgentPowers;
-import io.protoweave.internal.transform.read.ClassPool;
-import java.util.List;
-import io.protoweave.internal.edit.diff.Nodes;
-import io.protoweave.internal.transform.read.MethodInfo;
-import org.jspecify.annotations.Nullable;
 import static java.util.Objects.requireNonNull;
-import io.protoweave.internal.support.Types;
-import java.util.Objects;
-import java.util.function.Predicate;
-import io.protoweave.internal.edit.plan.EditReport;
-import io.protoweave.internal.transform.read.ClassInfo;
-import java.util.Set;
+
 import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.diff.Nodes;
 import io.protoweave.internal.edit.diff.VersionView;
+import io.protoweave.internal.edit.emit.ClassFitting;
+import io.protoweave.internal.edit.plan.ClassEdit;
+import io.protoweave.internal.edit.plan.EditReport;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.runtime.jvm.AgentPowers;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassKind;
+import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.MethodInfo;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /** One loader's part of a switch: which of its classes change, and which others must follow. */
 final class LoaderSwitch {
   final LoaderEdits home;
@@ -56,12 +57,16 @@ final class LoaderSwitch {
   /**
    * Finds the classes, and plans their static fields.
    *
-   * @param loadsAll whether to load the classes that are not loaded yet, so that none can load halfway through the switch. That runs none of their code
+   * @param loadsAll whether to load the classes that are not loaded yet, so that none can load
+   *     halfway through the switch. That runs none of their code
    */
   void prepare(boolean loadsAll, EditReport report) {
     List<Class<?>> loaded = new ArrayList<>();
     for (String name : names) {
-      Class<?> type = loadsAll || home.pool.defines(name) ? LoadedVersions.load(home, name) : home.added.loaded(name);
+      Class<?> type =
+          loadsAll || home.pool.defines(name)
+              ? LoadedVersions.load(home, name)
+              : home.added.loaded(name);
       if (type != null) {
         loaded.add(type);
       }
@@ -78,13 +83,16 @@ final class LoaderSwitch {
       }
     }
     if (classes.isEmpty() && !obstacles.isEmpty()) {
-      throw new WeaveException(obstacles.get(0) + "\n  The JVM never runs or changes such a class. Mend the cause and restart; a jar in a patches=DIR folder goes on before the class is first used.");
+      throw new WeaveException(
+          obstacles.get(0)
+              + "\n  The JVM never runs or changes such a class. Mend the cause and restart; a jar in a patches=DIR folder goes on before the class is first used.");
     }
     report.addNote("A class that the JVM cannot run is left as it is", obstacles);
     problems.throwIfAny();
   }
 
-  private void add(EditedClass edited, byte @Nullable [] running, EditReport report, Problems problems) {
+  private void add(
+      EditedClass edited, byte @Nullable [] running, EditReport report, Problems problems) {
     ClassEdit before = from.edits().get(edited.name);
     ClassEdit after = to.edits().get(edited.name);
     classes.add(edited);
@@ -97,38 +105,67 @@ final class LoaderSwitch {
     if (after != null && after.addsEnumConstants()) {
       enums.add(new EnumTables(edited.type, after));
     }
-    if (after != null && after.addsConstructors() && Jvm.describe(edited.type).changes().constructors()) {
-      problems.add("A class that has had a patch with an @Init method cannot gain a constructor.", edited.type.getName(), "Use a static factory method instead.");
+    if (after != null
+        && after.addsConstructors()
+        && Jvm.describe(edited.type).changes().constructors()) {
+      problems.add(
+          "A class that has had a patch with an @Init method cannot gain a constructor.",
+          edited.type.getName(),
+          "Use a static factory method instead.");
     }
     if (after != null && running != null && !home.added.has(edited.name)) {
-      Set<String> foreign = new ClassFitting(running, to.view().loaded()).differingFrom(after.baseCode());
-      report.addNote("What another agent or a debugger has put into a changed method is off while the patch is on", edited.name,
-          after.versions().loaded().methods().stream().filter(method -> foreign.contains(method.key()) && after.changed().contains(method.key())).map(MethodInfo::spell).toList());
+      Set<String> foreign =
+          new ClassFitting(running, to.view().loaded()).differingFrom(after.baseCode());
+      report.addNote(
+          "What another agent or a debugger has put into a changed method is off while the patch is on",
+          edited.name,
+          after.versions().loaded().methods().stream()
+              .filter(
+                  method ->
+                      foreign.contains(method.key()) && after.changed().contains(method.key()))
+              .map(MethodInfo::spell)
+              .toList());
     }
   }
 
   private Stream<ClassEdit> edits() {
-    return names.stream().flatMap(name -> Stream.of(from.edits().get(name), to.edits().get(name))).filter(Objects::nonNull);
+    return names.stream()
+        .flatMap(name -> Stream.of(from.edits().get(name), to.edits().get(name)))
+        .filter(Objects::nonNull);
   }
 
-  /** Whether the JVM's replacing the code is all that happens, which it does at one instant by itself. */
+  /**
+   * Whether the JVM's replacing the code is all that happens, which it does at one instant by
+   * itself.
+   */
   boolean onlyReplacesCode() {
     return statics.isEmpty()
-        && edits().allMatch(edit -> edit.companion() == null && edit.versions().differingNames().isEmpty())
+        && edits()
+            .allMatch(
+                edit -> edit.companion() == null && edit.versions().differingNames().isEmpty())
         && classes.stream().noneMatch(edited -> Jvm.describe(edited.type).changes().wraps());
   }
 
   /** Returns the new state with gates in each method whose behaviour changes. */
   EditState gated() {
     Map<String, Set<String>> methods = new HashMap<>();
-    edits().forEach(edit -> methods.computeIfAbsent(edit.name(), any -> new HashSet<>(Set.of(Nodes.INITIALISER + "()V"))).addAll(edit.changed()));
+    edits()
+        .forEach(
+            edit ->
+                methods
+                    .computeIfAbsent(
+                        edit.name(), any -> new HashSet<>(Set.of(Nodes.INITIALISER + "()V")))
+                    .addAll(edit.changed()));
     Set<MemberRef> fields = new HashSet<>();
     statics.forEach(update -> fields.addAll(update.changedFields()));
     enums.forEach(tables -> fields.addAll(tables.fields()));
     return to.withGates(methods, fields);
   }
 
-  /** Returns the other classes that use what changes. They need call sites, or have compiled code with an old constant in it. */
+  /**
+   * Returns the other classes that use what changes. They need call sites, or have compiled code
+   * with an old constant in it.
+   */
   List<Class<?>> users() {
     EditState gated = gated();
     Set<String> members = new HashSet<>();
@@ -139,14 +176,19 @@ final class LoaderSwitch {
       members.add(VersionView.CLONE);
     }
     List<Class<?>> users = new ArrayList<>();
-    for (Class<?> type : members.isEmpty() ? List.<Class<?>>of() : LoadedUsers.candidates(home.pool.loader())) {
+    for (Class<?> type :
+        members.isEmpty() ? List.<Class<?>>of() : LoadedUsers.candidates(home.pool.loader())) {
       ClassPool pool = Jvm.pools().of(type.getClassLoader());
       String name = Types.nameOf(type);
       boolean isMixin = pool.knownKind(name) == ClassKind.MIXIN;
       // A mixin keeps its sites after a revert, for the calls that are in progress.
       boolean leaves = !isMixin && !pool.isNestedInKnown(name, ClassKind.MIXIN);
       if (!(pool == home.pool && names.contains(name))
-          && (LoadedUsers.membersUsedBy(type, members).stream().anyMatch(member -> gated.concerns(member, name, pool) || (leaves && from.concerns(member, name, pool)))
+          && (LoadedUsers.membersUsedBy(type, members).stream()
+                  .anyMatch(
+                      member ->
+                          gated.concerns(member, name, pool)
+                              || (leaves && from.concerns(member, name, pool)))
               || (isMixin && shadowsAny(pool.get(name), gated.gatedStatics())))) {
         users.add(type);
       }
@@ -187,7 +229,13 @@ final class LoaderSwitch {
         edited.companion(companion).getDeclaredConstructors();
       }
     } catch (LinkageError | SecurityException e) {
-      throw new WeaveException("The JVM refuses the added methods of " + edited.type.getName() + ": " + e + "\n  Compile the class against the classes that it runs on.", e);
+      throw new WeaveException(
+          "The JVM refuses the added methods of "
+              + edited.type.getName()
+              + ": "
+              + e
+              + "\n  Compile the class against the classes that it runs on.",
+          e);
     }
   }
 
@@ -195,15 +243,23 @@ final class LoaderSwitch {
   void startFields() {
     for (EditedClass edited : classes) {
       List<AddedField> old = edited.instanceFields(from.edits().get(edited.name));
-      edited.instanceFields(to.edits().get(edited.name)).stream().filter(field -> !old.contains(field)).forEach(AddedField::startAfresh);
+      edited.instanceFields(to.edits().get(edited.name)).stream()
+          .filter(field -> !old.contains(field))
+          .forEach(AddedField::startAfresh);
     }
   }
 
-  /** Lets go of what the versions that are on now do not need. It runs after a switch, also one that was called off. */
+  /**
+   * Lets go of what the versions that are on now do not need. It runs after a switch, also one that
+   * was called off.
+   */
   void tidy() {
     for (EditedClass edited : classes) {
       List<AddedField> present = edited.instanceFields(edited.edit());
-      Stream.of(from, to).flatMap(state -> edited.instanceFields(state.edits().get(edited.name)).stream()).filter(field -> !present.contains(field)).forEach(AddedField::retire);
+      Stream.of(from, to)
+          .flatMap(state -> edited.instanceFields(state.edits().get(edited.name)).stream())
+          .filter(field -> !present.contains(field))
+          .forEach(AddedField::retire);
       edited.overrides.tidy();
       // A thread that was at the gate may have been about to cache the old constants.
       EnumTables.forget(edited.type);

@@ -1,15 +1,18 @@
 package io.protoweave.internal.edit.live;
 
-import io.protoweave.internal.edit.diff.Nodes;
-import java.util.HashSet;
-import org.jspecify.annotations.Nullable;
-import java.lang.invoke.MethodHandle;
-import java.util.stream.Collectors;
-import io.protoweave.internal.runtime.jvm.MemberHandles;
-import java.util.Set;
 import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
+import java.lang.invoke.MethodHandle;
+import java.util.HashSet;
 import java.util.List;
-/** The {@link StaticUpdate}s of one switch, which run in the order in which they need each other. */
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The {@link StaticUpdate}s of one switch, which run in the order in which they need each other.
+ */
 final class StaticSwitch {
   /** Takes an {@link EditedClass} whose added statics are about to be used. */
   static final MethodHandle BRING_FORWARD = MemberHandles.own(StaticSwitch.class, "bringForward");
@@ -50,16 +53,28 @@ final class StaticSwitch {
     }
   }
 
-  /** An old initialiser that is running now would finish with the old values. A new one waits at the gate before it does anything. */
+  /**
+   * An old initialiser that is running now would finish with the old values. A new one waits at the
+   * gate before it does anything.
+   */
   private void checkNoneIsInitialising() {
-    Set<String> names = updates.stream().filter(StaticUpdate::awaitsInitialiser).map(update -> update.owner.type.getName()).collect(Collectors.toSet());
-    for (StackTraceElement[] stack : names.isEmpty() ? List.<StackTraceElement[]>of() : Thread.getAllStackTraces().values()) {
+    Set<String> names =
+        updates.stream()
+            .filter(StaticUpdate::awaitsInitialiser)
+            .map(update -> update.owner.type.getName())
+            .collect(Collectors.toSet());
+    for (StackTraceElement[] stack :
+        names.isEmpty() ? List.<StackTraceElement[]>of() : Thread.getAllStackTraces().values()) {
       boolean isAtTheGate = false;
       for (StackTraceElement frame : stack) {
-        if (frame.getMethodName().equals(Nodes.INITIALISER) && names.contains(frame.getClassName()) && !isAtTheGate) {
+        if (frame.getMethodName().equals(Nodes.INITIALISER)
+            && names.contains(frame.getClassName())
+            && !isAtTheGate) {
           throw busy(frame.getClassName());
         }
-        isAtTheGate = frame.getClassName().equals(Gate.class.getName()) || (isAtTheGate && frame.getClassName().startsWith("java."));
+        isAtTheGate =
+            frame.getClassName().equals(Gate.class.getName())
+                || (isAtTheGate && frame.getClassName().startsWith("java."));
       }
     }
     for (StaticUpdate update : updates) {
@@ -70,7 +85,8 @@ final class StaticSwitch {
   }
 
   private static WeaveException busy(String name) {
-    return new WeaveException("The static initialiser of " + name + " was running at the same time.\n  Try again.");
+    return new WeaveException(
+        "The static initialiser of " + name + " was running at the same time.\n  Try again.");
   }
 
   void undo() {

@@ -1,41 +1,44 @@
 package io.protoweave.internal.edit.live;
 
-import io.protoweave.internal.edit.diff.StaticInitialisers;
-import java.util.HashSet;
-import io.protoweave.internal.support.Problems;
-import org.objectweb.asm.ClassReader;
-import io.protoweave.internal.transform.read.ConstantPool;
-import io.protoweave.internal.edit.emit.InitialiserCode;
-import java.util.Optional;
-import io.protoweave.internal.edit.plan.ClassEdit;
-import java.util.TreeSet;
-import io.protoweave.internal.protocol.MemberRef;
-import java.util.Map;
-import org.objectweb.asm.tree.MethodNode;
-import java.util.stream.Stream;
-import java.util.Deque;
-import io.protoweave.internal.edit.plan.DeclaredState;
-import java.util.stream.Collectors;
-import java.util.HashMap;
-import org.objectweb.asm.tree.FieldInsnNode;
-import java.util.List;
-import io.protoweave.internal.edit.emit.Companion;
-import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import io.protoweave.internal.edit.diff.Nodes;
-import io.protoweave.internal.edit.plan.EditBundle;
-import org.jspecify.annotations.Nullable;
-import java.util.ArrayDeque;
 import static java.util.Objects.requireNonNull;
-import org.objectweb.asm.tree.ClassNode;
 import static org.objectweb.asm.Opcodes.ACC_ENUM;
-import io.protoweave.internal.support.Types;
-import java.util.LinkedHashMap;
-import java.util.Objects;
-import io.protoweave.internal.edit.plan.EditReport;
-import java.util.Set;
-import io.protoweave.WeaveException;
-import io.protoweave.internal.edit.diff.VersionView;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
+
+import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.diff.StaticInitialisers;
+import io.protoweave.internal.edit.diff.VersionView;
+import io.protoweave.internal.edit.emit.Companion;
+import io.protoweave.internal.edit.emit.InitialiserCode;
+import io.protoweave.internal.edit.plan.ClassEdit;
+import io.protoweave.internal.edit.plan.DeclaredState;
+import io.protoweave.internal.edit.plan.EditBundle;
+import io.protoweave.internal.edit.plan.EditReport;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.support.Problems;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.ConstantPool;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+
 /** What a switch does to the static fields of one class. */
 final class StaticUpdate {
   final EditedClass owner;
@@ -61,10 +64,16 @@ final class StaticUpdate {
   /**
    * Plans the update. A version is null for the class without a patch.
    *
-   * @param choices those of the patch that goes on, or for a revert those of the patch that comes off
+   * @param choices those of the patch that goes on, or for a revert those of the patch that comes
+   *     off
    * @param problems gets the choices that the user has yet to make
    */
-  StaticUpdate(EditedClass owner, @Nullable ClassEdit from, @Nullable ClassEdit to, EditBundle.Choices choices, Problems problems) {
+  StaticUpdate(
+      EditedClass owner,
+      @Nullable ClassEdit from,
+      @Nullable ClassEdit to,
+      EditBundle.Choices choices,
+      Problems problems) {
     this.owner = owner;
     this.from = from;
     this.to = to;
@@ -74,32 +83,49 @@ final class StaticUpdate {
     after = Nodes.read(to != null ? to.wanted() : any.base());
     hasValues = owner.hasStaticValues(from);
     originals = new HashMap<>(owner.statics.originals);
-    sources = new HashMap<>(from != null ? from.wantedStatics() : any.baseStatics());
+    sources = new HashMap<>(from != null ? from.statics().after() : any.statics().before());
     sources.putAll(owner.statics.sources);
-    Map<String, String> wanted = to != null ? to.wantedStatics() : any.baseStatics();
-    wanted.forEach((name, signature) -> plan(name, signature, any.baseStatics().get(name), problems));
-    // A loaded field keeps its value while no version has it, and so does an enum's constant. Any other starts afresh.
-    Set<String> lasting = new HashSet<>(any.baseStatics().keySet());
-    owner.statics.sources.keySet().stream().filter(name -> Nodes.field(before, name) == null).forEach(lasting::add);
+    Map<String, String> wanted = to != null ? to.statics().after() : any.statics().before();
+    wanted.forEach(
+        (name, signature) -> plan(name, signature, any.statics().before().get(name), problems));
+    // A loaded field keeps its value while no version has it, and so does an enum's constant. Any
+    // other starts afresh.
+    Set<String> lasting = new HashSet<>(any.statics().before().keySet());
+    owner.statics.sources.keySet().stream()
+        .filter(name -> Nodes.field(before, name) == null)
+        .forEach(lasting::add);
     lasting.addAll(Nodes.enumConstants(before));
-    sources.keySet().removeIf(name -> !hasValues || (!wanted.containsKey(name) && !lasting.contains(name)));
+    sources
+        .keySet()
+        .removeIf(name -> !hasValues || (!wanted.containsKey(name) && !lasting.contains(name)));
     wanted.forEach(sources::remove);
   }
 
   /** Whether two versions differ in any static field, so that an update is worth planning. */
   static boolean isNeeded(@Nullable ClassEdit from, @Nullable ClassEdit to) {
-    return Stream.of(from, to).anyMatch(edit -> edit != null && (!edit.baseStatics().equals(edit.wantedStatics())
-        || edit.versions().wanted().fields().stream().anyMatch(field -> field.is(ACC_STATIC) && edit.versions().adds(field))));
+    return Stream.of(from, to)
+        .anyMatch(
+            edit ->
+                edit != null
+                    && (!edit.statics().before().equals(edit.statics().after())
+                        || edit.versions().wanted().fields().stream()
+                            .anyMatch(
+                                field -> field.is(ACC_STATIC) && edit.versions().adds(field))));
   }
 
-  private void plan(String name, String signature, @Nullable String baseSignature, Problems problems) {
+  private void plan(
+      String name, String signature, @Nullable String baseSignature, Problems problems) {
     StaticSlot slot = requireNonNull(StaticSlot.of(owner, after, to, name));
     StaticSlot old = StaticSlot.of(owner, before, from, name);
     String source = sources.get(name);
     boolean isMoved = old != null && !old.isSame(slot);
     if (!hasValues) {
-      // The initialiser is yet to run. It leaves out the constants, and the fields that start as zero.
-      if (slot.isAdded() ? !signature.equals(source) || isMoved : !signature.equals(source) && (slot.field().value != null || (old != null && old.field().value != null))) {
+      // The initialiser is yet to run. It leaves out the constants, and the fields that start as
+      // zero.
+      if (slot.isAdded()
+          ? !signature.equals(source) || isMoved
+          : !signature.equals(source)
+              && (slot.field().value != null || (old != null && old.field().value != null))) {
         known.put(slot, Optional.ofNullable(StaticSlot.constantOf(slot.field())));
       }
     } else if (signature.equals(source)) {
@@ -151,12 +177,20 @@ final class StaticUpdate {
     if (choices.resets(owner.name, name) && !Nodes.is(old.field().access, ACC_ENUM)) {
       return true;
     }
-    String reason = DeclaredState.ofUse(before, old.field());
-    reason = reason != null ? reason : HeldState.in(old.read());
+    String declared = DeclaredState.ofUse(before, old.field());
+    String reason = declared != null ? declared : HeldState.in(old.read());
+    ClassEdit cause = to != null && to.statics().changed().contains(name) ? to : from;
+    if (cause != null && cause.statics().indirect().contains(name)) {
+      // The field's own initialiser is as it was, so an object that it has made stays, like any
+      // other that exists.
+      Object value = old.read();
+      return reason == null
+          && (value == null || value.getClass().isArray() || Jvm.isJdk(value.getClass()));
+    }
     // Nobody is there to ask when a patch comes off.
-    if (reason != null && to != null && to.changedStatics().contains(name)) {
+    if (reason != null && to != null && to.statics().changed().contains(name)) {
       DeclaredState.ask(owner.name, name, reason, problems);
-    } else if (reason != null && to != null && !to.baseStatics().containsKey(name)) {
+    } else if (reason != null && to != null && !to.statics().before().containsKey(name)) {
       return true;
     }
     return reason == null;
@@ -174,12 +208,14 @@ final class StaticUpdate {
 
   /** Returns the loaded fields that change. Compiled code may have their values built in. */
   Set<MemberRef> changedFields() {
-    return Stream.concat(known.keySet().stream(), computed.values().stream()).filter(slot -> !slot.isAdded())
-        .map(slot -> new MemberRef(owner.name, slot.field().name, slot.field().desc)).collect(Collectors.toSet());
+    return Stream.concat(known.keySet().stream(), computed.values().stream())
+        .filter(slot -> !slot.isAdded())
+        .map(slot -> new MemberRef(owner.name, slot.field().name, slot.field().desc))
+        .collect(Collectors.toSet());
   }
 
   void describe(EditReport report) {
-    report.addNote("Static fields keep their values", owner.name, kept);
+    report.addNote("Static fields keep their values, unless --reset names them", owner.name, kept);
   }
 
   /** Writes the class that runs the new initialisers. */
@@ -188,9 +224,15 @@ final class StaticUpdate {
       return;
     }
     MethodNode method = InitialiserCode.of(after, computed.keySet());
-    Set<String> assigned = Nodes.code(method).stream().filter(instruction -> instruction.getOpcode() == PUTSTATIC).map(instruction -> ((FieldInsnNode) instruction).name).collect(Collectors.toSet());
+    Set<String> assigned =
+        Nodes.code(method).stream()
+            .filter(instruction -> instruction.getOpcode() == PUTSTATIC)
+            .map(instruction -> ((FieldInsnNode) instruction).name)
+            .collect(Collectors.toSet());
     // Old code that is still running must not see a field as zero on its way to another value.
-    computed.values().stream().filter(slot -> !assigned.contains(slot.field().name)).forEach(slot -> known.put(slot, Optional.empty()));
+    computed.values().stream()
+        .filter(slot -> !assigned.contains(slot.field().name))
+        .forEach(slot -> known.put(slot, Optional.empty()));
     Companion.Written written = InitialiserCode.write(view, after, method);
     mentioned = ConstantPool.classNames(new ClassReader(written.bytes()));
     initialiser = owner.home().added.offer(written);
@@ -207,11 +249,17 @@ final class StaticUpdate {
 
   /** Sets the fields whose values are known. */
   void setKnownValues() {
-    Stream.concat(known.keySet().stream(), computed.values().stream()).forEach(
-        slot -> {
-          Object value = hasValues || slot.isAdded() ? slot.read() : StaticSlot.constantOf(Objects.requireNonNullElse(Nodes.field(before, slot.field().name), slot.field()));
-          undo.push(() -> slot.write(value));
-        });
+    Stream.concat(known.keySet().stream(), computed.values().stream())
+        .forEach(
+            slot -> {
+              Object value =
+                  hasValues || slot.isAdded()
+                      ? slot.read()
+                      : StaticSlot.constantOf(
+                          Objects.requireNonNullElse(
+                              Nodes.field(before, slot.field().name), slot.field()));
+              undo.push(() -> slot.write(value));
+            });
     known.forEach((slot, value) -> slot.write(value.orElse(null)));
     boolean hadLateValues = from != null && from.hasLateInitialiser() && hasValues;
     undo.push(() -> owner.setHasLateValues(hadLateValues));
@@ -229,8 +277,16 @@ final class StaticUpdate {
       throw e;
     } catch (Throwable e) {
       StackTraceElement[] trace = e.getStackTrace();
-      throw new WeaveException("The new initialiser of " + String.join(", ", computed.keySet()) + " has thrown " + e + (trace.length == 0 ? "" : "\n  at " + trace[0])
-          + "\n  in " + Types.spell(owner.name) + "\n  Mend it, or give --keep for the field.", e);
+      throw new WeaveException(
+          "The new initialiser of "
+              + String.join(", ", computed.keySet())
+              + " has thrown "
+              + e
+              + (trace.length == 0 ? "" : "\n  at " + trace[0])
+              + "\n  in "
+              + Types.spell(owner.name)
+              + "\n  Mend it, or give --keep for the field.",
+          e);
     }
   }
 

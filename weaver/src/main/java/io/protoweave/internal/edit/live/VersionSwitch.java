@@ -1,17 +1,20 @@
 package io.protoweave.internal.edit.live;
 
-import java.util.function.Function;
-import java.util.ArrayList;
-import io.protoweave.internal.support.Log;
-import io.protoweave.internal.runtime.jvm.Jvm;
-import java.util.Set;
 import io.protoweave.WeaveException;
-import java.util.List;
+import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.support.Log;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+
 /**
  * Takes patches of edited classes off and puts another on, at one instant, or else changes nothing.
  *
- * <p>If only code changes, one retransformation does it. Otherwise the new code first goes in with a {@link Gate} before each changed method. The static fields are set and the layers are committed behind the gate, and a second retransformation takes the gates out again.
+ * <p>If only code changes, one retransformation does it. Otherwise the new code first goes in with
+ * a {@link Gate} before each changed method. The static fields are set and the layers are committed
+ * behind the gate, and a second retransformation takes the gates out again.
  */
 final class VersionSwitch {
   private final List<LoaderSwitch> parts;
@@ -86,14 +89,18 @@ final class VersionSwitch {
     }
   }
 
-  /** Puts the old code back, and returns whether that worked. The weaver's descriptions need it also if the JVM has changed nothing. */
+  /**
+   * Puts the old code back, and returns whether that worked. The weaver's descriptions need it also
+   * if the JVM has changed nothing.
+   */
   private boolean goBack(Throwable cause) {
     try {
       refit(part -> part.from);
       return true;
     } catch (WeaveException e) {
       cause.addSuppressed(e);
-      Log.print("A patch was called off, and the old code could not be put back: " + e.getMessage());
+      Log.print(
+          "A patch was called off, and the old code could not be put back: " + e.getMessage());
       return false;
     }
   }

@@ -1,15 +1,18 @@
 package io.protoweave.internal.edit.live;
 
-import org.objectweb.asm.ClassReader;
-import io.protoweave.internal.transform.read.ConstantPool;
-import org.jspecify.annotations.Nullable;
 import io.protoweave.internal.support.Types;
-import java.util.Collection;
 import io.protoweave.internal.transform.read.ClassPool;
+import io.protoweave.internal.transform.read.ConstantPool;
+import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+
 /**
- * Puts patches of edited classes on in the loaders that are made later, before those load any of the patch's classes. There is nothing to switch then, and each class gets its code as it is defined.
+ * Puts patches of edited classes on in the loaders that are made later, before those load any of
+ * the patch's classes. There is nothing to switch then, and each class gets its code as it is
+ * defined.
  */
 final class WaitingEdits {
   private static final List<EditPatch> PATCHES = new CopyOnWriteArrayList<>();
@@ -36,7 +39,10 @@ final class WaitingEdits {
     }
   }
 
-  /** A class that only uses the patch's classes must be relinked too, and may load before any of them. */
+  /**
+   * A class that only uses the patch's classes must be relinked too, and may load before any of
+   * them.
+   */
   static void beforeDefinition(ClassPool pool, ClassReader reader) {
     List<String> named = null;
     for (EditPatch patch : PATCHES) {

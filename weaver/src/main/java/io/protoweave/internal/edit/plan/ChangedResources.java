@@ -1,14 +1,15 @@
 package io.protoweave.internal.edit.plan;
 
-import java.io.IOException;
-import java.util.Map;
 import io.protoweave.internal.transform.read.LoaderResources;
-import java.util.zip.CRC32;
-import java.util.Collections;
-import java.net.URLConnection;
-import java.net.URL;
+import java.io.IOException;
 import java.io.InputStream;
+import java.net.URL;
+import java.net.URLConnection;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.zip.CRC32;
+
 /** Compares the files that came with a patch's classes with a loader's resources. */
 public final class ChangedResources {
   private ChangedResources() {}
@@ -21,7 +22,11 @@ public final class ChangedResources {
 
   /** Returns the paths under which the loader has no resource with that checksum. */
   static List<String> among(Map<String, Long> checksums, ClassLoader loader) {
-    return checksums.entrySet().stream().filter(file -> !has(loader, file.getKey(), file.getValue())).map(Map.Entry::getKey).sorted().toList();
+    return checksums.entrySet().stream()
+        .filter(file -> !has(loader, file.getKey(), file.getValue()))
+        .map(Map.Entry::getKey)
+        .sorted()
+        .toList();
   }
 
   private static boolean has(ClassLoader loader, String path, long expected) {

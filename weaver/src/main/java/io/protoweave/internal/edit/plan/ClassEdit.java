@@ -1,14 +1,14 @@
 package io.protoweave.internal.edit.plan;
 
-import io.protoweave.internal.edit.diff.StaticInitialisers;
 import static org.objectweb.asm.Opcodes.ACC_ENUM;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import java.util.Set;
+
 import io.protoweave.internal.edit.diff.ClassVersions;
 import io.protoweave.internal.edit.diff.Nodes;
-import java.util.Objects;
-import java.util.TreeSet;
+import io.protoweave.internal.edit.diff.StaticDiff;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A new version of one class, prepared for the loaded class. It refers to no class or loader.
  *
@@ -18,12 +18,12 @@ import java.util.TreeSet;
  * @param baseCode a hash of each method's code in {@code base}, by its key
  * @param changed the keys of the loaded methods whose behaviour changes
  * @param companion the name of the class that holds the added methods, if there is one
- * @param remnants class files with what must stay in the class after the patch, by a name that a later version of it has too
+ * @param remnants class files with what must stay in the class after the patch, by a name that a
+ *     later version of it has too
  * @param overrides the keys of the added methods that override an inherited one
  * @param initialisedFields the added instance fields whose initialisers the companion has
- * @param baseStatics the signature of each static field's initialiser in {@code base}, by the field's name
- * @param wantedStatics the same in {@code wanted}
- * @param hasLateInitialiser whether the companion has the static initialiser, because the loaded class has none
+ * @param hasLateInitialiser whether the companion has the static initialiser, because the loaded
+ *     class has none
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record ClassEdit(
@@ -37,24 +37,16 @@ public record ClassEdit(
     Map<String, byte[]> remnants,
     Set<String> overrides,
     Set<String> initialisedFields,
-    Map<String, String> baseStatics,
-    Map<String, String> wantedStatics,
+    StaticDiff statics,
     boolean hasLateInitialiser) {
 
   public String name() {
     return versions.loaded().name();
   }
 
-  /** Returns the static fields that both versions have, with different initialisers. */
-  public Set<String> changedStatics() {
-    Set<String> names = new TreeSet<>(wantedStatics.keySet());
-    names.removeAll(StaticInitialisers.ENUM_TABLES);
-    names.removeIf(name -> !baseStatics.containsKey(name) || Objects.equals(baseStatics.get(name), wantedStatics.get(name)));
-    return names;
-  }
-
   public boolean addsEnumConstants() {
-    return versions.wanted().fields().stream().anyMatch(field -> field.is(ACC_ENUM) && versions.adds(field));
+    return versions.wanted().fields().stream()
+        .anyMatch(field -> field.is(ACC_ENUM) && versions.adds(field));
   }
 
   public boolean addsConstructors() {

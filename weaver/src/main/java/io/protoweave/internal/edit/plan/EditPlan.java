@@ -1,17 +1,20 @@
 package io.protoweave.internal.edit.plan;
 
-import java.util.HashMap;
-import java.util.Set;
 import io.protoweave.internal.edit.diff.ClassVersions;
+import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeSet;
+
 /**
  * A patch of edited classes, prepared for one loader. Classes are keyed by internal name.
  *
  * @param versions the edited and added classes, and the others of their source files
  * @param added the classes that the application's files lack, as they were compiled
- * @param definitions the added classes and the companions that the loader is to find, as it is to define them
- * @param packed the part of the patch that makes a difference, with the versions that it was compared with
+ * @param definitions the added classes and the companions that the loader is to find, as it is to
+ *     define them
+ * @param packed the part of the patch that makes a difference, with the versions that it was
+ *     compared with
  */
 public record EditPlan(
     Map<String, ClassEdit> edits,

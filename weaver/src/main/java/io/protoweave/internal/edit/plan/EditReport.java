@@ -1,14 +1,15 @@
 package io.protoweave.internal.edit.plan;
 
-import java.util.TreeMap;
-import java.util.LinkedHashSet;
-import java.util.LinkedHashMap;
+import io.protoweave.internal.support.Types;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.Collection;
-import java.util.List;
-import io.protoweave.internal.support.Types;
+import java.util.TreeMap;
+
 /**
  * What a patch of edited classes changes, for the user.
  *
@@ -16,7 +17,8 @@ import io.protoweave.internal.support.Types;
  * @param methods the changed and added methods, with their classes
  * @param notes for each way in which the result differs from a restart, the cases
  */
-public record EditReport(Map<String, List<String>> changes, Set<String> methods, Map<String, List<String>> notes) {
+public record EditReport(
+    Map<String, List<String>> changes, Set<String> methods, Map<String, List<String>> notes) {
   private static final int MOST_LISTED = 20;
 
   public static EditReport empty() {

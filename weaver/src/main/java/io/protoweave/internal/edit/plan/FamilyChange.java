@@ -1,29 +1,30 @@
 package io.protoweave.internal.edit.plan;
 
-import org.objectweb.asm.tree.ClassNode;
-import java.util.TreeMap;
-import java.util.Map;
-import java.util.Arrays;
-import java.util.stream.Stream;
-import io.protoweave.internal.edit.diff.NumberedParts;
-import java.util.HashMap;
-import io.protoweave.internal.edit.diff.Nodes;
-import io.protoweave.internal.edit.diff.Renumbering;
-import io.protoweave.internal.transform.read.ClassParser;
-import io.protoweave.internal.transform.read.ClassInfo;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.ArrayList;
+import io.protoweave.internal.edit.diff.ClassDiff;
+import io.protoweave.internal.edit.diff.ClassVersions;
 import io.protoweave.internal.edit.diff.CodeText;
 import io.protoweave.internal.edit.diff.Digests;
-import io.protoweave.internal.edit.diff.ClassVersions;
-import io.protoweave.internal.edit.diff.ClassDiff;
-import java.util.stream.Collectors;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.diff.NumberedParts;
+import io.protoweave.internal.edit.diff.Renumbering;
 import io.protoweave.internal.edit.plan.PresentClasses.Origin;
 import io.protoweave.internal.edit.plan.PresentClasses.Present;
+import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassParser;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.tree.ClassNode;
 
 /**
- * How a top-level class and the classes inside it differ from what the JVM has. They are compared together, because the compiler numbers them together.
+ * How a top-level class and the classes inside it differ from what the JVM has. They are compared
+ * together, because the compiler numbers them together.
  *
  * @param given the class files as they were handed over
  * @param loaded the classes that the JVM has or can load, with their files in {@code present}
@@ -47,32 +48,44 @@ record FamilyChange(
       if (old != null) {
         present.put(file.getKey(), old);
       }
-      isSame &= old != null && old.origin() != Origin.ADDED && Arrays.equals(old.bytes(), file.getValue());
+      isSame &=
+          old != null
+              && old.origin() != Origin.ADDED
+              && Arrays.equals(old.bytes(), file.getValue());
     }
     if (isSame) {
       return null;
     }
-    FamilyChange change = new FamilyChange(name, given, present, new TreeMap<>(), new ArrayList<>(), new ArrayList<>());
+    FamilyChange change =
+        new FamilyChange(
+            name, given, present, new TreeMap<>(), new ArrayList<>(), new ArrayList<>());
     List.copyOf(present.keySet()).forEach(member -> change.readLoaded(member, classes));
     change.compare(classes);
     return change;
   }
 
   private void readLoaded(String member, PresentClasses classes) {
-    Present old = loaded.containsKey(member) ? null : present.containsKey(member) ? present.get(member) : classes.find(member);
+    Present old =
+        loaded.containsKey(member)
+            ? null
+            : present.containsKey(member) ? present.get(member) : classes.find(member);
     if (old != null) {
       ClassNode node = Nodes.read(old.bytes());
       present.put(member, old);
       loaded.put(member, node);
-      node.innerClasses.stream().filter(inner -> Nodes.familyOf(inner.name).equals(name)).forEach(inner -> readLoaded(inner.name, classes));
+      node.innerClasses.stream()
+          .filter(inner -> Nodes.familyOf(inner.name).equals(name))
+          .forEach(inner -> readLoaded(inner.name, classes));
     }
   }
 
   private void compare(PresentClasses classes) {
     Map<String, ClassNode> wanted = new TreeMap<>();
     given.forEach((member, bytes) -> wanted.put(member, Nodes.read(bytes)));
-    String digest = Digests.of(given.values().stream().map(Digests::of).collect(Collectors.joining()));
-    Map<String, ClassNode> aligned = Renumbering.align(loaded, wanted, member -> classes.find(member) != null, digest);
+    String digest =
+        Digests.of(given.values().stream().map(Digests::of).collect(Collectors.joining()));
+    Map<String, ClassNode> aligned =
+        Renumbering.align(loaded, wanted, member -> classes.find(member) != null, digest);
     aligned.keySet().forEach(member -> readLoaded(member, classes));
     CodeText before = CodeText.within(loaded.values());
     CodeText after = CodeText.within(aligned.values());
@@ -95,21 +108,31 @@ record FamilyChange(
     return diffs.stream().filter(ClassDiff::needsEdit).toList();
   }
 
-  /** Returns the classes that the application's own files lack, including those that an earlier patch has added. */
+  /**
+   * Returns the classes that the application's own files lack, including those that an earlier
+   * patch has added.
+   */
   List<ClassNode> newClasses() {
-    return Stream.concat(added.stream(), diffs.stream().filter(diff -> wasAddedEarlier(diff.name())).map(ClassDiff::after)).toList();
+    return Stream.concat(
+            added.stream(),
+            diffs.stream().filter(diff -> wasAddedEarlier(diff.name())).map(ClassDiff::after))
+        .toList();
   }
 
   /** Whether applying it would change anything. A renumbered table for switches alone does not. */
   boolean takesEffect() {
-    return !edited().isEmpty() || newClasses().stream().anyMatch(node -> !NumberedParts.isNumbered(node));
+    return !edited().isEmpty()
+        || newClasses().stream().anyMatch(node -> !NumberedParts.isNumbered(node));
   }
 
   /** Returns the version of each class, as a packed patch records it. */
   Map<String, String> bases() {
     Map<String, String> bases = new TreeMap<>();
     given.keySet().forEach(member -> bases.put(member, EditBundle.ABSENT));
-    loaded.forEach((member, node) -> bases.compute(member, (key, none) -> wasAddedEarlier(member) ? none : CodeText.versionOf(node)));
+    loaded.forEach(
+        (member, node) ->
+            bases.compute(
+                member, (key, none) -> wasAddedEarlier(member) ? none : CodeText.versionOf(node)));
     return bases;
   }
 
@@ -123,16 +146,24 @@ record FamilyChange(
     real.forEach(
         (member, node) -> {
           ClassNode host = real.get(node.nestHostClass);
-          boolean isListed = host != null && host.nestMembers != null && host.nestMembers.contains(member);
+          boolean isListed =
+              host != null && host.nestMembers != null && host.nestMembers.contains(member);
           ClassInfo info = ClassParser.describe(node);
           ClassNode after = wanted.get(member);
-          versions.put(member, new ClassVersions(info, after == null ? info : ClassParser.describe(after), isListed ? node.nestHostClass : member));
+          versions.put(
+              member,
+              new ClassVersions(
+                  info,
+                  after == null ? info : ClassParser.describe(after),
+                  isListed ? node.nestHostClass : member));
         });
     return versions;
   }
 
   /** Returns the classes whose new code would run, in their new versions. */
   List<ClassNode> newCode() {
-    return Stream.concat(edited().stream().map(ClassDiff::after), newClasses().stream()).distinct().toList();
+    return Stream.concat(edited().stream().map(ClassDiff::after), newClasses().stream())
+        .distinct()
+        .toList();
   }
 }

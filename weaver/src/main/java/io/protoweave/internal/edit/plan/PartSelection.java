@@ -1,29 +1,34 @@
 package io.protoweave.internal.edit.plan;
 
-import org.objectweb.asm.tree.ClassNode;
-import io.protoweave.internal.support.Suggestions;
-import java.util.Map;
-import java.util.stream.Collectors;
-import io.protoweave.internal.edit.diff.VersionView;
-import io.protoweave.internal.support.Types;
-import org.objectweb.asm.ClassReader;
-import java.util.Set;
-import java.util.HashMap;
-import io.protoweave.internal.edit.diff.Nodes;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
-import java.util.Collection;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import io.protoweave.internal.protocol.MemberRef;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
-import org.objectweb.asm.tree.FieldNode;
-import io.protoweave.internal.transform.read.ConstantPool;
-import io.protoweave.internal.transform.read.FieldInfo;
+
 import io.protoweave.WeaveException;
 import io.protoweave.internal.edit.diff.ClassDiff;
-import java.util.HashSet;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.diff.VersionView;
+import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.support.Suggestions;
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.ConstantPool;
+import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
-/** Chooses the part of a release that some classes need. The unit is a top-level class with all that is inside it. */
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldNode;
+
+/**
+ * Chooses the part of a release that some classes need. The unit is a top-level class with all that
+ * is inside it.
+ */
 final class PartSelection {
   private final List<FamilyChange> all;
   private final VersionView view;
@@ -53,17 +58,43 @@ final class PartSelection {
   }
 
   private String classNamed(String spelling, EditBundle bundle) {
-    List<String> named = bundle.classes().keySet().stream().filter(name -> EditBundle.Choices.means(spelling, name)).sorted().toList();
-    List<String> changed = named.stream().filter(name -> all.stream().anyMatch(family -> family.name().equals(Nodes.familyOf(name)))).toList();
+    List<String> named =
+        bundle.classes().keySet().stream()
+            .filter(name -> EditBundle.Choices.means(spelling, name))
+            .sorted()
+            .toList();
+    List<String> changed =
+        named.stream()
+            .filter(
+                name -> all.stream().anyMatch(family -> family.name().equals(Nodes.familyOf(name))))
+            .toList();
     if (changed.size() == 1) {
       return changed.get(0);
     }
-    String nearest = Suggestions.nearest(spelling, all.stream().map(family -> spelling.contains(".") ? Types.spell(family.name()) : Types.simpleName(family.name())).toList());
+    String nearest =
+        Suggestions.nearest(
+            spelling,
+            all.stream()
+                .map(
+                    family ->
+                        spelling.contains(".")
+                            ? Types.spell(family.name())
+                            : Types.simpleName(family.name()))
+                .toList());
     throw new WeaveException(
-        "--only " + spelling
-            + (changed.size() > 1 ? " fits several classes: " + Types.spell(String.join(", ", changed)) + ".\n  Give the full name."
-                : (named.isEmpty() ? " names none of the given classes." : " names a class that has not changed.")
-                    + "\n  " + (nearest == null ? "--dry-run without --only lists the changed classes." : "Did you mean " + nearest + "?")));
+        "--only "
+            + spelling
+            + (changed.size() > 1
+                ? " fits several classes: "
+                    + Types.spell(String.join(", ", changed))
+                    + ".\n  Give the full name."
+                : (named.isEmpty()
+                        ? " names none of the given classes."
+                        : " names a class that has not changed.")
+                    + "\n  "
+                    + (nearest == null
+                        ? "--dry-run without --only lists the changed classes."
+                        : "Did you mean " + nearest + "?")));
   }
 
   private List<FamilyChange> picked() {
@@ -73,7 +104,9 @@ final class PartSelection {
   private void addNeedsOf(FamilyChange family) {
     for (ClassNode node : family.newCode()) {
       for (String used : ConstantPool.classNames(new ClassReader(Nodes.write(node)))) {
-        all.stream().filter(other -> other.added().stream().anyMatch(added -> added.name.equals(used))).forEach(other -> chosen.add(other.name()));
+        all.stream()
+            .filter(other -> other.added().stream().anyMatch(added -> added.name.equals(used)))
+            .forEach(other -> chosen.add(other.name()));
       }
     }
     for (MemberRef used : usesOf(family)) {
@@ -83,7 +116,9 @@ final class PartSelection {
       }
     }
     for (ClassDiff diff : family.edited()) {
-      all.stream().filter(other -> mustFollow(diff, other)).forEach(other -> chosen.add(other.name()));
+      all.stream()
+          .filter(other -> mustFollow(diff, other))
+          .forEach(other -> chosen.add(other.name()));
     }
   }
 
@@ -92,7 +127,10 @@ final class PartSelection {
   }
 
   private static Set<MemberRef> membersUsedBy(Collection<ClassNode> classes) {
-    return classes.stream().flatMap(node -> ConstantPool.members(new ClassReader(Nodes.write(node)), any -> true).stream()).collect(Collectors.toSet());
+    return classes.stream()
+        .flatMap(
+            node -> ConstantPool.members(new ClassReader(Nodes.write(node)), any -> true).stream())
+        .collect(Collectors.toSet());
   }
 
   /** Returns the class that must change for a member to be there and accessible, or null. */
@@ -103,27 +141,48 @@ final class PartSelection {
     if (used.descriptor().charAt(0) != '(') {
       FieldInfo wanted = view.wanted().field(used);
       FieldInfo real = view.loaded().field(used);
-      return wanted != null && (real == null || real.access() != wanted.access()) ? wanted.owner() : null;
+      return wanted != null && (real == null || real.access() != wanted.access())
+          ? wanted.owner()
+          : null;
     }
     MethodInfo wanted = view.wanted().method(used);
     MethodInfo real = view.loaded().method(used);
-    return wanted != null && (real == null || real.access() != wanted.access()) ? wanted.owner() : null;
+    return wanted != null && (real == null || real.access() != wanted.access())
+        ? wanted.owner()
+        : null;
   }
 
-  /** Whether another family overrides or uses what a class adds, or still uses a field that the class no longer keeps up to date. */
+  /**
+   * Whether another family overrides or uses what a class adds, or still uses a field that the
+   * class no longer keeps up to date.
+   */
   private boolean mustFollow(ClassDiff diff, FamilyChange other) {
     for (ClassDiff theirs : other.edited()) {
       if (view.wanted().isSubtype(theirs.name(), diff.name())
-          && diff.addedMethods().stream().anyMatch(method -> !Nodes.is(method.access, ACC_STATIC | ACC_PRIVATE) && !method.name.equals(Nodes.CONSTRUCTOR) && Nodes.method(theirs.after(), Nodes.key(method)) != null)) {
+          && diff.addedMethods().stream()
+              .anyMatch(
+                  method ->
+                      !Nodes.is(method.access, ACC_STATIC | ACC_PRIVATE)
+                          && !method.name.equals(Nodes.CONSTRUCTOR)
+                          && Nodes.method(theirs.after(), Nodes.key(method)) != null)) {
         return true;
       }
     }
-    return (!diff.addedFields().isEmpty() && touches(usesOf(other), diff.name(), diff.addedFields()))
-        || (!diff.removedFields().isEmpty() && touches(membersUsedBy(other.loaded().values()), diff.name(), diff.removedFields()));
+    return (!diff.addedFields().isEmpty()
+            && touches(usesOf(other), diff.name(), diff.addedFields()))
+        || (!diff.removedFields().isEmpty()
+            && touches(membersUsedBy(other.loaded().values()), diff.name(), diff.removedFields()));
   }
 
   private boolean touches(Set<MemberRef> used, String owner, List<FieldNode> fields) {
-    return used.stream().anyMatch(member -> fields.stream().anyMatch(field -> field.name.equals(member.name()) && field.desc.equals(member.descriptor()))
-        && view.wanted().isSubtype(member.owner(), owner));
+    return used.stream()
+        .anyMatch(
+            member ->
+                fields.stream()
+                        .anyMatch(
+                            field ->
+                                field.name.equals(member.name())
+                                    && field.desc.equals(member.descriptor()))
+                    && view.wanted().isSubtype(member.owner(), owner));
   }
 }

@@ -1,10 +1,13 @@
 package io.protoweave.internal.edit.plan;
 
-import org.jspecify.annotations.Nullable;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.LoaderResources;
-import io.protoweave.internal.support.Types;
-/** The classes that a patch is compared with: those of one loader, as they are without any patch. */
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The classes that a patch is compared with: those of one loader, as they are without any patch.
+ */
 public interface PresentClasses {
   /** How a class has come to be there. */
   enum Origin {
@@ -23,15 +26,22 @@ public interface PresentClasses {
   /** Returns null if there is no such class. */
   @Nullable Present find(String name);
 
-  /** Returns a loader's classes as its class files are now, which is right as long as it has loaded none of them. */
+  /**
+   * Returns a loader's classes as its class files are now, which is right as long as it has loaded
+   * none of them.
+   */
   static PresentClasses inFiles(ClassPool pool) {
     return name -> {
       byte[] bytes = LoaderResources.read(pool.loader(), name + ".class");
-      return bytes == null ? null : new Present(bytes, isOwn(pool, name) ? Origin.OWN : Origin.INHERITED);
+      return bytes == null
+          ? null
+          : new Present(bytes, isOwn(pool, name) ? Origin.OWN : Origin.INHERITED);
     };
   }
 
   private static boolean isOwn(ClassPool pool, String name) {
-    return !Types.isJdk(name) && ClassLoader.getPlatformClassLoader().getResource(name + ".class") == null && pool.home(name) == pool;
+    return !Types.isJdk(name)
+        && ClassLoader.getPlatformClassLoader().getResource(name + ".class") == null
+        && pool.home(name) == pool;
   }
 }

@@ -1,10 +1,10 @@
 package io.protoweave.internal.runtime.jvm;
 
-import org.jspecify.annotations.Nullable;
-import java.util.Collection;
-import java.util.Map;
 import java.lang.invoke.MethodHandles.Lookup;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The operations that only a Java agent can perform. The agent module implements them with {@code
@@ -24,7 +24,10 @@ public interface AgentPowers {
 
   List<Class<?>> loadedClasses();
 
-  /** Gets loaded classes from the JVM as they would reach the weaver. It links them, and changes none. */
+  /**
+   * Gets loaded classes from the JVM as they would reach the weaver. It links them, and changes
+   * none.
+   */
   Map<Class<?>, Reading> read(Collection<Class<?>> types);
 
   /**

@@ -1,14 +1,19 @@
 package io.protoweave.internal.runtime.jvm;
 
 import io.protoweave.internal.protocol.SiteSpec;
-import java.lang.invoke.CallSite;
-import org.jspecify.annotations.Nullable;
 import io.protoweave.internal.transform.read.ClassPool;
+import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodType;
-/** What the core asks of the patches that are edited classes. There is no editor until the JVM's first such patch. */
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the core asks of the patches that are edited classes. There is no editor until the JVM's
+ * first such patch.
+ */
 public interface ClassEditor {
   /**
-   * Returns the class file that the weaver is to start from, or null to take it as it is. It runs inside a transformer.
+   * Returns the class file that the weaver is to start from, or null to take it as it is. It runs
+   * inside a transformer.
    *
    * @param isNew whether the class is being defined, as opposed to retransformed
    */

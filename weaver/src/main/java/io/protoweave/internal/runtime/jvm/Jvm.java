@@ -1,10 +1,9 @@
 package io.protoweave.internal.runtime.jvm;
 
-import java.util.Collection;
-import io.protoweave.WeaveException;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
+import io.protoweave.WeaveException;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
@@ -16,6 +15,7 @@ import io.protoweave.internal.transform.weave.WovenClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;

@@ -137,7 +137,8 @@ public final class LiveWeaver {
         pool.show(name, bytes);
       }
       boolean isAwaited = awaited.awaits(name) || (editor != null && editor.awaits(pool, name));
-      Weaver.Result result = Weaver.define(pool, edited != null ? edited : bytes, isAwaited, debugged);
+      Weaver.Result result =
+          Weaver.define(pool, edited != null ? edited : bytes, isAwaited, debugged);
       ClassRecord entry = result.description().wasWovenAtLoad() ? entry(pool, name) : null;
       // Two threads may race to define one class, and the loser must not undo what a patch has
       // added.
@@ -204,7 +205,11 @@ public final class LiveWeaver {
       if (watcher != null) {
         watcher.failure = e;
       } else if (entry == null || !entry.lock.isHeldByCurrentThread()) {
-        Log.print("Another agent's change to " + Types.spell(name) + " is refused, as its layers would be lost: " + e);
+        Log.print(
+            "Another agent's change to "
+                + Types.spell(name)
+                + " is refused, as its layers would be lost: "
+                + e);
       }
       // Returning null would silently remove the hooks of earlier patches. Invalid bytes make the
       // JVM reject the retransformation instead.
@@ -212,9 +217,17 @@ public final class LiveWeaver {
     }
   }
 
-  private byte @Nullable [] reweave(ClassPool pool, String name, ClassRecord entry, byte[] bytes, Runnable onNewBodies) {
+  private byte @Nullable [] reweave(
+      ClassPool pool, String name, ClassRecord entry, byte[] bytes, Runnable onNewBodies) {
     WovenClass before = entry.description;
-    Weaver.Result result = Weaver.reweave(pool, before, bytes, Objects.requireNonNullElse(entry.requested, RequestedChange.CODE), entry.arrived.get(), debugged);
+    Weaver.Result result =
+        Weaver.reweave(
+            pool,
+            before,
+            bytes,
+            Objects.requireNonNullElse(entry.requested, RequestedChange.CODE),
+            entry.arrived.get(),
+            debugged);
     entry.description = result.description();
     entry.output = new WeakReference<>(result.bytes());
     if (result.description().outdatesCopiesOf(before)) {

@@ -1,9 +1,10 @@
 package io.protoweave.internal.runtime.jvm;
 
 import static java.util.Objects.requireNonNull;
-import io.protoweave.internal.support.Types;
+
 import io.protoweave.WeaveException;
 import io.protoweave.internal.support.StackRoom;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.weave.LoadTimeChanges;
 import io.protoweave.internal.transform.weave.RequestedChange;
 import io.protoweave.internal.transform.weave.WovenClass;
@@ -65,14 +66,21 @@ final class Retransformation {
     }
   }
 
-  /** Retransforms classes whose requested changes stay as they are. Unlike {@link #run}, it changes all or none. */
+  /**
+   * Retransforms classes whose requested changes stay as they are. Unlike {@link #run}, it changes
+   * all or none.
+   */
   static void refit(AgentPowers powers, LiveWeaver weaver, List<Class<?>> types) {
     LiveWeaver.LastPass last = weaver.watchPasses();
     try {
       powers.retransform(types);
     } catch (RuntimeException | LinkageError | VirtualMachineError e) {
       // The JVM checks each class before it passes on the next, so the last one is at fault.
-      Class<?> refused = types.stream().filter(type -> Types.nameOf(type).equals(last.name)).findFirst().orElse(types.get(0));
+      Class<?> refused =
+          types.stream()
+              .filter(type -> Types.nameOf(type).equals(last.name))
+              .findFirst()
+              .orElse(types.get(0));
       throw requireNonNull(failureOf(refused, new LiveWeaver.Outcome(last.failure), e));
     } finally {
       weaver.stopWatching();

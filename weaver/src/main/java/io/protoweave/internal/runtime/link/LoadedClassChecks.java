@@ -36,7 +36,10 @@ final class LoadedClassChecks {
   static void checkConstructors(ClassStacks stacks, Problems problems) {
     ClassEditor editor = Jvm.editorIfAny();
     if (editor != null && editor.hostsConstructors(stacks.type())) {
-      problems.add("An @Init method cannot run for a class to which a patch has added a constructor.", stacks.plan().info().place(), "Put its code into the constructors of the edited class.");
+      problems.add(
+          "An @Init method cannot run for a class to which a patch has added a constructor.",
+          stacks.plan().info().place(),
+          "Put its code into the constructors of the edited class.");
     }
     if (HookRules.checkConstructors(stacks.plan().info(), problems)) {
       checkLoaded(stacks, "The constructor of " + stacks.type().getName(), problems);

@@ -1,6 +1,5 @@
 package io.protoweave.internal.runtime.link;
 
-import io.protoweave.internal.runtime.stack.AddedOverride;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
@@ -11,6 +10,7 @@ import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.mixin.MixinCalls;
+import io.protoweave.internal.runtime.stack.AddedOverride;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackStep;
@@ -42,7 +42,8 @@ final class StepLinker {
     StackStep.MixinMethod layer = (StackStep.MixinMethod) step;
     LayerType type = layer.source().type();
     if (!type.isOnObjects() && type.sole().interceptor() instanceof AddedOverride override) {
-      return MethodSteps.calling(typeOf(slot), Callee.of(type.code(), override.code(), Operand.Input.SELF));
+      return MethodSteps.calling(
+          typeOf(slot), Callee.of(type.code(), override.code(), Operand.Input.SELF));
     }
     return MethodSteps.calling(typeOf(slot), callee(layer.source(), layer.method()));
   }

@@ -2,6 +2,7 @@ package io.protoweave.internal.runtime.stack;
 
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
+
 /**
  * The code of a layer that stands for an override which an edited class has gained.
  *

@@ -80,7 +80,10 @@ public final class ArrivalChecks {
     }
   }
 
-  /** Returns entry code that calls the method again, in its newest version, if {@code check} gives true. */
+  /**
+   * Returns entry code that calls the method again, in its newest version, if {@code check} gives
+   * true.
+   */
   public static InsnList callAgainIf(AbstractInsnNode check, ClassNode owner, MethodNode method) {
     List<Type> inputs = Bytecode.inputs(owner.name, method);
     LabelNode original = new LabelNode();

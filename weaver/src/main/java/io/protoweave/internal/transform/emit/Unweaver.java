@@ -1,9 +1,9 @@
 package io.protoweave.internal.transform.emit;
 
-import io.protoweave.internal.protocol.SiteKind;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.POP;
 
+import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.transform.read.ClassParser;
 import java.util.HashSet;
@@ -69,7 +69,8 @@ public final class Unweaver {
   static boolean isWoven(MethodNode method) {
     for (AbstractInsnNode instruction : method.instructions) {
       if ((instruction instanceof InvokeDynamicInsnNode site
-              && site.bsm.getOwner().equals(SyntheticNames.BRIDGE) && !isEdit(site.bsmArgs[0]))
+              && site.bsm.getOwner().equals(SyntheticNames.BRIDGE)
+              && !isEdit(site.bsmArgs[0]))
           || (instruction instanceof MethodInsnNode call
               && call.owner.equals(SyntheticNames.BRIDGE)
               && !(call.getPrevious() instanceof LdcInsnNode spec && isEdit(spec.cst)))

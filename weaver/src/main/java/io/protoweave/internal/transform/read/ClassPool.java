@@ -110,7 +110,10 @@ public final class ClassPool {
     shown.putIfAbsent(name, bytes);
   }
 
-  /** Makes known a class that a patch adds and that is not defined yet, or with null forgets it again. */
+  /**
+   * Makes known a class that a patch adds and that is not defined yet, or with null forgets it
+   * again.
+   */
   public void offer(String name, byte @Nullable [] bytes) {
     shown.compute(name, (any, earlier) -> bytes);
     classes.remove(name);

@@ -1,10 +1,9 @@
 package io.protoweave.internal.transform.read;
 
-import io.protoweave.internal.protocol.MemberRef;
-import java.util.function.Predicate;
 import static org.objectweb.asm.Opcodes.V11;
 import static org.objectweb.asm.Opcodes.V17;
 
+import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.support.Types;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -12,6 +11,7 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.objectweb.asm.ClassReader;
 
 /**
@@ -113,7 +113,9 @@ public final class ConstantPool {
     }
   }
 
-  /** Returns the fields and methods that the constants refer to, of those whose names pass a test. */
+  /**
+   * Returns the fields and methods that the constants refer to, of those whose names pass a test.
+   */
   public static List<MemberRef> members(ClassReader reader, Predicate<String> isWanted) {
     List<MemberRef> members = new ArrayList<>();
     char[] buffer = new char[reader.getMaxStringLength()];
@@ -124,7 +126,11 @@ public final class ConstantPool {
         int nameAndType = reader.getItem(reader.readUnsignedShort(offset + 2));
         String name = reader.readUTF8(nameAndType, buffer);
         if (isWanted.test(name)) {
-          members.add(new MemberRef(reader.readClass(offset, buffer), name, reader.readUTF8(nameAndType + 2, buffer)));
+          members.add(
+              new MemberRef(
+                  reader.readClass(offset, buffer),
+                  name,
+                  reader.readUTF8(nameAndType + 2, buffer)));
         }
       }
     }
