@@ -1,5 +1,6 @@
 package io.protoweave.bench;
 
+import io.protoweave.bench.calls.Edited;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.bench.calls.Accessors;
@@ -41,6 +42,7 @@ record JmhSuites(Path agent, Path folder, Pattern only, Results results) {
           LoadTime.class,
           Reentering.class,
           Watched.class,
+          Edited.class,
           ObjectLayers.class,
           Receivers.class,
           Megamorphic.class,

@@ -86,14 +86,20 @@ record ProcessSuites(Path agent, Path folder, Pattern only, Results results) {
     }
     records(ours);
     Path fix = Files.writeString(folder.resolve("Fix.java"), FIX);
-    compare(
+    if (only.matcher("Command").find() || only.matcher("Cycles").find()) {
+      Upgrades upgrades = new Upgrades(agent, folder);
+      compare(
         "Command",
         9,
         Map.of(
             "javac",
             timed("javac", "-cp", Jvms.join(classes, agent), "-d", folder.resolve("fix"), fix),
             "ours",
-            () -> applyToNewJvm(classes, fix)));
+            () -> applyToNewJvm(classes, fix),
+            "release",
+            upgrades::applyOnce));
+      compare("Cycles", 1, Map.of("ours", upgrades::cycle));
+    }
   }
 
   private void realWork(String ours) {

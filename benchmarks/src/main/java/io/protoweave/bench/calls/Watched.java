@@ -97,13 +97,7 @@ public class Watched extends Calls {
 
   /** Starts the command on this JVM, and returns once the watch is on. */
   private static Process watch(String... options) throws IOException {
-    String flag = "-javaagent:";
-    String agent =
-        ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
-            .filter(argument -> argument.startsWith(flag))
-            .findFirst()
-            .orElseThrow()
-            .substring(flag.length());
+    String agent = Jvms.ownAgent();
     List<Object> arguments =
         new ArrayList<>(
             List.of(

@@ -31,13 +31,15 @@ final class Probe {
 
   /** Returns the live heap and metaspace, in megabytes. */
   static double live() {
+    return (liveHeap() + metaspace()) / 1048576.0;
+  }
+
+  static long liveHeap() {
     System.gc();
-    long metaspace =
-        ManagementFactory.getMemoryPoolMXBeans().stream()
-            .filter(pool -> pool.getName().equals("Metaspace"))
-            .mapToLong(pool -> pool.getUsage().getUsed())
-            .sum();
-    return (ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() + metaspace)
-        / 1048576.0;
+    return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+  }
+
+  static long metaspace() {
+    return ManagementFactory.getMemoryPoolMXBeans().stream().filter(pool -> pool.getName().equals("Metaspace")).mapToLong(pool -> pool.getUsage().getUsed()).sum();
   }
 }

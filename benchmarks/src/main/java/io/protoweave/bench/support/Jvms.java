@@ -1,5 +1,6 @@
 package io.protoweave.bench.support;
 
+import java.lang.management.ManagementFactory;
 import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -20,6 +21,12 @@ public final class Jvms {
         .filter(entry -> Path.of(entry).getFileName().toString().startsWith(prefix))
         .findFirst()
         .orElseThrow(() -> new IllegalStateException(prefix + " is not on the class path"));
+  }
+
+  /** Returns the jar of the agent that this JVM was started with. */
+  public static String ownAgent() {
+    String flag = "-javaagent:";
+    return ManagementFactory.getRuntimeMXBean().getInputArguments().stream().filter(argument -> argument.startsWith(flag)).findFirst().orElseThrow().substring(flag.length());
   }
 
   public static String join(Object... entries) {

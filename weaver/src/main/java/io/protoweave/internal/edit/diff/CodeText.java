@@ -1,5 +1,6 @@
 package io.protoweave.internal.edit.diff;
 
+import java.util.HashMap;
 import static org.objectweb.asm.Opcodes.ACC_SUPER;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.H_INVOKEINTERFACE;
@@ -115,7 +116,7 @@ public final class CodeText {
    */
   String of(
       List<AbstractInsnNode> code, List<TryCatchBlockNode> handlers, IntUnaryOperator locals) {
-    Map<AbstractInsnNode, Integer> places = new IdentityHashMap<>();
+    Map<AbstractInsnNode, Integer> places = new HashMap<>();
     for (AbstractInsnNode instruction : code) {
       places.put(instruction, places.size());
     }
@@ -235,7 +236,8 @@ public final class CodeText {
    */
   private static String quoted(String text) {
     StringBuilder quoted = new StringBuilder("\"");
-    for (char each : text.toCharArray()) {
+    for (int i = 0; i < text.length(); i++) {
+      char each = text.charAt(i);
       if (each < 128 && Character.isLetterOrDigit(each)) {
         quoted.append(each);
       } else {

@@ -206,8 +206,7 @@ public final class NumberedParts {
     }
     List<String> names = capturedNames(part, mine);
     List<String> otherNames = others.capturedNames(other, theirs);
-    return names != null && otherNames != null
-        ? names.equals(otherNames)
+    return (names != null && otherNames != null) ? names.equals(otherNames)
         : capturedLocals(mine).equals(capturedLocals(theirs));
   }
 

@@ -81,7 +81,11 @@ public final class Renumbering extends Remapper {
     String name = nameIn(old != null ? old : part);
     if (old == null && loadedOwner != null && !NumberedParts.isLambda(parts.method(part))) {
       // Other classes find an added accessor by name, also once a later patch has added another.
-      name = "access$$" + parts.content(part).substring(0, SUFFIX_DIGITS);
+      name = "access$$" + Digests.of(parts.content(part) + CodeText.PLAIN.of(parts.method(part))).substring(0, SUFFIX_DIGITS);
+      // javac may write the same accessor twice.
+      while (methodNames.containsValue(name)) {
+        name += "$0";
+      }
     }
     Set<String> taken =
         old != null || loadedOwner == null

@@ -37,7 +37,7 @@ public record Statement(MethodNode method, List<AbstractInsnNode> code) {
   public static List<Statement> split(String owner, MethodNode method) {
     List<AbstractInsnNode> code = Nodes.code(method);
     BitSet cuts = stackIsEmpty(owner, method, code);
-    Map<AbstractInsnNode, Integer> places = new IdentityHashMap<>();
+    Map<AbstractInsnNode, Integer> places = new HashMap<>();
     code.forEach(instruction -> places.put(instruction, places.size()));
     ToIntFunction<LabelNode> place = label -> places.getOrDefault(Nodes.real(label), code.size());
     int end =

@@ -52,4 +52,11 @@ public record StaticDiff(
         name -> !before.containsKey(name) || Objects.equals(before.get(name), after.get(name)));
     return names;
   }
+
+  /** Returns the fields for which a user may have to choose. An added one may have state from the patch's last version. */
+  public Set<String> choosable() {
+    Set<String> names = changed();
+    after.keySet().stream().filter(name -> !before.containsKey(name)).forEach(names::add);
+    return names;
+  }
 }

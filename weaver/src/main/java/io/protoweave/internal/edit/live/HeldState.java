@@ -88,7 +88,11 @@ final class HeldState {
     if (reason != null || Jvm.isJdk(type)) {
       return reason;
     }
-    for (RawField raw : RawField.allOf(type)) {
+    return lookAtFields(object, parts);
+  }
+
+  private static @Nullable String lookAtFields(Object object, List<@Nullable Object> parts) {
+    for (RawField raw : RawField.allOf(object.getClass())) {
       if (!raw.isPlumbing()
           && !Modifier.isTransient(raw.field().getModifiers())
           && !Jvm.isJdk(raw.field().getDeclaringClass())) {

@@ -76,33 +76,31 @@ final class LoadedVersions implements PresentClasses {
       return new Present(edit.base(), Origin.OWN);
     }
     Present file = files.find(name);
-    URL url = file == null ? null : home.pool.loader().getResource(name + ".class");
     Class<?> type = home.added.loaded(name);
-    if (type != null && type.getClassLoader() != home.pool.loader()) {
+    boolean isInherited = type != null ? type.getClassLoader() != home.pool.loader() : file != null && file.origin() == Origin.INHERITED;
+    if (isInherited) {
       return file == null ? null : new Present(file.bytes(), Origin.INHERITED);
     }
-    if (file != null && (file.origin() == Origin.INHERITED && type == null)) {
+    byte[] bytes = ownBytes(name, type, file == null ? null : file.bytes());
+    return bytes == null ? null : new Present(bytes, Origin.OWN);
+  }
+
+  private byte @Nullable [] ownBytes(String name, @Nullable Class<?> loaded, byte @Nullable [] file) {
+    URL url = file == null ? null : home.pool.loader().getResource(name + ".class");
+    if (url != null && !isOverwritten(url)) {
       return file;
     }
-    boolean mayDiffer = url == null || isOverwritten(url);
-    if (type == null && url != null && mayDiffer && url.getProtocol().equals("jar")) {
+    Class<?> type = loaded;
+    if (type == null && url != null && url.getProtocol().equals("jar")) {
       // The loader may still have the old jar open.
       type = load(home, name);
       if (type == null && isMissing(name)) {
         return null;
       }
     }
-    byte[] running =
-        type != null && mayDiffer
-            ? requireNonNull(Jvm.read(List.of(type)).get(type)).bytes()
-            : null;
-    if (running == null
-        || (file != null
-            && CodeText.versionOf(Nodes.read(running))
-                .equals(CodeText.versionOf(Nodes.read(file.bytes()))))) {
-      return file == null ? null : new Present(file.bytes(), Origin.OWN);
-    }
-    return new Present(running, Origin.OWN);
+    byte[] running = type == null ? null : requireNonNull(Jvm.read(List.of(type)).get(type)).bytes();
+    boolean isAsInFile = running == null || (file != null && CodeText.versionOf(Nodes.read(running)).equals(CodeText.versionOf(Nodes.read(file))));
+    return isAsInFile ? file : running;
   }
 
   private boolean isMissing(String name) {

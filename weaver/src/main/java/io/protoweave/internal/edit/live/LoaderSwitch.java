@@ -51,7 +51,7 @@ final class LoaderSwitch {
     this.to = to;
     names.addAll(from.edits().keySet());
     names.addAll(to.edits().keySet());
-    names.removeIf(name -> from.edits().get(name) == to.edits().get(name));
+    names.removeIf(name -> Objects.equals(from.edits().get(name), to.edits().get(name)));
   }
 
   /**

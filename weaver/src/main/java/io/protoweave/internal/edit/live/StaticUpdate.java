@@ -120,13 +120,8 @@ final class StaticUpdate {
     String source = sources.get(name);
     boolean isMoved = old != null && !old.isSame(slot);
     if (!hasValues) {
-      // The initialiser is yet to run. It leaves out the constants, and the fields that start as
-      // zero.
-      if (slot.isAdded()
-          ? !signature.equals(source) || isMoved
-          : !signature.equals(source)
-              && (slot.field().value != null || (old != null && old.field().value != null))) {
-        known.put(slot, Optional.ofNullable(StaticSlot.constantOf(slot.field())));
+      if (isMoved || !signature.equals(source)) {
+        prepareForInitialiser(old, slot);
       }
     } else if (signature.equals(source)) {
       if (isMoved) {
@@ -149,6 +144,13 @@ final class StaticUpdate {
     }
   }
 
+  /** An initialiser that is yet to run leaves out the constants, and takes each other field to be zero. */
+  private void prepareForInitialiser(@Nullable StaticSlot old, StaticSlot slot) {
+    if (slot.isAdded() || slot.field().value != null || (old != null && old.field().value != null)) {
+      known.put(slot, Optional.ofNullable(StaticSlot.constantOf(slot.field())));
+    }
+  }
+
   private void carryOver(StaticSlot old, StaticSlot slot) {
     Object value = old.read();
     if (owner.fits(value, slot.field().desc)) {
@@ -168,32 +170,28 @@ final class StaticUpdate {
 
   private boolean isReplaceable(StaticSlot old, Problems problems) {
     String name = old.field().name;
-    if (StaticInitialisers.ENUM_TABLES.contains(name)) {
-      return true;
-    }
     if (choices.keeps(owner.name, name)) {
       return false;
     }
-    if (choices.resets(owner.name, name) && !Nodes.is(old.field().access, ACC_ENUM)) {
+    if (StaticInitialisers.ENUM_TABLES.contains(name) || (choices.resets(owner.name, name) && !Nodes.is(old.field().access, ACC_ENUM))) {
       return true;
     }
     String declared = DeclaredState.ofUse(before, old.field());
     String reason = declared != null ? declared : HeldState.in(old.read());
-    ClassEdit cause = to != null && to.statics().changed().contains(name) ? to : from;
-    if (cause != null && cause.statics().indirect().contains(name)) {
-      // The field's own initialiser is as it was, so an object that it has made stays, like any
-      // other that exists.
-      Object value = old.read();
-      return reason == null
-          && (value == null || value.getClass().isArray() || Jvm.isJdk(value.getClass()));
+    // When a patch comes off, nobody is there to ask.
+    boolean comesOn = to != null && (to.statics().changed().contains(name) || !to.statics().before().containsKey(name));
+    if (requireNonNull(comesOn ? to : from != null ? from : to).statics().indirect().contains(name)) {
+      // The field's own initialiser is as it was, so an object that it has made stays, like any other that exists.
+      return reason == null && isPlainValue(old.read());
     }
-    // Nobody is there to ask when a patch comes off.
-    if (reason != null && to != null && to.statics().changed().contains(name)) {
+    if (reason != null && comesOn) {
       DeclaredState.ask(owner.name, name, reason, problems);
-    } else if (reason != null && to != null && !to.statics().before().containsKey(name)) {
-      return true;
     }
     return reason == null;
+  }
+
+  private static boolean isPlainValue(@Nullable Object value) {
+    return value == null || value.getClass().isArray() || Jvm.isJdk(value.getClass());
   }
 
   /** Whether the class has yet to be initialised, so that the new initialiser will simply run. */

@@ -277,8 +277,7 @@ public final class EditPlanner {
     List<String> fields =
         edits.stream()
             .flatMap(
-                edit -> edit.statics().changed().stream().map(name -> edit.name() + "." + name))
-            .toList();
+                edit -> edit.statics().choosable().stream().map(name -> edit.name() + "." + name)).toList();
     Set<String> spellings = new TreeSet<>(bundle.choices().reset());
     spellings.addAll(bundle.choices().keep());
     for (String spelling : spellings) {

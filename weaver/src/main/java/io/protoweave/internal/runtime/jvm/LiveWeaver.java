@@ -24,6 +24,8 @@ import org.jspecify.annotations.Nullable;
  * runs inside a transformer, so it never loads a user's class.
  */
 public final class LiveWeaver {
+  private static final ThreadLocal<@Nullable LastPass> WATCHED = new ThreadLocal<>();
+
   private final ClassPools pools;
   private final Predicate<String> scope;
   private final WeaveListener listener;
@@ -31,7 +33,7 @@ public final class LiveWeaver {
   private final AwaitedClasses awaited = new AwaitedClasses();
   private final PoolCache<ClassRecord> entries = new PoolCache<>();
   private final PoolCache<Outcome> outcomes = new PoolCache<>();
-  private final ThreadLocal<@Nullable LastPass> watched = new ThreadLocal<>();
+  
   private volatile boolean hasUnwovenClasses;
 
   /** The class that a thread's retransformation has come to, and what weaving it has thrown. */
@@ -59,12 +61,12 @@ public final class LiveWeaver {
 
   LastPass watchPasses() {
     LastPass pass = new LastPass();
-    watched.set(pass);
+    WATCHED.set(pass);
     return pass;
   }
 
   void stopWatching() {
-    watched.remove();
+    WATCHED.remove();
   }
 
   ClassPools pools() {
@@ -183,7 +185,7 @@ public final class LiveWeaver {
       @Nullable ClassLoader loader, String name, byte[] bytes, Runnable onNewBodies) {
     ClassPool pool = pools.of(loader);
     ClassRecord entry = entries.in(pool).get(name);
-    LastPass watcher = watched.get();
+    LastPass watcher = WATCHED.get();
     if (watcher != null) {
       watcher.name = name;
     }

@@ -1,0 +1,63 @@
+package com.acme.edits;
+
+import java.io.InputStreamReader;
+import java.nio.charset.StandardCharsets;
+import com.acme.support.Service;
+import org.junit.platform.launcher.TestIdentifier;
+import org.junit.platform.engine.discovery.ClassNameFilter;
+import java.io.BufferedReader;
+import java.util.Set;
+import java.io.OutputStream;
+import java.io.IOException;
+import com.acme.support.Zips;
+import org.junit.platform.launcher.TestExecutionListener;
+import java.io.PrintStream;
+import org.junit.platform.engine.TestExecutionResult;
+import org.junit.platform.launcher.core.LauncherFactory;
+import org.junit.platform.launcher.core.LauncherDiscoveryRequestBuilder;
+import org.junit.platform.engine.discovery.DiscoverySelectors;
+import java.nio.file.Path;
+import java.util.Properties;
+import java.nio.file.Files;
+import static org.assertj.core.api.Assertions.assertThatNoException;
+
+/** A {@link Service} that runs a library's published tests for each line that it reads. It first initialises every class of the library. */
+final class SuiteRunner {
+  private SuiteRunner() {}
+
+  /** The arguments are the library's jar and that of its tests. Each line names the file for the results. */
+  public static void main(String[] args) throws IOException {
+    PrintStream answers = System.out;
+    System.setOut(System.err);
+    for (String name : Zips.read(Path.of(args[0])).keySet()) {
+      if (name.matches("[\\w/$]+\\.class")) {
+        assertThatNoException().isThrownBy(() -> Class.forName(name.replace(".class", "").replace('/', '.')));
+      }
+    }
+    answers.println("ready");
+    BufferedReader requests = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+    for (String file = requests.readLine(); file != null; file = requests.readLine()) {
+      try (OutputStream out = Files.newOutputStream(Path.of(file))) {
+        run(Path.of(args[1])).store(out, null);
+      }
+      answers.println("done");
+    }
+  }
+
+  
+  private static Properties run(Path tests) throws IOException {
+    Properties results = new Properties();
+    TestExecutionListener recorder =
+        new TestExecutionListener() {
+          @Override
+          public void executionFinished(TestIdentifier test, TestExecutionResult result) {
+            if (test.isTest() || result.getThrowable().isPresent()) {
+              results.put(test.getUniqueId(), result.getStatus() + " " + result.getThrowable().map(Object::toString).orElse(""));
+            }
+          }
+        };
+    LauncherFactory.create().execute(
+        LauncherDiscoveryRequestBuilder.request().selectors(DiscoverySelectors.selectClasspathRoots(Set.of(tests))).filters(ClassNameFilter.includeClassNamePatterns(".*Test")).build(), recorder);
+    return results;
+  }
+}

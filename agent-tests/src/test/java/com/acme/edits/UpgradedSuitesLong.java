@@ -1,0 +1,82 @@
+package com.acme.edits;
+
+import org.junit.jupiter.params.provider.Arguments;
+import com.acme.support.Service;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.util.TreeMap;
+import java.util.Map;
+import org.junit.jupiter.api.io.TempDir;
+import com.acme.support.Project;
+import java.util.Properties;
+import com.acme.support.Cli;
+import java.util.stream.Stream;
+import java.io.ByteArrayInputStream;
+import org.junit.jupiter.params.provider.MethodSource;
+import java.io.IOException;
+import static org.assertj.core.api.Assertions.assertThat;
+import java.nio.file.Path;
+import java.nio.file.Files;
+/**
+ * Runs the tests that a library has published with a release, in a JVM that has initialised the release before it and is upgraded live. The results must be those of the new release, and after a revert those of the old one.
+ */
+class UpgradedSuitesLong {
+  private static final String NEEDS = "commons-lang3|junit-.*|opentest4j|apiguardian-api|mockito-core|objenesis|byte-buddy|byte-buddy-agent|assertj-core";
+
+  @TempDir Path folder;
+
+  /** The results by test, of a JVM that started with each release and of the one that was upgraded and reverted. */
+  private record Runs(Properties old, Properties fresh, Properties upgraded, Properties reverted) {}
+
+  @ParameterizedTest
+  @MethodSource("pairs")
+  void explore(String library, String old, String next) throws IOException {
+    Runs runs = run(library, old, next);
+    System.out.printf("%s %s to %s: %d tests, %d pass on the new release and %d on the old%n", library, old, next, runs.fresh.size(), passed(runs.fresh), passed(runs.old));
+    differences(runs.fresh, runs.upgraded).forEach((test, change) -> System.out.println("  upgraded " + test + ": " + change));
+    differences(runs.old, runs.reverted).forEach((test, change) -> System.out.println("  reverted " + test + ": " + change));
+  }
+
+  static Stream<Arguments> pairs() {
+    return Stream.of(System.getProperty("pairs").split(",")).map(pair -> Arguments.of((Object[]) pair.split(":")));
+  }
+
+  private Runs run(String library, String old, String next) throws IOException {
+    Path tests = Releases.jar(library + "-" + next + "-tests");
+    try (Service first = start(library + "-" + old, tests);
+        Service second = start(library + "-" + next, tests);
+        Service live = start(library + "-" + old, tests)) {
+      Cli.call("apply", live.pid(), Releases.jar(library + "-" + next)).lines().forEach(System.out::println);
+      Properties upgraded = results(live);
+      Cli.call("revert", live.pid(), "--all").lines();
+      return new Runs(results(first), results(second), upgraded, results(live));
+    }
+  }
+
+  private Service start(String release, Path tests) throws IOException {
+    Path[] path = Stream.concat(Stream.of(Releases.jar(release), tests, Releases.jar("commons-io-2.22.0"), Project.TEST_CLASSES), Stream.of(Project.libraries(NEEDS))).toArray(Path[]::new);
+    return new Service(folder, "-XX:+EnableDynamicAgentLoading", "-cp", Project.classPath(path), SuiteRunner.class.getName(), Releases.jar(release).toString(), tests.toString());
+  }
+
+  private Properties results(Service service) throws IOException {
+    Path file = Files.createTempFile(folder, "results", "");
+    assertThat(service.call(file.toString())).as(service::log).isEqualTo("done");
+    Properties results = new Properties();
+    results.load(new ByteArrayInputStream(Files.readAllBytes(file)));
+    return results;
+  }
+
+  private static long passed(Properties results) {
+    return results.values().stream().filter(result -> result.toString().startsWith("SUCCESSFUL")).count();
+  }
+
+  private static Map<String, String> differences(Properties expected, Properties actual) {
+    Map<String, String> differences = new TreeMap<>();
+    for (String test : Stream.concat(expected.stringPropertyNames().stream(), actual.stringPropertyNames().stream()).toList()) {
+      String[] results = {expected.getProperty(test, "ABSENT "), actual.getProperty(test, "ABSENT ")};
+      if (!results[0].split(" ", 2)[0].equals(results[1].split(" ", 2)[0])) {
+        differences.put(test.replaceAll("\\[engine:[^]]*]/|org\\.apache\\.commons\\.", ""), (results[0] + " -> " + results[1]).lines().findFirst().orElseThrow());
+      }
+    }
+    return differences;
+  }
+}
