@@ -1,5 +1,7 @@
 package com.acme.edits;
 
+import org.junit.platform.engine.FilterResult;
+import org.junit.platform.launcher.PostDiscoveryFilter;
 import java.io.InputStreamReader;
 import java.nio.charset.StandardCharsets;
 import com.acme.support.Service;
@@ -47,6 +49,7 @@ final class SuiteRunner {
   
   private static Properties run(Path tests) throws IOException {
     Properties results = new Properties();
+    PostDiscoveryFilter withoutLeftOut = test -> FilterResult.includedIf(!test.getUniqueId().toString().matches(System.getProperty("leftOut", "")));
     TestExecutionListener recorder =
         new TestExecutionListener() {
           @Override
@@ -57,7 +60,7 @@ final class SuiteRunner {
           }
         };
     LauncherFactory.create().execute(
-        LauncherDiscoveryRequestBuilder.request().selectors(DiscoverySelectors.selectClasspathRoots(Set.of(tests))).filters(ClassNameFilter.includeClassNamePatterns(".*Test")).build(), recorder);
+        LauncherDiscoveryRequestBuilder.request().selectors(DiscoverySelectors.selectClasspathRoots(Set.of(tests))).filters(ClassNameFilter.includeClassNamePatterns(".*Test"), withoutLeftOut).build(), recorder);
     return results;
   }
 }

@@ -22,6 +22,9 @@ import java.nio.file.Files;
 class UpgradedSuitesLong {
   private static final String NEEDS = "commons-lang3|junit-.*|opentest4j|apiguardian-api|mockito-core|objenesis|byte-buddy|byte-buddy-agent|assertj-core";
 
+  /** On Commons CLI 1.10.0 this test allocates until the heap is full. */
+  private static final String LEFT_OUT = ".*testMakeColumnQueueWithMultipleTrailingLineBreaks.*";
+
   @TempDir Path folder;
 
   /** The results by test, of a JVM that started with each release and of the one that was upgraded and reverted. */
@@ -53,8 +56,8 @@ class UpgradedSuitesLong {
   }
 
   private Service start(String release, Path tests) throws IOException {
-    Path[] path = Stream.concat(Stream.of(Releases.jar(release), tests, Releases.jar("commons-io-2.22.0"), Project.TEST_CLASSES), Stream.of(Project.libraries(NEEDS))).toArray(Path[]::new);
-    return new Service(folder, "-XX:+EnableDynamicAgentLoading", "-cp", Project.classPath(path), SuiteRunner.class.getName(), Releases.jar(release).toString(), tests.toString());
+    Path[] path = Stream.concat(Stream.of(Releases.jar(release), tests, Releases.jar("commons-io-2.22.0"), Releases.jar("commons-codec-1.17.1"), Project.TEST_CLASSES), Stream.of(Project.libraries(NEEDS))).toArray(Path[]::new);
+    return new Service(folder, "-XX:+EnableDynamicAgentLoading", "-Xmx1g", "-DleftOut=" + LEFT_OUT, "-cp", Project.classPath(path), SuiteRunner.class.getName(), Releases.jar(release).toString(), tests.toString());
   }
 
   private Properties results(Service service) throws IOException {
