@@ -18,6 +18,7 @@ import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.link.InterfaceViews;
 import io.protoweave.internal.runtime.link.Sender;
 import io.protoweave.internal.runtime.link.SiteLinker;
+import io.protoweave.internal.runtime.link.TableSiteLinker;
 import io.protoweave.internal.runtime.mixin.MixinBinding;
 import io.protoweave.internal.runtime.mixin.MixinClass;
 import io.protoweave.internal.runtime.patch.ClassPatch;
@@ -116,6 +117,8 @@ public final class BridgeEndpoint implements BiFunction<String, Object, @Nullabl
           SiteLinker.link((Lookup) call.at(0), (MethodType) call.at(2), (String) call.at(3));
       case HANDLE ->
           SiteLinker.handle((Lookup) call.at(0), (String) call.at(1), (String) call.at(2));
+      case LINK_SITE ->
+          TableSiteLinker.link((Object[][]) call.at(0), (Integer) call.at(1), call.args()[2]);
       case SERIAL_VERSION -> Jvm.describe(call.type(1)).compiledSerialVersion((Long) call.at(0));
       case BIND -> MixinBinding.claim(call.at(0));
       case STATE -> state(call.at(0), call.type(1));

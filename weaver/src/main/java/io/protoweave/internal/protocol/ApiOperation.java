@@ -29,6 +29,8 @@ public enum ApiOperation {
    * Returns the method handle that a class file calls if it is too old for {@code invokedynamic}.
    */
   HANDLE("handle"),
+  /** Returns the step of a table site that the bridge's table does not have. */
+  LINK_SITE("linkSite"),
   /** Gives serialisation the default {@code serialVersionUID} of a class as it was compiled. */
   SERIAL_VERSION("serialVersion"),
   /** Ties a mixin instance, from its constructor, to the object for which it is being made. */
@@ -99,7 +101,7 @@ public enum ApiOperation {
    * more, so it checks the permission itself on each call.
    */
   private static final Set<ApiOperation> UNRESTRICTED =
-      Set.of(LINK, HANDLE, SERIAL_VERSION, BIND, STATE, SENDER, DERIVER, VERSION);
+      Set.of(LINK, HANDLE, LINK_SITE, SERIAL_VERSION, BIND, STATE, SENDER, DERIVER, VERSION);
 
   static {
     for (ApiOperation operation : values()) {

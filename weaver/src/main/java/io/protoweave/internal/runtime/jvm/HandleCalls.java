@@ -12,6 +12,8 @@ public final class HandleCalls {
   /** An {@code (Object)boolean} that tests whether its argument is null. */
   public static final MethodHandle IS_NULL = MemberHandles.own(HandleCalls.class, "isNull");
 
+  static final MethodHandle APPLY = MemberHandles.own(ValueFunction.class, "apply");
+
   private HandleCalls() {}
 
   static boolean isNull(@Nullable Object value) {

@@ -193,6 +193,16 @@ public final class Jvm {
   }
 
   /**
+   * Defines a hidden class as {@link #defineHidden} does, and returns the object that its static
+   * initialiser leaves as the only element of its class data.
+   */
+  static Object hiddenInstance(Class<?> neighbour, byte[] bytes) {
+    @Nullable Object[] data = new Object[1];
+    defineHidden(neighbour, bytes, data);
+    return requireNonNull(data[0]);
+  }
+
+  /**
    * Defines a hidden class in the package and nest of {@code neighbour}. It can be unloaded
    * independently of its loader.
    */

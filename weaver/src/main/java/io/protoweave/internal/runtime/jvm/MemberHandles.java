@@ -72,6 +72,23 @@ public final class MemberHandles {
         .parameterArray();
   }
 
+  /**
+   * Whether a class that is generated beside {@code host} may name it, and cast to the types in a
+   * method descriptor. The JVM lets a signature name a class that its own class cannot access.
+   */
+  public static boolean canNameTypes(Class<?> host, String descriptor) {
+    MethodType signature = typeOf(descriptor, host.getClassLoader());
+    try {
+      for (Class<?> named :
+          signature.appendParameterTypes(signature.wrap().returnType()).parameterArray()) {
+        Jvm.in(host).accessClass(named);
+      }
+      return !host.isHidden();
+    } catch (IllegalAccessException e) {
+      return false;
+    }
+  }
+
   /** Returns the supertype of that name, which may be the class itself. */
   public static @Nullable Class<?> supertype(@Nullable Class<?> type, String name) {
     if (type == null || Types.nameOf(type).equals(name)) {

@@ -1,13 +1,11 @@
 package io.protoweave.internal.runtime.jvm;
 
-import static java.lang.invoke.MethodType.methodType;
-import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 
 import io.protoweave.internal.support.PerClass;
-import io.protoweave.internal.support.Unchecked;
+import io.protoweave.internal.transform.emit.UnsafeClasses;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
+import java.util.function.Function;
 import org.objenesis.instantiator.ObjectInstantiator;
 import org.objenesis.instantiator.sun.UnsafeFactoryInstantiator;
 
@@ -20,19 +18,26 @@ public final class ObjectAllocator {
           // Objenesis needs this module, which most modular applications do not resolve.
           return ModuleLayer.boot().findModule("jdk.unsupported").isPresent()
               ? byObjenesis(type)
-              : byTheJdk(type);
+              : MemberHandles.own(ObjectAllocator.class, "allocate").bindTo(type);
         }
       };
 
   private ObjectAllocator() {}
+
+  /** A lazy holder of the object that {@link UnsafeClasses#allocator} describes. */
+  private static final class InJdk {
+    static final Object ALLOCATOR = Jvm.hiddenInstance(Object.class, UnsafeClasses.allocator());
+  }
 
   /** Returns a {@code ()Object} that allocates a new object of the class on each call. */
   public static MethodHandle of(Class<?> type) {
     return ALLOCATORS.get(type);
   }
 
+  /** Allocates one object, with no method handle. */
+  @SuppressWarnings("unchecked")
   public static Object allocate(Class<?> type) {
-    return requireNonNull(HandleCalls.call(of(type)));
+    return ((Function<Class<?>, Object>) InJdk.ALLOCATOR).apply(type);
   }
 
   /**
@@ -43,20 +48,5 @@ public final class ObjectAllocator {
     return MemberHandles.method(
             ObjectInstantiator.class, INVOKEINTERFACE, "newInstance", "()Ljava/lang/Object;")
         .bindTo(new UnsafeFactoryInstantiator<>(type));
-  }
-
-  private static MethodHandle byTheJdk(Class<?> type) {
-    Class<?> unsafe = MemberHandles.load("jdk/internal/misc/Unsafe", null);
-    try {
-      Object instance = Jvm.trusted().findStatic(unsafe, "getUnsafe", methodType(unsafe)).invoke();
-      return MethodHandles.insertArguments(
-          Jvm.trusted()
-              .findVirtual(unsafe, "allocateInstance", methodType(Object.class, Class.class)),
-          0,
-          instance,
-          type);
-    } catch (Throwable e) {
-      throw Unchecked.rethrow(e);
-    }
   }
 }

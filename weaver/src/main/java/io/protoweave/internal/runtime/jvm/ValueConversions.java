@@ -18,6 +18,11 @@ public final class ValueConversions {
 
   private ValueConversions() {}
 
+  /** A lazy holder, so that a program without patches looks up no handle. */
+  private static final class Handles {
+    static final MethodHandle CONVERT = MemberHandles.own(ValueConversions.class, "convert");
+  }
+
   /** Whether a value can be passed for a parameter, by unboxing and widening if need be. */
   public static boolean fits(@Nullable Object value, Class<?> type) {
     if (!type.isPrimitive()) {
@@ -68,27 +73,10 @@ public final class ValueConversions {
     if (widens || wanted == void.class || wanted == Object.class) {
       return target.asType(type);
     }
-    MethodHandle convert =
-        MemberHandles.own(ValueConversions.class, "convert")
-            .bindTo(checked(wanted, context, source));
+    MethodHandle convert = Handles.CONVERT.bindTo(checked(wanted, context, source));
     return MethodHandles.filterReturnValue(
             target.asType(type.changeReturnType(Object.class)), convert)
         .asType(type);
-  }
-
-  /**
-   * Makes one parameter of a handle take any {@code Object}. A value that does not convert, such as
-   * null for an {@code int}, is an error that names its {@code source}.
-   */
-  public static MethodHandle takingObject(
-      MethodHandle target, int index, Class<?> context, String source) {
-    MethodHandle convert =
-        returning(
-            MethodHandles.identity(Object.class),
-            target.type().parameterType(index),
-            context,
-            source);
-    return MethodHandles.filterArguments(target, index, convert);
   }
 
   /**

@@ -10,6 +10,7 @@ import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.ValueFunction;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.Reentry;
 import io.protoweave.internal.runtime.state.StateStorage;
@@ -24,7 +25,6 @@ import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.weave.WovenClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import java.lang.reflect.Modifier;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +39,8 @@ import org.jspecify.annotations.Nullable;
  * </ol>
  */
 final class BodyLinker {
-  static final MethodHandle CLONED = MemberHandles.own(BodyLinker.class, "cloned");
+  /** Gives a fresh clone its own state, and returns the clone. */
+  static final ValueFunction CLONED = new Cloned();
 
   private static final String CLONE_STACK =
       "(Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object;";
@@ -62,7 +63,7 @@ final class BodyLinker {
       return step;
     }
     return MethodSteps.calling(
-        MethodHandles.filterReturnValue(StackTypes.asHandle(type, step), CLONED));
+        MethodHandles.filterReturnValue(StackTypes.asHandle(type, step), CLONED.takingOne()));
   }
 
   private static Object pastHook(
@@ -131,28 +132,18 @@ final class BodyLinker {
     return method.is(ACC_STATIC) ? INVOKESTATIC : INVOKESPECIAL;
   }
 
-  /**
-   * Whether a step beside the class may cast to the types in a method's signature. The JVM lets a
-   * signature name a class that its own class cannot access.
-   */
   private static boolean canNameTypes(Class<?> host, MethodInfo method) {
-    MethodType signature = MemberHandles.typeOf(method.descriptor(), host.getClassLoader());
-    try {
-      for (Class<?> named :
-          signature.appendParameterTypes(signature.wrap().returnType()).parameterArray()) {
-        Jvm.in(host).accessClass(named);
-      }
-      return !host.isHidden();
-    } catch (IllegalAccessException e) {
-      return false;
-    }
+    return MemberHandles.canNameTypes(host, method.descriptor());
   }
 
-  static @Nullable Object cloned(@Nullable Object copy) {
-    if (copy != null && StateStorage.isEmbeddedIn(copy)) {
-      Jvm.extension().cloned(copy);
+  private record Cloned() implements ValueFunction {
+    @Override
+    public @Nullable Object apply(@Nullable Object copy, @Nullable Object unused) {
+      if (copy != null && StateStorage.isEmbeddedIn(copy)) {
+        Jvm.extension().cloned(copy);
+      }
+      StateStorage.cloned(copy);
+      return copy;
     }
-    StateStorage.cloned(copy);
-    return copy;
   }
 }

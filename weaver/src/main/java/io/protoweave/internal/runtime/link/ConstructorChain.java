@@ -1,8 +1,11 @@
 package io.protoweave.internal.runtime.link;
 
-import io.protoweave.internal.runtime.jvm.MemberHandles;
-import java.lang.invoke.MethodHandle;
+import static java.util.Objects.requireNonNull;
+
+import io.protoweave.internal.protocol.SiteKind;
+import io.protoweave.internal.runtime.jvm.ValueFunction;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
@@ -12,16 +15,16 @@ import org.objectweb.asm.Type;
  * code runs between each write and its read.
  */
 final class ConstructorChain {
-  static final MethodHandle ENTER = MemberHandles.own(ConstructorChain.class, "enter");
-  static final MethodHandle WAS_ENTERED = MemberHandles.own(ConstructorChain.class, "wasEntered");
-  static final MethodHandle LEAVE = MemberHandles.own(ConstructorChain.class, "leave");
-  static final MethodHandle TAKE_CALL = MemberHandles.own(ConstructorChain.class, "takeCall");
-
   /**
    * Set just before {@code this(..)}, and cleared by the called constructor's first instruction.
    */
   private static final ThreadLocal<boolean[]> ENTERING =
-      ThreadLocal.withInitial(() -> new boolean[1]);
+      new ThreadLocal<>() {
+        @Override
+        protected boolean[] initialValue() {
+          return new boolean[1];
+        }
+      };
 
   /** Set as the called constructor returns, and cleared right after {@code this(..)}. */
   private static final ThreadLocal<Call> RETURNING = new ThreadLocal<>();
@@ -29,38 +32,55 @@ final class ConstructorChain {
   private ConstructorChain() {}
 
   /** The arguments of one {@code this(..)}, and the call that it made in turn, if any. */
-  static final class Call {
-    final List<Type> types;
-    final @Nullable Object[] arguments;
-    final @Nullable Call next;
+  @SuppressWarnings("ArrayRecordComponent")
+  private record Call(List<Type> types, @Nullable Object[] arguments, @Nullable Call next) {}
 
-    Call(List<Type> types, @Nullable Object[] arguments, @Nullable Call next) {
-      this.types = types;
-      this.arguments = arguments;
-      this.next = next;
+  /** Does the work of a site of the kind {@code CHAIN}, {@code CHAINED} or {@code CHAINED_CALL}. */
+  record Signal(SiteKind kind) implements ValueFunction {
+    @Override
+    public @Nullable Object apply(@Nullable Object unused, @Nullable Object alsoUnused) {
+      if (kind == SiteKind.CHAINED_CALL) {
+        return takeCall();
+      }
+      boolean[] flag = ENTERING.get();
+      boolean wasSet = flag[0];
+      flag[0] = kind == SiteKind.CHAIN;
+      return wasSet;
     }
   }
 
-  static void enter() {
-    ENTERING.get()[0] = true;
-  }
-
-  static boolean wasEntered() {
-    boolean[] flag = ENTERING.get();
-    boolean entered = flag[0];
-    flag[0] = false;
-    return entered;
-  }
-
-  static void leave(List<Type> types, @Nullable Call next, @Nullable Object[] arguments) {
-    RETURNING.set(new Call(types, arguments, next));
-  }
-
-  static @Nullable Call takeCall() {
+  private static @Nullable Call takeCall() {
     Call call = RETURNING.get();
     if (call != null) {
       RETURNING.remove();
     }
     return call;
+  }
+
+  /**
+   * Records the arguments of a constructor, and its own {@code this(..)}, for the one that called
+   * it.
+   */
+  record Recorder(List<Type> types) implements ValueFunction {
+    @Override
+    public @Nullable Object apply(@Nullable Object next, @Nullable Object arguments) {
+      RETURNING.set(new Call(types, (Object[]) requireNonNull(arguments), (Call) next));
+      return null;
+    }
+  }
+
+  /**
+   * Returns the arguments of the first {@code this(..)} with fitting types, or null if none has
+   * them.
+   */
+  record Finder(Set<List<Type>> fitting) implements ValueFunction {
+    @Override
+    public @Nullable Object apply(@Nullable Object first, @Nullable Object unused) {
+      Call call = (Call) first;
+      while (call != null && !fitting.contains(call.types())) {
+        call = call.next();
+      }
+      return call == null ? null : call.arguments();
+    }
   }
 }

@@ -31,6 +31,8 @@ import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Links the call sites of a hook, which tell a real method what its stack is. */
 final class HookLinker {
@@ -75,6 +77,22 @@ final class HookLinker {
         hook,
         siteType,
         () -> hook.servesObjects() ? ReceiverTests.ownLayers(hook) : MethodHandles.empty(siteType));
+  }
+
+  /**
+   * Returns the stack of a hook that no patch has touched, for a table site. Returns null if a
+   * patch has, since the stack may then differ between calls.
+   */
+  @Nullable Object constantStack() {
+    if (spec.kind() == SiteKind.NO_STACK) {
+      return StackTypes.none(type);
+    }
+    if (hook.isUsed() || hook.reentry().isStarted() || OutgrownHooks.frozen(hook, form) != null) {
+      return null;
+    }
+    return spec.kind() == SiteKind.WHOLE_STACK || hasLayers()
+        ? stackOf(owner)
+        : StackTypes.none(type);
   }
 
   /** Links the site that an {@code OuterAgentBypass} starts with. */
@@ -146,18 +164,27 @@ final class HookLinker {
     return stacks.memo(
         List.of(hook, spec.kind(), spec.shape()),
         Object.class,
-        () -> stack(top, top.steps(slot)),
-        any -> true);
+        new Supplier<>() {
+          @Override
+          public Object get() {
+            return stack(top, top.steps(slot));
+          }
+        });
   }
 
   private Object stack(StackPosition top, List<StackStep> steps) {
     List<StackStep.Wrap> advice = StackComposer.leadingAdvice(steps);
     if (spec.kind() == SiteKind.STACK && runsInPlace(top, steps, advice)) {
+      Supplier<Object> inPlace =
+          new Supplier<>() {
+            @Override
+            public Object get() {
+              return StepLinker.inPlace(advice, type);
+            }
+          };
       return top.own().isEmpty() && OutgrownHooks.frozen(hook, form) == null
-          ? top.stacks()
-              .memo(
-                  keyOf(advice), Object.class, () -> StepLinker.inPlace(advice, type), any -> true)
-          : StepLinker.inPlace(advice, type);
+          ? top.stacks().memo(keyOf(advice), Object.class, inPlace)
+          : inPlace.get();
     }
     if (form.wraps()) {
       return StackComposer.compose(top, slot, steps);

@@ -1,23 +1,31 @@
 package io.protoweave.internal.runtime.link;
 
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.protocol.SiteSpec;
-import io.protoweave.internal.runtime.jvm.ArgumentOrder;
+import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
-import io.protoweave.internal.runtime.jvm.ValueConversions;
+import io.protoweave.internal.runtime.jvm.ValueFunction;
 import io.protoweave.internal.runtime.mixin.MixinCalls;
 import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.HookLocation;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.state.StateStorage;
+import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.InitSteps;
+import io.protoweave.internal.runtime.step.Operand;
+import io.protoweave.internal.runtime.step.StackTypes;
+import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.CallbackRules;
 import io.protoweave.internal.transform.plan.ConstructorArguments;
+import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.CallSite;
@@ -25,7 +33,6 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
@@ -35,12 +42,6 @@ import org.objectweb.asm.Type;
 
 /** Runs {@code @Init} and {@code @Created} methods. */
 public final class InitLinker {
-  private static final MethodHandle RUN_IF_CHAIN_FITS =
-      MemberHandles.own(InitLinker.class, "runIfChainFits");
-
-  /** The position of a constructor's first argument in {@code (self, chained call, arguments)}. */
-  private static final int FIRST_ARGUMENT = 2;
-
   private InitLinker() {}
 
   /**
@@ -50,39 +51,60 @@ public final class InitLinker {
    * arguments for it.
    */
   static CallSite site(ClassStacks stacks, SiteSpec spec, MethodType type) {
-    List<Type> given = List.of(Type.getArgumentTypes(spec.member().descriptor()));
-    MethodType run = type.dropParameterTypes(0, 1);
     return CachingCallSite.on(
         stacks,
         type,
-        () -> {
-          MethodHandle last = Jvm.extension().afterConstructor(stacks.type(), stacks.plan());
-          MethodHandle all =
-              last == null ? MethodHandles.empty(run) : ArgumentOrder.pick(last, run, 0);
-          boolean takesArguments = false;
-          for (Layer layer : topFirst(stacks)) {
-            List<MethodInfo> inits = layer.type().plan().inits();
-            for (int i = inits.size() - 1; i >= 0; i--) {
-              // Each fold runs before those built so far, which is why the loops go backwards.
-              all = MethodHandles.foldArguments(all, link(layer.type(), inits.get(i), given, run));
-              takesArguments |= !inits.get(i).parameters().isEmpty();
-            }
-          }
-          MethodHandle whenChained =
-              takesArguments
-                  ? MethodHandles.dropArguments(
-                          ConstructorChain.LEAVE
-                              .bindTo(given)
-                              .asCollector(Object[].class, given.size()),
-                          0,
-                          Object.class)
-                      .asType(run)
-                  : MethodHandles.empty(run);
-          return MethodHandles.guardWithTest(
-              MethodHandles.identity(boolean.class),
-              MethodHandles.dropArguments(whenChained, 0, boolean.class),
-              MethodHandles.dropArguments(all, 0, boolean.class));
-        });
+        () ->
+            MethodHandles.insertArguments(
+                StackTypes.asHandle(typeOf(spec), step(stacks, spec, null)), 0, null, null));
+  }
+
+  /**
+   * Returns the first of the steps that do the work of that site.
+   *
+   * @param receiver the class of all the objects that the step will get, or null if that is unknown
+   */
+  static Object step(ClassStacks stacks, SiteSpec spec, @Nullable ClassStacks receiver) {
+    StackType type = typeOf(spec);
+    List<Type> given = List.of(Type.getArgumentTypes(spec.member().descriptor()));
+    ClassPool pool = stacks.plan().table().pool();
+    MethodHandle last = Jvm.extension().afterConstructor(stacks.type(), stacks.plan());
+    Object next =
+        last == null
+            ? null
+            : InitSteps.calling(
+                type,
+                new InitSteps.InitCall(
+                    Callee.of(Object.class, MemberHandles.erase(last), InitSteps.SELF),
+                    stacks.type(),
+                    ""),
+                null);
+    boolean takesArguments = false;
+    // Each step runs before those built so far, which is why the loops go backwards.
+    for (Layer layer : topFirst(stacks)) {
+      List<MethodInfo> inits = layer.type().plan().inits();
+      for (int i = inits.size() - 1; i >= 0; i--) {
+        MethodInfo init = inits.get(i);
+        InitSteps.InitCall call =
+            new InitSteps.InitCall(
+                callee(layer.type(), init, receiver),
+                layer.type().code(),
+                "a constructor's argument, for " + init.place());
+        next =
+            new ConstructorArguments(0, given).fit(pool, init)
+                ? InitSteps.calling(type, call, next)
+                : InitSteps.callingFromChain(type, call, finder(stacks, init), next);
+        takesArguments |= !init.parameters().isEmpty();
+      }
+    }
+    return InitSteps.unlessChained(
+        type, takesArguments ? new ConstructorChain.Recorder(given) : null, next);
+  }
+
+  private static StackType typeOf(SiteSpec spec) {
+    List<Type> parameters = new ArrayList<>(List.of(Type.BOOLEAN_TYPE, Types.OBJECT, Types.OBJECT));
+    parameters.addAll(List.of(Type.getArgumentTypes(spec.member().descriptor())));
+    return StackType.of(Type.VOID_TYPE, parameters);
   }
 
   private static List<Layer> topFirst(ClassStacks stacks) {
@@ -92,61 +114,42 @@ public final class InitLinker {
   }
 
   /**
-   * Returns a handle of type {@code run} that calls one {@code @Init} method. It passes this
-   * constructor's arguments if they fit, and otherwise those of a {@code this(..)} call that fit.
+   * Returns the function that finds a {@code this(..)} whose arguments fit an {@code @Init} method.
    */
-  private static MethodHandle link(
-      LayerType layer, MethodInfo init, List<Type> given, MethodType run) {
-    MethodHandle code = onClass(layer, init);
-    int count = init.parameters().size();
-    ClassPool pool = layer.stacks().plan().table().pool();
-    if (new ConstructorArguments(0, given).fit(pool, init)) {
-      for (int i = 0; i < count; i++) {
-        code =
-            run.parameterType(FIRST_ARGUMENT + i).isPrimitive()
-                ? code
-                : unboxing(code, i, layer, init);
-      }
-      return ArgumentOrder.pick(code, run, ArgumentOrder.positions(FIRST_ARGUMENT, count, 0));
-    }
+  private static ValueFunction finder(ClassStacks stacks, MethodInfo init) {
+    ClassPool pool = stacks.plan().table().pool();
     Set<List<Type>> fitting = new HashSet<>();
-    for (ConstructorArguments each :
-        ConstructorArguments.ofEach(pool, layer.stacks().plan().info())) {
+    for (ConstructorArguments each : ConstructorArguments.ofEach(pool, stacks.plan().info())) {
       if (each.fit(pool, init)) {
         fitting.add(each.types());
       }
     }
-    for (int i = 0; i < count; i++) {
-      code = unboxing(code, i, layer, init);
-    }
-    MethodHandle spread = code.asSpreader(Object[].class, count);
-    return ArgumentOrder.pick(
-        MethodHandles.insertArguments(RUN_IF_CHAIN_FITS, 0, fitting, spread, count), run, 0, 1);
+    return new ConstructorChain.Finder(fitting);
   }
 
   /**
-   * Lets a primitive parameter accept a boxed value. A null throws an error that names the method.
+   * Returns a call of exactly this method, through a handle if an ordinary call might run another.
    */
-  private static MethodHandle unboxing(
-      MethodHandle code, int index, LayerType layer, MethodInfo init) {
-    String source = "a constructor's argument, for " + init.place();
-    return ValueConversions.takingObject(code, 1 + index, layer.code(), source);
+  private static Callee callee(LayerType layer, MethodInfo init, @Nullable ClassStacks receiver) {
+    Callee plain = null;
+    if (layer.plan().mixin() != null) {
+      plain = MixinCalls.exactly(layer, init, new Operand.Constant(layer.sole()), InitSteps.SELF);
+    } else if (init.is(ACC_STATIC | ACC_PRIVATE)
+        || (receiver != null && runsIn(receiver, layer, init))) {
+      plain = Callee.of(layer.code(), init, InitSteps.SELF);
+    }
+    return plain != null && plain.fitsInAStep()
+        ? plain
+        : Callee.of(Object.class, onClass(layer, init), InitSteps.SELF);
   }
 
-  /** Runs a method with the arguments of the first {@code this(..)} that it fits, if any does. */
-  static void runIfChainFits(
-      Set<List<Type>> fitting,
-      MethodHandle code,
-      int count,
-      Object self,
-      ConstructorChain.@Nullable Call first) {
-    ConstructorChain.Call call = first;
-    while (call != null && !fitting.contains(call.types)) {
-      call = call.next;
-    }
-    if (call != null) {
-      HandleCalls.call(code, self, Arrays.copyOf(call.arguments, count));
-    }
+  /** Whether an ordinary call on an object of a class runs this very method of a layer. */
+  private static boolean runsIn(ClassStacks receiver, LayerType layer, MethodInfo method) {
+    MethodSlot slot = receiver.plan().table().containing(method);
+    HookLocation location = slot == null ? null : HookLocation.of(receiver, slot);
+    return location != null
+        && location.owner().type() == layer.code()
+        && location.method().isSame(method);
   }
 
   /** Returns {@code (self, its parameters)void} for a method of a class's layer. */
@@ -175,8 +178,7 @@ public final class InitLinker {
   public static void runCreated(Object object, boolean hasOwnLayers) {
     ClassStacks stacks = ClassStacks.of(object.getClass());
     for (MethodHandle callback :
-        stacks.memo(
-            ApiNames.CREATED, MethodHandle[].class, () -> createdCallbacks(stacks), any -> true)) {
+        stacks.memo(ApiNames.CREATED, MethodHandle[].class, () -> createdCallbacks(stacks))) {
       HandleCalls.call(callback, object);
     }
     List<Layer> own =
@@ -212,8 +214,7 @@ public final class InitLinker {
         type.memo(
             method.owner() + method.key(),
             MethodHandle.class,
-            () -> MixinCalls.entry(type, method),
-            any -> true),
+            () -> MixinCalls.entry(type, method)),
         layer,
         target);
   }

@@ -5,11 +5,15 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
 import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.jvm.ArgumentOrder;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.ValueFunction;
+import io.protoweave.internal.runtime.mixin.BindingQuestion;
 import io.protoweave.internal.runtime.mixin.MixinBinding;
 import io.protoweave.internal.runtime.mixin.MixinCalls;
 import io.protoweave.internal.runtime.mixin.MixinClass;
@@ -17,14 +21,21 @@ import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.StackPosition;
+import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.CalleeHandles;
+import io.protoweave.internal.runtime.step.MethodSteps;
+import io.protoweave.internal.runtime.step.Operand;
 import io.protoweave.internal.transform.plan.MethodSlot;
+import io.protoweave.internal.transform.plan.MixinInfo;
 import io.protoweave.internal.transform.plan.ShadowRules;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Links the call sites in a mixin's code, for its uses of {@code self}, shadows and its own
@@ -37,59 +48,118 @@ import java.util.function.Function;
  * this}, and they are read from its {@link MixinBinding}.
  */
 final class MixinSiteLinker {
+  private static final Operand LAYER = new Operand.Argument(0);
+  private static final Operand CARRIER = new Operand.Argument(1);
+  private static final Operand SELF = new Operand.Argument(2);
 
   private final Class<?> caller;
   private final SiteSpec spec;
-  private final Class<?> owner;
 
-  private MixinSiteLinker(Class<?> caller, SiteSpec spec, Class<?> owner) {
+  private MixinSiteLinker(Class<?> caller, SiteSpec spec) {
     this.caller = caller;
     this.spec = spec;
-    this.owner = owner;
   }
 
   static MethodHandle link(Class<?> caller, SiteSpec spec, MethodType type) {
-    Class<?> base = MemberHandles.load(ApiNames.MIXIN, caller.getClassLoader());
-    MixinCalls.Question question =
-        switch (spec.kind()) {
-          case SELF -> MixinCalls.Question.SELF;
-          case MONITOR -> MixinCalls.Question.MONITOR;
-          case TARGET -> MixinCalls.Question.TARGET_OR_NULL;
-          case LAYER -> MixinCalls.Question.LAYER;
-          default -> null;
-        };
-    if (question != null) {
-      return MixinCalls.ask(base, question);
+    MixinSiteLinker sites = new MixinSiteLinker(caller, spec);
+    return switch (spec.kind()) {
+      case SHADOW, LAYER_CALL, HELPER -> sites.byLayer(type);
+      case STATIC_SHADOW -> StackHandles.bindNull(sites.staticShadow().link());
+      default -> CalleeHandles.of(sites.onInstance(), 1);
+    };
+  }
+
+  /**
+   * Returns the step of a table site, or null if only a call site can do its work.
+   *
+   * @param layer a load-time layer; null for the kinds of site that are the same for all layers
+   */
+  static @Nullable Object tableStep(
+      Class<?> caller, SiteSpec spec, StackType type, @Nullable LayerType layer) {
+    MixinSiteLinker sites = new MixinSiteLinker(caller, spec);
+    int first = spec.kind() == SiteKind.STATIC_SHADOW ? 0 : 1;
+    int end = type.parameters().size() - (spec.inTwin() ? 2 : 0);
+    Operand mixin = new Operand.Argument(0);
+    Callee callee;
+    if (layer == null) {
+      callee = first == 0 ? sites.staticShadow().callee(Operand.NULL) : sites.onInstance();
+    } else if (spec.inTwin()) {
+      callee =
+          sites.callee(layer, new Operand.Constant(layer.sole()), mixin, new Operand.Argument(end));
+    } else {
+      callee =
+          sites.callee(
+              layer,
+              new Operand.Constant(layer.sole()),
+              new Operand.Applied(sites.ask(BindingQuestion.FIELDS), mixin),
+              new Operand.Applied(sites.ask(BindingQuestion.TARGET_OR_NULL), mixin));
     }
-    Class<?> owner = MemberHandles.load(spec.member().owner(), caller.getClassLoader());
+    // A shadow may have a primitive where the member has its wrapper, which a handle converts.
+    StackType used = new StackType(type.result(), type.parameters().subList(first, end));
+    return callee != null
+            && callee.fitsInAStep()
+            && StackType.of(callee.result(), callee.parameters()).name().equals(used.name())
+        ? MethodSteps.calling(type, callee, first)
+        : null;
+  }
+
+  /** Returns the call for a site that takes a mixin's instance, and is the same for all layers. */
+  private Callee onInstance() {
+    Operand mixin = new Operand.Argument(0);
     if (spec.kind() == SiteKind.FIELD) {
-      MethodHandle access =
-          MemberHandles.resolve(
-              Jvm.trusted(),
-              owner,
-              spec.opcode(),
-              spec.member().name(),
-              spec.member().descriptor());
       // The code may be running on an alias, so redirect to the instance that holds the fields.
-      return MethodHandles.filterArguments(
-          MemberHandles.erase(access), 0, MixinCalls.ask(base, MixinCalls.Question.FIELDS));
+      Operand holder = new Operand.Applied(ask(BindingQuestion.FIELDS), mixin);
+      MemberRef field = spec.member();
+      return new Callee(
+          owner(),
+          owner(),
+          spec.opcode(),
+          field.name(),
+          field.descriptor(),
+          List.of(holder),
+          List.of());
     }
-    if (spec.kind() == SiteKind.STATIC_SHADOW) {
-      ClassStacks target =
-          ClassStacks.of(
-              MemberHandles.load(MixinClass.of(owner).info().target(), owner.getClassLoader()));
-      return StackHandles.bindNull(
-          ShadowLinker.link(target, target.plan().table(), MixinClass.of(owner).info(), spec));
-    }
+    BindingQuestion question =
+        switch (spec.kind()) {
+          case SELF -> BindingQuestion.SELF;
+          case MONITOR -> BindingQuestion.MONITOR;
+          case TARGET -> BindingQuestion.TARGET_OR_NULL;
+          case LAYER -> BindingQuestion.LAYER;
+          default -> throw new IllegalArgumentException(spec.kind() + " is no site of a mixin");
+        };
+    return Callee.of(ask(question), mixin, Operand.NULL);
+  }
+
+  private ValueFunction ask(BindingQuestion question) {
+    return question.about(MemberHandles.load(ApiNames.MIXIN, caller.getClassLoader()));
+  }
+
+  private Class<?> owner() {
+    return MemberHandles.load(spec.member().owner(), caller.getClassLoader());
+  }
+
+  private ShadowLinker staticShadow() {
+    MixinInfo mixin = MixinClass.of(owner()).info();
+    ClassStacks target =
+        ClassStacks.of(MemberHandles.load(mixin.target(), owner().getClassLoader()));
+    return new ShadowLinker(target, target.plan().table(), mixin, spec);
+  }
+
+  private ShadowLinker shadow(LayerType layer) {
+    return new ShadowLinker(
+        layer.stacks(), layer.table(), requireNonNull(layer.plan().mixin()), spec);
+  }
+
+  private MethodHandle byLayer(MethodType type) {
     // The site's type is (mixin, args), or (carrier, args, self, layer) in a twin. count is the
     // number of args, and call is (layer, self, args).
     int count = type.parameterCount() - (spec.inTwin() ? 3 : 1);
     MethodType call =
         methodType(type.returnType(), type.parameterList().subList(1, count + 1))
             .insertParameterTypes(0, Object.class, Object.class);
-    MixinSiteLinker sites = new MixinSiteLinker(caller, spec, owner);
+
     MethodHandle site =
-        CachingCallSite.byLayer(call.insertParameterTypes(1, Object.class), caller, sites::link)
+        CachingCallSite.byLayer(call.insertParameterTypes(1, Object.class), caller, this::link)
             .dynamicInvoker();
     if (spec.inTwin()) {
       // (layer, carrier, self, args) becomes (carrier, args, self, layer).
@@ -101,26 +171,37 @@ final class MixinSiteLinker {
         MethodHandles.filterArguments(
             site,
             0,
-            MixinCalls.ask(base, MixinCalls.Question.LAYER),
-            MixinCalls.ask(base, MixinCalls.Question.FIELDS),
-            MixinCalls.ask(base, MixinCalls.Question.TARGET_OR_NULL));
+            ask(BindingQuestion.LAYER).takingOne(),
+            ask(BindingQuestion.FIELDS).takingOne(),
+            ask(BindingQuestion.TARGET_OR_NULL).takingOne());
     return ArgumentOrder.pick(site, type, ArgumentOrder.positions(1, count, 0, 0, 0));
   }
 
   /** Returns the site's target for one layer, as {@code (layer, carrier, self, args)}. */
   private MethodHandle link(LayerType layer) {
-    if (spec.kind() == SiteKind.HELPER) {
-      return onCarrier(layer);
+    Callee callee = callee(layer, LAYER, CARRIER, SELF);
+    if (callee != null) {
+      return CalleeHandles.of(callee, 3);
     }
-    if (spec.kind() == SiteKind.LAYER_CALL) {
-      return layerCall(layer);
+    // A shadow is (self, args).
+    return spec.kind() == SiteKind.SHADOW
+        ? MethodHandles.dropArguments(shadow(layer).link(), 0, Object.class, Object.class)
+        : addedMethod(layer);
+  }
+
+  /**
+   * Returns the site's call for one layer, or null if it is more than one instruction. A call of
+   * one of the mixin's public methods goes to the top of the target's stack. If the target does not
+   * have the method, because it was not taken, the mixin's own method runs.
+   */
+  private @Nullable Callee callee(LayerType type, Operand layer, Operand carrier, Operand self) {
+    if (spec.kind() == SiteKind.SHADOW) {
+      return shadow(type).callee(self);
     }
-    MethodHandle call =
-        StackHandles.ignoreFirst(
-            ShadowLinker.link(
-                layer.stacks(), layer.table(), requireNonNull(layer.plan().mixin()), spec));
-    // (layer, self, args) becomes (layer, carrier, self, args).
-    return MethodHandles.dropArguments(call, 1, Object.class);
+    MethodSlot slot = spec.kind() == SiteKind.LAYER_CALL ? slotIn(type) : null;
+    return slot != null
+        ? ReceiverCalls.real(type.stacks(), slot, self)
+        : onCarrier(type, layer, carrier, self);
   }
 
   /** Returns the method of {@code owner} that a site names. */
@@ -129,37 +210,28 @@ final class MixinSiteLinker {
         Jvm.pools().of(owner.getClassLoader()).get(spec.member().owner()).method(spec.methodKey()));
   }
 
+  private @Nullable MethodSlot slotIn(LayerType layer) {
+    MethodInfo method = declared(owner(), spec);
+    MethodSlot slot = ShadowRules.method(layer.table(), method);
+    return slot != null ? slot : layer.plan().slotOf(method);
+  }
+
   /** Returns a direct call of the mixin's own method, which bypasses the target's stack. */
-  private MethodHandle onCarrier(LayerType layer) {
-    MethodHandle call =
-        MixinCalls.onCarrier(layer, declared(owner, spec), spec.opcode() != INVOKESPECIAL);
-    // (carrier, layer, self, args) becomes (layer, carrier, self, args).
-    return ArgumentOrder.pick(
-        call, call.type(), ArgumentOrder.positions(2, call.type().parameterCount() - 2, 1, 0));
+  private Callee onCarrier(LayerType type, Operand layer, Operand carrier, Operand self) {
+    return MixinCalls.onCarrier(
+        type, declared(owner(), spec), spec.opcode() != INVOKESPECIAL, carrier, self, layer);
   }
 
   /**
-   * Links a call of one of the mixin's public methods, which goes to the top of the target's stack.
-   * If the target does not have the method, because it was not taken or its layer was removed, the
-   * mixin's own method runs.
+   * Links a call of a public method that a run-time layer has added. If that layer has been
+   * removed, the mixin's own method runs.
    */
-  private MethodHandle layerCall(LayerType layer) {
-    MethodInfo method = declared(owner, spec);
-    MethodSlot slot = ShadowRules.method(layer.table(), method);
-    slot = slot != null ? slot : layer.plan().slotOf(method);
-    if (slot == null) {
-      return onCarrier(layer);
-    }
-    MethodHandle real = ReceiverCalls.real(layer.stacks(), slot);
-    if (real != null) {
-      // real is (layers, self, args) and ignores layers, so the carrier can take that position.
-      return StackHandles.ignoreFirst(real);
-    }
-    MethodSlot added = slot;
-    MethodHandle own = onCarrier(layer);
+  private MethodHandle addedMethod(LayerType layer) {
+    MethodSlot added = requireNonNull(slotIn(layer));
+    MethodHandle own = CalleeHandles.of(onCarrier(layer, LAYER, CARRIER, SELF), 3);
     MethodType stack =
         own.type().dropParameterTypes(0, 1).appendParameterTypes(Object.class, Object.class);
-    int count = method.parameters().size();
+    int count = own.type().parameterCount() - 3;
     // The method exists only in layers, so the stack depends on the receiver's shape. Each target
     // is (layers, self, args, layer, carrier): the last two are needed only by the fallback to the
     // mixin's own method.

@@ -10,7 +10,6 @@ import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
-import io.protoweave.internal.runtime.stack.StackStep;
 import io.protoweave.internal.runtime.step.MethodSteps;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.MethodSlot;
@@ -19,7 +18,6 @@ import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
-import java.util.List;
 import org.objectweb.asm.Type;
 
 /**
@@ -30,7 +28,7 @@ final class MixinSuperLinker {
   private final Class<?> caller;
   private final SiteSpec spec;
 
-  private MixinSuperLinker(Class<?> caller, SiteSpec spec) {
+  MixinSuperLinker(Class<?> caller, SiteSpec spec) {
     this.caller = caller;
     this.spec = spec;
   }
@@ -40,24 +38,17 @@ final class MixinSuperLinker {
         type, caller, new MixinSuperLinker(caller, spec)::beneath);
   }
 
-  private Object beneath(LayerType layer) {
+  /** Returns the stack beneath a layer. */
+  Object beneath(LayerType layer) {
     MethodSlot slot = slotOf(layer);
     if (layer.isOnObjects()) {
       return calling(beneathOwnLayer(layer, slot));
     }
     StackPosition position = StackPosition.beneath(layer.stacks(), layer.sole().rank());
-    MethodSlot exact =
-        spec.kind() == SiteKind.TYPED_SUPER
-            ? slot
-            : SuperLinker.exactOverload(position, slot, spec, caller);
-    List<StackStep> steps = exact == null ? List.of() : position.steps(exact);
     // A class's stack ignores the list of layers, so it does not mind being given the layer
     // instead.
-    return exact != null
-            && !steps.isEmpty()
-            && StepLinker.typeOf(exact).name().equals(StackType.of(spec.shape()).name())
-        ? StackComposer.compose(position, exact, steps)
-        : calling(handle(position, slot));
+    Object step = SuperLinker.step(position, slot, spec, caller);
+    return step != null ? step : calling(handle(position, slot));
   }
 
   /**

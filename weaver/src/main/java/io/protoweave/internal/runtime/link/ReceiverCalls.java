@@ -1,8 +1,6 @@
 package io.protoweave.internal.runtime.link;
 
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
-import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.Jvm;
@@ -14,8 +12,10 @@ import io.protoweave.internal.runtime.stack.LayerShape;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.runtime.state.StateArray;
+import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.CalleeHandles;
+import io.protoweave.internal.runtime.step.Operand;
 import io.protoweave.internal.transform.plan.MethodSlot;
-import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
@@ -29,14 +29,14 @@ import org.jspecify.annotations.Nullable;
  * layers.
  */
 public final class ReceiverCalls {
-  private static final MethodHandle OR_NONE = MemberHandles.own(ReceiverCalls.class, "orNone");
 
   private ReceiverCalls() {}
 
   /** Returns a {@code (self)ObjectLayers} for objects of exactly one class. */
   static MethodHandle ownLayers(ClassStacks stacks) {
     return MethodHandles.filterReturnValue(
-        ObjectLayers.stateReader(stacks), OR_NONE.bindTo(stacks.noOwnLayers()));
+        ObjectLayers.stateReader(stacks),
+        MemberHandles.own(ReceiverCalls.class, "orNone").bindTo(stacks.noOwnLayers()));
   }
 
   static Object orNone(ObjectLayers none, @Nullable Object[] stateArray) {
@@ -72,18 +72,17 @@ public final class ReceiverCalls {
   }
 
   static @Nullable MethodHandle real(ClassStacks stacks, MethodSlot slot) {
+    Callee call = real(stacks, slot, new Operand.Argument(1));
+    return call == null ? null : CalleeHandles.of(call, StackHandles.PREFIX);
+  }
+
+  /** Returns an ordinary call of a slot's method, or null if that exists only in layers. */
+  static @Nullable Callee real(ClassStacks stacks, MethodSlot slot, Operand self) {
     HookLocation location = HookLocation.of(stacks, slot);
-    if (location == null) {
-      return null;
-    }
-    MethodInfo method = location.method();
-    MethodHandle call =
-        MemberHandles.method(
-            location.owner().type(),
-            slot.isStatic() ? INVOKESTATIC : INVOKEVIRTUAL,
-            method.name(),
-            method.descriptor());
-    return StackHandles.asStack(call, slot.isStatic());
+    // A method that a mixin has added is described by the mixin's, which is never static.
+    return location == null
+        ? null
+        : Callee.of(location.owner().type(), location.method(), slot.isStatic(), self);
   }
 
   /**

@@ -1,19 +1,17 @@
 package io.protoweave.internal.runtime.link;
 
 import io.protoweave.WeaveException;
-import io.protoweave.internal.protocol.ApiNames;
+import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
-import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
-import io.protoweave.internal.runtime.state.PlainStateKey;
-import io.protoweave.internal.runtime.state.StateKey;
-import io.protoweave.internal.runtime.state.StateStorage;
+import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.CalleeHandles;
+import io.protoweave.internal.runtime.step.Operand;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Privileged;
-import io.protoweave.internal.transform.read.MethodInfo;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.ConstantCallSite;
 import java.lang.invoke.MethodHandle;
@@ -23,7 +21,6 @@ import java.lang.invoke.MethodType;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import org.objectweb.asm.Type;
 
 /**
  * The entry point for linking. It decodes a call site's {@link SiteSpec}, and delegates to the
@@ -50,8 +47,12 @@ public final class SiteLinker {
     if (!lookup.hasFullPrivilegeAccess()) {
       throw new IllegalArgumentException(lookup + " is not the lookup of a call site");
     }
+    return link(caller, type, SiteSpec.decode(encoded));
+  }
+
+  static CallSite link(Class<?> caller, MethodType type, SiteSpec spec) {
     try {
-      return link(caller, type, SiteSpec.decode(encoded));
+      return byKind(caller, type, spec);
     } catch (WeaveException e) {
       return new ConstantCallSite(
           ApiExceptions.throwing(type, caller, String.valueOf(e.getMessage())));
@@ -75,7 +76,7 @@ public final class SiteLinker {
     return handle;
   }
 
-  private static CallSite link(Class<?> caller, MethodType type, SiteSpec spec) {
+  private static CallSite byKind(Class<?> caller, MethodType type, SiteSpec spec) {
     return switch (spec.kind()) {
       case STACK, WHOLE_STACK -> new HookLinker(ClassStacks.of(caller), spec).stackSite(type);
       case NO_STACK -> new HookLinker(ClassStacks.of(caller), spec).noStackSite(type);
@@ -84,11 +85,10 @@ public final class SiteLinker {
       case TYPED_SUPER, MIXIN_SUPER -> MixinSuperLinker.link(caller, spec, type);
       case JAVA_SUPER -> SuperLinker.javaSuper(ClassStacks.of(caller), spec, type);
       case SUPER -> SuperLinker.inMarkedType(caller, spec, type);
-      case STATE -> state(caller, spec, type);
+      case STATE -> StateLinker.site(caller, spec, type);
       case INIT -> InitLinker.site(ClassStacks.of(caller), spec, type);
-      case CHAIN -> constant(ConstructorChain.ENTER, type);
-      case CHAINED -> constant(ConstructorChain.WAS_ENTERED, type);
-      case CHAINED_CALL -> constant(ConstructorChain.TAKE_CALL, type);
+      case CHAIN, CHAINED, CHAINED_CALL, CLONED ->
+          constant(CalleeHandles.of(callee(spec), type.parameterCount()), type);
       case ACTIVATE -> {
         HookInstallation.ofInheritedFinals(ClassStacks.of(caller)).install();
         yield constant(MethodHandles.empty(type), type);
@@ -97,7 +97,6 @@ public final class SiteLinker {
       case INITIALISED -> constant(ClassHookRunner.INITIALISED.bindTo(caller), type);
       case DEFAULTS, CONSTRUCTING, MANAGED, START, CHECKED_START, FLATTEN ->
           constant(Jvm.extension().link(caller, spec, type), type);
-      case CLONED -> constant(BodyLinker.CLONED, type);
 
       case VIEW -> constant(InterfaceViews.method(caller, spec, type), type);
       case SELF, MONITOR, TARGET, LAYER, FIELD, STATIC_SHADOW, SHADOW, LAYER_CALL, HELPER ->
@@ -105,28 +104,11 @@ public final class SiteLinker {
     };
   }
 
-  private static CallSite state(Class<?> caller, SiteSpec spec, MethodType type) {
-    Class<?> receiver = MemberHandles.load(spec.member().owner(), caller.getClassLoader());
-    Class<?> state =
-        MemberHandles.load(Type.getType(spec.member().descriptor()), caller.getClassLoader());
-    StateKey key = PlainStateKey.of(state);
-    if (!receiver.isInterface() && receiver.isAssignableFrom(caller)) {
-      return constant(StateStorage.stateReader(receiver, key), type);
-    }
-    return CachingCallSite.byClass(
-        type,
-        caller,
-        stacks -> {
-          // A proxy passes the call on to the object that has the state.
-          MethodInfo forwarder =
-              stacks.plan().info().method(ApiNames.STATE + ApiNames.STATE_DESCRIPTOR);
-          return forwarder != null
-              ? MethodHandles.insertArguments(
-                  MemberHandles.virtual(stacks.type(), forwarder), 1, state)
-              : MethodHandles.filterReturnValue(
-                  InterfaceViews.stateOwner(stacks.type()),
-                  StateStorage.stateReader(stacks.type(), key));
-        });
+  /** Returns the call for a site that only passes its argument, if it has one, to the agent. */
+  static Callee callee(SiteSpec spec) {
+    return spec.kind() == SiteKind.CLONED
+        ? Callee.of(BodyLinker.CLONED, new Operand.Argument(0), Operand.NULL)
+        : Callee.of(new ConstructorChain.Signal(spec.kind()), Operand.NULL, Operand.NULL);
   }
 
   static boolean arrives(Class<?> type) {

@@ -2,6 +2,7 @@ package io.protoweave.internal.runtime.link;
 
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
@@ -107,7 +108,7 @@ final class StepLinker {
     return new Callee(
         type.code(),
         type.code(),
-        false,
+        INVOKEINTERFACE,
         "intercept",
         "(L" + ApiNames.INVOCATION + ";)Ljava/lang/Object;",
         List.of(receiver),

@@ -5,7 +5,9 @@ import static org.objectweb.asm.Opcodes.ANEWARRAY;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 
 import io.protoweave.internal.protocol.MemberRef;
+import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
@@ -14,6 +16,10 @@ import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.StackPosition;
+import io.protoweave.internal.runtime.stack.StackStep;
+import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.MethodSteps;
+import io.protoweave.internal.runtime.step.Operand;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.MethodSlot;
@@ -34,8 +40,7 @@ final class SuperLinker {
   private SuperLinker() {}
 
   static CallSite inMarkedType(Class<?> caller, SiteSpec spec, MethodType type) {
-    ClassStacks holder =
-        ClassStacks.of(MemberHandles.load(spec.member().owner(), caller.getClassLoader()));
+    ClassStacks holder = holderOf(caller, spec);
     MethodSlot own = holder.plan().table().namedBy(spec);
     MethodType stack = type.insertParameterTypes(0, Object.class);
     Function<StackPosition, MethodHandle> linker =
@@ -45,6 +50,84 @@ final class SuperLinker {
             type, caller, receiver -> linker.apply(beneathMarker(holder, receiver)))
         : CachingCallSite.on(
             holder, type, () -> linker.apply(StackPosition.beneath(holder, Layer.OWN)));
+  }
+
+  /** Returns the marked class or marker in whose method a {@code _super(..)} is written. */
+  static ClassStacks holderOf(Class<?> caller, SiteSpec spec) {
+    return ClassStacks.of(MemberHandles.load(spec.member().owner(), caller.getClassLoader()));
+  }
+
+  /**
+   * As {@link #inMarkedType}, for a table site. Returns null if only a call site can make the call.
+   *
+   * @param receiver the class of the receiver if the holder is a marker, and otherwise null
+   */
+  static @Nullable Object tableStep(
+      Class<?> caller, SiteSpec spec, StackType site, @Nullable ClassStacks receiver) {
+    ClassStacks holder = holderOf(caller, spec);
+    StackPosition position =
+        receiver == null
+            ? StackPosition.beneath(holder, Layer.OWN)
+            : beneathMarker(holder, receiver);
+    Object stack = step(position, holder.plan().table().namedBy(spec), spec, caller);
+    return stack == null
+        ? null
+        : MethodSteps.calling(
+            site, Callee.of(StackType.of(spec.shape()), stack, new Operand.Argument(0)), 1);
+  }
+
+  /**
+   * Returns the step that {@code _super} calls in either spelling, which is of the type of the
+   * site's shape. Returns null if the call needs a method handle: to choose an overload by value,
+   * to pack arguments, for a conversion that may fail, or to report an error.
+   */
+  static @Nullable Object step(
+      StackPosition position, MethodSlot slot, SiteSpec spec, Class<?> caller) {
+    StackType wanted = StackType.of(spec.shape());
+    MethodSlot exact = slot;
+    if (spec.kind() != SiteKind.TYPED_SUPER) {
+      List<MethodSlot> overloads = position.implemented(slot);
+      OverloadSelection selection = select(overloads, slot, spec, caller);
+      if (selection.slots().isEmpty()) {
+        return MethodTable.first(overloads, slot) == null ? emptyStep(slot, wanted) : null;
+      }
+      exact = selection.slots().get(0);
+      if (selection.mode() != OverloadSelection.Mode.DIRECT
+          || !needsNoCheck(exact, Type.getReturnType(spec.shape()))) {
+        return null;
+      }
+    }
+    List<StackStep> steps = position.steps(exact);
+    if (steps.isEmpty()) {
+      return emptyStep(exact, wanted);
+    }
+    StackType actual = StepLinker.typeOf(exact);
+    if (actual.name().equals(wanted.name())) {
+      return StackComposer.compose(position, exact, steps);
+    }
+    boolean onlyResultDiffers =
+        actual.parameters().equals(wanted.parameters())
+            && (Types.isVoid(wanted.result())
+                || Type.getReturnType(spec.shape()).equals(Types.OBJECT));
+    return onlyResultDiffers
+        ? MethodSteps.calling(
+            wanted,
+            Callee.of(actual, StackComposer.compose(position, exact, steps), Operand.Input.SELF))
+        : null;
+  }
+
+  /** A generic method may return an object of another class than its type argument. */
+  private static boolean needsNoCheck(MethodSlot overload, Type wanted) {
+    return Types.isVoid(wanted)
+        || wanted.equals(Types.OBJECT)
+        || wanted.equals(overload.top().returnType());
+  }
+
+  /** With nothing beneath, a void method does nothing. */
+  private static @Nullable Object emptyStep(MethodSlot slot, StackType wanted) {
+    return Types.isVoid(slot.type().getReturnType()) && Types.isVoid(wanted.result())
+        ? MethodSteps.empty(wanted)
+        : null;
   }
 
   /**
@@ -92,22 +175,6 @@ final class SuperLinker {
     return ValueConversions.returning(
             call, type.returnType(), caller, "_super(..) in " + place(spec))
         .asType(type);
-  }
-
-  /**
-   * Returns the one overload that {@code _super(..)} calls with its arguments as they are, and
-   * whose result needs no check. Returns null if there is none.
-   */
-  static @Nullable MethodSlot exactOverload(
-      StackPosition position, MethodSlot own, SiteSpec spec, Class<?> caller) {
-    OverloadSelection selection = select(position.implemented(own), own, spec, caller);
-    if (selection.slots().isEmpty() || selection.mode() != OverloadSelection.Mode.DIRECT) {
-      return null;
-    }
-    MethodSlot slot = selection.slots().get(0);
-    Type wanted = Type.getReturnType(spec.shape());
-    // A generic method may return an object of another class than its type argument.
-    return wanted.equals(Types.OBJECT) || wanted.equals(slot.top().returnType()) ? slot : null;
   }
 
   private static OverloadSelection select(

@@ -1,23 +1,19 @@
 package io.protoweave.internal.runtime.mixin;
 
 import static java.util.Objects.requireNonNull;
-import static org.objectweb.asm.Opcodes.GETFIELD;
-import static org.objectweb.asm.Opcodes.PUTFIELD;
 
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
-import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.ReferenceField;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.support.PerClass;
-import io.protoweave.internal.support.Types;
-import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import java.lang.ref.Reference;
 import java.lang.ref.WeakReference;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,11 +28,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class MixinBinding {
   private static final ThreadLocal<@Nullable MixinBinding> UNDER_CONSTRUCTION = new ThreadLocal<>();
-  private static final ClassValue<MethodHandle> SETTERS =
+  private static final ClassValue<ReferenceField> FIELDS =
       new PerClass<>() {
         @Override
-        protected MethodHandle make(Class<?> mixin) {
-          return field(mixin, PUTFIELD);
+        protected ReferenceField make(Class<?> mixin) {
+          return ReferenceField.of(
+              requireNonNull(MemberHandles.supertype(mixin, ApiNames.MIXIN)), "binding");
         }
       };
 
@@ -62,13 +59,13 @@ public final class MixinBinding {
    * methods. {@code early} receives the instance before the mixin's own constructor code runs.
    */
   public static Object construct(Layer layer, @Nullable Object target, Consumer<Object> early) {
-    MethodHandle constructor = MixinClass.of(layer.type().code()).constructor();
+    Supplier<Object> constructor = MixinClass.of(layer.type().code()).constructor();
     MixinBinding binding = stored(layer, target);
     binding.early = early;
     MixinBinding outer = UNDER_CONSTRUCTION.get();
     UNDER_CONSTRUCTION.set(binding);
     try {
-      return requireNonNull(HandleCalls.call(constructor));
+      return constructor.get();
     } finally {
       UNDER_CONSTRUCTION.set(outer);
       Reference.reachabilityFence(target);
@@ -98,22 +95,25 @@ public final class MixinBinding {
     return stored(layer, clone).attach(copy, copy);
   }
 
-  /** Returns an {@code (Object)MixinBinding} for instances of a mixin class. */
-  static MethodHandle reader(Class<?> mixin) {
-
-    MethodHandle checked = MemberHandles.own(MixinBinding.class, "checked").bindTo(mixin);
-    return MethodHandles.filterReturnValue(field(mixin, GETFIELD), checked);
-  }
-
-  static MixinBinding checked(Class<?> mixin, @Nullable Object binding) {
+  /** Returns the binding of an instance of a mixin class, which has it in the given field. */
+  static MixinBinding in(ReferenceField field, Class<?> mixin, @Nullable Object instance) {
+    Object binding = field.getPlain(requireNonNull(instance));
     if (binding == null) {
-      throw ApiExceptions.of(
-          mixin,
-          "This "
-              + mixin.getName()
-              + " was not made by the agent, so it has no target.\n  Apply the mixin with @With or Prototypes, and call the method on the target.");
+      throw unbound(mixin);
     }
     return (MixinBinding) binding;
+  }
+
+  private static RuntimeException unbound(Class<?> mixin) {
+    return ApiExceptions.of(
+        mixin,
+        "This "
+            + mixin.getName()
+            + " was not made by the agent, so it has no target.\n  Apply the mixin with @With or Prototypes, and call the method on the target.");
+  }
+
+  static ReferenceField fieldOf(Class<?> mixin) {
+    return FIELDS.get(mixin);
   }
 
   Layer layer() {
@@ -177,14 +177,7 @@ public final class MixinBinding {
 
   private Object attach(Object instance, Object holdsFields) {
     fields = holdsFields;
-    HandleCalls.call(SETTERS.get(instance.getClass()), instance, this);
+    fieldOf(instance.getClass()).setVolatile(instance, this);
     return instance;
-  }
-
-  private static MethodHandle field(Class<?> mixin, int opcode) {
-    Class<?> base = requireNonNull(MemberHandles.supertype(mixin, ApiNames.MIXIN));
-    return MemberHandles.erase(
-        MemberHandles.resolve(
-            Jvm.trusted(), base, opcode, "binding", Types.OBJECT.getDescriptor()));
   }
 }

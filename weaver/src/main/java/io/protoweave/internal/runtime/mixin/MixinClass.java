@@ -1,18 +1,17 @@
 package io.protoweave.internal.runtime.mixin;
 
-import static java.lang.invoke.MethodType.methodType;
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
-import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ObjectAllocator;
+import io.protoweave.internal.runtime.jvm.ObjectFactories;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
@@ -27,8 +26,8 @@ import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
-import java.lang.invoke.MethodHandle;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A loaded mixin class whose code has been rewritten. */
@@ -46,7 +45,8 @@ public final class MixinClass {
   private final Class<?> type;
   private final MixinInfo info;
   private final MethodTable table;
-  private volatile @Nullable MethodHandle constructor;
+  private volatile @Nullable Class<?> concrete;
+  private volatile @Nullable Supplier<Object> constructor;
   private volatile @Nullable Object shared;
 
   private MixinClass(Class<?> type) {
@@ -153,6 +153,12 @@ public final class MixinClass {
     return slot == null ? method : slot.top();
   }
 
+  /** Whether a virtual call of the method would run another one. */
+  boolean overrides(MethodInfo method) {
+    MethodSlot slot = method.is(ACC_PRIVATE) ? null : table.containing(method);
+    return !method.is(ACC_PRIVATE) && (slot == null || !slot.top().isSame(method));
+  }
+
   Class<?> declarer(String name) {
     return requireNonNull(MemberHandles.supertype(type, name));
   }
@@ -161,24 +167,29 @@ public final class MixinClass {
   Object shared() {
     Object instance = shared;
     if (instance == null) {
-      instance = ObjectAllocator.allocate(constructor().type().returnType());
+      instance = ObjectAllocator.allocate(concrete());
       shared = instance;
     }
     return instance;
   }
 
-  /**
-   * Returns the mixin's constructor without parameters. For an abstract mixin, it is the
-   * constructor of a generated concrete subclass.
-   */
-  MethodHandle constructor() {
-    MethodHandle found = constructor;
+  /** Returns the class of the instances. For an abstract mixin, it is a generated subclass. */
+  private Class<?> concrete() {
+    Class<?> found = concrete;
     if (found == null) {
       found =
           info.info().is(ACC_ABSTRACT)
-              ? Jvm.hiddenConstructor(
-                  type, SubtypeEmitter.concreteMixin(info), List.of(), methodType(void.class))
-              : MemberHandles.resolve(Jvm.in(type), type, INVOKESPECIAL, "<init>", "()V");
+              ? ObjectFactories.defineSubclass(type, SubtypeEmitter.concreteMixin(info))
+              : type;
+      concrete = found;
+    }
+    return found;
+  }
+
+  Supplier<Object> constructor() {
+    Supplier<Object> found = constructor;
+    if (found == null) {
+      found = ObjectFactories.of(concrete());
       constructor = found;
     }
     return found;

@@ -29,7 +29,8 @@ public final class MixinStateKey extends StateKey {
   }
 
   public static StateKey of(LayerType type) {
-    return type.state(MixinStateKey::new);
+    StateKey known = type.state();
+    return known != null ? known : type.adoptState(new MixinStateKey(type));
   }
 
   /**

@@ -4,7 +4,6 @@ import io.protoweave.internal.runtime.state.StateKey;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -19,10 +18,14 @@ public final class Layer {
   public static final int MOST_IN_A_PATCH = 1 << 16;
 
   static final Comparator<Layer> NEWEST_FIRST =
-      (first, second) ->
-          first.distance != second.distance
+      new Comparator<>() {
+        @Override
+        public int compare(Layer first, Layer second) {
+          return first.distance != second.distance
               ? Integer.compare(first.distance, second.distance)
               : Long.compare(second.rank, first.rank);
+        }
+      };
 
   private static final AtomicLong LAST_RANK = new AtomicLong(ADVICE);
 
@@ -119,21 +122,14 @@ public final class Layer {
   }
 
   /**
-   * Returns the mixin instance for a class layer's static methods, creating it once.
-   *
-   * @param maker creates the instance, and passes it to its argument early so that calls from the
-   *     constructor find it
+   * Returns the instance for static methods while its constructor runs. The caller locks this
+   * layer.
    */
-  public synchronized Object staticInstance(Function<Consumer<Object>, Object> maker) {
-    Object known = instance != null ? instance : unfinished;
-    if (known == null) {
-      try {
-        known = maker.apply(early -> unfinished = early);
-        instance = known;
-      } finally {
-        unfinished = null;
-      }
-    }
-    return known;
+  public @Nullable Object unfinished() {
+    return unfinished;
+  }
+
+  public void setUnfinished(@Nullable Object mixin) {
+    unfinished = mixin;
   }
 }

@@ -5,8 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.protoweave.internal.runtime.state.StateKey;
 import io.protoweave.internal.transform.plan.LayerPlan;
 import io.protoweave.internal.transform.plan.MethodTable;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +18,7 @@ public final class LayerType extends LinkDependency {
   private final LayerPlan plan;
   private final MethodTable table;
   private final Class<?> code;
-  private final AtomicReference<@Nullable StateKey> state = new AtomicReference<>();
+  private volatile @Nullable StateKey state;
   private @Nullable Layer sole;
   private @Nullable LayerType lowest;
 
@@ -93,12 +91,18 @@ public final class LayerType extends LinkDependency {
     return requireNonNull(sole);
   }
 
-  /** Returns the key of the mixin's fields in each object. */
-  public StateKey state(Function<LayerType, StateKey> maker) {
-    if (state.get() == null) {
-      state.compareAndSet(null, maker.apply(this));
-    }
-    return requireNonNull(state.get());
+  /** Returns the key of the mixin's fields in each object, or null if it has not been made yet. */
+  public @Nullable StateKey state() {
+    return state;
+  }
+
+  /**
+   * Sets the key of the mixin's fields unless another thread has, and returns the one that counts.
+   */
+  public synchronized StateKey adoptState(StateKey made) {
+    StateKey key = state != null ? state : made;
+    state = key;
+    return key;
   }
 
   /** Forgets a type that no object has any more. */

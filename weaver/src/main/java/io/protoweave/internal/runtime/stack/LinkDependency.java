@@ -6,7 +6,9 @@ import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.support.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
 import java.security.PrivilegedAction;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -40,6 +42,9 @@ public abstract class LinkDependency {
   private final WeakIdentityMap<CachingCallSite, Optional<MethodHandle>> links =
       new WeakIdentityMap<>();
 
+  /** The table sites that have a step which depends on this. It is guarded by {@link #LOCK}. */
+  private final List<TableSite> tableSites = new ArrayList<>(0);
+
   private final Map<Object, Object> memos = new ConcurrentHashMap<>();
 
   /** A direct-mapped, copy-on-write cache in front of {@code memos}, for {@link #recall}. */
@@ -57,7 +62,13 @@ public abstract class LinkDependency {
     return target == null ? null : target.orElse(null);
   }
 
-  final long version() {
+  /** Has a table site invalidated together with this. The caller holds {@link #LOCK}. */
+  final void watch(TableSite site) {
+    tableSites.add(site);
+  }
+
+  /** Returns a number that changes each time that this is invalidated. */
+  public final long version() {
     synchronized (LOCK) {
       return version;
     }
@@ -99,24 +110,37 @@ public abstract class LinkDependency {
   }
 
   /**
-   * Returns a value that is computed from the current layers, and caches it until this dependency
-   * is invalidated. A value that {@code worthKeeping} rejects is returned but not cached.
+   * Returns a value that is computed from the current layers, and caches it until this is
+   * invalidated.
    */
-  public final <T> T memo(Object key, Class<T> type, Supplier<T> maker, Predicate<T> worthKeeping) {
+  public final <T> T memo(Object key, Class<T> type, Supplier<T> maker) {
+    return memo(key, type, maker, null);
+  }
+
+  /** As the other {@code memo}, but a value that {@code worthKeeping} rejects is not cached. */
+  public final <T> T memo(
+      Object key, Class<T> type, Supplier<T> maker, @Nullable Predicate<T> worthKeeping) {
     Object known = memos.get(key);
     if (known != null) {
       return type.cast(known);
     }
     return computeAndPublish(
         maker,
-        value -> {
-          if (worthKeeping.test(value)) {
-            memos.put(key, value);
-            @Nullable Memo[] next = Arrays.copyOf(recent, RECENT_PLACES);
-            next[key.hashCode() & (RECENT_PLACES - 1)] = new Memo(key, requireNonNull(value));
-            recent = next;
+        new Consumer<>() {
+          @Override
+          public void accept(T value) {
+            if (worthKeeping == null || worthKeeping.test(value)) {
+              remember(key, requireNonNull(value));
+            }
           }
         });
+  }
+
+  private void remember(Object key, Object value) {
+    memos.put(key, value);
+    @Nullable Memo[] next = Arrays.copyOf(recent, RECENT_PLACES);
+    next[key.hashCode() & (RECENT_PLACES - 1)] = new Memo(key, value);
+    recent = next;
   }
 
   private <T> T computeAndPublish(Supplier<T> maker, Consumer<T> keeper) {
@@ -162,5 +186,9 @@ public abstract class LinkDependency {
       links.remove(site);
       site.remove(this);
     }
+    for (TableSite site : tableSites) {
+      site.invalidate();
+    }
+    tableSites.clear();
   }
 }

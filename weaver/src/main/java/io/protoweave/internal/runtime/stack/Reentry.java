@@ -77,15 +77,23 @@ public final class Reentry implements LongSupplier, Supplier<Object> {
     }
   }
 
+  /** Whether a ticket has ever been left. */
+  public boolean isStarted() {
+    return ticket != 0;
+  }
+
   /**
    * Returns a {@code ()boolean} that takes the current ticket if this thread has left it, or null
    * if no ticket has ever been left.
    */
   public @Nullable MethodHandle taker() {
     long current = ticket;
-    return current == 0
-        ? null
-        : MethodHandles.insertArguments(MemberHandles.own(Reentry.class, "take"), 0, this, current);
+    return current == 0 ? null : MethodHandles.insertArguments(Handles.TAKE, 0, this, current);
+  }
+
+  /** A lazy holder, so that a program without patches looks up no handle. */
+  private static final class Handles {
+    static final MethodHandle TAKE = MemberHandles.own(Reentry.class, "take");
   }
 
   boolean take(long expected) {

@@ -104,12 +104,13 @@ final class StackOrder {
    * a default method from an unrelated interface.
    */
   private boolean hides(ClassStacks level) {
-    return !level.type().isInterface()
-        || slot.declarations().stream()
-            .noneMatch(
-                other ->
-                    !other.is(ACC_ABSTRACT)
-                        && MemberHandles.supertype(level.type(), other.owner()) == null);
+    for (MethodInfo other :
+        level.type().isInterface() ? slot.declarations() : List.<MethodInfo>of()) {
+      if (!other.is(ACC_ABSTRACT) && MemberHandles.supertype(level.type(), other.owner()) == null) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private void addLoadTime(Layer layer, boolean isBeneathStart) {

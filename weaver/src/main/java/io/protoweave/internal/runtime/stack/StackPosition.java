@@ -5,6 +5,7 @@ import io.protoweave.internal.transform.plan.MethodTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A starting point in the stacks of a class. A call from here runs only what is beneath it.
@@ -27,15 +28,18 @@ public record StackPosition(List<LayerType> own, ClassStacks stacks, long ceilin
 
   /** Returns the methods that run-time layers at or beneath this position have added. */
   public List<MethodSlot> additions() {
-    return additions(any -> true);
+    return additions(null);
   }
 
-  /** As {@link #additions()}, but only from the class layers that {@code counts} accepts. */
-  public List<MethodSlot> additions(Predicate<Layer> counts) {
+  /**
+   * As {@link #additions()}, but only from the class layers that {@code counts} accepts. A null
+   * accepts all.
+   */
+  public List<MethodSlot> additions(@Nullable Predicate<Layer> counts) {
     List<MethodSlot> additions = new ArrayList<>();
     for (ClassStacks level : stacks.lineage()) {
       for (Layer patch : level.patches()) {
-        if (patch.rank() < ceilingIn(level) && counts.test(patch)) {
+        if (patch.rank() < ceilingIn(level) && (counts == null || counts.test(patch))) {
           addNew(patch.type(), additions);
         }
       }
@@ -64,12 +68,16 @@ public record StackPosition(List<LayerType> own, ClassStacks stacks, long ceilin
    */
   public List<MethodSlot> implemented(MethodSlot method) {
     MethodTable table = table();
-    List<MethodSlot> found = new ArrayList<>(table.named(method.name()));
-    if (table.same(method) == null) {
-      found.removeIf(method::overlaps);
+    boolean isInTable = table.same(method) != null;
+    List<MethodSlot> found = new ArrayList<>();
+    for (MethodSlot slot : table.named(method.name())) {
+      if ((isInTable || !method.overlaps(slot)) && !steps(slot).isEmpty()) {
+        found.add(slot);
+      }
+    }
+    if (!isInTable && !steps(method).isEmpty()) {
       found.add(method);
     }
-    found.removeIf(slot -> steps(slot).isEmpty());
     return found;
   }
 

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
-import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.ObjectFactories;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
@@ -15,6 +15,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.reflect.Modifier;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The key under which an object stores its {@code _state(S.class)}. */
@@ -28,7 +29,7 @@ public final class PlainStateKey extends StateKey {
       };
 
   private final Class<?> type;
-  private final MethodHandle constructor;
+  private final Supplier<Object> constructor;
 
   private PlainStateKey(Class<?> type) {
     super(false);
@@ -40,12 +41,16 @@ public final class PlainStateKey extends StateKey {
     return KEYS.get(type);
   }
 
-  private static MethodHandle constructorOf(Class<?> type) {
+  private static Supplier<Object> constructorOf(Class<?> type) {
     String fault = "is abstract";
     if (!Modifier.isAbstract(type.getModifiers())) {
       try {
         Lookup lookup = Jvm.isOpen(type) ? Jvm.in(type) : MethodHandles.publicLookup();
-        return MemberHandles.erase(lookup.findConstructor(type, methodType(void.class)));
+        MethodHandle found = lookup.findConstructor(type, methodType(void.class));
+        // A factory's code cannot name a hidden class.
+        return type.isHidden()
+            ? () -> requireNonNull(HandleCalls.call(found))
+            : ObjectFactories.of(type);
       } catch (ReflectiveOperationException e) {
         if (e.getCause() instanceof NoClassDefFoundError absent) {
           throw Problems.error(
@@ -67,7 +72,7 @@ public final class PlainStateKey extends StateKey {
   }
 
   public Object create() {
-    return requireNonNull(HandleCalls.call(constructor));
+    return constructor.get();
   }
 
   @Override

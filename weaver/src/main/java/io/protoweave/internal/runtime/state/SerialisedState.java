@@ -2,8 +2,8 @@ package io.protoweave.internal.runtime.state;
 
 import io.protoweave.internal.runtime.jvm.ApiExceptions;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.ReferenceField;
 import java.io.Serializable;
-import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +28,7 @@ final class SerialisedState implements Serializable {
 
   /** Makes sure that an object's present state is written with it. */
   static void attach(StateStorage store, Object owner) {
-    VarHandle field = store.savedField();
+    ReferenceField field = store.savedField();
     if (field != null && !(field.getVolatile(owner) instanceof Object[])) {
       field.setVolatile(owner, new SerialisedState(owner));
     }
@@ -38,7 +38,7 @@ final class SerialisedState implements Serializable {
    * Moves deserialised values into the state array, where each key later finds its value by name.
    */
   static void restore(StateStorage store, Object owner) {
-    VarHandle field = store.savedField();
+    ReferenceField field = store.savedField();
     if (field == null || !(field.getVolatile(owner) instanceof Object[] stream)) {
       return;
     }
@@ -65,13 +65,13 @@ final class SerialisedState implements Serializable {
 
   /** Gives the clone of a deserialised object its own copy of what has not been restored yet. */
   static void unshare(StateStorage store, Object clone) {
-    VarHandle field = store.savedField();
+    ReferenceField field = store.savedField();
     if (field != null && field.getVolatile(clone) instanceof Object[] stream) {
       Object[] copy = stream.clone();
       for (int i = 2; i < copy.length; i += 2) {
         copy[i] = copy[i] == null ? null : Jvm.extension().copyState(copy[i]);
       }
-      field.setVolatile(clone, (Object) copy);
+      field.setVolatile(clone, copy);
     }
   }
 

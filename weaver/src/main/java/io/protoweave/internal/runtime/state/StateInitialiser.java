@@ -5,6 +5,7 @@ import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.support.WeakIdentityMap;
 import java.security.PrivilegedAction;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * object into the state array with compare-and-set, while holding its monitor. Other threads find
  * the claim, and wait on that monitor.
  */
-final class StateInitialiser {
+final class StateInitialiser implements Consumer<Object> {
   private final Thread thread = Thread.currentThread();
   private final StateStorage store;
   private final Object owner;
@@ -92,21 +93,30 @@ final class StateInitialiser {
     Object state = null;
     try {
       String name = key.savedName();
-      state = key.create(owner, name == null ? null : pairs.get(name), early -> unfinished = early);
+      state = key.create(owner, name == null ? null : pairs.get(name), this);
       return state;
     } finally {
       publish(state);
     }
   }
 
+  /** Receives the state while its constructor is still running. */
+  @Override
+  public void accept(Object early) {
+    unfinished = early;
+  }
+
   private void publish(@Nullable Object state) {
     store.change(
         owner,
-        pairs -> {
-          pairs.remove(key.claim);
-          if (state != null) {
-            pairs.remove(key.savedName());
-            pairs.put(key, state);
+        new Consumer<>() {
+          @Override
+          public void accept(Map<Object, Object> pairs) {
+            pairs.remove(key.claim);
+            if (state != null) {
+              pairs.remove(key.savedName());
+              pairs.put(key, state);
+            }
           }
         });
     key.addOwner(owner);

@@ -1,15 +1,17 @@
 package io.protoweave.internal.runtime.state;
 
+import static java.util.Objects.requireNonNull;
+
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.ReferenceField;
+import io.protoweave.internal.runtime.jvm.ValueFunction;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.support.WeakIdentityMap;
 import io.protoweave.internal.transform.plan.NewMembers;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.BinaryOperator;
@@ -23,12 +25,6 @@ import org.jspecify.annotations.Nullable;
  * compare-and-set.
  */
 public final class StateStorage {
-  private static final MethodHandle OWNED = MemberHandles.own(StateStorage.class, "owned");
-  private static final MethodHandle STATE_ARRAY_OF =
-      MemberHandles.own(StateStorage.class, "stateArrayOf");
-  private static final MethodHandle STATE = MemberHandles.own(StateArray.class, "state");
-  private static final MethodHandle EMBEDDED_STATE =
-      MemberHandles.own(StateStorage.class, "embeddedState");
 
   private static final ClassValue<StateStorage> STORES =
       new PerClass<>() {
@@ -38,8 +34,8 @@ public final class StateStorage {
         }
       };
 
-  private final @Nullable VarHandle field;
-  private final @Nullable VarHandle saved;
+  private final @Nullable ReferenceField field;
+  private final @Nullable ReferenceField saved;
 
   /**
    * A lazy holder, so that the cleaner thread starts only when the first unmarked object is looked
@@ -51,8 +47,8 @@ public final class StateStorage {
   }
 
   private StateStorage(Class<?> type) {
-    field = find(type, SyntheticNames.STATE_FIELD, Object[].class);
-    saved = find(type, SyntheticNames.SAVED_FIELD, Object.class);
+    field = find(type, SyntheticNames.STATE_FIELD);
+    saved = find(type, SyntheticNames.SAVED_FIELD);
   }
 
   public static StateStorage ofClass(Class<?> type) {
@@ -76,43 +72,47 @@ public final class StateStorage {
    * {@code type}.
    */
   public static MethodHandle reader(Class<?> type) {
-    VarHandle field = STORES.get(type).field;
-    return field == null ? STATE_ARRAY_OF : MethodHandles.foldArguments(OWNED, arrayGetter(field));
-  }
-
-  /**
-   * The read has acquire semantics, so a thread that sees the array also sees its contents fully
-   * constructed.
-   */
-  private static MethodHandle arrayGetter(VarHandle field) {
-    return field.toMethodHandle(VarHandle.AccessMode.GET_ACQUIRE).asType(STATE_ARRAY_OF.type());
-  }
-
-  /**
-   * Returns one piece of state, with a fast path for the first pair that needs only one bounds
-   * check.
-   */
-  static @Nullable Object embeddedState(
-      @Nullable Object @Nullable [] stateArray, Object owner, StateKey key) {
-    if (stateArray != null
-        && stateArray.length > StateArray.FIRST_KEY + 1
-        && stateArray[StateArray.FIRST_KEY] == key
-        && stateArray[StateArray.OWNER] == owner) {
-      return stateArray[StateArray.FIRST_KEY + 1];
-    }
-    return StateArray.state(owned(stateArray, owner), owner, key);
-  }
-
-  /**
-   * Returns the fastest {@code (Object)Object} that reads one kind of state from any instance of
-   * {@code type}.
-   */
-  public static MethodHandle stateReader(Class<?> type, StateKey key) {
-    VarHandle field = STORES.get(type).field;
+    ReferenceField field = STORES.get(type).field;
     return field == null
-        ? MethodHandles.foldArguments(MethodHandles.insertArguments(STATE, 2, key), STATE_ARRAY_OF)
-        : MethodHandles.foldArguments(
-            MethodHandles.insertArguments(EMBEDDED_STATE, 2, key), arrayGetter(field));
+        ? MemberHandles.own(StateStorage.class, "stateArrayOf")
+        : MemberHandles.own(StateStorage.class, "embeddedArray").bindTo(field);
+  }
+
+  /**
+   * The read is volatile, so a thread that sees the array also sees its contents fully constructed.
+   */
+  static @Nullable Object[] embeddedArray(ReferenceField field, Object owner) {
+    return owned((Object[]) field.getVolatile(owner), owner);
+  }
+
+  /**
+   * Returns the fastest function that reads one kind of state from any instance of {@code type}.
+   */
+  public static ValueFunction stateReader(Class<?> type, StateKey key) {
+    ReferenceField field = STORES.get(type).field;
+    return field == null ? new AnyState(key) : new EmbeddedState(field, key);
+  }
+
+  private record AnyState(StateKey key) implements ValueFunction {
+    @Override
+    public Object apply(@Nullable Object owner, @Nullable Object unused) {
+      return StateArray.state(stateArrayOf(requireNonNull(owner)), owner, key);
+    }
+  }
+
+  /** It has a fast path for the first pair, which needs only one bounds check. */
+  private record EmbeddedState(ReferenceField field, StateKey key) implements ValueFunction {
+    @Override
+    public @Nullable Object apply(@Nullable Object owner, @Nullable Object unused) {
+      @Nullable Object[] stateArray = (Object[]) field.getVolatile(requireNonNull(owner));
+      if (stateArray != null
+          && stateArray.length > StateArray.FIRST_KEY + 1
+          && stateArray[StateArray.FIRST_KEY] == key
+          && stateArray[StateArray.OWNER] == owner) {
+        return stateArray[StateArray.FIRST_KEY + 1];
+      }
+      return StateArray.state(owned(stateArray, owner), owner, key);
+    }
   }
 
   public static @Nullable Object[] stateArrayOf(Object owner) {
@@ -157,7 +157,7 @@ public final class StateStorage {
 
   public @Nullable Object[] read(Object owner) {
     if (field != null) {
-      return owned((Object[]) field.getVolatile(owner), owner);
+      return embeddedArray(field, owner);
     }
     @Nullable Object[] stateArray = Table.ALL.get(owner);
     return stateArray == null ? StateArray.EMPTY : stateArray;
@@ -183,7 +183,7 @@ public final class StateStorage {
     } while (!replace(owner, stateArray, StateArray.of(stateArray, pairs)));
   }
 
-  @Nullable VarHandle savedField() {
+  @Nullable ReferenceField savedField() {
     return field == null ? null : saved;
   }
 
@@ -224,15 +224,11 @@ public final class StateStorage {
     return read(clone);
   }
 
-  private static @Nullable VarHandle find(Class<?> type, String name, Class<?> fieldType) {
+  private static @Nullable ReferenceField find(Class<?> type, String name) {
     for (Class<?> at = type; at != null && !Jvm.isJdk(at); at = at.getSuperclass()) {
       NewMembers members = Jvm.describe(at).members();
       if (name.equals(SyntheticNames.STATE_FIELD) ? members.holdsState() : members.savesState()) {
-        try {
-          return Jvm.trusted().findVarHandle(at, name, fieldType);
-        } catch (ReflectiveOperationException e) {
-          throw new IllegalStateException(e);
-        }
+        return ReferenceField.of(at, name);
       }
     }
     return null;

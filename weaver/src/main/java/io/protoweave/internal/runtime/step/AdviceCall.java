@@ -6,7 +6,6 @@ import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.Conversions;
 import io.protoweave.internal.transform.plan.Advice;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
 
 /**
@@ -15,16 +14,23 @@ import org.objectweb.asm.Type;
  * @param context the class of the layer, whose copy of the api supplies the exceptions
  */
 public record AdviceCall(Advice advice, Callee callee, Class<?> context) {
+  /** Writes the call of advice that takes no value of its own. */
+  void write(StepCode out) {
+    begin(out);
+    finish(out);
+  }
+
   /**
-   * Writes the call. The advice takes the leading arguments last. Before them it may take a value
-   * of its own, which {@code ownValue} pushes: the result or the {@code Invocation}.
+   * Starts the call. The advice takes the leading arguments last. Before them it may take a value
+   * of its own, the result or the {@code Invocation}, which the caller pushes before {@link
+   * #finish}.
    */
-  void write(StepCode out, @Nullable Runnable ownValue) {
+  void begin(StepCode out) {
     out.begin(callee);
+  }
+
+  void finish(StepCode out) {
     List<Type> taken = callee.parameters();
-    if (ownValue != null) {
-      ownValue.run();
-    }
     int skipped = taken.size() - advice.leading();
     for (int i = 0; i < advice.leading(); i++) {
       convertInput(out, out.pushArgument(i), taken.get(skipped + i));

@@ -20,7 +20,7 @@ public final class AdviceSteps {
     if (!exits || !isLast) {
       StepCode before = step.override(StackType.BEFORE);
       if (!exits) {
-        call.write(before, null);
+        call.write(before);
       }
       if (!isLast) {
         before.pushStep(next);
@@ -59,7 +59,7 @@ public final class AdviceSteps {
     StepCode out = step.override(StackType.CALL);
     boolean exits = call.advice().hookForm().exits();
     if (!exits) {
-      call.write(out, null);
+      call.write(out);
     }
     out.pushStep(next);
     out.pushInputs();
@@ -74,17 +74,17 @@ public final class AdviceSteps {
   /** Writes code that finds the result on the operand stack, and leaves the new result there. */
   private static void writeAfter(StepCode out, StackType type, AdviceCall call) {
     if (Types.isVoid(type.result())) {
-      call.write(out, null);
+      call.write(out);
       return;
     }
     int result = out.code.newLocal(type.result());
     out.code.storeLocal(result);
-    Runnable pushResult =
-        () -> {
-          out.code.loadLocal(result);
-          call.convertInput(out, type.result(), call.callee().parameters().get(0));
-        };
-    call.write(out, call.advice().takesResult() ? pushResult : null);
+    call.begin(out);
+    if (call.advice().takesResult()) {
+      out.code.loadLocal(result);
+      call.convertInput(out, type.result(), call.callee().parameters().get(0));
+    }
+    call.finish(out);
     if (Types.isVoid(call.callee().result())) {
       out.code.loadLocal(result);
     } else {

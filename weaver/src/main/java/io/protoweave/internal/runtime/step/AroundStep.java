@@ -38,7 +38,9 @@ final class AroundStep {
       step.field("f" + i, fields.get(i));
     }
     StepCode out = step.override(StackType.CALL);
-    call.write(out, () -> newInvocation(out.code));
+    call.begin(out);
+    newInvocation(out.code);
+    call.finish(out);
     call.convertResult(out);
     out.end();
 

@@ -11,10 +11,22 @@ public final class MethodSteps {
 
   /** Returns a step that calls a mixin's method, or a body that needs no precautions. */
   public static Object calling(StackType type, Callee callee) {
+    return calling(type, callee, 0);
+  }
+
+  /** Returns a step that passes its arguments to the callee, from {@code firstArgument} on. */
+  public static Object calling(StackType type, Callee callee, int firstArgument) {
     StepClass step = StepClass.wrapping(callee.home(), "Method", type);
     StepCode out = step.override(StackType.CALL);
-    out.forwardTo(callee);
+    out.forwardTo(callee, firstArgument);
     out.end();
+    return step.define();
+  }
+
+  /** Returns a step that does nothing, for a stack without a result. */
+  public static Object empty(StackType type) {
+    StepClass step = StepClass.wrapping(Object.class, "Method", type);
+    step.override(StackType.CALL).end();
     return step.define();
   }
 

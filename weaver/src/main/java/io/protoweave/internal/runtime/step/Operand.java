@@ -1,5 +1,6 @@
 package io.protoweave.internal.runtime.step;
 
+import io.protoweave.internal.runtime.jvm.ValueFunction;
 import java.lang.invoke.MethodHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -11,6 +12,16 @@ public sealed interface Operand {
   enum Input implements Operand {
     LAYERS,
     SELF
+  }
+
+  /** One of the arguments of the call, which follow {@code layers} and {@code self}. */
+  record Argument(int index) implements Operand {}
+
+  /** What a function returns for other operands, found at each call. */
+  record Applied(ValueFunction function, Operand first, Operand second) implements Operand {
+    public Applied(ValueFunction function, Operand only) {
+      this(function, only, NULL);
+    }
   }
 
   /** An object that is known when the step is generated. */

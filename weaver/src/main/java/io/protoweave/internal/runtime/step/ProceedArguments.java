@@ -7,6 +7,7 @@ import io.protoweave.internal.runtime.jvm.VarargsValues;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import java.util.Arrays;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("ArrayRecordComponent")
 record ProceedArguments(MethodSlot slot, Class<?>[] types, Class<?> context)
-    implements Function<@Nullable Object, Object> {
+    implements Function<@Nullable Object, Object>, Predicate<@Nullable Object[]> {
   ProceedArguments(MethodSlot slot, Class<?> context) {
     this(slot, MemberHandles.parameterClasses(slot), context);
   }
@@ -34,11 +35,17 @@ record ProceedArguments(MethodSlot slot, Class<?>[] types, Class<?> context)
     return widened;
   }
 
+  /** Whether the values fit the parameters. */
+  @Override
+  public boolean test(@Nullable Object[] values) {
+    return ValueConversions.fit(values, types);
+  }
+
   private @Nullable Object[] fitting(@Nullable Object @Nullable [] args) {
     if (args != null && VarargsValues.isList(args) && ValueConversions.fit(args, types)) {
       return args;
     }
-    @Nullable Object[] values = VarargsValues.read(args, lone -> ValueConversions.fit(lone, types));
+    @Nullable Object[] values = VarargsValues.read(args, this);
     if (ValueConversions.fit(values, types)) {
       return values;
     }

@@ -10,7 +10,6 @@ import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 import static org.objectweb.asm.Opcodes.V17;
@@ -20,6 +19,7 @@ import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.support.PerClass;
 import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.emit.ClassDataCode;
 import io.protoweave.internal.transform.emit.StackTypeClass;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -225,19 +225,8 @@ final class StepClass {
   }
 
   private void addInitialiser() {
-    String handles = "java/lang/invoke/MethodHandles";
-    String lookup = "L" + handles + "$Lookup;";
     GeneratorAdapter code = method(ACC_STATIC, "<clinit>", "()V");
-    code.visitMethodInsn(INVOKESTATIC, handles, "lookup", "()" + lookup, false);
-    code.push("_");
-    code.push(Types.OBJECTS);
-    code.visitMethodInsn(
-        INVOKESTATIC,
-        handles,
-        "classData",
-        "(" + lookup + "Ljava/lang/String;Ljava/lang/Class;)Ljava/lang/Object;",
-        false);
-    code.checkCast(Types.OBJECTS);
+    ClassDataCode.push(code);
     code.visitVarInsn(ASTORE, 0);
     for (int i = STEP + 1; wraps && i < data.size(); i++) {
       code.visitVarInsn(ALOAD, 0);

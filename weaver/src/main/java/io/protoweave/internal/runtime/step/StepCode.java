@@ -9,6 +9,7 @@ import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.Conversions;
 import java.lang.invoke.MethodHandle;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
@@ -18,6 +19,7 @@ import org.objectweb.asm.commons.GeneratorAdapter;
 final class StepCode {
   private static final Type HANDLE = Type.getType(MethodHandle.class);
   private static final Type FUNCTION = Type.getType(Function.class);
+  private static final Type BI_FUNCTION = Type.getType(BiFunction.class);
 
   final GeneratorAdapter code;
   private final StepClass owner;
@@ -67,26 +69,33 @@ final class StepCode {
     for (Operand operand : callee.trailing()) {
       push(operand, Types.OBJECT);
     }
-    code.visitMethodInsn(
-        callee.opcode(),
-        Types.nameOf(callee.owner()),
-        callee.name(),
-        callee.descriptor(),
-        callee.owner().isInterface());
+    String named = Types.nameOf(callee.owner());
+    if (callee.isField()) {
+      code.visitFieldInsn(callee.opcode(), named, callee.name(), callee.descriptor());
+    } else {
+      code.visitMethodInsn(
+          callee.opcode(), named, callee.name(), callee.descriptor(), callee.owner().isInterface());
+    }
   }
 
-  /** Calls a callee with all arguments of the call, and converts its result for the stack. */
+  /** Calls a callee with the arguments of the call, and converts its result for the stack. */
   void forwardTo(Callee callee) {
+    forwardTo(callee, 0);
+  }
+
+  /** As {@link #forwardTo(Callee)}, but the callee's parameters start at a later argument. */
+  void forwardTo(Callee callee, int firstArgument) {
     begin(callee);
     List<Type> taken = callee.parameters();
     for (int i = 0; i < taken.size(); i++) {
-      Conversions.convert(code, pushArgument(i), taken.get(i));
+      Conversions.convert(code, pushArgument(firstArgument + i), taken.get(i));
     }
     finish(callee);
     Conversions.convert(code, callee.result(), type.result());
   }
 
-  private void push(Operand operand, Type as) {
+  /** Pushes an operand, which is a reference, as a value of the given type. */
+  void push(Operand operand, Type as) {
     if (operand instanceof Operand.Constant constant) {
       Object value = constant.value();
       if (value == null) {
@@ -105,6 +114,18 @@ final class StepCode {
           "invokeExact",
           Types.descriptor(Types.OBJECT, List.of(Types.OBJECT, Types.OBJECT)),
           false);
+    } else if (operand instanceof Operand.Applied applied) {
+      owner.push(code, applied.function(), BI_FUNCTION);
+      push(applied.first(), Types.OBJECT);
+      push(applied.second(), Types.OBJECT);
+      code.visitMethodInsn(
+          INVOKEINTERFACE,
+          BI_FUNCTION.getInternalName(),
+          "apply",
+          Types.descriptor(Types.OBJECT, List.of(Types.OBJECT, Types.OBJECT)),
+          true);
+    } else if (operand instanceof Operand.Argument argument) {
+      pushArgument(argument.index());
     } else {
       code.loadArg(operand == Operand.Input.LAYERS ? first : first + 1);
     }

@@ -25,6 +25,7 @@ import java.util.List;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
@@ -116,7 +117,7 @@ final class ApiUseRewriter {
   }
 
   /** Returns a call site that replaces a mixin instance with its target, its layer or its lock. */
-  static AbstractInsnNode askMixin(SiteKind question) {
+  static InvokeDynamicInsnNode askMixin(SiteKind question) {
     return SiteSpec.of(question).instruction(Types.OBJECT, List.of(Types.OBJECT));
   }
 

@@ -17,10 +17,11 @@ import org.objectweb.asm.commons.GeneratorAdapter;
 /**
  * Generates {@code java.lang.ProtoweaveBridge}, through which woven code and every copy of the api
  * reach the agent. The class holds a {@code BiFunction} that takes an operation's name and its
- * arguments, and two more functions for the {@link JdkCallbacks}.
+ * arguments, two more functions for the {@link JdkCallbacks}, and the table of {@link
+ * SiteTableCode}.
  *
- * <p>An object of the class is a {@code Consumer} of an array of these three, in that order. Only
- * the first array counts.
+ * <p>An object of the class is a {@code Consumer} of an array of the three functions, in that
+ * order. Only the first array counts.
  */
 public final class BridgeClass {
   /** The name of the first function's field, and of the method that returns it. */
@@ -70,6 +71,8 @@ public final class BridgeClass {
     forward(SiteSpec.BOOTSTRAP.getName(), SiteSpec.BOOTSTRAP.getDesc());
     forward("handle", ClassOutput.HANDLE_DESCRIPTOR);
     forward(SERIAL_VERSION, SERIAL_VERSION_DESCRIPTOR);
+    forward(SiteTableCode.MISS, SiteTableCode.MISS_DESCRIPTOR);
+    SiteTableCode.addTo(bridge);
     addDefined();
     addTransformed();
     return bridge.bytes();

@@ -25,6 +25,16 @@ import org.objectweb.asm.tree.VarInsnNode;
  * not do.
  */
 public final class FrameEditor {
+  private static final Comparator<FrameStackEdit> TOP_FIRST =
+      new Comparator<>() {
+        @Override
+        public int compare(FrameStackEdit first, FrameStackEdit second) {
+          return first.index() != second.index()
+              ? Integer.compare(second.index(), first.index())
+              : Integer.compare(second.removed(), first.removed());
+        }
+      };
+
   private FrameEditor() {}
 
   static FrameNode of(List<Object> locals, Object... stack) {
@@ -80,12 +90,7 @@ public final class FrameEditor {
    */
   static void apply(List<FrameStackEdit> edits) {
     List<FrameStackEdit> topFirst = new ArrayList<>(edits);
-    if (topFirst.size() > 1) {
-      topFirst.sort(
-          Comparator.comparingInt(FrameStackEdit::index)
-              .thenComparingInt(FrameStackEdit::removed)
-              .reversed());
-    }
+    topFirst.sort(TOP_FIRST);
     for (FrameStackEdit edit : topFirst) {
       List<Type> inserted = new ArrayList<>();
       for (Type type : edit.inserted()) {

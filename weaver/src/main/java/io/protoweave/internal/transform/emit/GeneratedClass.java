@@ -3,6 +3,7 @@ package io.protoweave.internal.transform.emit;
 import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_SUPER;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
@@ -16,6 +17,9 @@ import org.objectweb.asm.tree.ClassNode;
 
 /** A builder for a synthetic class that the agent generates from scratch. */
 final class GeneratedClass {
+  /** The JVM heeds this annotation only in classes of the JDK's own loaders. */
+  static final String FORCE_INLINE = "Ljdk/internal/vm/annotation/ForceInline;";
+
   final ClassNode node = new ClassNode();
 
   GeneratedClass(String name, String superName, String... interfaces) {
@@ -49,6 +53,32 @@ final class GeneratedClass {
   void loadField(GeneratorAdapter code, int index, Type fieldType) {
     code.loadThis();
     code.getField(type(), "f" + index, fieldType);
+  }
+
+  void callConstructor(GeneratorAdapter code, List<Type> fields) {
+    code.visitMethodInsn(
+        INVOKESPECIAL, node.name, "<init>", Types.descriptor(Type.VOID_TYPE, fields), false);
+  }
+
+  /**
+   * Starts a static initialiser that leaves an instance as the first element of the class data. The
+   * caller pushes the constructor's arguments, and then calls {@link #endInitialiser}.
+   */
+  GeneratorAdapter startInitialiser() {
+    GeneratorAdapter code = method(ACC_STATIC, "<clinit>", "()V");
+    ClassDataCode.push(code);
+    code.push(0);
+    code.newInstance(type());
+    code.dup();
+    return code;
+  }
+
+  /** Ends that initialiser, and returns the finished class. */
+  byte[] endInitialiser(GeneratorAdapter code, List<Type> fields) {
+    callConstructor(code, fields);
+    code.arrayStore(Types.OBJECT);
+    code.returnValue();
+    return bytes();
   }
 
   byte[] bytes() {

@@ -91,6 +91,7 @@ public final class SubtypeEmitter {
     GeneratedClass subclass =
         new GeneratedClass(mixin.name() + SyntheticNames.GENERATED, mixin.name());
     subclass.constructor(List.of());
+    FactoryClasses.addMake(subclass);
     List<MethodInfo> methods = new ArrayList<>(mixin.shadowMethods());
     for (MethodSlot slot : mixin.methods()) {
       methods.add(slot.top());

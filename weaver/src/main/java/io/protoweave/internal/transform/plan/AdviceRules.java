@@ -14,6 +14,7 @@ import io.protoweave.internal.transform.read.KotlinMethod;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
@@ -191,8 +192,15 @@ final class AdviceRules {
         new ArrayList<>(reachesAncestors ? target.namedOrConcealed(name) : target.named(name));
     // If the class declares a method of this name, leave out inherited static methods of that name.
     String owner = target.owner().name();
-    if (named.size() > 1 && named.stream().anyMatch(slot -> slot.declaredBy(owner) != null)) {
-      named.removeIf(slot -> slot.isStatic() && LayerPlacementRules.isInherited(target, slot));
+    boolean declares = false;
+    for (MethodSlot slot : named) {
+      declares |= named.size() > 1 && slot.declaredBy(owner) != null;
+    }
+    for (Iterator<MethodSlot> slots = named.iterator(); declares && slots.hasNext(); ) {
+      MethodSlot slot = slots.next();
+      if (slot.isStatic() && LayerPlacementRules.isInherited(target, slot)) {
+        slots.remove();
+      }
     }
     for (MethodSlot slot : target.all()) {
       if (name.equals(kotlinName(slot)) && !name.equals(slot.name())) {
@@ -200,6 +208,15 @@ final class AdviceRules {
       }
     }
     return named;
+  }
+
+  private static boolean isCallback(MethodSlot slot) {
+    for (MethodInfo declaration : slot.declarations()) {
+      if (declaration.isCallback()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private List<MethodSlot> named(String pattern, @Nullable MethodInfo advice) {
@@ -212,7 +229,7 @@ final class AdviceRules {
       if (own != null
           && own.isWritten()
           && !own.is(ACC_PRIVATE | ACC_STATIC | ACC_ABSTRACT | ACC_NATIVE)
-          && slot.declarations().stream().noneMatch(MethodInfo::isCallback)
+          && !isCallback(slot)
           && !isGuardedFrom(slot, advice)
           && (matches(pattern, slot.name()) || matches(pattern, kotlinName(slot)))) {
         found.add(slot);

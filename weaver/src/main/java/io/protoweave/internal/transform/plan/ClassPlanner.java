@@ -195,10 +195,10 @@ final class ClassPlanner {
     }
     for (ClassPlan above = parent; above != null; above = above.markedParent()) {
       for (LayerPlan layer : above.allLayers()) {
-        if (layer.mixin() == null
-            && layer.adviceFor(advice.slot()).stream()
-                .anyMatch(other -> isOverriddenBy(other, advice, slot))) {
-          return true;
+        for (Advice other : layer.adviceFor(advice.slot())) {
+          if (layer.mixin() == null && isOverriddenBy(other, advice, slot)) {
+            return true;
+          }
         }
       }
       if (advice.slot().declaredBy(above.info().name()) != null) {

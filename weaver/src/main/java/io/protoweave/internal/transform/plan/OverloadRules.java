@@ -50,8 +50,12 @@ public final class OverloadRules {
       return new OverloadSelection(OverloadSelection.Mode.BY_VALUE, candidates);
     }
     if (!sure.isEmpty()) {
-      List<MethodSlot> strict = new ArrayList<>(sure);
-      strict.removeIf(slot -> needsBoxing(slot.parameters(), arguments));
+      List<MethodSlot> strict = new ArrayList<>();
+      for (MethodSlot slot : sure) {
+        if (!needsBoxing(slot.parameters(), arguments)) {
+          strict.add(slot);
+        }
+      }
       return best(OverloadSelection.Mode.DIRECT, strict.isEmpty() ? sure : strict);
     }
     return possible.isEmpty()

@@ -104,8 +104,7 @@ final class OverrideResolver {
     for (ClassInfo type : searchOrder) {
       for (MethodInfo method :
           ApiNames.owns(type.name()) ? List.<MethodInfo>of() : type.methods()) {
-        if (method.isWritten()
-            || (!generated.isEmpty() && generated.stream().anyMatch(method::isSame))) {
+        if (method.isWritten() || isAmong(method, generated)) {
           add(MethodSlot.of(method, generics.typeOf(method), method.is(ACC_STATIC), pool));
         }
       }
@@ -226,6 +225,15 @@ final class OverrideResolver {
           && (other.declaredBy(slot.top().owner()) != null
               || slot.declaredBy(other.top().owner()) != null
               || (isMember(slot) && isMember(other)))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean isAmong(MethodInfo method, List<MethodInfo> methods) {
+    for (MethodInfo other : methods) {
+      if (method.isSame(other)) {
         return true;
       }
     }

@@ -156,8 +156,10 @@ public final class ShadowRules {
       return;
     }
     Type type = new GenericBindings(target.pool(), target.owner().name()).typeOf(field);
-    boolean written =
-        mixin.writtenShadows().stream().anyMatch(each -> each.place().equals(shadow.place()));
+    boolean written = false;
+    for (FieldInfo each : mixin.writtenShadows()) {
+      written |= each.place().equals(shadow.place());
+    }
     if (!readsAs(target, type, shadow.type()) || (shadow.is(ACC_STATIC) && !field.is(ACC_STATIC))) {
       String declaration =
           (field.is(ACC_STATIC) ? "static " : "") + Types.spell(type) + " " + field.name();

@@ -97,7 +97,11 @@ public final class InheritedSignatures {
     if (signature != null) {
       new SignatureReader(signature).accept(collector);
     }
-    return writers.stream().map(SignatureWriter::toString).toList();
+    List<String> arguments = new ArrayList<>();
+    for (SignatureWriter writer : writers) {
+      arguments.add(writer.toString());
+    }
+    return arguments;
   }
 
   /** Returns null if the signature has a variable that is not in scope. */
