@@ -111,6 +111,7 @@ public final class LiveWeaver {
     pool.noteDefinition(name);
     try {
       Weaver.Result result = Weaver.define(pool, bytes, awaited.awaits(name), debugged);
+      result = SiteTable.apply(pool, name, result, debugged);
       ClassRecord entry = result.description().wasWovenAtLoad() ? entry(pool, name) : null;
       // Two threads may race to define one class, and the loser must not undo what a patch has
       // added.
