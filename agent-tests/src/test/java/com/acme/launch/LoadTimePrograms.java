@@ -212,6 +212,55 @@ final class LoadTimePrograms {
     }
   }
 
+  static class Inherited extends Program {
+    static class Library {
+      int price(int count) {
+        return 10 * count;
+      }
+    }
+
+    static class Rebate extends Mixin<Library> {
+      public int price(int count) {
+        return _super.price(count) - 1;
+      }
+
+      @Override
+      public boolean equals(Object other) {
+        return !_super.equals(other);
+      }
+
+      @Override
+      public int hashCode() {
+        return 0;
+      }
+    }
+
+    @With(Rebate.class)
+    static class Shop extends Library {}
+
+    static class Stall extends Library implements Proto {
+      @Around("price")
+      Object twice(Invocation call) throws Throwable {
+        return 2 * (int) call.proceed();
+      }
+    }
+
+    @Override
+    List<Object> results() {
+      return List.of(new Shop().price(2), new Stall().price(2), new Shop().equals(new Shop()));
+    }
+
+    @Override
+    Patch patch() {
+      return Prototypes.reopen(Library.class, "price", call -> (int) call.proceed() + 100);
+    }
+
+    public static void main(String[] args) throws IOException {
+      start();
+      new Inherited().run();
+    }
+  }
+
   static class MixinMembers extends Program {
     interface Ledger {
       int book();

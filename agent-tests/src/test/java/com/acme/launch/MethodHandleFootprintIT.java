@@ -56,6 +56,11 @@ class MethodHandleFootprintIT {
   }
 
   @Test
+  void layersOnAMethodThatIsInheritedFromAnUnmarkedClass() {
+    check(LoadTimePrograms.Inherited.class, "[19, 40, true]", "[119, 240, true]");
+  }
+
+  @Test
   void selfShadowsHelpersAndLocksInAnAbstractMixin() {
     check(LoadTimePrograms.MixinMembers.class, "[1101, 2214, 10, true]", "[1101, 2224, 20, true]");
   }

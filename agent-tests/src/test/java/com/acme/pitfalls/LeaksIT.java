@@ -9,16 +9,19 @@ import com.acme.support.Project;
 import io.protoweave.Invocation;
 import io.protoweave.Mixin;
 import io.protoweave.Patch;
+import io.protoweave.Proto;
 import io.protoweave.Prototypes;
+import io.protoweave.With;
 import java.lang.ref.WeakReference;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class LeaksIT {
+public class LeaksIT {
   private static final String TENANT =
       """
       import io.protoweave.*;
@@ -89,6 +92,60 @@ class LeaksIT {
         }
         """;
     assertThat(runAndDrop(folder, "Visitor", source)).containsExactly("true");
+  }
+
+  /**
+   * A marker and a mixin of a long-lived loader, whose code then runs for another loader's class.
+   */
+  public interface Tallying extends Proto {
+    default int count() {
+      return _state(AtomicInteger.class).incrementAndGet();
+    }
+  }
+
+  public static class Exclaiming extends Mixin<Shared> {
+    public String name() {
+      return _super.name() + "!";
+    }
+  }
+
+  @With(Exclaiming.class)
+  public static class Resident extends Shared implements Tallying {}
+
+  @Test
+  void loadTimeLayersOfALongLivedLoaderDoNotKeepAnotherAlive(@TempDir Path folder) {
+    String source =
+        """
+      import io.protoweave.*;
+      import com.acme.pitfalls.*;
+      public class Lodger implements Runnable {
+        @With(LeaksIT.Exclaiming.class) static class Guest extends Shared implements LeaksIT.Tallying {}
+        public void run() {
+          LeaksIT.Resident resident = new LeaksIT.Resident();
+          String all = resident.name() + resident.count() + new Guest().name() + new Guest().count();
+          if (!all.equals("shared!1shared!1")) throw new AssertionError(all);
+        }
+      }
+      """;
+    assertThat(runAndDrop(folder, "Lodger", source)).containsExactly("true");
+  }
+
+  @Test
+  void aPatchBeneathLoadTimeLayersIsCollectedAfterUndo(@TempDir Path folder) {
+    String source =
+        """
+      import io.protoweave.*;
+      import com.acme.pitfalls.*;
+      public class Caller implements Runnable {
+        static class Layer extends Mixin<Shared> { public String name() { return "layer"; } }
+        public void run() {
+          try (Patch patch = Prototypes.apply(Layer.class)) {
+            if (!new LeaksIT.Resident().name().equals("layer!")) throw new AssertionError();
+          }
+        }
+      }
+      """;
+    assertThat(runAndDrop(folder, "Caller", source)).containsExactly("true");
   }
 
   static class Cycling {

@@ -12,6 +12,7 @@ import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueFunction;
 import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.HookLocation;
 import io.protoweave.internal.runtime.stack.Reentry;
 import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.runtime.step.BodyStep;
@@ -21,11 +22,14 @@ import io.protoweave.internal.runtime.step.Operand;
 import io.protoweave.internal.runtime.step.StackTypes;
 import io.protoweave.internal.transform.emit.BodyCopyRules;
 import io.protoweave.internal.transform.emit.MemberEmitter;
+import io.protoweave.internal.transform.plan.LoadTimeStack;
+import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.weave.WovenClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Modifier;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <ol>
  *   <li>A marked class has a private copy of each body, unless a debugger may be attached.
- *   <li>A method without a hook is simply called.
+ *   <li>A method without a hook is simply called, from a marked subclass if one can make the call.
  *   <li>Any other is left to a {@link BodyStep}.
  * </ol>
  */
@@ -47,7 +51,9 @@ final class BodyLinker {
 
   private BodyLinker() {}
 
-  static Object link(ClassStacks owner, MethodInfo method, StackType type) {
+  /** The step's receivers are of the class {@code from}, which is the owner or a subtype of it. */
+  static Object link(ClassStacks owner, MethodInfo method, MethodSlot slot, ClassStacks from) {
+    StackType type = StepLinker.typeOf(slot);
     Class<?> host = owner.type();
     WovenClass woven = Jvm.describe(host);
     if (woven.hasBodyCopies() && MemberEmitter.hasBodyCopy(method)) {
@@ -55,7 +61,7 @@ final class BodyLinker {
     }
     Object step =
         woven.formOf(method.key()) == null
-            ? MethodSteps.calling(type, exact(host, method))
+            ? MethodSteps.calling(type, withoutHook(host, method, slot, from))
             : pastHook(owner, method, woven, type);
     if (!method.name().equals("clone")
         || method.is(ACC_STATIC)
@@ -64,6 +70,33 @@ final class BodyLinker {
     }
     return MethodSteps.calling(
         MethodHandles.filterReturnValue(StackTypes.asHandle(type, step), CLONED.takingOne()));
+  }
+
+  private static Callee withoutHook(
+      Class<?> host, MethodInfo method, MethodSlot slot, ClassStacks from) {
+    for (Class<?> at = from.type();
+        at != host && at.getSuperclass() != null;
+        at = at.getSuperclass()) {
+      if (copiesSuperCall(at, method)) {
+        // The call must not stop at an override, such as one that the agent has added.
+        HookLocation reached = HookLocation.of(ClassStacks.of(at.getSuperclass()), slot);
+        if (reached != null && reached.owner().type() == host && reached.method().isSame(method)) {
+          return privateCopy(at, method);
+        }
+      }
+    }
+    return exact(host, method);
+  }
+
+  private static boolean copiesSuperCall(Class<?> subclass, MethodInfo method) {
+    WovenClass woven = Jvm.describe(subclass);
+    for (MethodSlot entry :
+        woven.hasBodyCopies() ? woven.members().entries() : List.<MethodSlot>of()) {
+      if (entry.top().key().equals(method.key())) {
+        return LoadTimeStack.copiesSuperCall(ClassStacks.of(subclass).plan(), entry);
+      }
+    }
+    return false;
   }
 
   private static Object pastHook(

@@ -87,12 +87,12 @@ record DispatchLinker(
 
   private MethodHandle ownBody(StackPosition top) {
     if (!(own instanceof StackStep.MixinMethod layer)) {
-      return StackComposer.method(own, slot);
+      return StackComposer.method(top, own, slot);
     }
     StackStep.Source source = seenFrom(top, layer.source());
     return source == null
         ? ReceiverCalls.gone(slot, top)
-        : StackComposer.method(new StackStep.MixinMethod(source, layer.method()), slot);
+        : StackComposer.method(top, new StackStep.MixinMethod(source, layer.method()), slot);
   }
 
   private MethodHandle advised(StackPosition top, List<StackStep.Wrap> ahead, MethodHandle call) {

@@ -35,13 +35,13 @@ final class FoldLinker {
     if (combiner == null) {
       return null;
     }
-    MethodHandle folded = StackComposer.method(steps.get(steps.size() - 1), slot);
+    MethodHandle folded = StackComposer.method(position, steps.get(steps.size() - 1), slot);
     Class<?> result = folded.type().returnType();
     for (int i = steps.size() - 2; i >= 0; i--) {
       if (steps.get(i) instanceof StackStep.Wrap wrap) {
         folded = StackComposer.advised(List.of(wrap), slot, folded);
       } else {
-        MethodHandle upper = StackComposer.method(steps.get(i), slot);
+        MethodHandle upper = StackComposer.method(position, steps.get(i), slot);
         if (result != void.class) {
           // upper becomes (lower result, layers, self, args)R: it runs this step and combines the
           // two results. Folding in the steps beneath supplies the lower result.

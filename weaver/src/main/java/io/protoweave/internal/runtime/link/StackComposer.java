@@ -31,7 +31,7 @@ final class StackComposer {
     }
     List<StackStep.Wrap> wraps = leadingAdvice(steps);
     return StepLinker.wrapping(
-        wraps, StepLinker.typeOf(slot), StepLinker.method(steps.get(wraps.size()), slot));
+        wraps, StepLinker.typeOf(slot), StepLinker.method(position, steps.get(wraps.size()), slot));
   }
 
   /** Whether a call just runs the first method, which is neither dispatched nor folded. */
@@ -87,8 +87,8 @@ final class StackComposer {
   }
 
   /** Returns a handle for a step that is not advice. */
-  static MethodHandle method(StackStep step, MethodSlot slot) {
-    return StackTypes.asHandle(StepLinker.typeOf(slot), StepLinker.method(step, slot));
+  static MethodHandle method(StackPosition position, StackStep step, MethodSlot slot) {
+    return StackTypes.asHandle(StepLinker.typeOf(slot), StepLinker.method(position, step, slot));
   }
 
   private static boolean dispatches(List<StackStep> steps) {

@@ -13,6 +13,7 @@ import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.mixin.MixinCalls;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
+import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.runtime.stack.StackStep;
 import io.protoweave.internal.runtime.step.AdviceCall;
 import io.protoweave.internal.runtime.step.AdviceSteps;
@@ -35,9 +36,9 @@ final class StepLinker {
   }
 
   /** Returns the step of a mixin's method or of a body. */
-  static Object method(StackStep step, MethodSlot slot) {
+  static Object method(StackPosition position, StackStep step, MethodSlot slot) {
     if (step instanceof StackStep.Body body) {
-      return BodyLinker.link(body.owner(), body.method(), typeOf(slot));
+      return BodyLinker.link(body.owner(), body.method(), slot, position.stacks());
     }
     StackStep.MixinMethod layer = (StackStep.MixinMethod) step;
     return MethodSteps.calling(typeOf(slot), callee(layer.source(), layer.method()));

@@ -25,6 +25,7 @@ import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.ClassPlan;
 import io.protoweave.internal.transform.plan.HookRules;
 import io.protoweave.internal.transform.plan.LayerPlan;
+import io.protoweave.internal.transform.plan.LoadTimeStack;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.NewMembers;
 import io.protoweave.internal.transform.read.MethodInfo;
@@ -96,14 +97,20 @@ public final class MemberEmitter {
   /**
    * Copies the body of each method of the class that can take a layer to a private synthetic
    * overload. A layer calls that copy to run the original code without entering the method again.
-   * The copy has the same class, name, lines and variables, so only a debugger can tell.
+   * The copy has the same class, name, lines and variables, so only a debugger can tell. The body
+   * of a generated entry is a call of {@code super}, which is copied where a layer needs it.
    */
-  public void copyBodies() {
+  public void copyBodies(NewMembers members) {
     Set<String> keys = new HashSet<>();
     for (MethodSlot slot : plan.table().all()) {
       MethodInfo compiled = slot.declaredBy(node.name);
       if (compiled != null && hasBodyCopy(compiled)) {
         keys.add(compiled.key());
+      }
+    }
+    for (MethodSlot entry : members.entries()) {
+      if (LoadTimeStack.copiesSuperCall(plan, entry)) {
+        keys.add(entry.top().key());
       }
     }
     for (MethodNode method : List.copyOf(node.methods)) {

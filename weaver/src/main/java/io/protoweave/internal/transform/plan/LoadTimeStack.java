@@ -11,6 +11,7 @@ import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.AccessRules;
 import io.protoweave.internal.transform.read.ClassInfo;
+import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.KotlinMethod;
 import io.protoweave.internal.transform.read.MethodInfo;
@@ -75,6 +76,27 @@ public record LoadTimeStack(HookForm form, List<Advice> direct) {
     return declarations.size() > 1
         && declarations.get(1).descriptor().equals(own.descriptor())
         && isReachedBySuper(plan, declarations.get(1));
+  }
+
+  /**
+   * Whether the class keeps a private copy of an entry's {@code super.m(..)}. An unmarked
+   * superclass has no copy of its body, and only a subclass's own code can call that body without a
+   * method handle.
+   */
+  public static boolean copiesSuperCall(ClassPlan plan, MethodSlot entry) {
+    ClassPool pool = plan.table().pool();
+    MethodInfo inherited =
+        new TypeHierarchy(pool).method(requireNonNull(plan.info().superName()), entry.top().key());
+    return inherited != null
+        && !entry.isStatic()
+        && !inherited.is(ACC_ABSTRACT | ACC_STATIC)
+        && !inherited.name().equals("clone")
+        && pool.kind(inherited.owner()) == ClassKind.PLAIN
+        && !pool.get(inherited.owner()).isInterface()
+        && new AccessRules(pool).inherits(plan.info().name(), inherited)
+        && HookRules.hasFewParameters(inherited)
+        && of(plan, entry).form().wraps()
+        && of(plan, entry).direct().isEmpty();
   }
 
   /** Returns the same layers, to be run through a hook. */

@@ -165,7 +165,7 @@ final class WeavingPass {
       emitter.add(atLoad.members());
       emitter.watchClones();
       if (atLoad.copiesBodies()) {
-        emitter.copyBodies();
+        emitter.copyBodies(atLoad.members());
       }
       changed = true;
     }
