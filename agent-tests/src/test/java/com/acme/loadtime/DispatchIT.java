@@ -218,6 +218,46 @@ class DispatchIT {
     assertThat(Trace.of(() -> new OverridesOverload().area((Object) 1))).containsExactly("area");
   }
 
+  static class Extends extends Shapes {
+    @Override
+    int area(int side) {
+      Trace.add("override");
+      return side == 0 ? 0 : this.<Integer>_super(side) + (side == 2 ? super.area(1) : 0);
+    }
+  }
+
+  @Test
+  void aSuperclasssAdviceRunsOnceWhereTheChosenOverrideCallsSuper() {
+    Extends shapes = new Extends();
+    assertThat(Trace.of(() -> Trace.add(shapes.area((Object) 3))))
+        .containsExactly("area", "override", "9.0");
+    assertThat(Trace.of(() -> shapes.area((Object) 0))).containsExactly("area", "override");
+    // A direct call, and a second call of super, are calls of their own.
+    assertThat(Trace.of(() -> shapes.area(3))).containsExactly("override", "area");
+    assertThat(Trace.of(() -> shapes.area((Object) 2))).containsExactly("area", "override", "area");
+  }
+
+  static class Doubling extends Mixin<Shapes> {
+    public int area(int side) {
+      return 2 * _super.area(side);
+    }
+  }
+
+  @Test
+  void adviceRunsOnceWhereAPatchCoversTheChosenOverload() {
+    Shapes shapes = new Shapes();
+    Interceptor log =
+        call -> {
+          Trace.add("layer");
+          return call.proceed();
+        };
+    try (Patch advice = Prototypes.reopen(Shapes.class, "area", log);
+        Patch above = Prototypes.reopen(Shapes.class, Doubling.class)) {
+      assertThat(Trace.of(() -> Trace.add(shapes.area((Object) 3))))
+          .containsExactly("layer", "area", "18.0");
+    }
+  }
+
   @Test
   void overloadsThatComeAndGoDoNotDisturbOtherCalls() throws Exception {
     Printer printer = new Printer();

@@ -79,10 +79,28 @@ record DispatchLinker(
     call =
         ValueConversions.returning(
             StackHandles.spread(call), result, top.stacks().type(), overload.top().place());
+    call =
+        DispatchedAdvice.skipping(
+            runEarlier(top.steps(overload), passed), call.asType(StackHandles.SPREAD));
     return advised(
         top,
         StackComposer.leadingAdvice(top.steps(overload)),
         call.asType(StackHandles.stackType(slot)));
+  }
+
+  /**
+   * Returns the advice beneath an overload's first method that has run by the time that it starts.
+   */
+  private List<StackStep.Wrap> runEarlier(List<StackStep> steps, List<StackStep.Wrap> passed) {
+    List<StackStep.Wrap> leading = StackComposer.leadingAdvice(steps);
+    List<StackStep.Wrap> found = new ArrayList<>();
+    for (StackStep step : steps.subList(leading.size(), steps.size())) {
+      if (step instanceof StackStep.Wrap wrap
+          && (isAmong(wrap, passed) || (isAmong(wrap, advice) && !isAmong(wrap, leading)))) {
+        found.add(wrap);
+      }
+    }
+    return found;
   }
 
   private MethodHandle ownBody(StackPosition top) {

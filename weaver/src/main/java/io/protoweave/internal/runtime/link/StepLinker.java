@@ -48,7 +48,12 @@ final class StepLinker {
   static Object wrapping(List<StackStep.Wrap> outermostFirst, StackType type, Object inner) {
     Object stack = inner;
     for (int i = outermostFirst.size() - 1; i >= 0; i--) {
-      stack = AdviceSteps.wrapping(type, call(outermostFirst.get(i)), stack);
+      StackStep.Wrap wrap = outermostFirst.get(i);
+      Object advised = AdviceSteps.wrapping(type, call(wrap), stack);
+      stack =
+          wrap.advice().isAlsoOnDispatcher()
+              ? DispatchedAdvice.unlessRun(wrap, type, advised, stack)
+              : advised;
     }
     return stack;
   }

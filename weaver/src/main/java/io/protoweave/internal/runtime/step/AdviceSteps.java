@@ -16,7 +16,7 @@ public final class AdviceSteps {
   public static Object inPlace(StackType type, AdviceCall call, Object next) {
     StepClass step = StepClass.inPlace(call.callee().home(), ROLE, type);
     boolean isLast = next == StackTypes.none(type);
-    boolean exits = call.advice().hookForm().exits();
+    boolean exits = call.advice().runsAtExit();
     if (!exits || !isLast) {
       StepCode before = step.override(StackType.BEFORE);
       if (!exits) {
@@ -57,7 +57,7 @@ public final class AdviceSteps {
   private static Object beforeOrAfter(StackType type, AdviceCall call, Object next) {
     StepClass step = StepClass.wrapping(call.callee().home(), ROLE, type);
     StepCode out = step.override(StackType.CALL);
-    boolean exits = call.advice().hookForm().exits();
+    boolean exits = call.advice().runsAtExit();
     if (!exits) {
       call.write(out);
     }

@@ -173,7 +173,7 @@ final class AdviceRules {
       } else if (waitsForSubclass
           || ((advice.slot().implemented() || !overloaded)
               && LayerPlacementRules.canTakeLayerAbove(target, advice.slot(), place, problems))) {
-        kept.add(advice);
+        kept.add(advice.among(matched));
       }
     }
     return kept;
