@@ -1,26 +1,18 @@
 package com.acme.pitfalls;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 
+import com.acme.support.EntryCallAgent;
 import com.acme.support.Java;
 import com.acme.support.Project;
 import io.protoweave.Around;
 import io.protoweave.Invocation;
 import io.protoweave.Proto;
-import java.lang.instrument.ClassFileTransformer;
-import java.security.ProtectionDomain;
 import java.util.ArrayList;
 import java.util.List;
 import net.bytebuddy.agent.ByteBuddyAgent;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.objectweb.asm.ClassReader;
-import org.objectweb.asm.ClassWriter;
-import org.objectweb.asm.Type;
-import org.objectweb.asm.tree.ClassNode;
-import org.objectweb.asm.tree.MethodInsnNode;
-import org.objectweb.asm.tree.MethodNode;
 
 /** An agent that runs after ours, as a marked class loads, has its code run once for each call. */
 public class LaterAgentAtLoadIT {
@@ -37,34 +29,16 @@ public class LaterAgentAtLoadIT {
   }
 
   /** The program, whose transformer calls {@link #enter} in each method named {@code sell}. */
-  public static class Tracing implements ClassFileTransformer {
+  public static class Tracing {
     public static void main(String[] args) {
-      ByteBuddyAgent.getInstrumentation().addTransformer(new Tracing(), true);
+      String shop = "com.acme.pitfalls.LaterAgentAtLoadIT$Shop";
+      ByteBuddyAgent.getInstrumentation()
+          .addTransformer(new EntryCallAgent(shop, "sell", Tracing.class, "enter"), true);
       new Shop().sell();
     }
 
     public static void enter() {
       System.out.println("enter");
-    }
-
-    @Override
-    public byte[] transform(
-        ClassLoader loader, String name, Class<?> loaded, ProtectionDomain domain, byte[] bytes) {
-      if (name == null || !name.endsWith("LaterAgentAtLoadIT$Shop")) {
-        return null;
-      }
-      ClassNode node = new ClassNode();
-      new ClassReader(bytes).accept(node, 0);
-      for (MethodNode method : node.methods) {
-        if (method.name.equals("sell")) {
-          method.instructions.insert(
-              new MethodInsnNode(
-                  INVOKESTATIC, Type.getInternalName(Tracing.class), "enter", "()V"));
-        }
-      }
-      ClassWriter writer = new ClassWriter(0);
-      node.accept(writer);
-      return writer.toByteArray();
     }
   }
 

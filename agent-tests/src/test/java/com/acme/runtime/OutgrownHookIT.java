@@ -1,8 +1,8 @@
 package com.acme.runtime;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 
+import com.acme.support.EntryCallAgent;
 import io.protoweave.After;
 import io.protoweave.Before;
 import io.protoweave.Mixin;
@@ -10,19 +10,12 @@ import io.protoweave.Patch;
 import io.protoweave.Prototypes;
 import java.lang.instrument.ClassFileTransformer;
 import java.lang.instrument.Instrumentation;
-import java.security.ProtectionDomain;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
 import net.bytebuddy.agent.ByteBuddyAgent;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.objectweb.asm.ClassReader;
-import org.objectweb.asm.ClassWriter;
-import org.objectweb.asm.Type;
-import org.objectweb.asm.tree.ClassNode;
-import org.objectweb.asm.tree.MethodInsnNode;
-import org.objectweb.asm.tree.MethodNode;
 
 /**
  * A call that has entered a method when a patch replaces its hook runs one whole version of the
@@ -97,7 +90,8 @@ public class OutgrownHookIT {
   @Test
   void aCallThatIsHeldUpBeforeTheHookRunsTheOldStack() throws Exception {
     Instrumentation other = ByteBuddyAgent.install();
-    ClassFileTransformer gating = new Gating();
+    ClassFileTransformer gating =
+        new EntryCallAgent(Gated.class.getName(), "sell", OutgrownHookIT.class, "passGate");
     other.addTransformer(gating, true);
     try {
       Thread caller = new Thread(new Gated()::sell);
@@ -116,27 +110,5 @@ public class OutgrownHookIT {
       other.removeTransformer(gating);
     }
     assertThat(EVENTS).containsExactly("old", "body", "open", "body", "close");
-  }
-
-  private static final class Gating implements ClassFileTransformer {
-    @Override
-    public byte[] transform(
-        ClassLoader loader, String name, Class<?> loaded, ProtectionDomain domain, byte[] bytes) {
-      if (loaded == null || !name.endsWith("$Gated")) {
-        return null;
-      }
-      ClassNode node = new ClassNode();
-      new ClassReader(bytes).accept(node, 0);
-      for (MethodNode method : node.methods) {
-        if (method.name.equals("sell")) {
-          method.instructions.insert(
-              new MethodInsnNode(
-                  INVOKESTATIC, Type.getInternalName(OutgrownHookIT.class), "passGate", "()V"));
-        }
-      }
-      ClassWriter writer = new ClassWriter(0);
-      node.accept(writer);
-      return writer.toByteArray();
-    }
   }
 }
