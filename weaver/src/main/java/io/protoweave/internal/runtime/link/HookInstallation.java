@@ -183,9 +183,10 @@ public final class HookInstallation {
   }
 
   /**
-   * Links one hook of each class, once the JVM's first patch or one over several classes has been
-   * committed. The thread that applies the patch then loads the linker and generates the shared
-   * steps, rather than a thread that is serving a request.
+   * Links one hook of each class, once a rehearsed patch has been committed. It does so for the
+   * JVM's first such patch, and for each later one with more than one layer, whether those are on
+   * one class or on several. The thread that applies the patch then loads the linker and generates
+   * the shared steps, rather than a thread that is serving a request.
    */
   public void warmUp() {
     if (!isRehearsed || (IS_WARM.getAndSet(true) && layers.size() == 1)) {

@@ -12,8 +12,8 @@ import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.jvm.Jvm;
-import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.FixedCallSite;
 import io.protoweave.internal.runtime.stack.HookLocation;
 import io.protoweave.internal.runtime.stack.LayerShape;
 import io.protoweave.internal.runtime.stack.MethodHook;
@@ -54,7 +54,7 @@ final class HookLinker {
 
   /** Links a site of the kind {@code STACK} or {@code WHOLE_STACK}. */
   CallSite stackSite(MethodType siteType) {
-    return CachingCallSite.on(hook, siteType, () -> chooseStack(siteType));
+    return FixedCallSite.on(hook, siteType, () -> chooseStack(siteType));
   }
 
   /** Links a hook as its first call will, which leaves its stack ready in its class. */
@@ -73,7 +73,7 @@ final class HookLinker {
   }
 
   CallSite ownLayersSite(MethodType siteType) {
-    return CachingCallSite.on(
+    return FixedCallSite.on(
         hook,
         siteType,
         () -> hook.servesObjects() ? ReceiverTests.ownLayers(hook) : MethodHandles.empty(siteType));
@@ -97,7 +97,7 @@ final class HookLinker {
 
   /** Links the site that an {@code OuterAgentBypass} starts with. */
   static CallSite reentersSite(MethodHook hook, MethodType siteType) {
-    return CachingCallSite.on(
+    return FixedCallSite.on(
         hook,
         siteType,
         () -> Objects.requireNonNullElse(hook.reentry().taker(), MethodHandles.empty(siteType)));

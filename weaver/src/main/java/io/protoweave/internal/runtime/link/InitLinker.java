@@ -11,8 +11,8 @@ import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueFunction;
 import io.protoweave.internal.runtime.mixin.MixinCalls;
-import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.FixedCallSite;
 import io.protoweave.internal.runtime.stack.HookLocation;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
@@ -51,7 +51,7 @@ public final class InitLinker {
    * arguments for it.
    */
   static CallSite site(ClassStacks stacks, SiteSpec spec, MethodType type) {
-    return CachingCallSite.on(
+    return FixedCallSite.on(
         stacks,
         type,
         () ->

@@ -14,6 +14,7 @@ import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.ValueConversions;
 import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.FixedCallSite;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.runtime.stack.StackStep;
@@ -48,7 +49,7 @@ final class SuperLinker {
     return holder.type().isInterface()
         ? CachingCallSite.byClass(
             type, caller, receiver -> linker.apply(beneathMarker(holder, receiver)))
-        : CachingCallSite.on(
+        : FixedCallSite.on(
             holder, type, () -> linker.apply(StackPosition.beneath(holder, Layer.OWN)));
   }
 
@@ -219,7 +220,7 @@ final class SuperLinker {
             : caller.type().getSuperclass();
     ClassStacks stacks = ClassStacks.of(requireNonNull(above));
     MethodSlot slot = stacks.plan().table().namedBy(spec);
-    return CachingCallSite.on(
+    return FixedCallSite.on(
         caller,
         type,
         () ->

@@ -2,17 +2,12 @@ package io.protoweave.internal.runtime.stack;
 
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import java.lang.invoke.MethodHandle;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What a {@link CachingCallSite} is keyed by: how it gets from a call's first argument to the
  * {@link LinkDependency} of the cached target.
  */
 enum CacheKey {
-  /**
-   * The site is not keyed. It has one fixed dependency, which is bound in place of the argument.
-   */
-  NONE,
   CLASS,
   SHAPE,
   LAYER,
@@ -29,13 +24,9 @@ enum CacheKey {
   }
 
   /**
-   * Returns an {@code (Object)boolean} that tests whether a first argument maps to this dependency,
-   * or null if no test is needed.
+   * Returns an {@code (Object)boolean} that tests whether a first argument maps to this dependency.
    */
-  @Nullable MethodHandle testFor(LinkDependency dependency) {
-    if (this == NONE) {
-      return null;
-    }
+  MethodHandle testFor(LinkDependency dependency) {
     if (dependency instanceof LayerType type) {
       return type.isOnObjects() ? Tests.HAS_TYPE.bindTo(type) : Tests.IS_SAME.bindTo(type.sole());
     }

@@ -16,8 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A polymorphic inline cache: a call site that links lazily, with one target for each class, shape
@@ -30,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Calls take no lock once linked. The chain changes only under {@link LinkDependency#LOCK}.
  */
-public final class CachingCallSite extends MutableCallSite {
+public final class CachingCallSite extends MutableCallSite implements DependentSite {
   private static final int MOST_INLINE_TARGETS = 8;
   private static final MethodHandle RESOLVE = MemberHandles.own(CachingCallSite.class, "resolve");
 
@@ -38,97 +36,35 @@ public final class CachingCallSite extends MutableCallSite {
   private final CacheKey key;
   private final Function<LinkDependency, MethodHandle> linker;
 
-  /**
-   * The end of the chain, which handles a cache miss: it resolves the target and invokes it. It is
-   * null until it is needed.
-   */
-  private @Nullable MethodHandle relink;
-
-  /** The only dependency of a site that is not keyed, and null for any other site. */
-  private final @Nullable LinkDependency fixed;
+  /** The end of the chain, which handles a cache miss: it resolves the target and invokes it. */
+  private final MethodHandle relink;
 
   private final Map<LinkDependency, MethodHandle> targets = new ConcurrentHashMap<>(2);
   private final List<Entry> entries = new ArrayList<>();
 
-  private record Entry(
-      LinkDependency dependency, @Nullable MethodHandle test, MethodHandle target) {}
+  private record Entry(LinkDependency dependency, MethodHandle test, MethodHandle target) {}
 
   private CachingCallSite(
       MethodType type,
-      @Nullable MethodHandle first,
       Class<?> owner,
       CacheKey key,
-      @Nullable LinkDependency fixed,
       Function<LinkDependency, MethodHandle> linker) {
-    super(first == null ? MethodHandles.empty(type) : first);
-    this.fixed = fixed;
+    super(MethodHandles.empty(type));
     this.owner = owner;
     this.key = key;
     this.linker = linker;
-    if (first == null) {
-      setTarget(relink());
-    }
-  }
-
-  private MethodHandle relink() {
-    if (relink == null) {
-      MethodHandle resolve = RESOLVE.bindTo(this);
-      // resolve is (first)MethodHandle, and the invoker is (MethodHandle, args)R. Folded together,
-      // they are (args)R.
-      relink =
-          MethodHandles.foldArguments(
-              MethodHandles.exactInvoker(type()), fixed == null ? resolve : resolve.bindTo(fixed));
-    }
-    return relink;
-  }
-
-  /**
-   * Makes a site with a single target, which is linked again whenever the dependency is
-   * invalidated.
-   */
-  public static CachingCallSite on(
-      LinkDependency dependency, MethodType type, Supplier<MethodHandle> linker) {
-    // The site is about to be called, so it starts out linked. That saves making the handle for a
-    // miss, and setting a target, which waits for the JIT's lock.
-    long version = dependency.version();
-    MethodHandle first = firstTarget(type, linker);
-    CachingCallSite site =
-        new CachingCallSite(
-            type,
-            first,
-            dependency.stacks().type(),
-            CacheKey.NONE,
-            dependency,
-            any -> linker.get());
-    if (first != null && !dependency.adopt(site, first, version)) {
-      site.setTarget(site.relink());
-    }
-    return site;
-  }
-
-  /**
-   * Returns null if linking fails. The JVM would never run a bootstrap method again once it has
-   * thrown, so the call is left to link once more, and to throw.
-   */
-  private static @Nullable MethodHandle firstTarget(
-      MethodType type, Supplier<MethodHandle> linker) {
-    try {
-      return linker.get().asType(type);
-    } catch (RuntimeException | Error e) {
-      return null;
-    }
+    // resolve is (first)MethodHandle, and the invoker is (MethodHandle, args)R. Folded together,
+    // they
+    // are (args)R.
+    relink = MethodHandles.foldArguments(MethodHandles.exactInvoker(type), RESOLVE.bindTo(this));
+    setTarget(relink);
   }
 
   /** Makes a site in {@code owner}'s code with a target for each class of its first argument. */
   public static CachingCallSite byClass(
       MethodType type, Class<?> owner, Function<ClassStacks, MethodHandle> linker) {
     return new CachingCallSite(
-        type,
-        null,
-        owner,
-        CacheKey.CLASS,
-        null,
-        dependency -> linker.apply((ClassStacks) dependency));
+        type, owner, CacheKey.CLASS, dependency -> linker.apply((ClassStacks) dependency));
   }
 
   /**
@@ -139,10 +75,8 @@ public final class CachingCallSite extends MutableCallSite {
       MethodType type, Class<?> owner, Function<LayerShape, MethodHandle> linker) {
     return new CachingCallSite(
         type.insertParameterTypes(0, Object.class),
-        null,
         owner,
         CacheKey.SHAPE,
-        null,
         dependency ->
             MethodHandles.dropArguments(linker.apply((LayerShape) dependency), 0, Object.class));
   }
@@ -151,12 +85,7 @@ public final class CachingCallSite extends MutableCallSite {
   public static CachingCallSite byLayer(
       MethodType type, Class<?> owner, Function<LayerType, MethodHandle> linker) {
     return new CachingCallSite(
-        type,
-        null,
-        owner,
-        CacheKey.LAYER,
-        null,
-        dependency -> linker.apply((LayerType) dependency));
+        type, owner, CacheKey.LAYER, dependency -> linker.apply((LayerType) dependency));
   }
 
   /** Makes a site {@code (layer)Object} that returns a constant for each type of layer. */
@@ -165,10 +94,8 @@ public final class CachingCallSite extends MutableCallSite {
     IdentityGuard.load();
     return new CachingCallSite(
         type,
-        null,
         owner,
         CacheKey.LAYER_TO_CONSTANT,
-        null,
         dependency ->
             MethodHandles.dropArguments(
                 MethodHandles.constant(Object.class, linker.apply((LayerType) dependency)),
@@ -176,7 +103,7 @@ public final class CachingCallSite extends MutableCallSite {
                 Object.class));
   }
 
-  @Nullable MethodHandle testFor(LinkDependency dependency) {
+  MethodHandle testFor(LinkDependency dependency) {
     return key.testFor(dependency);
   }
 
@@ -205,7 +132,7 @@ public final class CachingCallSite extends MutableCallSite {
     return Jvm.outlives(dependency.stacks().type(), owner);
   }
 
-  void add(LinkDependency dependency, @Nullable MethodHandle test, MethodHandle target) {
+  void add(LinkDependency dependency, MethodHandle test, MethodHandle target) {
     targets.put(dependency, target);
     if (entries.size() < MOST_INLINE_TARGETS) {
       entries.add(new Entry(dependency, test, target));
@@ -213,7 +140,8 @@ public final class CachingCallSite extends MutableCallSite {
     }
   }
 
-  void remove(LinkDependency dependency) {
+  @Override
+  public void remove(LinkDependency dependency) {
     targets.remove(dependency);
     if (entries.removeIf(entry -> entry.dependency() == dependency)) {
       retarget();
@@ -223,8 +151,8 @@ public final class CachingCallSite extends MutableCallSite {
 
   /** Rebuilds the chain of guards, with the oldest entry tested first. */
   private void retarget() {
-    MethodHandle target = fixed != null && !entries.isEmpty() ? entries.get(0).target() : relink();
-    for (int i = entries.size() - 1; fixed == null && i >= 0; i--) {
+    MethodHandle target = relink;
+    for (int i = entries.size() - 1; i >= 0; i--) {
       target = guarded(entries.get(i), target, i == 0);
     }
     if (getTarget() != target) {
@@ -244,6 +172,6 @@ public final class CachingCallSite extends MutableCallSite {
       return IdentityGuard.of(
           type.sole(), requireNonNull(HandleCalls.call(entry.target(), type.sole())), otherwise);
     }
-    return MethodHandles.guardWithTest(requireNonNull(entry.test()), entry.target(), otherwise);
+    return MethodHandles.guardWithTest(entry.test(), entry.target(), otherwise);
   }
 }

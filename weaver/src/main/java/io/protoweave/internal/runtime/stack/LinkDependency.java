@@ -39,7 +39,7 @@ public abstract class LinkDependency {
    * The linked sites. Each maps to its target, or to an empty value if the site caches the target
    * itself.
    */
-  private final WeakIdentityMap<CachingCallSite, Optional<MethodHandle>> links =
+  private final WeakIdentityMap<DependentSite, Optional<MethodHandle>> links =
       new WeakIdentityMap<>();
 
   /** The table sites that have a step which depends on this. It is guarded by {@link #LOCK}. */
@@ -75,14 +75,23 @@ public abstract class LinkDependency {
   }
 
   /** Records a site that starts with a target, unless this has changed since {@code seen}. */
-  final boolean adopt(CachingCallSite site, MethodHandle target, long seen) {
+  final boolean adopt(FixedCallSite site, long seen) {
     synchronized (LOCK) {
       if (seen == version) {
         links.putIfAbsent(site, Optional.empty());
-        site.add(this, null, target);
       }
       return seen == version;
     }
+  }
+
+  final MethodHandle link(FixedCallSite site, Supplier<MethodHandle> linker) {
+    return computeAndPublish(
+        linker,
+        target -> {
+          if (links.compareAndSet(site, null, Optional.empty())) {
+            site.setTarget(target);
+          }
+        });
   }
 
   final MethodHandle link(CachingCallSite site, Supplier<MethodHandle> linker) {
@@ -182,7 +191,7 @@ public abstract class LinkDependency {
     version++;
     memos.clear();
     recent = NONE;
-    for (CachingCallSite site : links.keys()) {
+    for (DependentSite site : links.keys()) {
       links.remove(site);
       site.remove(this);
     }
