@@ -87,7 +87,7 @@ public final class WeaverDriver {
     return Weaver.define(pool, pool.bytes(Types.nameOf(type)), false, false).messages();
   }
 
-  private static ClassPool poolOf(Class<?> type) {
+  public static ClassPool poolOf(Class<?> type) {
     return POOLS.of(type.getClassLoader());
   }
 }

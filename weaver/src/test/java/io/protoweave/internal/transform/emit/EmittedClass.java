@@ -3,6 +3,7 @@ package io.protoweave.internal.transform.emit;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.protoweave.internal.protocol.SyntheticNames;
+import io.protoweave.internal.transform.WeaverDriver;
 import io.protoweave.internal.transform.read.ClassParser;
 import java.util.List;
 import java.util.function.Consumer;
@@ -39,6 +40,13 @@ record EmittedClass(Class<?> type, byte[] bytes, ClassNode node) {
     emitters.accept(node);
     byte[] bytes = ClassOutput.write(node);
     return verified(new FixtureLoader().define(fixture.getName(), bytes), bytes);
+  }
+
+  /** Returns this class after {@link TableSiteEmitter} has run on it. */
+  EmittedClass withTableSites(boolean inIncludedMixin, TableSiteEmitter.Numbering numbering) {
+    byte[] changed =
+        TableSiteEmitter.rewrite(WeaverDriver.poolOf(type), bytes, inIncludedMixin, numbering);
+    return verified(new FixtureLoader().define(type.getName(), changed), changed);
   }
 
   private static EmittedClass verified(Class<?> type, byte[] bytes) {
