@@ -235,8 +235,10 @@ final class LoadTimePrograms {
       }
     }
 
+    static class Marked extends Library implements Proto {}
+
     @With(Rebate.class)
-    static class Shop extends Library {}
+    static class Shop extends Marked {}
 
     static class Stall extends Library implements Proto {
       @Around("price")

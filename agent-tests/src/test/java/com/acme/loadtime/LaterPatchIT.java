@@ -135,6 +135,35 @@ class LaterPatchIT {
     assertThat(run(PatchedFirst.class)).containsExactly("11", "1");
   }
 
+  /** The agent gives Base an override of {@code toString}, which lies between Named and Object. */
+  static class Inherited {
+    static class Naming extends Mixin<Object> {
+      @Override
+      public String toString() {
+        return "named " + _super.toString().replaceAll("com\\.acme\\S+", "object");
+      }
+    }
+
+    @With(Naming.class)
+    static class Named extends Base {}
+
+    public static void main(String[] args) {
+      Named named = new Named();
+      System.out.println(named);
+      try (Patch patch =
+          Prototypes.reopen(Base.class, "toString", call -> "patched " + call.proceed())) {
+        System.out.println(named);
+      }
+      System.out.println(named);
+    }
+  }
+
+  @Test
+  void aPatchBetweenAMixinAndAnInheritedBodyRunsOnce() {
+    assertThat(run(Inherited.class))
+        .containsExactly("named object", "named patched object", "named object");
+  }
+
   static class AppliedAgain {
     public static void main(String[] args) {
       Mixed mixed = new Mixed();

@@ -7,7 +7,8 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 /**
  * The kinds of {@code invokedynamic} call site in woven code. Where a site has a fixed form, its
  * comment starts with the parameters. In a twin, a site that takes {@code (mixin, args)} also takes
- * the target and the layer, after those.
+ * the target and the layer, after those. As a class loads, a site may become a table site of the
+ * same kind; see {@link TableSiteForm}.
  */
 public enum SiteKind {
   /**

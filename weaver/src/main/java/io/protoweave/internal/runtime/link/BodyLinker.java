@@ -77,15 +77,29 @@ final class BodyLinker {
     for (Class<?> at = from.type();
         at != host && at.getSuperclass() != null;
         at = at.getSuperclass()) {
-      if (copiesSuperCall(at, method)) {
-        // The call must not stop at an override, such as one that the agent has added.
-        HookLocation reached = HookLocation.of(ClassStacks.of(at.getSuperclass()), slot);
-        if (reached != null && reached.owner().type() == host && reached.method().isSame(method)) {
-          return privateCopy(at, method);
-        }
+      if (copiesSuperCall(at, method) && superReaches(at, slot, host, method)) {
+        return privateCopy(at, method);
       }
     }
     return exact(host, method);
+  }
+
+  /** Whether {@code super.m(..)} in a subclass runs the host's method, and no layer on its way. */
+  private static boolean superReaches(
+      Class<?> subclass, MethodSlot slot, Class<?> host, MethodInfo method) {
+    HookLocation reached = HookLocation.of(ClassStacks.of(subclass.getSuperclass()), slot);
+    if (reached == null || !reached.method().key().equals(method.key())) {
+      return false;
+    }
+    Class<?> owner = reached.owner().type();
+    if (reached.isCompiled()) {
+      return owner == host;
+    }
+    // An override that the agent has added only calls super, unless it is an entry or has a hook.
+    WovenClass woven = Jvm.describe(owner);
+    return !woven.members().hasEntry(method.key())
+        && woven.formOf(method.key()) == null
+        && superReaches(owner, slot, host, method);
   }
 
   private static boolean copiesSuperCall(Class<?> subclass, MethodInfo method) {

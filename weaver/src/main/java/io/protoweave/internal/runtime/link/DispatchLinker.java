@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param from the position at which the enclosing stack starts
  * @param advice the advice directly above the method that may also apply to the overloads. To run
- *     once per call, it is applied here only if the chosen overload does not have it
+ *     once per call, it is applied here only if the chosen overload does not start with it; see
+ *     also {@link DispatchedAdvice}
  * @param own the method whose body runs when no overload fits
  */
 record DispatchLinker(

@@ -65,13 +65,12 @@ public final class TableSiteLinker {
           return site.add(key, step, dependency, seen) ? step : null;
         }
       }
+      site.invalidate();
     } catch (RuntimeException e) {
       // The call site links once more. It retries if a patch was the cause, and otherwise reports
       // it.
       site.invalidate();
-      return null;
     }
-    site.invalidate();
     return null;
   }
 

@@ -1,6 +1,8 @@
 /**
  * Links call sites from the current stacks. Start with {@code SiteLinker}, the bootstrap method,
- * and then {@code HookLinker} and {@code StackComposer}.
+ * and then {@code HookLinker} and {@code StackComposer}. {@code TableSiteLinker} is the entry point
+ * for table sites. What it reaches must have no lambda, stream or method handle, for which the JDK
+ * would generate classes.
  *
  * <p>A hook and a mixin's {@code _super} are linked to a stack of generated steps. Whatever must
  * choose among stacks at each call, as {@code send} and {@code @Dispatch} do, is a method handle. A

@@ -32,7 +32,8 @@ public final class UnsafeClasses {
 
   /**
    * Writes an {@code AtomicReferenceFieldUpdater} for one field of a reference type, which need not
-   * be volatile. As a {@code Function}, it reads the field with no memory ordering. As a {@code
+   * be volatile. Of the abstract methods, it has {@code get}, {@code set} and {@code
+   * compareAndSet}. As a {@code Function}, it reads the field with no memory ordering. As a {@code
    * BiFunction} of a class and a field's name, it makes the updater for that field.
    */
   public static byte[] fieldUpdater() {

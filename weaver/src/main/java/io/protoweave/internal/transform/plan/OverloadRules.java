@@ -50,13 +50,7 @@ public final class OverloadRules {
       return new OverloadSelection(OverloadSelection.Mode.BY_VALUE, candidates);
     }
     if (!sure.isEmpty()) {
-      List<MethodSlot> strict = new ArrayList<>();
-      for (MethodSlot slot : sure) {
-        if (!needsBoxing(slot.parameters(), arguments)) {
-          strict.add(slot);
-        }
-      }
-      return best(OverloadSelection.Mode.DIRECT, strict.isEmpty() ? sure : strict);
+      return best(OverloadSelection.Mode.DIRECT, preferUnboxed(sure, arguments));
     }
     return possible.isEmpty()
         ? packed(hierarchy, candidates, arguments)
@@ -140,6 +134,16 @@ public final class OverloadRules {
   }
 
   /** javac tries the overloads that need no boxing or unboxing first (JLS 15.12.2). */
+  private static List<MethodSlot> preferUnboxed(List<MethodSlot> overloads, List<Type> arguments) {
+    List<MethodSlot> strict = new ArrayList<>();
+    for (MethodSlot slot : overloads) {
+      if (!needsBoxing(slot.parameters(), arguments)) {
+        strict.add(slot);
+      }
+    }
+    return strict.isEmpty() ? overloads : strict;
+  }
+
   private static boolean needsBoxing(List<Type> parameters, List<Type> arguments) {
     for (int i = 0; i < parameters.size(); i++) {
       if (Types.isPrimitive(parameters.get(i)) != Types.isPrimitive(arguments.get(i))) {
