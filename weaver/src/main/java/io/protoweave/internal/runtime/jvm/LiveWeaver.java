@@ -33,7 +33,7 @@ public final class LiveWeaver {
   private final AwaitedClasses awaited = new AwaitedClasses();
   private final PoolCache<ClassRecord> entries = new PoolCache<>();
   private final PoolCache<Outcome> outcomes = new PoolCache<>();
-  
+
   private volatile boolean hasUnwovenClasses;
 
   /** The class that a thread's retransformation has come to, and what weaving it has thrown. */
@@ -141,6 +141,7 @@ public final class LiveWeaver {
       boolean isAwaited = awaited.awaits(name) || (editor != null && editor.awaits(pool, name));
       Weaver.Result result =
           Weaver.define(pool, edited != null ? edited : bytes, isAwaited, debugged);
+      result = SiteTable.apply(pool, name, result, debugged);
       ClassRecord entry = result.description().wasWovenAtLoad() ? entry(pool, name) : null;
       // Two threads may race to define one class, and the loser must not undo what a patch has
       // added.

@@ -10,7 +10,9 @@ import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.protocol.SyntheticNames;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.jvm.ValueFunction;
 import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.HookLocation;
 import io.protoweave.internal.runtime.stack.Reentry;
 import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.runtime.step.BodyStep;
@@ -20,12 +22,14 @@ import io.protoweave.internal.runtime.step.Operand;
 import io.protoweave.internal.runtime.step.StackTypes;
 import io.protoweave.internal.transform.emit.BodyCopyRules;
 import io.protoweave.internal.transform.emit.MemberEmitter;
+import io.protoweave.internal.transform.plan.LoadTimeStack;
+import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.weave.WovenClass;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import java.lang.reflect.Modifier;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,19 +38,22 @@ import org.jspecify.annotations.Nullable;
  *
  * <ol>
  *   <li>A marked class has a private copy of each body, unless a debugger may be attached.
- *   <li>A method without a hook is simply called.
+ *   <li>A method without a hook is simply called, from a marked subclass if one can make the call.
  *   <li>Any other is left to a {@link BodyStep}.
  * </ol>
  */
 final class BodyLinker {
-  static final MethodHandle CLONED = MemberHandles.own(BodyLinker.class, "cloned");
+  /** Gives a fresh clone its own state, and returns the clone. */
+  static final ValueFunction CLONED = new Cloned();
 
   private static final String CLONE_STACK =
       "(Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object;";
 
   private BodyLinker() {}
 
-  static Object link(ClassStacks owner, MethodInfo method, StackType type) {
+  /** The step's receivers are of the class {@code from}, which is the owner or a subtype of it. */
+  static Object link(ClassStacks owner, MethodInfo method, MethodSlot slot, ClassStacks from) {
+    StackType type = StepLinker.typeOf(slot);
     Class<?> host = owner.type();
     WovenClass woven = Jvm.describe(host);
     if (woven.hasBodyCopies() && MemberEmitter.hasBodyCopy(method)) {
@@ -54,7 +61,7 @@ final class BodyLinker {
     }
     Object step =
         woven.formOf(method.key()) == null
-            ? MethodSteps.calling(type, exact(host, method))
+            ? MethodSteps.calling(type, withoutHook(host, method, slot, from))
             : pastHook(owner, method, woven, type);
     if (!method.name().equals("clone")
         || method.is(ACC_STATIC)
@@ -62,7 +69,48 @@ final class BodyLinker {
       return step;
     }
     return MethodSteps.calling(
-        MethodHandles.filterReturnValue(StackTypes.asHandle(type, step), CLONED));
+        MethodHandles.filterReturnValue(StackTypes.asHandle(type, step), CLONED.takingOne()));
+  }
+
+  private static Callee withoutHook(
+      Class<?> host, MethodInfo method, MethodSlot slot, ClassStacks from) {
+    for (Class<?> at = from.type();
+        at != host && at.getSuperclass() != null;
+        at = at.getSuperclass()) {
+      if (copiesSuperCall(at, method) && superReaches(at, slot, host, method)) {
+        return privateCopy(at, method);
+      }
+    }
+    return exact(host, method);
+  }
+
+  /** Whether {@code super.m(..)} in a subclass runs the host's method, and no layer on its way. */
+  private static boolean superReaches(
+      Class<?> subclass, MethodSlot slot, Class<?> host, MethodInfo method) {
+    HookLocation reached = HookLocation.of(ClassStacks.of(subclass.getSuperclass()), slot);
+    if (reached == null || !reached.method().key().equals(method.key())) {
+      return false;
+    }
+    Class<?> owner = reached.owner().type();
+    if (reached.isCompiled()) {
+      return owner == host;
+    }
+    // An override that the agent has added only calls super, unless it is an entry or has a hook.
+    WovenClass woven = Jvm.describe(owner);
+    return !woven.members().hasEntry(method.key())
+        && woven.formOf(method.key()) == null
+        && superReaches(owner, slot, host, method);
+  }
+
+  private static boolean copiesSuperCall(Class<?> subclass, MethodInfo method) {
+    WovenClass woven = Jvm.describe(subclass);
+    for (MethodSlot entry :
+        woven.hasBodyCopies() ? woven.members().entries() : List.<MethodSlot>of()) {
+      if (entry.top().key().equals(method.key())) {
+        return LoadTimeStack.copiesSuperCall(ClassStacks.of(subclass).plan(), entry);
+      }
+    }
+    return false;
   }
 
   private static Object pastHook(
@@ -131,28 +179,18 @@ final class BodyLinker {
     return method.is(ACC_STATIC) ? INVOKESTATIC : INVOKESPECIAL;
   }
 
-  /**
-   * Whether a step beside the class may cast to the types in a method's signature. The JVM lets a
-   * signature name a class that its own class cannot access.
-   */
   private static boolean canNameTypes(Class<?> host, MethodInfo method) {
-    MethodType signature = MemberHandles.typeOf(method.descriptor(), host.getClassLoader());
-    try {
-      for (Class<?> named :
-          signature.appendParameterTypes(signature.wrap().returnType()).parameterArray()) {
-        Jvm.in(host).accessClass(named);
-      }
-      return !host.isHidden();
-    } catch (IllegalAccessException e) {
-      return false;
-    }
+    return MemberHandles.canNameTypes(host, method.descriptor());
   }
 
-  static @Nullable Object cloned(@Nullable Object copy) {
-    if (copy != null && StateStorage.isEmbeddedIn(copy)) {
-      Jvm.extension().cloned(copy);
+  private record Cloned() implements ValueFunction {
+    @Override
+    public @Nullable Object apply(@Nullable Object copy, @Nullable Object unused) {
+      if (copy != null && StateStorage.isEmbeddedIn(copy)) {
+        Jvm.extension().cloned(copy);
+      }
+      StateStorage.cloned(copy);
+      return copy;
     }
-    StateStorage.cloned(copy);
-    return copy;
   }
 }

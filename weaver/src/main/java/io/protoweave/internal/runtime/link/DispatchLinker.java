@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param from the position at which the enclosing stack starts
  * @param advice the advice directly above the method that may also apply to the overloads. To run
- *     once per call, it is applied here only if the chosen overload does not have it
+ *     once per call, it is applied here only if the chosen overload does not start with it; see
+ *     also {@link DispatchedAdvice}
  * @param own the method whose body runs when no overload fits
  */
 record DispatchLinker(
@@ -79,20 +80,38 @@ record DispatchLinker(
     call =
         ValueConversions.returning(
             StackHandles.spread(call), result, top.stacks().type(), overload.top().place());
+    call =
+        DispatchedAdvice.skipping(
+            runEarlier(top.steps(overload), passed), call.asType(StackHandles.SPREAD));
     return advised(
         top,
         StackComposer.leadingAdvice(top.steps(overload)),
         call.asType(StackHandles.stackType(slot)));
   }
 
+  /**
+   * Returns the advice beneath an overload's first method that has run by the time that it starts.
+   */
+  private List<StackStep.Wrap> runEarlier(List<StackStep> steps, List<StackStep.Wrap> passed) {
+    List<StackStep.Wrap> leading = StackComposer.leadingAdvice(steps);
+    List<StackStep.Wrap> found = new ArrayList<>();
+    for (StackStep step : steps.subList(leading.size(), steps.size())) {
+      if (step instanceof StackStep.Wrap wrap
+          && (isAmong(wrap, passed) || (isAmong(wrap, advice) && !isAmong(wrap, leading)))) {
+        found.add(wrap);
+      }
+    }
+    return found;
+  }
+
   private MethodHandle ownBody(StackPosition top) {
     if (!(own instanceof StackStep.MixinMethod layer)) {
-      return StackComposer.method(own, slot);
+      return StackComposer.method(top, own, slot);
     }
     StackStep.Source source = seenFrom(top, layer.source());
     return source == null
         ? ReceiverCalls.gone(slot, top)
-        : StackComposer.method(new StackStep.MixinMethod(source, layer.method()), slot);
+        : StackComposer.method(top, new StackStep.MixinMethod(source, layer.method()), slot);
   }
 
   private MethodHandle advised(StackPosition top, List<StackStep.Wrap> ahead, MethodHandle call) {

@@ -12,8 +12,8 @@ import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.jvm.Jvm;
-import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.ClassStacks;
+import io.protoweave.internal.runtime.stack.FixedCallSite;
 import io.protoweave.internal.runtime.stack.HookLocation;
 import io.protoweave.internal.runtime.stack.LayerShape;
 import io.protoweave.internal.runtime.stack.MethodHook;
@@ -31,6 +31,8 @@ import java.lang.invoke.MethodType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Links the call sites of a hook, which tell a real method what its stack is. */
 final class HookLinker {
@@ -52,7 +54,7 @@ final class HookLinker {
 
   /** Links a site of the kind {@code STACK} or {@code WHOLE_STACK}. */
   CallSite stackSite(MethodType siteType) {
-    return CachingCallSite.on(hook, siteType, () -> chooseStack(siteType));
+    return FixedCallSite.on(hook, siteType, () -> chooseStack(siteType));
   }
 
   /** Links a hook as its first call will, which leaves its stack ready in its class. */
@@ -71,15 +73,31 @@ final class HookLinker {
   }
 
   CallSite ownLayersSite(MethodType siteType) {
-    return CachingCallSite.on(
+    return FixedCallSite.on(
         hook,
         siteType,
         () -> hook.servesObjects() ? ReceiverTests.ownLayers(hook) : MethodHandles.empty(siteType));
   }
 
+  /**
+   * Returns the stack of a hook that no patch has touched, for a table site. Returns null if a
+   * patch has, since the stack may then differ between calls.
+   */
+  @Nullable Object constantStack() {
+    if (spec.kind() == SiteKind.NO_STACK) {
+      return StackTypes.none(type);
+    }
+    if (hook.isUsed() || hook.reentry().isStarted() || OutgrownHooks.frozen(hook, form) != null) {
+      return null;
+    }
+    return spec.kind() == SiteKind.WHOLE_STACK || hasLayers()
+        ? stackOf(owner)
+        : StackTypes.none(type);
+  }
+
   /** Links the site that an {@code OuterAgentBypass} starts with. */
   static CallSite reentersSite(MethodHook hook, MethodType siteType) {
-    return CachingCallSite.on(
+    return FixedCallSite.on(
         hook,
         siteType,
         () -> Objects.requireNonNullElse(hook.reentry().taker(), MethodHandles.empty(siteType)));
@@ -146,18 +164,27 @@ final class HookLinker {
     return stacks.memo(
         List.of(hook, spec.kind(), spec.shape()),
         Object.class,
-        () -> stack(top, top.steps(slot)),
-        any -> true);
+        new Supplier<>() {
+          @Override
+          public Object get() {
+            return stack(top, top.steps(slot));
+          }
+        });
   }
 
   private Object stack(StackPosition top, List<StackStep> steps) {
     List<StackStep.Wrap> advice = StackComposer.leadingAdvice(steps);
     if (spec.kind() == SiteKind.STACK && runsInPlace(top, steps, advice)) {
+      Supplier<Object> inPlace =
+          new Supplier<>() {
+            @Override
+            public Object get() {
+              return StepLinker.inPlace(advice, type);
+            }
+          };
       return top.own().isEmpty() && OutgrownHooks.frozen(hook, form) == null
-          ? top.stacks()
-              .memo(
-                  keyOf(advice), Object.class, () -> StepLinker.inPlace(advice, type), any -> true)
-          : StepLinker.inPlace(advice, type);
+          ? top.stacks().memo(keyOf(advice), Object.class, inPlace)
+          : inPlace.get();
     }
     if (form.wraps()) {
       return StackComposer.compose(top, slot, steps);

@@ -2,6 +2,7 @@ package io.protoweave.internal.runtime.link;
 
 import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
@@ -13,6 +14,7 @@ import io.protoweave.internal.runtime.mixin.MixinCalls;
 import io.protoweave.internal.runtime.stack.AddedOverride;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
+import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.runtime.stack.StackStep;
 import io.protoweave.internal.runtime.step.AdviceCall;
 import io.protoweave.internal.runtime.step.AdviceSteps;
@@ -35,9 +37,9 @@ final class StepLinker {
   }
 
   /** Returns the step of a mixin's method or of a body. */
-  static Object method(StackStep step, MethodSlot slot) {
+  static Object method(StackPosition position, StackStep step, MethodSlot slot) {
     if (step instanceof StackStep.Body body) {
-      return BodyLinker.link(body.owner(), body.method(), typeOf(slot));
+      return BodyLinker.link(body.owner(), body.method(), slot, position.stacks());
     }
     StackStep.MixinMethod layer = (StackStep.MixinMethod) step;
     LayerType type = layer.source().type();
@@ -52,7 +54,12 @@ final class StepLinker {
   static Object wrapping(List<StackStep.Wrap> outermostFirst, StackType type, Object inner) {
     Object stack = inner;
     for (int i = outermostFirst.size() - 1; i >= 0; i--) {
-      stack = AdviceSteps.wrapping(type, call(outermostFirst.get(i)), stack);
+      StackStep.Wrap wrap = outermostFirst.get(i);
+      Object advised = AdviceSteps.wrapping(type, call(wrap), stack);
+      stack =
+          wrap.advice().isAlsoOnDispatcher()
+              ? DispatchedAdvice.unlessRun(wrap, type, advised, stack)
+              : advised;
     }
     return stack;
   }
@@ -113,7 +120,7 @@ final class StepLinker {
     return new Callee(
         type.code(),
         type.code(),
-        false,
+        INVOKEINTERFACE,
         "intercept",
         "(L" + ApiNames.INVOCATION + ";)Ljava/lang/Object;",
         List.of(receiver),

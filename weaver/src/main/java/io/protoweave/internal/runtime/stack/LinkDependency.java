@@ -6,7 +6,9 @@ import io.protoweave.internal.support.Privileged;
 import io.protoweave.internal.support.WeakIdentityMap;
 import java.lang.invoke.MethodHandle;
 import java.security.PrivilegedAction;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -37,8 +39,11 @@ public abstract class LinkDependency {
    * The linked sites. Each maps to its target, or to an empty value if the site caches the target
    * itself.
    */
-  private final WeakIdentityMap<CachingCallSite, Optional<MethodHandle>> links =
+  private final WeakIdentityMap<DependentSite, Optional<MethodHandle>> links =
       new WeakIdentityMap<>();
+
+  /** The table sites that have a step which depends on this. It is guarded by {@link #LOCK}. */
+  private final List<TableSite> tableSites = new ArrayList<>(0);
 
   private final Map<Object, Object> memos = new ConcurrentHashMap<>();
 
@@ -57,21 +62,36 @@ public abstract class LinkDependency {
     return target == null ? null : target.orElse(null);
   }
 
-  final long version() {
+  /** Has a table site invalidated together with this. The caller holds {@link #LOCK}. */
+  final void watch(TableSite site) {
+    tableSites.add(site);
+  }
+
+  /** Returns a number that changes each time that this is invalidated. */
+  public final long version() {
     synchronized (LOCK) {
       return version;
     }
   }
 
   /** Records a site that starts with a target, unless this has changed since {@code seen}. */
-  final boolean adopt(CachingCallSite site, MethodHandle target, long seen) {
+  final boolean adopt(FixedCallSite site, long seen) {
     synchronized (LOCK) {
       if (seen == version) {
         links.putIfAbsent(site, Optional.empty());
-        site.add(this, null, target);
       }
       return seen == version;
     }
+  }
+
+  final MethodHandle link(FixedCallSite site, Supplier<MethodHandle> linker) {
+    return computeAndPublish(
+        linker,
+        target -> {
+          if (links.compareAndSet(site, null, Optional.empty())) {
+            site.setTarget(target);
+          }
+        });
   }
 
   final MethodHandle link(CachingCallSite site, Supplier<MethodHandle> linker) {
@@ -99,24 +119,37 @@ public abstract class LinkDependency {
   }
 
   /**
-   * Returns a value that is computed from the current layers, and caches it until this dependency
-   * is invalidated. A value that {@code worthKeeping} rejects is returned but not cached.
+   * Returns a value that is computed from the current layers, and caches it until this is
+   * invalidated.
    */
-  public final <T> T memo(Object key, Class<T> type, Supplier<T> maker, Predicate<T> worthKeeping) {
+  public final <T> T memo(Object key, Class<T> type, Supplier<T> maker) {
+    return memo(key, type, maker, null);
+  }
+
+  /** As the other {@code memo}, but a value that {@code worthKeeping} rejects is not cached. */
+  public final <T> T memo(
+      Object key, Class<T> type, Supplier<T> maker, @Nullable Predicate<T> worthKeeping) {
     Object known = memos.get(key);
     if (known != null) {
       return type.cast(known);
     }
     return computeAndPublish(
         maker,
-        value -> {
-          if (worthKeeping.test(value)) {
-            memos.put(key, value);
-            @Nullable Memo[] next = Arrays.copyOf(recent, RECENT_PLACES);
-            next[key.hashCode() & (RECENT_PLACES - 1)] = new Memo(key, requireNonNull(value));
-            recent = next;
+        new Consumer<>() {
+          @Override
+          public void accept(T value) {
+            if (worthKeeping == null || worthKeeping.test(value)) {
+              remember(key, requireNonNull(value));
+            }
           }
         });
+  }
+
+  private void remember(Object key, Object value) {
+    memos.put(key, value);
+    @Nullable Memo[] next = Arrays.copyOf(recent, RECENT_PLACES);
+    next[key.hashCode() & (RECENT_PLACES - 1)] = new Memo(key, value);
+    recent = next;
   }
 
   private <T> T computeAndPublish(Supplier<T> maker, Consumer<T> keeper) {
@@ -158,9 +191,13 @@ public abstract class LinkDependency {
     version++;
     memos.clear();
     recent = NONE;
-    for (CachingCallSite site : links.keys()) {
+    for (DependentSite site : links.keys()) {
       links.remove(site);
       site.remove(this);
     }
+    for (TableSite site : tableSites) {
+      site.invalidate();
+    }
+    tableSites.clear();
   }
 }

@@ -16,11 +16,11 @@ public final class AdviceSteps {
   public static Object inPlace(StackType type, AdviceCall call, Object next) {
     StepClass step = StepClass.inPlace(call.callee().home(), ROLE, type);
     boolean isLast = next == StackTypes.none(type);
-    boolean exits = call.advice().hookForm().exits();
+    boolean exits = call.advice().runsAtExit();
     if (!exits || !isLast) {
       StepCode before = step.override(StackType.BEFORE);
       if (!exits) {
-        call.write(before, null);
+        call.write(before);
       }
       if (!isLast) {
         before.pushStep(next);
@@ -57,9 +57,9 @@ public final class AdviceSteps {
   private static Object beforeOrAfter(StackType type, AdviceCall call, Object next) {
     StepClass step = StepClass.wrapping(call.callee().home(), ROLE, type);
     StepCode out = step.override(StackType.CALL);
-    boolean exits = call.advice().hookForm().exits();
+    boolean exits = call.advice().runsAtExit();
     if (!exits) {
-      call.write(out, null);
+      call.write(out);
     }
     out.pushStep(next);
     out.pushInputs();
@@ -74,17 +74,17 @@ public final class AdviceSteps {
   /** Writes code that finds the result on the operand stack, and leaves the new result there. */
   private static void writeAfter(StepCode out, StackType type, AdviceCall call) {
     if (Types.isVoid(type.result())) {
-      call.write(out, null);
+      call.write(out);
       return;
     }
     int result = out.code.newLocal(type.result());
     out.code.storeLocal(result);
-    Runnable pushResult =
-        () -> {
-          out.code.loadLocal(result);
-          call.convertInput(out, type.result(), call.callee().parameters().get(0));
-        };
-    call.write(out, call.advice().takesResult() ? pushResult : null);
+    call.begin(out);
+    if (call.advice().takesResult()) {
+      out.code.loadLocal(result);
+      call.convertInput(out, type.result(), call.callee().parameters().get(0));
+    }
+    call.finish(out);
     if (Types.isVoid(call.callee().result())) {
       out.code.loadLocal(result);
     } else {
