@@ -1,12 +1,13 @@
 package io.protoweave.bench;
 
-import io.protoweave.bench.calls.Edited;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.bench.calls.Accessors;
 import io.protoweave.bench.calls.ByHand;
+import io.protoweave.bench.calls.Counted;
 import io.protoweave.bench.calls.Delegates;
 import io.protoweave.bench.calls.Deriving;
+import io.protoweave.bench.calls.Edited;
 import io.protoweave.bench.calls.LoadTime;
 import io.protoweave.bench.calls.LocalizedContainers;
 import io.protoweave.bench.calls.MarkedClass;
@@ -43,6 +44,7 @@ record JmhSuites(Path agent, Path folder, Pattern only, Results results) {
           Reentering.class,
           Watched.class,
           Edited.class,
+          Counted.class,
           ObjectLayers.class,
           Receivers.class,
           Megamorphic.class,

@@ -27,9 +27,14 @@ import java.util.stream.Collectors;
  * @param targets maps each mixin to apply to its target class, lowest layer first
  * @param classes the mixins and their helpers
  * @param edits new versions of the application's classes, and the classes that they add
+ * @param mostErrors the number of errors after which the patch comes off by itself, or 0 for never
  */
 public record PatchBundle(
-    Map<String, String> targets, Map<String, byte[]> classes, EditBundle edits) {
+    Map<String, String> targets, Map<String, byte[]> classes, EditBundle edits, int mostErrors) {
+  public PatchBundle(Map<String, String> targets, Map<String, byte[]> classes, EditBundle edits) {
+    this(targets, classes, edits, 0);
+  }
+
   public PatchBundle(Map<String, String> targets, Map<String, byte[]> classes) {
     this(targets, classes, EditBundle.NONE);
   }
@@ -101,7 +106,11 @@ public record PatchBundle(
   }
 
   public PatchBundle with(EditBundle others) {
-    return new PatchBundle(targets, classes, others);
+    return new PatchBundle(targets, classes, others, mostErrors);
+  }
+
+  public PatchBundle revertingAfter(int errors) {
+    return new PatchBundle(targets, classes, edits, errors);
   }
 
   public Set<String> targetNames() {

@@ -34,7 +34,10 @@ public final class PatchJar {
   /** The size limit of a patch, both compressed and uncompressed. */
   public static final int MOST_BYTES = 64 << 20;
 
-  /** A patch of mixins alone has the first format, which every agent reads. */
+  /**
+   * A patch of mixins alone has the first format, which every agent reads. With a limit of errors
+   * it has the second, since an older agent would ignore that.
+   */
   private static final String MIXINS_FORMAT = "1";
 
   private static final String EDITS_FORMAT = "2";
@@ -44,6 +47,7 @@ public final class PatchJar {
 
   private static final String FORMAT_ATTRIBUTE = "Protoweave-Format";
   private static final String MIXINS_ATTRIBUTE = "Protoweave-Mixins";
+  private static final String ERRORS_ATTRIBUTE = "Protoweave-Revert-After-Errors";
   private static final String CLASS = ".class";
   private static final int MOST_MANIFEST_BYTES = 1 << 20;
   private static final int END_RECORD_BYTES = 22;
@@ -65,7 +69,14 @@ public final class PatchJar {
     manifest.getMainAttributes().putValue("Manifest-Version", "1.0");
     manifest
         .getMainAttributes()
-        .putValue(FORMAT_ATTRIBUTE, bundle.edits().isEmpty() ? MIXINS_FORMAT : EDITS_FORMAT);
+        .putValue(
+            FORMAT_ATTRIBUTE,
+            bundle.edits().isEmpty() && bundle.mostErrors() == 0 ? MIXINS_FORMAT : EDITS_FORMAT);
+    if (bundle.mostErrors() > 0) {
+      manifest
+          .getMainAttributes()
+          .putValue(ERRORS_ATTRIBUTE, Integer.toString(bundle.mostErrors()));
+    }
     manifest.getMainAttributes().putValue(MIXINS_ATTRIBUTE, mixins.toString());
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
@@ -194,9 +205,18 @@ public final class PatchJar {
               + ".",
           "Use a newer agent, or pack it again with this one.");
     }
+    return contentOf(files, attributes, format);
+  }
+
+  private PatchBundle contentOf(Map<String, byte[]> files, Attributes attributes, String format) {
     Map<String, byte[]> classes = new TreeMap<>();
     Map<String, byte[]> edited = new TreeMap<>();
-    boolean hasEdits = format.equals(EDITS_FORMAT);
+    String errors = format.equals(EDITS_FORMAT) ? attributes.getValue(ERRORS_ATTRIBUTE) : null;
+    if (errors != null && !errors.matches("[1-9]\\d{0,8}")) {
+      throw damaged(ERRORS_ATTRIBUTE + " is not a positive number");
+    }
+    boolean hasEdits =
+        format.equals(EDITS_FORMAT) && (errors == null || files.containsKey(EditList.PATH));
     files.forEach(
         (path, content) -> {
           if (path.endsWith(CLASS) && hasEdits && path.startsWith(EDITED)) {
@@ -214,7 +234,8 @@ public final class PatchJar {
         classes,
         hasEdits
             ? EditList.read(requireNonNull(files.get(EditList.PATH)), edited)
-            : EditBundle.NONE);
+            : EditBundle.NONE,
+        errors == null ? 0 : Integer.parseInt(errors));
   }
 
   private Map<String, String> targets(String mixins, Map<String, byte[]> classes) {

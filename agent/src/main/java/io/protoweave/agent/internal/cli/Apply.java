@@ -62,12 +62,16 @@ final class Apply extends TargetCommand {
   @Nullable String loader;
 
   @CommandLine.Mixin PatchFiles reader = new PatchFiles();
+  @CommandLine.Mixin ErrorLimit limit = new ErrorLimit();
 
   @Override
   void run(TargetJvm target) throws IOException {
     PatchBundle bundle =
-        reader.read(
-            files, (mentions, everything) -> fetch(target, mentions, everything), this::explain);
+        limit.applyTo(
+            reader.read(
+                files,
+                (mentions, everything) -> fetch(target, mentions, everything),
+                this::explain));
     ApplyReply reply =
         target.ask(
             new ApplyRequest(
@@ -77,7 +81,8 @@ final class Apply extends TargetCommand {
                 dryRun,
                 Optional.ofNullable(lifetime),
                 Optional.ofNullable(loader),
-                !bundle.edits().isEmpty()));
+                !bundle.edits().isEmpty(),
+                bundle.mostErrors() > 0));
     print(heading(reply));
     printChanges(
         reply.changes(),
@@ -108,6 +113,15 @@ final class Apply extends TargetCommand {
           "The agent has started, so these marked classes have their own layers from now on: "
               + String.join(", ", reply.adopted()));
     }
+    reply
+        .patch()
+        .revertAfterErrors()
+        .ifPresent(
+            errors ->
+                print(
+                    "It reverts by itself after "
+                        + errors
+                        + (errors == 1 ? " error." : " errors.")));
     reply.patch().until().ifPresent(until -> print("It reverts by itself at " + until + "."));
   }
 
@@ -137,7 +151,7 @@ final class Apply extends TargetCommand {
       case FAILED ->
           throw new WeaveException(
               patch.failure().orElse("")
-                  + "\n  That target loaded meanwhile. The list command shows the patch until you revert it.");
+                  + "\n  That happened while it was being applied. The list command shows the patch until you revert it.");
     };
   }
 

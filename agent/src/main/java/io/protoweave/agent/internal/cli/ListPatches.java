@@ -34,9 +34,15 @@ final class ListPatches extends TargetCommand {
             + patch.since()
             + patch.until().map(until -> " until " + until).orElse("")
             + ", from "
-            + patch.source());
+            + patch.source()
+            + patch
+                .calls()
+                .map(calls -> ", calls " + calls + ", errors " + patch.errors().orElse(0L))
+                .orElse("")
+            + patch.revertAfterErrors().map(most -> " (reverts after " + most + ")").orElse(""));
     (patch.methods().isEmpty() ? patch.targets() : patch.methods())
         .forEach(each -> printIndented(1, each));
+    patch.lastError().ifPresent(error -> printIndented(1, "Last error: " + error));
     patch.failure().ifPresent(failure -> printIndented(1, failure));
     if (patch.failure().isPresent() && !patch.loaders().isEmpty()) {
       printIndented(1, "Its layers are on in " + String.join(", ", patch.loaders()) + ".");

@@ -71,6 +71,7 @@ final class Pack extends Subcommand {
   int release = Runtime.version().feature();
 
   @CommandLine.Mixin PatchFiles reader = new PatchFiles();
+  @CommandLine.Mixin ErrorLimit limit = new ErrorLimit();
 
   @Override
   void checkUsage() {
@@ -104,7 +105,7 @@ final class Pack extends Subcommand {
       EditPlan edits = planEdits(bundle, classes);
       BundleCheck check =
           bundle.hasMixins() ? BundleCheck.of(bundle, classes, edits.wantedClasses()) : null;
-      byte[] jar = PatchJar.write(bundle.with(edits.packed()));
+      byte[] jar = PatchJar.write(limit.applyTo(bundle.with(edits.packed())));
       // Read the jar back, since the size limits are enforced on reading.
       PatchJar.read(jar, output);
       write(FileNames.path(output).toAbsolutePath(), jar);
@@ -123,7 +124,11 @@ final class Pack extends Subcommand {
     ClassPool pool = Jvm.pools().of(classes);
     EditPlan plan =
         EditPlanner.plan(
-            bundle.edits(), PresentClasses.inFiles(pool), new VersionView(pool, Map.of()), release);
+            bundle.edits(),
+            PresentClasses.inFiles(pool),
+            new VersionView(pool, Map.of()),
+            release,
+            false);
     if (plan.isEmpty() && !bundle.hasMixins()) {
       throw new WeaveException(
           "The classes do not differ from those on the class path in anything that can be applied.\n  --class-path must have the old version, the one that the target runs.");

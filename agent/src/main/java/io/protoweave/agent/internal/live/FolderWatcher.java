@@ -178,6 +178,7 @@ public final class FolderWatcher {
       NamedPatch present = patches.find(name);
       if (present == null
           || !folder.equals(present.order.folder())
+          || present.order.bundle().mostErrors() != bundle.mostErrors()
           || !present.order.bundle().digest().equals(bundle.digest())) {
         patches.apply(
             new PatchOrder(name, bundle, folder, null, null),

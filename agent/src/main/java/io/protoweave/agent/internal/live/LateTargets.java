@@ -146,6 +146,7 @@ final class LateTargets {
     synchronized (patches) {
       boolean wanted =
           patches.find(patch.order.name()) == patch
+              && !patch.hasGivenUp()
               && !prepared.targets().isEmpty()
               && prepared.targets().stream().noneMatch(patch::covers);
       if (wanted) {

@@ -11,6 +11,8 @@ import io.protoweave.internal.hotfix.BundleClasses;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.internal.runtime.patch.ClassPatch;
+import io.protoweave.internal.runtime.patch.StackDescription;
+import io.protoweave.internal.runtime.stack.CallCounter;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.support.WeakIdentityMap;
@@ -27,6 +29,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -37,8 +40,10 @@ import org.jspecify.annotations.Nullable;
  * {@link #methods}, {@link #failures} and {@link #pending} also change outside that lock.
  */
 final class NamedPatch {
+
   final PatchOrder order;
   final long firstRank;
+  final CallCounter counter;
   final Instant since = Instant.now().truncatedTo(ChronoUnit.SECONDS);
   final Set<String> methods = Collections.synchronizedSet(new LinkedHashSet<>());
 
@@ -65,6 +70,9 @@ final class NamedPatch {
 
   private @Nullable WeakReference<ClassLoader> chosen;
 
+  /** Why it has taken itself off everywhere, if it has. */
+  private volatile @Nullable String givenUp;
+
   /** Layers that are ready to be switched on. */
   record Prepared(
       ClassPatch layers, List<Class<?>> targets, List<Class<?>> mixins, ClassLoader loader) {}
@@ -75,7 +83,15 @@ final class NamedPatch {
       WeakReference<ClassPatch> layers,
       WeakReference<ClassLoader> loader) {}
 
-  NamedPatch(PatchOrder order, long firstRank) {
+  /** {@code onTooManyErrors} is called once, on a thread of the application. */
+  NamedPatch(PatchOrder order, long firstRank, Consumer<NamedPatch> onTooManyErrors) {
+    counter =
+        new CallCounter(
+            errors -> {
+              if (errors == order.bundle().mostErrors()) {
+                onTooManyErrors.accept(this);
+              }
+            });
     this.order = order;
     this.firstRank = firstRank;
   }
@@ -103,7 +119,7 @@ final class NamedPatch {
 
   /** Returns the loaders in which a target has loaded but does not have the patch yet. */
   List<ClassLoader> uncovered(LoadedClasses classes) {
-    if (!order.bundle().hasMixins()) {
+    if (!order.bundle().hasMixins() || hasGivenUp()) {
       return List.of();
     }
     List<ClassLoader> loaders =
@@ -156,7 +172,9 @@ final class NamedPatch {
                       .map(List::of)
                       .orElse(List.of(bundle.anchors().iterator().next()))));
     }
-    EditPatch planned = new EditPatch(order.name(), bundle, listener);
+    EditPatch planned =
+        new EditPatch(
+            order.name(), bundle, order.bundle().mostErrors() > 0 ? counter : null, listener);
     wantedClasses = new HashMap<>();
     for (ClassLoader loader : holders) {
       wantedClasses.putAll(
@@ -236,7 +254,7 @@ final class NamedPatch {
     List<Class<?>> targets = parts.stream().<Class<?>>map(ClassPatch.Part::target).toList();
     List<Class<?>> mixins = parts.stream().<Class<?>>map(part -> part.source().code()).toList();
     return new Prepared(
-        ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced),
+        ClassPatch.prepare(parts, "patch " + order.name(), firstRank, replaced).countedBy(counter),
         targets,
         mixins,
         loader);
@@ -267,7 +285,22 @@ final class NamedPatch {
     loaders.remove(loader);
   }
 
+  /** Records that all its layers have been taken off, and that it is to go on nowhere again. */
+  void giveUp(String reason) {
+    givenUp = reason;
+    applied.keys().forEach(applied::remove);
+    loaders.keys().forEach(loaders::remove);
+    pending.clear();
+  }
+
+  boolean hasGivenUp() {
+    return givenUp != null;
+  }
+
   private Optional<String> failure() {
+    if (givenUp != null) {
+      return Optional.of(givenUp);
+    }
     String all =
         failures.keys().stream()
             .map(failures::get)
@@ -300,6 +333,9 @@ final class NamedPatch {
   }
 
   PatchStatus status(PatchState state) {
+    int mostErrors = order.bundle().mostErrors();
+    Optional<CallCounter> counted =
+        Optional.of(counter).filter(any -> order.bundle().hasMixins() || mostErrors > 0);
     return new PatchStatus(
         order.name(),
         state,
@@ -309,6 +345,10 @@ final class NamedPatch {
         allTargets(),
         allMethods(),
         loaders(),
-        failure());
+        failure(),
+        counted.map(CallCounter::calls),
+        counted.map(CallCounter::errors),
+        counter.lastError().map(StackDescription::withCompiledNames),
+        Optional.of((long) mostErrors).filter(most -> most > 0));
   }
 }

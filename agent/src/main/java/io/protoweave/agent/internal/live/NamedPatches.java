@@ -32,6 +32,7 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -104,7 +105,7 @@ public final class NamedPatches {
   /** Does a dry run: checks a patch as {@link #apply} would, and describes it. */
   ApplyReply rehearse(PatchOrder order) {
     NamedPatch earlier = find(order.name());
-    NamedPatch patch = new NamedPatch(order, 0);
+    NamedPatch patch = new NamedPatch(order, 0, any -> {});
     LoadedClasses classes = new LoadedClasses(instrumentation);
     EditReport edits = EditPatch.exclusively(() -> planEdits(patch, earlier, classes));
     Map<ClassLoader, BundleCheck> checks = check(patch, classes);
@@ -179,7 +180,10 @@ public final class NamedPatches {
   private ApplyReply apply(
       PatchOrder order, @Nullable NamedPatch earlier, BooleanSupplier stillWanted) {
     NamedPatch patch =
-        new NamedPatch(order, earlier == null ? Layer.nextRanks() : earlier.firstRank);
+        new NamedPatch(
+            order,
+            earlier == null ? Layer.nextRanks() : earlier.firstRank,
+            failing -> later(() -> giveUp(failing), 0));
     LoadedClasses before = new LoadedClasses(instrumentation);
     EditReport edits = planEdits(patch, earlier, before);
     if (patch.edits().isEmpty() && !order.bundle().hasMixins()) {
@@ -358,30 +362,72 @@ public final class NamedPatches {
 
   /** Reverts the chosen patches at one instant, and returns their names. */
   List<String> revert(Predicate<NamedPatch> chosen, String reason) {
-    List<NamedPatch> reverted = new ArrayList<>();
+    List<NamedPatch> reverted =
+        takeOff(chosen, removed -> await(() -> current.values().removeAll(removed)));
+    reverted.forEach(patch -> journal.reverted(patch, reason));
+    return reverted.stream().map(patch -> patch.order.name()).toList();
+  }
+
+  /** Takes off a patch that has reached its limit of errors. It stays listed, with its counts. */
+  private void giveUp(NamedPatch patch) {
+    String reason =
+        "It took itself off after "
+            + patch.order.bundle().mostErrors()
+            + (patch.order.bundle().mostErrors() == 1 ? " error." : " errors.");
+    try {
+      // An edited class may throw before its patch is listed, and that patch holds this lock until
+      // it is.
+      EditPatch.exclusively(() -> takeOff(each -> each == patch, removed -> patch.giveUp(reason)))
+          .forEach(
+              each ->
+                  journal.warn(
+                      "Patch "
+                          + patch.order.name()
+                          + " has failed. "
+                          + reason
+                          + " The last: "
+                          + patch.status().lastError().orElse("")));
+    } catch (RuntimeException e) {
+      journal.warn(
+          "Patch "
+              + patch.order.name()
+              + " has reached its limit of errors, but cannot be reverted yet: "
+              + TerminalText.reason(e));
+      later(() -> giveUp(patch), RETRY_MILLIS);
+    }
+  }
+
+  /**
+   * Takes the chosen patches off at one instant, and returns them.
+   *
+   * @param record is given them under the registry's lock, unless there are none
+   */
+  private List<NamedPatch> takeOff(
+      Predicate<NamedPatch> chosen, Consumer<List<NamedPatch>> record) {
+    List<NamedPatch> removed = new ArrayList<>();
     if (list().stream().filter(chosen).anyMatch(patch -> patch.edits().isPresent())) {
       EditPatch.exclusively(
           () -> {
             switchOver(
                 null,
                 list().stream().filter(chosen).toList(),
-                () -> reverted.addAll(remove(chosen)));
-            return reverted;
+                () -> removed.addAll(removeLayers(chosen, record)));
+            return removed;
           });
     } else {
-      reverted.addAll(remove(chosen.and(patch -> patch.edits().isEmpty())));
+      removed.addAll(removeLayers(chosen.and(patch -> patch.edits().isEmpty()), record));
     }
     runClassHooks();
-    reverted.forEach(patch -> journal.reverted(patch, reason));
-    return reverted.stream().map(patch -> patch.order.name()).toList();
+    return removed;
   }
 
-  private synchronized List<NamedPatch> remove(Predicate<NamedPatch> chosen) {
+  private synchronized List<NamedPatch> removeLayers(
+      Predicate<NamedPatch> chosen, Consumer<List<NamedPatch>> record) {
     List<NamedPatch> removed = current.values().stream().filter(chosen).toList();
     if (!removed.isEmpty()) {
       swap(List.of(), removed.stream().flatMap(patch -> patch.layers().stream()).toList());
       removed.forEach(patch -> cancelExpiry(patch.order.name()));
-      await(() -> current.values().removeAll(removed));
+      record.accept(removed);
     }
     return removed;
   }

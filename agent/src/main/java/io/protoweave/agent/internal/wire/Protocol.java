@@ -125,7 +125,8 @@ public final class Protocol {
       boolean dryRun,
       Optional<Duration> lifetime,
       Optional<String> loader,
-      @Since(version = 2, feature = "patches of edited classes") boolean hasEdits)
+      @Since(version = 2, feature = "patches of edited classes") boolean hasEdits,
+      @Since(version = 2, feature = "--revert-after-errors") boolean hasErrorLimit)
       implements Request<ApplyReply> {
     @Override
     public Operation operation() {
@@ -208,7 +209,12 @@ public final class Protocol {
     REVERTED
   }
 
-  /** One named patch. This is also the form of {@code list --json}. */
+  /**
+   * One named patch. This is also the form of {@code list --json}.
+   *
+   * @param calls how often its code has been called, if that is counted
+   * @param errors how many exceptions that code has thrown
+   */
   public record PatchStatus(
       String name,
       PatchState state,
@@ -218,7 +224,11 @@ public final class Protocol {
       List<String> targets,
       List<String> methods,
       List<String> loaders,
-      Optional<String> failure) {}
+      Optional<String> failure,
+      Optional<Long> calls,
+      Optional<Long> errors,
+      Optional<String> lastError,
+      Optional<Long> revertAfterErrors) {}
 
   /** Asks for the stacks of a loaded class. */
   public record InspectRequest(@WireName("class") String className, Optional<String> loader)

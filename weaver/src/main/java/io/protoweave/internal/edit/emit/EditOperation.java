@@ -42,6 +42,10 @@ public enum EditOperation {
   ANNOUNCED,
   /** {@code (original, copy)}: gives a clone the added fields of its original. */
   CLONED,
+  /** {@code ()}: counts a call for the host's patch. */
+  COUNT,
+  /** {@code (exception)}: counts an error for it. */
+  THREW,
   /**
    * {@code ()boolean}: waits until a switch between versions is complete; true if it was called
    * off.

@@ -20,6 +20,7 @@ import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.link.SiteLinker;
+import io.protoweave.internal.runtime.stack.CallCounter;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.FieldInfo;
 import java.lang.invoke.CallSite;
@@ -41,6 +42,9 @@ final class EditLinker {
   private static final MethodHandle CLONED = MemberHandles.own(EditLinker.class, "cloned");
   private static final MethodHandle INITIALISE =
       MemberHandles.own(EditedClass.class, "ensureInitialised");
+
+  private static final MethodHandle COUNT = MemberHandles.own(CallCounter.class, "run");
+  private static final MethodHandle THREW = MemberHandles.own(CallCounter.class, "threw");
 
   private static final ThreadLocal<@Nullable Announcement> NEXT_CONSTRUCTOR = new ThreadLocal<>();
 
@@ -81,6 +85,8 @@ final class EditLinker {
               type);
       case ANNOUNCED -> constant(ANNOUNCED.bindTo(member.toString().intern()), type);
       case CLONED -> constant(CLONED, type);
+      case COUNT -> new EditSite(type, member, () -> counting(host.get(), COUNT, type));
+      case THREW -> new EditSite(type, member, () -> counting(host.get(), THREW, type));
       case GATE -> constant(PASS, type);
     };
   }
@@ -170,6 +176,12 @@ final class EditLinker {
     return owner.hasStaticValues(owner.edit())
         ? ready
         : MethodHandles.foldArguments(ready, INITIALISE.bindTo(owner));
+  }
+
+  private static MethodHandle counting(Class<?> host, MethodHandle count, MethodType type) {
+    EditPatch patch = EditedClass.of(host).home().state().patchOf(Types.nameOf(host));
+    CallCounter counter = patch == null ? null : patch.counter();
+    return counter == null ? MethodHandles.empty(type) : count.bindTo(counter);
   }
 
   static void announce(String constructor, Object[] arguments) {

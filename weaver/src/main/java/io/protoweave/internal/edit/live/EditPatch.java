@@ -10,6 +10,7 @@ import io.protoweave.internal.edit.plan.EditPlanner;
 import io.protoweave.internal.edit.plan.EditReport;
 import io.protoweave.internal.edit.plan.PresentClasses;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.stack.CallCounter;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.support.WeakIdentityMap;
@@ -36,6 +37,7 @@ public final class EditPatch {
   private static final ReentrantLock LOCK = new ReentrantLock();
 
   private final String name;
+  private final @Nullable CallCounter counter;
   private final Listener listener;
   private final EditReport report = EditReport.empty();
   private final WeakIdentityMap<ClassLoader, EditPlan> plans = new WeakIdentityMap<>();
@@ -54,7 +56,10 @@ public final class EditPatch {
     void failed(ClassLoader loader, String reason);
   }
 
-  public EditPatch(String name, EditBundle bundle, Listener listener) {
+  /** With a {@code counter}, the changed methods count their calls and errors. */
+  public EditPatch(
+      String name, EditBundle bundle, @Nullable CallCounter counter, Listener listener) {
+    this.counter = counter;
     this.name = name;
     this.listener = listener;
     given = bundle;
@@ -72,6 +77,10 @@ public final class EditPatch {
 
   String name() {
     return name;
+  }
+
+  @Nullable CallCounter counter() {
+    return counter;
   }
 
   EditBundle.Choices choices() {
@@ -127,7 +136,9 @@ public final class EditPatch {
   }
 
   private EditPlan plan(EditBundle bundle, PresentClasses present, EditState others) {
-    EditPlan plan = EditPlanner.plan(bundle, present, others.view(), Runtime.version().feature());
+    EditPlan plan =
+        EditPlanner.plan(
+            bundle, present, others.view(), Runtime.version().feature(), counter != null);
     Problems problems = new Problems();
     for (String claimed : plan.claims()) {
       EditPatch first = others.patchOf(claimed);

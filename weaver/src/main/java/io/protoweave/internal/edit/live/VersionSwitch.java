@@ -58,6 +58,8 @@ final class VersionSwitch {
     } catch (RuntimeException | Error e) {
       goBack(e);
       throw e;
+    } finally {
+      parts.forEach(part -> EditSite.reset(part.relinks()));
     }
     parts.forEach(part -> part.home.settle());
   }

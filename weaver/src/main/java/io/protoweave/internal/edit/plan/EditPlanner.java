@@ -39,10 +39,13 @@ public final class EditPlanner {
   private final EditBundle bundle;
   private final PresentClasses present;
   private final VersionView others;
+  private final boolean counts;
   private final Problems problems = new Problems();
   private final EditReport report = EditReport.empty();
 
-  private EditPlanner(EditBundle bundle, PresentClasses present, VersionView others) {
+  private EditPlanner(
+      EditBundle bundle, PresentClasses present, VersionView others, boolean counts) {
+    this.counts = counts;
     this.bundle = bundle;
     this.present = present;
     this.others = others;
@@ -53,12 +56,13 @@ public final class EditPlanner {
    *
    * @param others the loader's classes, with the other patches that are on
    * @param release the Java version that it must run on
+   * @param counts whether the changed methods are to count their calls and errors
    * @throws WeaveException if it cannot be applied
    */
   public static EditPlan plan(
-      EditBundle bundle, PresentClasses present, VersionView others, int release) {
+      EditBundle bundle, PresentClasses present, VersionView others, int release, boolean counts) {
     try {
-      return new EditPlanner(bundle, present, others).plan(release);
+      return new EditPlanner(bundle, present, others, counts).plan(release);
     } catch (WeaveException e) {
       throw e;
     } catch (RuntimeException | AssertionError | StackOverflowError e) {
@@ -92,8 +96,8 @@ public final class EditPlanner {
     for (FamilyChange family : families) {
       for (ClassDiff diff : family.edited()) {
         ClassEdit edit =
-            EditWriter.write(
-                view, diff, requireNonNull(family.present().get(diff.name())).bytes(), definitions);
+            new EditWriter(view, diff, counts)
+                .write(requireNonNull(family.present().get(diff.name())).bytes(), definitions);
         edits.put(diff.name(), edit);
         new ChangeDescriber(diff, report).describe(edit);
       }
@@ -277,7 +281,8 @@ public final class EditPlanner {
     List<String> fields =
         edits.stream()
             .flatMap(
-                edit -> edit.statics().choosable().stream().map(name -> edit.name() + "." + name)).toList();
+                edit -> edit.statics().choosable().stream().map(name -> edit.name() + "." + name))
+            .toList();
     Set<String> spellings = new TreeSet<>(bundle.choices().reset());
     spellings.addAll(bundle.choices().keep());
     for (String spelling : spellings) {

@@ -21,6 +21,7 @@ import io.protoweave.internal.edit.diff.StaticDiff;
 import io.protoweave.internal.edit.diff.VersionView;
 import io.protoweave.internal.edit.emit.ClassFitting;
 import io.protoweave.internal.edit.emit.Companion;
+import io.protoweave.internal.edit.emit.ErrorCounting;
 import io.protoweave.internal.edit.emit.Forwarders;
 import io.protoweave.internal.edit.emit.Frames;
 import io.protoweave.internal.edit.emit.Monitors;
@@ -52,6 +53,7 @@ import org.objectweb.asm.tree.MethodNode;
 final class EditWriter {
   private final VersionView view;
   private final ClassDiff diff;
+  private final boolean counts;
   private final ClassNode after;
   private final Companion companion;
   private final Relinker relinker;
@@ -61,19 +63,14 @@ final class EditWriter {
   private final Set<String> overrides = new TreeSet<>();
   private final Set<String> initialisedFields = new TreeSet<>();
 
-  private EditWriter(VersionView view, ClassDiff diff) {
+  EditWriter(VersionView view, ClassDiff diff, boolean counts) {
+    this.counts = counts;
     this.view = view;
     this.diff = diff;
     after = diff.after();
     companion = new Companion(after);
     relinker = new Relinker(view, after.name, companion, true);
     overlay = emptyClass();
-  }
-
-  /** Writes an edit, and adds its companion to {@code definitions}. */
-  static ClassEdit write(
-      VersionView view, ClassDiff diff, byte[] base, Map<String, byte[]> definitions) {
-    return new EditWriter(view, diff).write(base, definitions);
   }
 
   /**
@@ -109,7 +106,8 @@ final class EditWriter {
     definitions.put(node.name, fitting.write(any -> false));
   }
 
-  private ClassEdit write(byte[] base, Map<String, byte[]> definitions) {
+  /** Writes the edit, and adds its companion to {@code definitions}. */
+  ClassEdit write(byte[] base, Map<String, byte[]> definitions) {
     after.methods.forEach(this::place);
     diff.removedMethods().forEach(this::replaceRemoved);
     addFieldInitialisers();
@@ -167,6 +165,11 @@ final class EditWriter {
     boolean isConstructor = method.name.equals(Nodes.CONSTRUCTOR);
     if (isConstructor) {
       keepRemovedFieldsUsable(copy);
+    }
+    if (counts
+        && !method.name.equals(Nodes.INITIALISER)
+        && (diff.addedMethods().contains(method) || diff.changedMethods().contains(method))) {
+      ErrorCounting.add(after, copy);
     }
     if (!diff.addedMethods().contains(method)) {
       relinker.inPlace(copy);

@@ -19,6 +19,7 @@ import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.state.StateStorage;
 import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.CountingSteps;
 import io.protoweave.internal.runtime.step.InitSteps;
 import io.protoweave.internal.runtime.step.Operand;
 import io.protoweave.internal.runtime.step.StackTypes;
@@ -87,7 +88,7 @@ public final class InitLinker {
         MethodInfo init = inits.get(i);
         InitSteps.InitCall call =
             new InitSteps.InitCall(
-                callee(layer.type(), init, receiver),
+                CountingSteps.counted(layer.type(), callee(layer.type(), init, receiver)),
                 layer.type().code(),
                 "a constructor's argument, for " + init.place());
         next =

@@ -10,6 +10,7 @@ import io.protoweave.internal.runtime.stack.CachingCallSite;
 import io.protoweave.internal.runtime.stack.LayerType;
 import io.protoweave.internal.runtime.stack.ObjectLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
+import io.protoweave.internal.runtime.step.CountingSteps;
 import io.protoweave.internal.runtime.step.MethodSteps;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.MethodSlot;
@@ -48,7 +49,8 @@ final class MixinSuperLinker {
     // A class's stack ignores the list of layers, so it does not mind being given the layer
     // instead.
     Object step = SuperLinker.step(position, slot, spec, caller);
-    return step != null ? step : calling(handle(position, slot));
+    return CountingSteps.beneath(
+        layer, StackType.of(spec.shape()), step != null ? step : calling(handle(position, slot)));
   }
 
   /**

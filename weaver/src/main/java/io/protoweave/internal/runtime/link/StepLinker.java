@@ -19,6 +19,7 @@ import io.protoweave.internal.runtime.stack.StackStep;
 import io.protoweave.internal.runtime.step.AdviceCall;
 import io.protoweave.internal.runtime.step.AdviceSteps;
 import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.CountingSteps;
 import io.protoweave.internal.runtime.step.MethodSteps;
 import io.protoweave.internal.runtime.step.Operand;
 import io.protoweave.internal.runtime.step.StackTypes;
@@ -55,7 +56,9 @@ final class StepLinker {
     Object stack = inner;
     for (int i = outermostFirst.size() - 1; i >= 0; i--) {
       StackStep.Wrap wrap = outermostFirst.get(i);
-      Object advised = AdviceSteps.wrapping(type, call(wrap), stack);
+      Object advised =
+          AdviceSteps.wrapping(
+              type, call(wrap), CountingSteps.beneath(wrap.source().type(), type, stack));
       stack =
           wrap.advice().isAlsoOnDispatcher()
               ? DispatchedAdvice.unlessRun(wrap, type, advised, stack)
@@ -104,9 +107,9 @@ final class StepLinker {
     }
     if (declarer.isInterface() && !declarer.isSealed() && !method.isAdvice()) {
       MethodHandle body = InterfaceViews.defaultMethod(type.stacks().type(), declarer, method);
-      return Callee.of(type.code(), body, Operand.Input.SELF);
+      return CountingSteps.counted(type, Callee.of(type.code(), body, Operand.Input.SELF));
     }
-    return MixinCalls.callee(source, method);
+    return CountingSteps.counted(type, MixinCalls.callee(source, method));
   }
 
   private static Callee interceptor(StackStep.Source source) {

@@ -5,6 +5,7 @@ import io.protoweave.WeaveException;
 import io.protoweave.internal.runtime.link.ClassHookRunner;
 import io.protoweave.internal.runtime.link.HookInstallation;
 import io.protoweave.internal.runtime.mixin.MixinStateKey;
+import io.protoweave.internal.runtime.stack.CallCounter;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.Layer;
 import io.protoweave.internal.runtime.stack.LayerType;
@@ -100,6 +101,12 @@ public final class ClassPatch implements Runnable {
    */
   public void rehearse() {
     installation.rehearse();
+  }
+
+  /** Has the calls of a prepared patch counted. */
+  public ClassPatch countedBy(CallCounter counter) {
+    layers.forEach(layer -> layer.type().countWith(counter));
+    return this;
   }
 
   private MethodTable tableOf(ClassStacks host, List<ClassPatch> replaced) {

@@ -100,8 +100,12 @@ public record StackDescription(String method, MethodInfo declaration, List<Entry
   }
 
   private static Entry entry(String kind, String code, LayerType type) {
-    return new Entry(
-        kind, code.replaceAll(RENAMED, ""), type.stacks().type().getName(), originOf(type));
+    return new Entry(kind, withCompiledNames(code), type.stacks().type().getName(), originOf(type));
+  }
+
+  /** Gives the classes of patches in a text the names that they were compiled with. */
+  public static String withCompiledNames(String text) {
+    return text.replaceAll(RENAMED, "");
   }
 
   private static String originOf(LayerType type) {

@@ -21,6 +21,7 @@ public final class LayerType extends LinkDependency {
   private volatile @Nullable StateKey state;
   private @Nullable Layer sole;
   private @Nullable LayerType lowest;
+  private volatile @Nullable CallCounter counter;
 
   private LayerType(ClassStacks host, LayerPlan plan, MethodTable table, Class<?> code) {
     this.host = host;
@@ -80,6 +81,16 @@ public final class LayerType extends LinkDependency {
 
   public Class<?> code() {
     return code;
+  }
+
+  /** Returns the counter of a named patch's layer, or null for any other. */
+  public @Nullable CallCounter counter() {
+    return counter;
+  }
+
+  /** Sets the counter, before the layer is committed. */
+  public void countWith(CallCounter theCounter) {
+    counter = theCounter;
   }
 
   public boolean isOnObjects() {

@@ -53,7 +53,7 @@ final class ThreadCells {
     return cell[THREAD_ID] == id ? cell : lookUp(id);
   }
 
-  private static long idOf(Thread thread) {
+  static long idOf(Thread thread) {
     try {
       return (long) ID_OF.invokeExact(thread);
     } catch (Throwable e) {
