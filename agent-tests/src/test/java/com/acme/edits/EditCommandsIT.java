@@ -123,6 +123,15 @@ class EditCommandsIT {
   }
 
   @Test
+  void aReplacementSaysWhatItsLastVersionLeavesBehind() throws IOException {
+    String members =
+        "String note = \"%s\"; Runnable task() { return () -> System.getProperty(\"%1$s\"); }";
+    apply(cart(members.formatted("bug"), "")).lines();
+    assertThat(apply(cart(members.formatted("fix"), "")).out())
+        .contains("keep that version's code", "given their added fields:\n    shop.Cart: note");
+  }
+
+  @Test
   void aRefusedReplacementLeavesTheLastVersionAndTheOriginalRevertsIt() throws IOException {
     apply(cart("", "+ 1")).lines();
     Cli.assertFailed(

@@ -8,6 +8,7 @@ import com.acme.support.Javac;
 import com.acme.support.Project;
 import com.acme.support.Service;
 import com.acme.support.Zips;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -232,6 +233,57 @@ class EditDeploymentsIT {
           .contains("another agent")
           .doesNotContain("shop.Base", "jacoco");
       assertUpgrades(shop, newClasses());
+    }
+  }
+
+  /** Byte Buddy writes a class's loaded modifiers back, and runs after the weaver here. */
+  @Test
+  void readingAMockedClassTakesNoPatchOffIt() throws IOException {
+    String mocks =
+        "public class Mocks { static Object mock() { return org.mockito.Mockito.mock(shop.Cart.class) != null; } }";
+    String classPath =
+        Project.classPath(Versions.compileOld(folder.resolve("app"), SOURCES))
+            + File.pathSeparator
+            + Project.classPath(
+                Project.libraries("mockito-core|byte-buddy|byte-buddy-agent|objenesis"));
+    Javac.compile(folder.resolve("app"), List.of("-cp", classPath), Service.DRIVER, mocks);
+    try (Service shop = new Service(folder, Project.WITH_AGENT, "-cp", classPath, "Driver")) {
+      assertThat(shop.call("Mocks.mock")).isEqualTo("true");
+      assertUpgrades(shop, newClasses());
+      Cli.call("apply", shop.pid(), folder.resolve("new")).lines();
+      Cli.call("apply", shop.pid(), folder.resolve("new"), "--dry-run").lines();
+      assertThat(shop.call(SHOW)).isEqualTo(NEW);
+    }
+  }
+
+  /**
+   * From Java 25 on, javac leaves out an unused outer object, and a constructor may set fields
+   * before {@code super(..)}.
+   */
+  @Test
+  void addedFieldsAreSetBeforeSuper() throws IOException {
+    String early =
+        """
+        public class Early { int size = 4;
+          class Inner { int get() { return «0→size»; } }
+          static class Base { final String seen = name(); String name() { return "none"; } }
+          static class Item extends Base { «→String name; int length;»
+            Item(String name, boolean isNamed) { /*early*/ super(); }
+            String name() { return «"none"→name + length»; } }
+          static Object show() { return new Early().new Inner().get() + " " + new Item("bob", true).seen + " " + new Item("bob", false).name(); } }
+        """;
+    boolean isFlexible = Runtime.version().feature() >= 25;
+    String source =
+        early.replace(
+            "/*early*/",
+            isFlexible
+                ? "«→if (isNamed) this.name = name; name += 1; this.length = name.length();»"
+                : "");
+    try (Service service = Versions.start(folder, List.of(), source)) {
+      assertThat(service.call("Early.show")).isEqualTo("0 none none");
+      Cli.call("apply", service.pid(), Versions.compileNew(folder.resolve("new"), source)).lines();
+      assertThat(service.call("Early.show"))
+          .isEqualTo(isFlexible ? "4 bob4 null4" : "4 null0 null0");
     }
   }
 

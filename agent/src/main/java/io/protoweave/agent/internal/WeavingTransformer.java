@@ -73,9 +73,8 @@ final class WeavingTransformer implements ClassFileTransformer {
       if (loaded == null) {
         return weaver.define(loader, name, bytes);
       }
-      byte[] read = loader == null ? null : ClassFileReader.offer(loaded, bytes);
-      if (read != null) {
-        return read;
+      if (loader != null) {
+        ClassFileReader.offer(loaded, bytes);
       }
       String internalName = Types.nameOf(loaded);
       byte[] hooked = loader == null ? JdkCallbacks.apply(internalName, bytes) : bytes;

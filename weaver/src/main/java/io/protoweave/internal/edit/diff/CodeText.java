@@ -1,6 +1,6 @@
 package io.protoweave.internal.edit.diff;
 
-import java.util.HashMap;
+import static org.objectweb.asm.Opcodes.ACC_ENUM;
 import static org.objectweb.asm.Opcodes.ACC_SUPER;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.H_INVOKEINTERFACE;
@@ -10,15 +10,17 @@ import static org.objectweb.asm.Opcodes.IALOAD;
 import static org.objectweb.asm.Opcodes.LOOKUPSWITCH;
 import static org.objectweb.asm.Opcodes.TABLESWITCH;
 
+import io.protoweave.internal.protocol.MemberRef;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Deque;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.IntUnaryOperator;
 import java.util.function.ToIntFunction;
@@ -53,13 +55,15 @@ import org.objectweb.asm.tree.VarInsnNode;
  */
 public final class CodeText {
   /** Writes a switch on an enum with the numbers that the compiler chose. */
-  public static final CodeText PLAIN = new CodeText(SwitchMaps.NONE);
+  public static final CodeText PLAIN = new CodeText(SwitchMaps.NONE, List.of());
 
   private static final int DECLARED_FLAGS = 0xffff & ~ACC_SYNTHETIC;
 
   private final SwitchMaps switchMaps;
+  private final List<ClassNode> family;
 
-  private CodeText(SwitchMaps switchMaps) {
+  private CodeText(SwitchMaps switchMaps, Collection<ClassNode> family) {
+    this.family = List.copyOf(family);
     this.switchMaps = switchMaps;
   }
 
@@ -67,7 +71,7 @@ public final class CodeText {
    * Returns a writer that names the constants in switches on enums, as these classes number them.
    */
   public static CodeText within(Collection<ClassNode> family) {
-    return new CodeText(SwitchMaps.in(family));
+    return new CodeText(SwitchMaps.in(family), family);
   }
 
   /** Returns a hash of a class's supertypes, members and code, which identifies its version. */
@@ -153,6 +157,24 @@ public final class CodeText {
     }
     // The compiler chooses between the two kinds of switch by the numbers of the cases.
     return text.toString().replace("\n" + TABLESWITCH + " ", "\n" + LOOKUPSWITCH + " ");
+  }
+
+  /**
+   * Writes the constructor of an anonymous class, which is part of the expression that makes its
+   * object. It writes nothing for any other.
+   */
+  String ofAnonymous(MemberRef constructor) {
+    return family.stream()
+        .filter(
+            node ->
+                node.name.equals(constructor.owner())
+                    && NumberedParts.isNumbered(node)
+                    && !Nodes.is(node.access, ACC_ENUM))
+        .map(node -> Nodes.method(node, constructor.name() + constructor.descriptor()))
+        .filter(Objects::nonNull)
+        .map(this::of)
+        .findFirst()
+        .orElse("");
   }
 
   /** Whether an instruction only fetches the table of a switch on an enum. */

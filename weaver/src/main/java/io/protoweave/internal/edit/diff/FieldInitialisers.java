@@ -194,7 +194,7 @@ public final class FieldInitialisers {
     return instruction instanceof VarInsnNode load && load.getOpcode() == ALOAD && load.var == 0;
   }
 
-  private static String textOf(Statement statement) {
+  public static String textOf(Statement statement) {
     return NumberedParts.withoutNumbers(
         CodeText.PLAIN.of(statement.code(), List.of(), IntUnaryOperator.identity()));
   }

@@ -2,17 +2,24 @@ package io.protoweave.internal.edit.diff;
 
 import static org.objectweb.asm.Opcodes.ACC_ENUM;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
+import static org.objectweb.asm.Opcodes.ARETURN;
 import static org.objectweb.asm.Opcodes.NEW;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
+import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
+import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.transform.read.ClassParser;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.Handle;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 import org.objectweb.asm.tree.JumpInsnNode;
 import org.objectweb.asm.tree.LabelNode;
 import org.objectweb.asm.tree.LookupSwitchInsnNode;
@@ -110,6 +117,28 @@ public final class Nodes {
       at = at.getNext();
     }
     return at;
+  }
+
+  /**
+   * Returns the method that an instruction calls, or makes a lambda of that may run soon, as
+   * opposed to one that is stored or returned at once.
+   */
+  public static List<MemberRef> methodsRunBy(AbstractInsnNode instruction) {
+    if (instruction instanceof MethodInsnNode call) {
+      return List.of(new MemberRef(call.owner, call.name, call.desc));
+    }
+    AbstractInsnNode next = real(instruction.getNext());
+    return instruction instanceof InvokeDynamicInsnNode site
+            && next != null
+            && next.getOpcode() != PUTSTATIC
+            && next.getOpcode() != PUTFIELD
+            && next.getOpcode() != ARETURN
+        ? Arrays.stream(site.bsmArgs)
+            .filter(Handle.class::isInstance)
+            .map(Handle.class::cast)
+            .map(handle -> new MemberRef(handle.getOwner(), handle.getName(), handle.getDesc()))
+            .toList()
+        : List.of();
   }
 
   /** Returns the labels that an instruction may jump to. */

@@ -181,7 +181,8 @@ public final class NumberedParts {
           .forEach(method -> members.add(method.desc));
     }
     Collections.sort(members);
-    return withoutNumbers(node.name + " " + node.superName + node.interfaces + members);
+    return withoutNumbers(
+        node.name + " " + node.superName + node.interfaces + node.signature + members);
   }
 
   /**
@@ -206,7 +207,8 @@ public final class NumberedParts {
     }
     List<String> names = capturedNames(part, mine);
     List<String> otherNames = others.capturedNames(other, theirs);
-    return (names != null && otherNames != null) ? names.equals(otherNames)
+    return (names != null && otherNames != null)
+        ? names.equals(otherNames)
         : capturedLocals(mine).equals(capturedLocals(theirs));
   }
 

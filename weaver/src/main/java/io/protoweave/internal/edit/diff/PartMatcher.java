@@ -9,6 +9,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.MethodNode;
 
@@ -63,8 +65,36 @@ final class PartMatcher {
       MethodNode before =
           exact != null ? exact : byKey.get(NumberedParts.withoutNumbers(Nodes.key(method)));
       if (before != null && !NumberedParts.isNumbered(method)) {
-        matchUses(loaded.usedBy(old.name, before), wanted.usedBy(node.name, method));
+        matchMethods(old.name, before, node.name, method);
       }
+    }
+  }
+
+  /**
+   * An edited part is paired only with one that has the same purpose, since objects that exist will
+   * run its code.
+   */
+  private void matchMethods(String oldOwner, MethodNode old, String owner, MethodNode method) {
+    List<Part> before = loaded.usedBy(oldOwner, old);
+    List<Part> after = wanted.usedBy(owner, method);
+    if (before.isEmpty() || after.isEmpty()) {
+      return;
+    }
+    boolean withNames =
+        Stream.of(old, method)
+            .allMatch(each -> each.localVariables != null && !each.localVariables.isEmpty());
+    Map<String, List<Part>> byPurpose =
+        before.stream()
+            .collect(Collectors.groupingBy(part -> PartPurpose.of(part, old, withNames)));
+    after.stream()
+        .collect(
+            Collectors.groupingBy(
+                part -> PartPurpose.of(part, method, withNames),
+                LinkedHashMap::new,
+                Collectors.toList()))
+        .forEach((purpose, parts) -> matchUses(byPurpose.getOrDefault(purpose, List.of()), parts));
+    for (Part part : after) {
+      before.forEach(candidate -> pairIfSame(candidate, part));
     }
   }
 
@@ -126,8 +156,6 @@ final class PartMatcher {
         part.key() == null
             ? () -> matchClasses(loaded.owner(old), wanted.owner(part))
             : () ->
-                matchUses(
-                    loaded.usedBy(old.owner(), loaded.method(old)),
-                    wanted.usedBy(part.owner(), wanted.method(part))));
+                matchMethods(old.owner(), loaded.method(old), part.owner(), wanted.method(part)));
   }
 }

@@ -20,9 +20,16 @@ public record StaticDiff(
     Map<String, String> after,
     Set<String> indirect,
     boolean otherEffectsDiffer) {
-  public static StaticDiff of(ClassDiff diff) {
+  /**
+   * Compares two versions.
+   *
+   * @param forced the fields that are to count as changed in any case
+   * @param mark identifies the patch, so that those are made again by another
+   */
+  public static StaticDiff of(ClassDiff diff, Set<String> forced, String mark) {
     StaticInitialisers first = new StaticInitialisers(diff.before(), diff.beforeText());
-    StaticInitialisers second = new StaticInitialisers(diff.after(), diff.afterText());
+    StaticInitialisers second =
+        new StaticInitialisers(diff.after(), diff.afterText()).marking(forced, mark);
     StaticDiff statics =
         new StaticDiff(
             first.signatures(),
@@ -53,7 +60,10 @@ public record StaticDiff(
     return names;
   }
 
-  /** Returns the fields for which a user may have to choose. An added one may have state from the patch's last version. */
+  /**
+   * Returns the fields for which a user may have to choose. An added one may have state from the
+   * patch's last version.
+   */
   public Set<String> choosable() {
     Set<String> names = changed();
     after.keySet().stream().filter(name -> !before.containsKey(name)).forEach(names::add);

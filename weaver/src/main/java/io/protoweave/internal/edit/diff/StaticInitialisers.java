@@ -7,8 +7,10 @@ import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.GETSTATIC;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.ISTORE;
+import static org.objectweb.asm.Opcodes.POP;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
+import io.protoweave.internal.protocol.MemberRef;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -18,16 +20,20 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
 import org.objectweb.asm.tree.FieldNode;
 import org.objectweb.asm.tree.IincInsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.VarInsnNode;
@@ -48,6 +54,7 @@ public final class StaticInitialisers {
   private final CodeText text;
   private final List<Statement> statements;
   private final List<Group> groups = new ArrayList<>();
+  private final Map<String, String> marks = new HashMap<>();
 
   /**
    * Statements that share local variables, with what they and the class's static methods that they
@@ -59,6 +66,11 @@ public final class StaticInitialisers {
     final Set<String> reads = new TreeSet<>();
     final Set<String> fills = new TreeSet<>();
     final List<MethodNode> calls = new ArrayList<>();
+    final List<MethodNode> lambdas = new ArrayList<>();
+
+    /** The constructors that it calls, each with the key of the method that does. */
+    final Map<MemberRef, String> constructors = new LinkedHashMap<>();
+
     String hash = "";
   }
 
@@ -74,7 +86,11 @@ public final class StaticInitialisers {
       Set<AbstractInsnNode> code = new HashSet<>();
       group.places.forEach(place -> code.addAll(statements.get(place).code()));
       scan(steps.stream().filter(step -> code.contains(step.first())).toList(), group);
-      if (group.makes.isEmpty()) {
+      if (group.makes.isEmpty()
+          && code.stream()
+              .anyMatch(
+                  instruction ->
+                      instruction.getOpcode() != GETSTATIC && instruction.getOpcode() != POP)) {
         group.makes.addAll(
             group.fills.isEmpty()
                 ? group.reads.stream().filter(this::mayBeFilled).toList()
@@ -126,7 +142,11 @@ public final class StaticInitialisers {
     for (Statement step : steps) {
       // A receiver, an array and a first argument are all pushed first.
       String first = ownField(step.first());
-      if (first != null && step.endsInAnEffect() && mayBeFilled(first)) {
+      // Kotlin fetches an object and drops it before each use of its members.
+      if (first != null
+          && step.endsInAnEffect()
+          && mayBeFilled(first)
+          && !(step.code().size() == 2 && step.last().getOpcode() == POP)) {
         group.fills.add(first);
       }
       for (AbstractInsnNode instruction : step.code()) {
@@ -137,7 +157,28 @@ public final class StaticInitialisers {
         } else if (callee != null && !group.calls.contains(callee)) {
           group.calls.add(callee);
           scan(Statement.steps(owner.name, callee), group);
+        } else if (instruction instanceof MethodInsnNode call
+            && call.name.equals(Nodes.CONSTRUCTOR)) {
+          group.constructors.putIfAbsent(
+              new MemberRef(call.owner, call.name, call.desc), Nodes.key(step.method()));
+        } else if (instruction instanceof InvokeDynamicInsnNode) {
+          addLambda(instruction, group);
         }
+      }
+    }
+  }
+
+  private void addLambda(AbstractInsnNode site, Group group) {
+    for (MemberRef run : Nodes.methodsRunBy(site)) {
+      MethodNode body =
+          run.owner().equals(owner.name)
+              ? Nodes.method(owner, run.name() + run.descriptor())
+              : null;
+      if (body != null && !group.lambdas.contains(body)) {
+        group.lambdas.add(body);
+        Nodes.code(body).stream()
+            .filter(InvokeDynamicInsnNode.class::isInstance)
+            .forEach(inner -> addLambda(inner, group));
       }
     }
   }
@@ -180,8 +221,8 @@ public final class StaticInitialisers {
   }
 
   /**
-   * Returns the keys of the methods that the initialiser calls, and that the class's other code
-   * calls too.
+   * Returns the keys of the initialiser's methods that may run at other times too: its lambdas, and
+   * the methods that the class's other code calls.
    */
   public Set<String> sharedMethods() {
     Set<MethodNode> called =
@@ -197,6 +238,7 @@ public final class StaticInitialisers {
         }
       }
     }
+    groups.forEach(group -> group.lambdas.forEach(lambda -> shared.add(Nodes.key(lambda))));
     return shared;
   }
 
@@ -218,6 +260,7 @@ public final class StaticInitialisers {
     }
     FieldNode field = Nodes.field(owner, name);
     StringBuilder all = new StringBuilder(field == null ? "" : CodeText.constant(field.value));
+    all.append(marks.getOrDefault(name, ""));
     for (Group group : groups) {
       if (group.makes.contains(name)) {
         all.append(group.hash);
@@ -259,11 +302,57 @@ public final class StaticInitialisers {
               statement.method().tryCatchBlocks,
               local -> locals.computeIfAbsent(local, any -> locals.size())));
     }
-    group.calls.stream()
+    group.constructors.forEach(
+        (constructor, caller) ->
+            all.append(ignored.contains(caller) ? "" : text.ofAnonymous(constructor)));
+    Stream.concat(group.calls.stream(), group.lambdas.stream())
         .filter(callee -> !ignored.contains(Nodes.key(callee)))
         .forEach(callee -> all.append(text.of(callee)));
     // A field that only has a new type still has the same initialiser.
     return all.toString().replaceAll("(?m)^(" + PUTSTATIC + " \\S+) .*$", "$1");
+  }
+
+  /**
+   * Returns the fields whose statements call, or make a lambda of, any method that passes a test.
+   */
+  public Set<String> fieldsUsing(Predicate<MemberRef> isWanted) {
+    Set<String> names = new TreeSet<>();
+    for (Group group : groups) {
+      if (group.places.stream()
+          .flatMap(place -> statements.get(place).code().stream())
+          .flatMap(instruction -> Nodes.methodsRunBy(instruction).stream())
+          .anyMatch(isWanted)) {
+        names.addAll(group.makes);
+      }
+    }
+    names.removeAll(ENUM_TABLES);
+    return names;
+  }
+
+  /**
+   * Returns the other fields that the statements of some fields add to, as an object does that
+   * registers itself.
+   */
+  public Set<String> alsoFilledBy(Set<String> names) {
+    Group effects = new Group();
+    for (Group group : groups) {
+      if (!Collections.disjoint(group.makes, names)) {
+        effects.fills.addAll(group.fills);
+        group.constructors.keySet().stream()
+            .filter(constructor -> constructor.owner().equals(owner.name))
+            .map(constructor -> Nodes.method(owner, constructor.name() + constructor.descriptor()))
+            .filter(Objects::nonNull)
+            .forEach(constructor -> scan(Statement.steps(owner.name, constructor), effects));
+      }
+    }
+    effects.fills.removeAll(names);
+    return effects.fills;
+  }
+
+  /** Makes some fields count as changed, and so those that are made from them too. */
+  public StaticInitialisers marking(Set<String> names, String mark) {
+    names.forEach(name -> marks.put(name, mark));
+    return this;
   }
 
   /** Returns the statements that make some fields, in the order in which they run. */

@@ -124,12 +124,22 @@ public final class VersionView {
                     && (user == pool || user.home(type.name()) == pool));
   }
 
-  /** Whether an object on which code of this class calls {@code clone()} may have added fields. */
-  public boolean mayCloneAddedFields(String user, ClassPool userPool) {
+  /**
+   * Whether a call in a class's code is one of {@code clone()} on an object that may have added
+   * fields.
+   */
+  public boolean mayCloneAddedFields(MemberRef call, String user, ClassPool userPool) {
+    if (!call.name().equals(CLONE)
+        || !call.descriptor().startsWith("()L")
+        || call.owner().charAt(0) == '[') {
+      return false;
+    }
+    // Only the class's own code can call Object.clone(), which is protected.
+    String receiver = call.owner().equals(Types.OBJECT_NAME) ? user : call.owner();
     Members members =
         new Members(name -> versions.containsKey(name) ? wanted().find(name) : userPool.find(name));
     return withAddedFields.stream()
-        .anyMatch(name -> members.isSubtype(user, name) || members.isSubtype(name, user));
+        .anyMatch(name -> members.isSubtype(receiver, name) || members.isSubtype(name, receiver));
   }
 
   public boolean isAdded(MethodInfo wanted) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
 import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACONST_NULL;
+import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.DCONST_0;
 import static org.objectweb.asm.Opcodes.DUP;
 import static org.objectweb.asm.Opcodes.DUP_X2;
@@ -26,9 +27,12 @@ import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.Bytecode;
 import io.protoweave.internal.transform.emit.FrameEditor;
+import io.protoweave.internal.transform.emit.InPlaceCode;
 import io.protoweave.internal.transform.read.MethodInfo;
+import io.protoweave.internal.transform.read.code.OperandFlow;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Predicate;
+import java.util.Map;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 import org.objectweb.asm.tree.AbstractInsnNode;
@@ -155,26 +159,58 @@ public final class ConstructorCode {
   }
 
   /**
-   * Moves assignments {@code this.field = parameter} from before {@code super(..)} to after it,
-   * since a call site cannot take an object that is not initialised. Compilers write them for the
-   * outer instance and for captured variables.
+   * Collects the writes to added fields of {@code this} that come before {@code super(..)}, and
+   * stores them after it. A call site cannot take an object that is not initialised. Compilers
+   * write them for the outer instance, and from Java 25 on a programmer may.
    */
-  static void postponeEarlyWrites(
-      MethodNode method, MethodInsnNode initialising, Predicate<FieldInsnNode> needsSite) {
+  static void collectEarlyWrites(
+      MethodNode method, MethodInsnNode initialising, Redirects redirects) {
     List<AbstractInsnNode> code = Nodes.code(method);
-    for (int at = code.indexOf(initialising) - 1; at >= 2; at--) {
-      if (code.get(at) instanceof FieldInsnNode write
+    String host = redirects.host();
+    List<FieldInsnNode> writes = new ArrayList<>();
+    for (AbstractInsnNode instruction : code.subList(0, code.indexOf(initialising))) {
+      if (instruction instanceof FieldInsnNode write
           && write.getOpcode() == PUTFIELD
-          && needsSite.test(write)
-          && code.get(at - 2) instanceof VarInsnNode self
-          && self.var == 0
-          && code.get(at - 1) instanceof VarInsnNode) {
-        List<AbstractInsnNode> assignment = code.subList(at - 2, at + 1);
-        assignment.forEach(method.instructions::remove);
-        method.instructions.insert(
-            initialising, Bytecode.of(assignment.toArray(AbstractInsnNode[]::new)));
+          && write.owner.equals(host)
+          && redirects.isAdded(write)
+          && OperandFlow.isOnThis(host, method, write)) {
+        writes.add(write);
       }
     }
+    if (writes.isEmpty()) {
+      return;
+    }
+    InsnList entry = Bytecode.firstLine(method);
+    VarInsnNode list =
+        InPlaceCode.saveOnEntry(
+            method,
+            entry,
+            EditOperation.NEW_EARLY_WRITES.site(host).instruction(Types.OBJECT, List.of()),
+            Types.OBJECT);
+    method.instructions.insert(entry);
+    for (FieldInsnNode write : writes) {
+      AbstractInsnNode site =
+          EditOperation.EARLY_WRITE
+              .site(host, PUTFIELD, Bytecode.ref(write))
+              .instruction(Type.VOID_TYPE, List.of(Type.getType(write.desc), Types.OBJECT));
+      method.instructions.insert(write, Bytecode.of(list.clone(Map.of()), site, new InsnNode(POP)));
+      method.instructions.remove(write);
+    }
+    method.instructions.insertBefore(
+        initialising,
+        Bytecode.of(
+            list.clone(Map.of()),
+            EditOperation.SHOW_EARLY_WRITES
+                .site(host)
+                .instruction(Type.VOID_TYPE, List.of(Types.OBJECT))));
+    method.instructions.insert(
+        initialising,
+        Bytecode.of(
+            new VarInsnNode(ALOAD, 0),
+            list.clone(Map.of()),
+            EditOperation.STORE_EARLY_WRITES
+                .site(host)
+                .instruction(Type.VOID_TYPE, List.of(Types.OBJECT, Types.OBJECT))));
   }
 
   /**

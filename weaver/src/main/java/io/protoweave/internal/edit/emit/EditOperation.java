@@ -31,6 +31,8 @@ public enum EditOperation {
   DISPATCH,
   /** Java's {@code super.m(..)}, as written in the host. */
   SUPER,
+  /** Calls a method of the JDK that acts with the rights of its caller, with those of the host. */
+  AS_HOST,
   /** {@code ()Lookup}: what {@code MethodHandles.lookup()} would return in the host. */
   LOOKUP,
   /**
@@ -40,6 +42,17 @@ public enum EditOperation {
   ANNOUNCE,
   /** {@code ()Object}: the announced arguments of an added constructor as an array, or null. */
   ANNOUNCED,
+  /**
+   * {@code ()Object}: makes the list of a constructor's early writes, which are those to added
+   * fields before {@code super(..)}.
+   */
+  NEW_EARLY_WRITES,
+  /** {@code (value, list)}: adds a write to that list. */
+  EARLY_WRITE,
+  /** {@code (list)}: lets the superclass's constructor see the values. */
+  SHOW_EARLY_WRITES,
+  /** {@code (self, list)}: stores them in the object. */
+  STORE_EARLY_WRITES,
   /** {@code (original, copy)}: gives a clone the added fields of its original. */
   CLONED,
   /** {@code ()}: counts a call for the host's patch. */

@@ -73,6 +73,12 @@ record Redirects(VersionView view, String host, boolean inCompanion) {
         : EditOperation.ACCESS.site(host, use.getOpcode(), real.ref());
   }
 
+  boolean isAdded(FieldInsnNode use) {
+    FieldInfo wanted =
+        needsALook(Bytecode.ref(use)) ? view.wanted().field(Bytecode.ref(use)) : null;
+    return wanted != null && view.isAdded(wanted);
+  }
+
   /**
    * Returns the method that an instruction means in the wanted version, if it may have to be
    * redirected.

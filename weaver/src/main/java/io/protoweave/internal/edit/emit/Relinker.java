@@ -1,6 +1,7 @@
 package io.protoweave.internal.edit.emit;
 
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
+import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.DUP;
 import static org.objectweb.asm.Opcodes.DUP_X1;
@@ -14,9 +15,11 @@ import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 import static org.objectweb.asm.Opcodes.IRETURN;
 import static org.objectweb.asm.Opcodes.NEW;
+import static org.objectweb.asm.Opcodes.PUTFIELD;
 
 import io.protoweave.internal.edit.diff.Nodes;
 import io.protoweave.internal.edit.diff.VersionView;
+import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.support.Types;
@@ -24,6 +27,7 @@ import io.protoweave.internal.transform.emit.Bytecode;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Handle;
 import org.objectweb.asm.Type;
@@ -31,6 +35,7 @@ import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.FieldInsnNode;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.InvokeDynamicInsnNode;
+import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.TypeInsnNode;
@@ -41,6 +46,13 @@ import org.objectweb.asm.tree.TypeInsnNode;
  */
 public final class Relinker {
   private static final String LOOKUP = "java/lang/invoke/MethodHandles.lookup";
+
+  /**
+   * Factories that look for their caller on the stack, and that have an overload which takes the
+   * class.
+   */
+  private static final Pattern NAMED_AFTER_THE_CALLER =
+      Pattern.compile("org/apache/logging/log4j/LogManager\\.get(Formatter)?Logger");
 
   private final VersionView view;
   private final String host;
@@ -73,15 +85,20 @@ public final class Relinker {
   private boolean relink(MethodNode method, Redirects redirects) {
     MethodInsnNode initialising = Nodes.initialisingCall(method);
     if (initialising != null) {
-      ConstructorCode.postponeEarlyWrites(
-          method,
-          initialising,
-          write -> write.owner.equals(host) && redirects.of(write, method) != null);
+      ConstructorCode.collectEarlyWrites(method, initialising, redirects);
     }
+    boolean isEarly = initialising != null;
     boolean changed = false;
     for (AbstractInsnNode instruction : method.instructions.toArray()) {
+      isEarly &= !instruction.equals(initialising);
       if (instruction instanceof FieldInsnNode use) {
-        changed |= replace(method, use, redirects.of(use, method));
+        // No other thread can see the object yet, and a constructor may write its final fields.
+        boolean staysPlain =
+            isEarly
+                && use.getOpcode() == PUTFIELD
+                && use.owner.equals(host)
+                && !redirects.isAdded(use);
+        changed |= !staysPlain && replace(method, use, redirects.of(use, method));
       } else if (instruction instanceof MethodInsnNode call) {
         changed |=
             call.name.equals(Nodes.CONSTRUCTOR)
@@ -100,11 +117,8 @@ public final class Relinker {
       return replace(method, call, EditOperation.LOOKUP.site(host));
     }
     boolean clones =
-        call.name.equals(VersionView.CLONE)
-            && call.desc.startsWith("()L")
-            && call.getOpcode() != INVOKESTATIC
-            && call.owner.charAt(0) != '['
-            && view.mayCloneAddedFields(host, view.pool());
+        call.getOpcode() != INVOKESTATIC
+            && view.mayCloneAddedFields(Bytecode.ref(call), host, view.pool());
     if (clones) {
       method.instructions.insertBefore(call, new InsnNode(DUP));
       method.instructions.insert(
@@ -116,6 +130,21 @@ public final class Relinker {
                   .instruction(Type.VOID_TYPE, List.of(Types.OBJECT, Types.OBJECT))));
     }
     MethodInfo wanted = redirects.resolve(call);
+    if (redirects.inCompanion()
+        && wanted != null
+        && wanted.has(ApiNames.CALLER_SENSITIVE)
+        && wanted.is(ACC_PUBLIC)
+        && call.getOpcode() != INVOKESPECIAL) {
+      return replace(
+          method, call, EditOperation.AS_HOST.site(host, call.getOpcode(), Bytecode.ref(call)));
+    }
+    if (redirects.inCompanion()
+        && call.desc.startsWith("()")
+        && NAMED_AFTER_THE_CALLER.matcher(call.owner + "." + call.name).matches()) {
+      method.instructions.insertBefore(call, new LdcInsnNode(Type.getObjectType(host)));
+      call.desc = "(Ljava/lang/Class;" + call.desc.substring(1);
+      return true;
+    }
     Handle direct = wanted == null ? null : inOwnCompanion(wanted);
     if (direct != null) {
       method.instructions.set(

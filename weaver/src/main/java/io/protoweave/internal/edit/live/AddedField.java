@@ -16,6 +16,7 @@ import java.lang.ref.WeakReference;
 import java.lang.reflect.Array;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -97,17 +98,26 @@ final class AddedField {
     return cell != null ? cell : initialise(owner);
   }
 
-  /** The lock makes the initialiser run once for an object, also in a race. */
-  private synchronized Object initialise(Object owner) {
-    Object known = cells.get(owner);
-    if (known != null) {
-      return known;
-    }
+  /**
+   * It takes no lock, since the initialiser is the application's code. In a race it may run twice,
+   * and all threads get one result.
+   */
+  private Object initialise(Object owner) {
+    Object early = EarlyWrites.shownFor(this);
+    return early != null ? early : adopt(owner, cellWith(initial.apply(owner)));
+  }
+
+  /** Returns a new cell; null stands for the default. */
+  Object cellWith(@Nullable Object value) {
     Object cell = Array.newInstance(type, 1);
-    Object value = initial.apply(owner);
     if (value != null) {
       Array.set(cell, 0, value);
     }
+    return cell;
+  }
+
+  /** Gives an object a cell unless it has one, and returns the one that it has. */
+  Object adopt(Object owner, Object cell) {
     return cells.putIfAbsent(owner, cell);
   }
 
@@ -120,6 +130,13 @@ final class AddedField {
   void copy(Object original, Object clone) {
     if (cells.get(clone) == null) {
       System.arraycopy(cellToRead(original), 0, cellToWrite(clone), 0, 1);
+    }
+  }
+
+  /** Replaces an object's value, if the field has a reference type. */
+  void replace(Object owner, UnaryOperator<@Nullable Object> change) {
+    if (cellToRead(owner) instanceof Object[] cell) {
+      cell[0] = change.apply(cell[0]);
     }
   }
 

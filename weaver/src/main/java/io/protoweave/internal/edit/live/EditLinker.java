@@ -16,11 +16,15 @@ import io.protoweave.internal.edit.plan.ClassEdit;
 import io.protoweave.internal.protocol.MemberRef;
 import io.protoweave.internal.protocol.SiteKind;
 import io.protoweave.internal.protocol.SiteSpec;
+import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.link.SiteLinker;
 import io.protoweave.internal.runtime.stack.CallCounter;
+import io.protoweave.internal.runtime.step.Callee;
+import io.protoweave.internal.runtime.step.MethodSteps;
+import io.protoweave.internal.runtime.step.StackTypes;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.FieldInfo;
 import java.lang.invoke.CallSite;
@@ -30,6 +34,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
 import java.lang.invoke.VarHandle;
+import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.Type;
@@ -76,6 +81,7 @@ final class EditLinker {
               member,
               () -> new AddedDispatch(caller, declarer.get(), member, type).dynamicInvoker());
       case SUPER -> superCall(host.get(), opcode, member, type);
+      case AS_HOST -> constant(asHost(host.get(), declarer.get(), opcode, member, type), type);
       case LOOKUP -> constant(MethodHandles.constant(Lookup.class, lookupOf(host.get())), type);
       case ANNOUNCE ->
           constant(
@@ -84,6 +90,14 @@ final class EditLinker {
                   .asCollector(Object[].class, type.parameterCount()),
               type);
       case ANNOUNCED -> constant(ANNOUNCED.bindTo(member.toString().intern()), type);
+      case NEW_EARLY_WRITES -> constant(EarlyWrites.NEW, type);
+      case EARLY_WRITE ->
+          constant(
+              EarlyWrites.ADD.bindTo(
+                  EditedClass.of(declarer.get()).field(member.name(), member.descriptor(), false)),
+              type);
+      case SHOW_EARLY_WRITES -> constant(EarlyWrites.SHOW, type);
+      case STORE_EARLY_WRITES -> constant(EarlyWrites.STORE, type);
       case CLONED -> constant(CLONED, type);
       case COUNT -> new EditSite(type, member, () -> counting(host.get(), COUNT, type));
       case THREW -> new EditSite(type, member, () -> counting(host.get(), THREW, type));
@@ -110,6 +124,20 @@ final class EditLinker {
                 MemberHandles.method(
                     Lookup.class, INVOKESPECIAL, Nodes.CONSTRUCTOR, "(Ljava/lang/Class;)V"),
                 host));
+  }
+
+  /**
+   * A step is a nestmate of its home. The class through which JDK 17 would call a handle of such a
+   * method is not.
+   */
+  private static MethodHandle asHost(
+      Class<?> host, Class<?> declarer, int opcode, MemberRef method, MethodType type) {
+    StackType stack = StackType.of(type.toMethodDescriptorString());
+    Callee callee =
+        new Callee(
+            host, declarer, opcode, method.name(), method.descriptor(), List.of(), List.of());
+    return MethodHandles.insertArguments(
+        StackTypes.asHandle(stack, MethodSteps.calling(stack, callee)), 0, null, null);
   }
 
   private static MethodHandle access(Class<?> declarer, int opcode, MemberRef member) {
@@ -199,15 +227,8 @@ final class EditLinker {
   }
 
   static void cloned(Object original, @Nullable Object copy) {
-    for (Class<?> type = original.getClass();
-        copy != null && copy != original && type != null;
-        type = type.getSuperclass()) {
-      LoaderEdits home = LoaderEdits.ifAny(type.getClassLoader());
-      ClassEdit edit =
-          home == null || !type.isInstance(copy) ? null : home.latestEdit(Types.nameOf(type));
-      if (edit != null) {
-        EditedClass.of(type).instanceFields(edit).forEach(field -> field.copy(original, copy));
-      }
+    if (copy != null && original.getClass().isInstance(copy)) {
+      EditedClass.addedFieldsOf(original.getClass()).forEach(field -> field.copy(original, copy));
     }
   }
 }

@@ -126,6 +126,7 @@ public final class EditPatch {
       LiveFindings findings = new LiveFindings(trial, plan.report());
       findings.checkSubtypes(plan);
       findings.noteRunningMethods();
+      findings.noteLeftovers();
       findings.noteDependentInitialisers();
       packed = plans.keys().isEmpty() ? plan.packed() : packed;
       plans.putIfAbsent(loader, plan);

@@ -86,7 +86,7 @@ record EditState(
   boolean concerns(MemberRef member, String user, ClassPool pool) {
     return view.concerns(member, pool)
         || isGated(member, pool)
-        || (member.name().equals(VersionView.CLONE) && view.mayCloneAddedFields(user, pool));
+        || view.mayCloneAddedFields(member, user, pool);
   }
 
   boolean isGated(MemberRef field, ClassPool user) {

@@ -17,6 +17,7 @@ import io.protoweave.internal.support.PrimitiveType;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.FieldInfo;
 import java.lang.invoke.MethodHandle;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -86,6 +87,19 @@ final class EditedClass {
           }
           return field;
         });
+  }
+
+  /**
+   * Returns the added instance fields of a class and its superclasses, in the versions that are on.
+   */
+  static List<AddedField> addedFieldsOf(Class<?> type) {
+    List<AddedField> all = new ArrayList<>();
+    for (Class<?> at = type; at != null; at = at.getSuperclass()) {
+      if (LoaderEdits.ifAny(at.getClassLoader()) != null) {
+        all.addAll(of(at).instanceFields(of(at).edit()));
+      }
+    }
+    return all;
   }
 
   /** Returns the added instance fields of a version. */

@@ -1,10 +1,13 @@
 package io.protoweave.internal.edit.live;
 
+import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 
 import io.protoweave.internal.edit.diff.Nodes;
 import io.protoweave.internal.edit.plan.DeclaredState;
+import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.jvm.RawField;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.TypeHierarchy;
@@ -21,21 +24,25 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.FieldNode;
 
-/**
- * Tells from a static field's present value whether replacing it could lose state. It calls no
- * method of the application.
- */
+/** Tells from a static field's present value whether replacing it could lose state. */
 final class HeldState {
   private static final int MOST_OBJECTS = 2_000;
+
+  /**
+   * {@code Arrays.asList} has a fixed size, and stands for an array. A logger holds no state of the
+   * application.
+   */
   private static final Pattern IMMUTABLE =
       Pattern.compile(
-          "java/util/(ImmutableCollections|Collections\\$(Unmodifiable|Empty|Singleton|Copies)).*|com/google/common/collect/Immutable(Collection|Map)|.*/(Logger|Log)");
+          "java/util/(Arrays\\$ArrayList|ImmutableCollections|Collections\\$(Unmodifiable|Empty|Singleton|Copies)).*|com/google/common/collect/Immutable(Collection|Map)|.*/(Logger|Log)");
 
   private HeldState() {}
 
@@ -64,6 +71,12 @@ final class HeldState {
     if (object instanceof Object[] elements) {
       parts.addAll(Arrays.asList(elements));
     }
+    if (object instanceof Optional<?> optional) {
+      parts.add(optional.orElse(null));
+    }
+    if (type.isHidden()) {
+      parts.addAll(captured(object));
+    }
     if (type.isArray()
         || type.isHidden()
         || object instanceof Enum<?>
@@ -73,22 +86,53 @@ final class HeldState {
     }
     List<String> names =
         List.copyOf(new TypeHierarchy(Jvm.pools().of(type)).ancestry(Types.nameOf(type)));
-    if (type.getName().startsWith("java.util.ImmutableCollections")) {
-      parts.addAll(
+
+    if (names.stream().anyMatch(IMMUTABLE.asMatchPredicate())) {
+      Collection<?> items =
           object instanceof Map<?, ?> map
               ? map.values()
-              : object instanceof Collection<?> items ? items : List.of());
-    }
-    if (names.stream().anyMatch(IMMUTABLE.asMatchPredicate())) {
+              : object instanceof Collection<?> all ? all : List.of();
+      items.stream().limit(MOST_OBJECTS).forEach(parts::add);
       return null;
     }
-    // Arrays.asList has a fixed size, and stands for an array.
-    String reason =
-        type.getName().equals("java.util.Arrays$ArrayList") ? null : DeclaredState.ofTypes(names);
-    if (reason != null || Jvm.isJdk(type)) {
-      return reason;
+    String reason = DeclaredState.ofTypes(names);
+    return reason != null || Jvm.isJdk(type) ? reason : lookAtFields(object, parts);
+  }
+
+  private static List<@Nullable Object> captured(Object lambda) {
+    List<@Nullable Object> values = new ArrayList<>();
+    for (Field field : lambda.getClass().getDeclaredFields()) {
+      if (!Modifier.isStatic(field.getModifiers())) {
+        try {
+          values.add(
+              HandleCalls.call(MemberHandles.erase(Jvm.trusted().unreflectGetter(field)), lambda));
+        } catch (IllegalAccessException e) {
+          throw new IllegalStateException(e);
+        }
+      }
     }
-    return lookAtFields(object, parts);
+    return values;
+  }
+
+  /** Returns the reason if another loaded class writes to the array in a field, or else null. */
+  static @Nullable String writtenElsewhere(Class<?> owner, FieldNode field) {
+    for (Class<?> user :
+        field.desc.startsWith("[")
+            ? LoadedUsers.candidates(owner.getClassLoader())
+            : List.<Class<?>>of()) {
+      boolean mayUse =
+          user != owner
+              && (!Nodes.is(field.access, ACC_PRIVATE)
+                  || Types.mayBeNestmates(Types.nameOf(user), Types.nameOf(owner)));
+      byte[] bytes =
+          mayUse && !LoadedUsers.membersUsedBy(user, Set.of(field.name)).isEmpty()
+              ? Jvm.pools().of(user).bytes(Types.nameOf(user))
+              : null;
+      if (bytes != null && DeclaredState.writesTo(Nodes.read(bytes), Types.nameOf(owner), field)) {
+        return "holds an array that " + user.getName() + " writes to";
+      }
+    }
+    return null;
   }
 
   private static @Nullable String lookAtFields(Object object, List<@Nullable Object> parts) {

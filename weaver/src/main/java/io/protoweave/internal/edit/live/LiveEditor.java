@@ -21,6 +21,7 @@ import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodType;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
 
@@ -132,6 +133,16 @@ final class LiveEditor implements ClassEditor, BiConsumer<ClassLoader, String> {
     return home != null
         && home.state().remnants().getOrDefault(Types.nameOf(type), Map.of()).keySet().stream()
             .anyMatch(key -> key.startsWith(Nodes.CONSTRUCTOR));
+  }
+
+  @Override
+  public void copyAddedFields(Object original, Object copy) {
+    EditLinker.cloned(original, copy);
+  }
+
+  @Override
+  public void replaceAddedFields(Object owner, UnaryOperator<@Nullable Object> change) {
+    EditedClass.addedFieldsOf(owner.getClass()).forEach(field -> field.replace(owner, change));
   }
 
   @Override

@@ -5,8 +5,11 @@ import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 
+import io.protoweave.internal.edit.diff.CodeText;
+import io.protoweave.internal.edit.diff.FieldInitialisers;
 import io.protoweave.internal.edit.diff.Members;
 import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.edit.diff.NumberedParts;
 import io.protoweave.internal.edit.plan.ClassEdit;
 import io.protoweave.internal.edit.plan.EditPlan;
 import io.protoweave.internal.edit.plan.EditReport;
@@ -30,6 +33,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
@@ -84,6 +88,46 @@ record LiveFindings(LoaderSwitch part, EditReport report) {
         .map(MethodInfo::spell)
         .findFirst()
         .orElse(null);
+  }
+
+  /** Notes what the patch's last version has made, and this one does not change. */
+  void noteLeftovers() {
+    for (EditedClass edited : part.classes) {
+      ClassEdit last = part.from.edits().get(edited.name);
+      ClassEdit next = part.to.edits().get(edited.name);
+      if (last != null
+          && next != null
+          && last.companion() != null
+          && !last.companion().equals(next.companion())) {
+        ClassNode before = Nodes.read(last.wanted());
+        ClassNode after = Nodes.read(next.wanted());
+        Set<String> code = after.methods.stream().map(CodeText::hashOf).collect(Collectors.toSet());
+        boolean leavesLambdas =
+            before.methods.stream()
+                .anyMatch(
+                    method ->
+                        NumberedParts.isLambda(method)
+                            && !last.baseCode().containsKey(Nodes.key(method))
+                            && !code.contains(CodeText.hashOf(method)));
+        report.addNote(
+            "Lambdas that the patch's last version has added, and that exist, keep that version's code",
+            leavesLambdas ? List.of(edited.type.getName()) : List.of());
+        report.addNote(
+            "Objects keep the values that the patch's last version has given their added fields",
+            edited.name,
+            last.initialisedFields().stream()
+                .filter(next.initialisedFields()::contains)
+                .filter(name -> !initialiserOf(before, name).equals(initialiserOf(after, name)))
+                .toList());
+      }
+    }
+  }
+
+  private static String initialiserOf(ClassNode owner, String field) {
+    return FieldInitialisers.textOf(
+        requireNonNull(
+            new FieldInitialisers(owner, any -> false)
+                .of(requireNonNull(Nodes.field(owner, field)))));
   }
 
   /**

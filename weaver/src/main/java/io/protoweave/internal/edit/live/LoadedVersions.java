@@ -7,6 +7,7 @@ import io.protoweave.internal.edit.diff.Nodes;
 import io.protoweave.internal.edit.plan.ClassEdit;
 import io.protoweave.internal.edit.plan.PresentClasses;
 import io.protoweave.internal.runtime.jvm.Jvm;
+import io.protoweave.internal.runtime.jvm.StaticMemory;
 import io.protoweave.internal.support.Types;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -66,6 +67,12 @@ final class LoadedVersions implements PresentClasses {
     return found.computeIfAbsent(name, any -> Optional.ofNullable(look(name))).orElse(null);
   }
 
+  @Override
+  public boolean mayBeInitialised(String name) {
+    Class<?> type = home.added.loaded(name);
+    return type != null && StaticMemory.isInitialised(type);
+  }
+
   private @Nullable Present look(String name) {
     if (home.added.has(name)) {
       byte[] added = home.added.asLoaded(name);
@@ -77,7 +84,10 @@ final class LoadedVersions implements PresentClasses {
     }
     Present file = files.find(name);
     Class<?> type = home.added.loaded(name);
-    boolean isInherited = type != null ? type.getClassLoader() != home.pool.loader() : file != null && file.origin() == Origin.INHERITED;
+    boolean isInherited =
+        type != null
+            ? type.getClassLoader() != home.pool.loader()
+            : file != null && file.origin() == Origin.INHERITED;
     if (isInherited) {
       return file == null ? null : new Present(file.bytes(), Origin.INHERITED);
     }
@@ -85,7 +95,8 @@ final class LoadedVersions implements PresentClasses {
     return bytes == null ? null : new Present(bytes, Origin.OWN);
   }
 
-  private byte @Nullable [] ownBytes(String name, @Nullable Class<?> loaded, byte @Nullable [] file) {
+  private byte @Nullable [] ownBytes(
+      String name, @Nullable Class<?> loaded, byte @Nullable [] file) {
     URL url = file == null ? null : home.pool.loader().getResource(name + ".class");
     if (url != null && !isOverwritten(url)) {
       return file;
@@ -98,8 +109,13 @@ final class LoadedVersions implements PresentClasses {
         return null;
       }
     }
-    byte[] running = type == null ? null : requireNonNull(Jvm.read(List.of(type)).get(type)).bytes();
-    boolean isAsInFile = running == null || (file != null && CodeText.versionOf(Nodes.read(running)).equals(CodeText.versionOf(Nodes.read(file))));
+    byte[] running =
+        type == null ? null : requireNonNull(Jvm.read(List.of(type)).get(type)).bytes();
+    boolean isAsInFile =
+        running == null
+            || (file != null
+                && CodeText.versionOf(Nodes.read(running))
+                    .equals(CodeText.versionOf(Nodes.read(file))));
     return isAsInFile ? file : running;
   }
 

@@ -6,6 +6,7 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.PUTSTATIC;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.edit.diff.CodeText;
 import io.protoweave.internal.edit.diff.Nodes;
 import io.protoweave.internal.edit.diff.StaticInitialisers;
 import io.protoweave.internal.edit.diff.VersionView;
@@ -144,9 +145,14 @@ final class StaticUpdate {
     }
   }
 
-  /** An initialiser that is yet to run leaves out the constants, and takes each other field to be zero. */
+  /**
+   * An initialiser that is yet to run leaves out the constants, and takes each other field to be
+   * zero.
+   */
   private void prepareForInitialiser(@Nullable StaticSlot old, StaticSlot slot) {
-    if (slot.isAdded() || slot.field().value != null || (old != null && old.field().value != null)) {
+    if (slot.isAdded()
+        || slot.field().value != null
+        || (old != null && old.field().value != null)) {
       known.put(slot, Optional.ofNullable(StaticSlot.constantOf(slot.field())));
     }
   }
@@ -173,15 +179,25 @@ final class StaticUpdate {
     if (choices.keeps(owner.name, name)) {
       return false;
     }
-    if (StaticInitialisers.ENUM_TABLES.contains(name) || (choices.resets(owner.name, name) && !Nodes.is(old.field().access, ACC_ENUM))) {
+    if (StaticInitialisers.ENUM_TABLES.contains(name)
+        || (choices.resets(owner.name, name) && !Nodes.is(old.field().access, ACC_ENUM))) {
       return true;
     }
-    String declared = DeclaredState.ofUse(before, old.field());
-    String reason = declared != null ? declared : HeldState.in(old.read());
+    String reason =
+        Optional.ofNullable(DeclaredState.ofUse(before, old.field()))
+            .or(() -> Optional.ofNullable(HeldState.in(old.read())))
+            .or(() -> Optional.ofNullable(HeldState.writtenElsewhere(owner.type, old.field())))
+            .orElse(null);
     // When a patch comes off, nobody is there to ask.
-    boolean comesOn = to != null && (to.statics().changed().contains(name) || !to.statics().before().containsKey(name));
-    if (requireNonNull(comesOn ? to : from != null ? from : to).statics().indirect().contains(name)) {
-      // The field's own initialiser is as it was, so an object that it has made stays, like any other that exists.
+    boolean comesOn =
+        to != null
+            && (to.statics().changed().contains(name) || !to.statics().before().containsKey(name));
+    if (requireNonNull(comesOn ? to : from != null ? from : to)
+        .statics()
+        .indirect()
+        .contains(name)) {
+      // The field's own initialiser is as it was, so an object that it has made stays, like any
+      // other that exists.
       return reason == null && isPlainValue(old.read());
     }
     if (reason != null && comesOn) {
@@ -214,6 +230,12 @@ final class StaticUpdate {
 
   void describe(EditReport report) {
     report.addNote("Static fields keep their values, unless --reset names them", owner.name, kept);
+    report.addNote(
+        "The initialisers that run again add to other fields as well, which a revert does not undo",
+        owner.name,
+        computed.isEmpty()
+            ? Set.of()
+            : new StaticInitialisers(after, CodeText.PLAIN).alsoFilledBy(computed.keySet()));
   }
 
   /** Writes the class that runs the new initialisers. */

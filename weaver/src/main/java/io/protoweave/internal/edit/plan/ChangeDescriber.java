@@ -1,7 +1,6 @@
 package io.protoweave.internal.edit.plan;
 
 import static java.util.Objects.requireNonNull;
-import static org.objectweb.asm.Opcodes.ACC_FINAL;
 import static org.objectweb.asm.Opcodes.ACC_PRIVATE;
 import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ACC_SYNCHRONIZED;
@@ -124,15 +123,35 @@ record ChangeDescriber(ClassDiff diff, EditReport report) {
     report.addNote(
         "Reflection, and code outside the patch, still find removed members", diff.name(), staying);
     report.addNote(
-        "What removed static fields hold is not carried over to any new field",
+        "What removed fields hold is not carried over to any new field",
         diff.name(),
         written(diff.removedFields())
             .filter(
                 field ->
-                    (field.access & (ACC_STATIC | ACC_FINAL)) == ACC_STATIC
+                    field.value == null
                         && Nodes.field(diff.after(), field.name) == null
                         && !diff.addedFields().isEmpty())
             .map(field -> field.name)
+            .toList());
+    report.addNote(
+        "Reflection and serialisation still see the old modifiers",
+        diff.name(),
+        diff.redeclared().stream().filter(member -> !isConstant(member)).toList());
+    if (!diff.addedFields().isEmpty()) {
+      report.addNote(
+          "A framework that makes objects by reflection still calls a removed constructor, which sets no added field",
+          diff.name(),
+          diff.removedMethods().stream()
+              .filter(method -> isWritten(method) && method.name.equals(Nodes.CONSTRUCTOR))
+              .map(method -> Nodes.spell(diff.before(), method))
+              .toList());
+    }
+    report.addNote(
+        "An added serialisable lambda cannot be deserialised",
+        diff.name(),
+        diff.addedMethods().stream()
+            .filter(method -> method.name.startsWith("lambda$") && !NumberedParts.isLambda(method))
+            .map(method -> "a lambda in " + method.name.split("\\$", -1)[1])
             .toList());
     report.addNote(
         "A loaded method stays synchronized",
@@ -159,14 +178,14 @@ record ChangeDescriber(ClassDiff diff, EditReport report) {
     if (!added.isEmpty()) {
       FieldInitialisers initialisers = new FieldInitialisers(diff.after(), added::contains);
       report.addNote(
-          "Objects that exist have the default value (null, zero or false) in added fields without an initialiser that can run alone",
+          "Objects that exist have the default value (null, zero or false) in added fields without an initialiser that can run alone, and new code that needs a value there may throw",
           diff.name(),
           added.stream()
               .filter(
                   field ->
                       !edit.initialisedFields().contains(field.name)
                           && Nodes.field(diff.before(), field.name) == null)
-              .map(field -> field.name)
+              .map(field -> field.name.startsWith("this$") ? "the outer object" : field.name)
               .toList());
       report.addNote(
           "A field with a new type keeps its value only if that fits, and a revert brings back the value from before the patch",
@@ -220,6 +239,11 @@ record ChangeDescriber(ClassDiff diff, EditReport report) {
           "A static initialiser that has run does not run its changed code again, where that sets no field",
           List.of(owner()));
     }
+  }
+
+  private boolean isConstant(String member) {
+    FieldNode field = Nodes.field(diff.before(), member);
+    return field != null && field.value != null;
   }
 
   private String owner() {

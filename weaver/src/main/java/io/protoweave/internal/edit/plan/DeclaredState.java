@@ -54,19 +54,23 @@ public final class DeclaredState {
     if (!Nodes.is(field.access, ACC_FINAL)) {
       return "is not final";
     }
-    return field.desc.startsWith("[") && isWrittenLater(owner, field)
+    return field.desc.startsWith("[") && writesTo(owner, owner.name, field)
         ? "holds an array that the class writes to"
         : null;
   }
 
-  private static boolean isWrittenLater(ClassNode owner, FieldNode field) {
-    for (MethodNode method : owner.methods) {
+  /**
+   * Whether a class writes to the array in a static field, other than to fill it in the field's
+   * initialiser.
+   */
+  public static boolean writesTo(ClassNode user, String owner, FieldNode field) {
+    for (MethodNode method : user.methods) {
       List<AbstractInsnNode> code = Nodes.code(method);
-      if (method.name.equals(Nodes.INITIALISER)
+      if ((method.name.equals(Nodes.INITIALISER) && user.name.equals(owner))
           || code.stream().noneMatch(instruction -> reads(instruction, owner, field))) {
         continue;
       }
-      for (Statement step : Statement.steps(owner.name, method)) {
+      for (Statement step : Statement.steps(user.name, method)) {
         boolean stores =
             step.code().stream()
                 .anyMatch(
@@ -83,10 +87,10 @@ public final class DeclaredState {
     return false;
   }
 
-  private static boolean reads(AbstractInsnNode instruction, ClassNode owner, FieldNode field) {
+  private static boolean reads(AbstractInsnNode instruction, String owner, FieldNode field) {
     return instruction instanceof FieldInsnNode use
         && use.getOpcode() == GETSTATIC
-        && use.owner.equals(owner.name)
+        && use.owner.equals(owner)
         && use.name.equals(field.name);
   }
 
@@ -155,7 +159,7 @@ public final class DeclaredState {
             + ", so a new value could lose state.",
         Types.spell(owner),
         (reason.contains("enum")
-                ? "Give"
+                ? "Restart with the new version, or give"
                 : "Give --reset " + spelled + " to run the new initialiser, or")
             + " --keep "
             + spelled

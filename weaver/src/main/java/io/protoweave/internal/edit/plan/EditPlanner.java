@@ -7,8 +7,10 @@ import io.protoweave.WeaveException;
 import io.protoweave.internal.edit.diff.ClassDiff;
 import io.protoweave.internal.edit.diff.ClassVersions;
 import io.protoweave.internal.edit.diff.CodeText;
+import io.protoweave.internal.edit.diff.Digests;
 import io.protoweave.internal.edit.diff.Nodes;
 import io.protoweave.internal.edit.diff.NumberedParts;
+import io.protoweave.internal.edit.diff.StaticDiff;
 import io.protoweave.internal.edit.diff.VersionView;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Types;
@@ -18,6 +20,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -90,6 +93,12 @@ public final class EditPlanner {
     }
     VersionView view = viewWith(families);
     check(families, view);
+    String mark =
+        Digests.of(
+            families.stream()
+                .flatMap(family -> family.given().values().stream())
+                .map(Digests::of)
+                .collect(Collectors.joining()));
     Map<String, ClassEdit> edits = new TreeMap<>();
     Map<String, byte[]> added = new TreeMap<>();
     Map<String, byte[]> definitions = new TreeMap<>();
@@ -97,7 +106,10 @@ public final class EditPlanner {
       for (ClassDiff diff : family.edited()) {
         ClassEdit edit =
             new EditWriter(view, diff, counts)
-                .write(requireNonNull(family.present().get(diff.name())).bytes(), definitions);
+                .write(
+                    requireNonNull(family.present().get(diff.name())).bytes(),
+                    staticsOf(diff, family, mark),
+                    definitions);
         edits.put(diff.name(), edit);
         new ChangeDescriber(diff, report).describe(edit);
       }
@@ -118,8 +130,32 @@ public final class EditPlanner {
     report.addNote(
         "New and changed resources do not take effect",
         ChangedResources.among(bundle.resources(), others.pool().loader()));
+    new StaleStatics(bundle.classes(), families)
+        .in(present::mayBeInitialised)
+        .forEach(
+            (name, fields) -> {
+              fields.removeAll(
+                  edits.containsKey(name)
+                      ? requireNonNull(edits.get(name)).statics().choosable()
+                      : Set.of());
+              report.addNote(
+                  "Static fields keep values that the changed code may have made, unless --reset names them",
+                  name,
+                  fields);
+            });
     checkChoices(edits.values());
     return new EditPlan(edits, versionsOf(families), added, definitions, pack(families), report);
+  }
+
+  /**
+   * A field that has changed anyway needs no mark, and so keeps its value over a replacement with
+   * the same initialiser.
+   */
+  private static StaticDiff staticsOf(ClassDiff diff, FamilyChange family, String mark) {
+    StaticDiff statics = StaticDiff.of(diff, Set.of(), mark);
+    Set<String> forced = new HashSet<>(family.forced().getOrDefault(diff.name(), Set.of()));
+    forced.removeAll(statics.choosable());
+    return forced.isEmpty() ? statics : StaticDiff.of(diff, forced, mark);
   }
 
   private void checkBases() {
@@ -157,7 +193,8 @@ public final class EditPlanner {
     List<FamilyChange> changes = new ArrayList<>();
     families.forEach(
         (name, given) ->
-            Optional.ofNullable(FamilyChange.of(name, given, present)).ifPresent(changes::add));
+            Optional.ofNullable(FamilyChange.of(name, given, present, bundle.choices()))
+                .ifPresent(changes::add));
     for (FamilyChange change : changes) {
       // The weaver must plan from the loaded version, also if its file has been overwritten.
       change.present().forEach((name, old) -> others.pool().show(name, old.bytes()));
@@ -261,6 +298,16 @@ public final class EditPlanner {
   }
 
   private void describeUnmatched(FamilyChange family) {
+    for (ClassDiff diff : family.diffs()) {
+      diff.before().innerClasses.stream()
+          .filter(
+              inner ->
+                  diff.name().equals(inner.outerName)
+                      && diff.after().innerClasses.stream()
+                          .noneMatch(other -> other.name.equals(inner.name)))
+          .forEach(
+              inner -> report.addChange(inner.name, "removed the class, which stays loadable"));
+    }
     Set<String> matched = family.diffs().stream().map(ClassDiff::name).collect(Collectors.toSet());
     Set<String> edited = family.edited().stream().map(ClassDiff::name).collect(Collectors.toSet());
     report.addNote(
@@ -292,7 +339,9 @@ public final class EditPlanner {
         problems.add(
             spelling
                 + (meant == 0
-                    ? " is no static field whose initialiser the patch changes."
+                    ? (bundle.choices().keep().contains(spelling)
+                        ? " is no static field whose initialiser the patch changes."
+                        : " is no static field of the given classes.")
                     : " fits several fields."),
             "--reset or --keep",
             fields.isEmpty()

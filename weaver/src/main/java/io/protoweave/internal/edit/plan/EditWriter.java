@@ -79,6 +79,16 @@ final class EditWriter {
    */
   static void writeAdded(VersionView view, ClassNode added, Map<String, byte[]> definitions) {
     ClassNode node = Nodes.read(Nodes.write(added));
+    MethodInfo enclosing =
+        node.outerMethod == null
+            ? null
+            : view.wanted()
+                .method(new MemberRef(node.outerClass, node.outerMethod, node.outerMethodDesc));
+    if (enclosing != null && view.isAdded(enclosing)) {
+      // Reflection would throw an InternalError for a method that it cannot find.
+      node.outerMethod = null;
+      node.outerMethodDesc = null;
+    }
     // The JVM does not know of the added methods with which the class's supertypes implement
     // abstract ones.
     List<ClassInfo> supertypes =
@@ -107,7 +117,7 @@ final class EditWriter {
   }
 
   /** Writes the edit, and adds its companion to {@code definitions}. */
-  ClassEdit write(byte[] base, Map<String, byte[]> definitions) {
+  ClassEdit write(byte[] base, StaticDiff statics, Map<String, byte[]> definitions) {
     after.methods.forEach(this::place);
     diff.removedMethods().forEach(this::replaceRemoved);
     addFieldInitialisers();
@@ -143,7 +153,7 @@ final class EditWriter {
         kept,
         overrides,
         initialisedFields,
-        StaticDiff.of(diff),
+        statics,
         Nodes.initialiser(diff.before()) == null && Nodes.initialiser(after) != null);
   }
 

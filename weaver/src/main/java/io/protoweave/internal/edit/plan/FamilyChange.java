@@ -1,5 +1,7 @@
 package io.protoweave.internal.edit.plan;
 
+import static org.objectweb.asm.Opcodes.ACC_STATIC;
+
 import io.protoweave.internal.edit.diff.ClassDiff;
 import io.protoweave.internal.edit.diff.ClassVersions;
 import io.protoweave.internal.edit.diff.CodeText;
@@ -11,11 +13,13 @@ import io.protoweave.internal.edit.plan.PresentClasses.Origin;
 import io.protoweave.internal.edit.plan.PresentClasses.Present;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassParser;
+import io.protoweave.internal.transform.read.FieldInfo;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -30,6 +34,7 @@ import org.objectweb.asm.tree.ClassNode;
  * @param loaded the classes that the JVM has or can load, with their files in {@code present}
  * @param diffs one for each class that both sides have, whether or not it differs
  * @param added the classes that only the new version has
+ * @param forced by class, the static fields that the user wants made again
  */
 record FamilyChange(
     String name,
@@ -37,10 +42,12 @@ record FamilyChange(
     Map<String, Present> present,
     Map<String, ClassNode> loaded,
     List<ClassDiff> diffs,
-    List<ClassNode> added) {
+    List<ClassNode> added,
+    Map<String, Set<String>> forced) {
 
   /** Compares a family. It returns null if its class files are the same, byte for byte. */
-  static @Nullable FamilyChange of(String name, Map<String, byte[]> given, PresentClasses classes) {
+  static @Nullable FamilyChange of(
+      String name, Map<String, byte[]> given, PresentClasses classes, EditBundle.Choices choices) {
     Map<String, Present> present = new TreeMap<>();
     boolean isSame = true;
     for (Map.Entry<String, byte[]> file : given.entrySet()) {
@@ -53,15 +60,30 @@ record FamilyChange(
               && old.origin() != Origin.ADDED
               && Arrays.equals(old.bytes(), file.getValue());
     }
-    if (isSame) {
+    Map<String, Set<String>> forced = new TreeMap<>();
+    given.forEach(
+        (member, bytes) ->
+            forced.put(
+                member,
+                choices.reset().isEmpty() ? Set.of() : chosenStatics(member, bytes, choices)));
+    forced.values().removeIf(Set::isEmpty);
+    if (isSame && forced.isEmpty()) {
       return null;
     }
     FamilyChange change =
         new FamilyChange(
-            name, given, present, new TreeMap<>(), new ArrayList<>(), new ArrayList<>());
+            name, given, present, new TreeMap<>(), new ArrayList<>(), new ArrayList<>(), forced);
     List.copyOf(present.keySet()).forEach(member -> change.readLoaded(member, classes));
     change.compare(classes);
     return change;
+  }
+
+  private static Set<String> chosenStatics(
+      String member, byte[] bytes, EditBundle.Choices choices) {
+    return ClassParser.parse(bytes).fields().stream()
+        .filter(field -> field.is(ACC_STATIC) && choices.resets(member, field.name()))
+        .map(FieldInfo::name)
+        .collect(Collectors.toSet());
   }
 
   private void readLoaded(String member, PresentClasses classes) {
@@ -105,7 +127,9 @@ record FamilyChange(
   }
 
   List<ClassDiff> edited() {
-    return diffs.stream().filter(ClassDiff::needsEdit).toList();
+    return diffs.stream()
+        .filter(diff -> diff.needsEdit() || forced.containsKey(diff.name()))
+        .toList();
   }
 
   /**

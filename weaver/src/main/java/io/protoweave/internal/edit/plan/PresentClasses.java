@@ -27,6 +27,14 @@ public interface PresentClasses {
   @Nullable Present find(String name);
 
   /**
+   * Whether a class's static initialiser has run, or may have by the time that the patch is
+   * applied.
+   */
+  default boolean mayBeInitialised(String name) {
+    return true;
+  }
+
+  /**
    * Returns a loader's classes as its class files are now, which is right as long as it has loaded
    * none of them.
    */

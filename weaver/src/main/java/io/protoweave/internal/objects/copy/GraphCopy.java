@@ -2,6 +2,7 @@ package io.protoweave.internal.objects.copy;
 
 import static java.util.Objects.requireNonNull;
 
+import io.protoweave.internal.runtime.jvm.ClassEditor;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.RawField;
 import io.protoweave.internal.support.Problems;
@@ -106,6 +107,10 @@ public final class GraphCopy {
       if (!field.field().getType().isPrimitive() && !field.isPlumbing() && !isWeakTable(field)) {
         field.set(shell, shellOf(field.get(shell)));
       }
+    }
+    ClassEditor editor = Jvm.editorIfAny();
+    if (editor != null) {
+      editor.replaceAddedFields(shell, this::shellOf);
     }
     if (shell instanceof WeakHashMap<?, ?> map) {
       map.forEach((key, value) -> shellOf(value));

@@ -5,6 +5,7 @@ import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
+import io.protoweave.internal.runtime.jvm.ClassEditor;
 import io.protoweave.internal.runtime.jvm.HandleCalls;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
@@ -234,6 +235,10 @@ public final class ShallowCopier {
       if (!isHoldOnLock(field.field())) {
         field.set(to, field.get(from));
       }
+    }
+    ClassEditor editor = Jvm.editorIfAny();
+    if (editor != null) {
+      editor.copyAddedFields(from, to);
     }
   }
 

@@ -4,6 +4,7 @@ import io.protoweave.internal.protocol.SiteSpec;
 import io.protoweave.internal.transform.read.ClassPool;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.MethodType;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +27,12 @@ public interface ClassEditor {
 
   /** Whether one of a class's constructors holds the code of added ones. */
   boolean hostsConstructors(Class<?> type);
+
+  /** Gives a copy the added fields of its original. */
+  void copyAddedFields(Object original, Object copy);
+
+  /** Replaces the reference in each of an object's added fields. */
+  void replaceAddedFields(Object owner, UnaryOperator<@Nullable Object> change);
 
   CallSite link(Class<?> caller, SiteSpec spec, MethodType type);
 }

@@ -3,6 +3,7 @@ package io.protoweave.internal.runtime.jvm;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.WeaveException;
+import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.StackRoom;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.weave.LoadTimeChanges;
@@ -81,6 +82,13 @@ final class Retransformation {
               .filter(type -> Types.nameOf(type).equals(last.name))
               .findFirst()
               .orElse(types.get(0));
+      if (e instanceof UnsupportedOperationException && weaver.describe(refused).wasWovenAtLoad()) {
+        throw Problems.error(
+            refused.getName()
+                + " cannot be changed while it runs. It would be woven with other members, as when an attribute gains or loses its initialiser.",
+            refused.getName(),
+            "Make that change with a mixin, or restart with the new version.");
+      }
       throw requireNonNull(failureOf(refused, new LiveWeaver.Outcome(last.failure), e));
     } finally {
       weaver.stopWatching();
