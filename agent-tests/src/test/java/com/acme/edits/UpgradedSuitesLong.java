@@ -22,8 +22,8 @@ import java.nio.file.Files;
 class UpgradedSuitesLong {
   private static final String NEEDS = "commons-lang3|junit-.*|opentest4j|apiguardian-api|mockito-core|objenesis|byte-buddy|byte-buddy-agent|assertj-core";
 
-  /** On Commons CLI 1.10.0 this test allocates until the heap is full. */
-  private static final String LEFT_OUT = ".*testMakeColumnQueueWithMultipleTrailingLineBreaks.*";
+  /** These only measure time, for minutes. */
+  private static final String LEFT_OUT = ".*PerformanceTest.*";
 
   @TempDir Path folder;
 
