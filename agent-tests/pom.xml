@@ -20,6 +20,8 @@
     <kotlin.version>2.4.21</kotlin.version>
     <opentelemetry.version>2.34.0</opentelemetry.version>
     <spring-boot.version>3.5.16</spring-boot.version>
+    <!-- The tag of the tests that run only together with a second JDK, as in .ci/run. -->
+    <left.out>slow</left.out>
   </properties>
 
   <dependencies>
@@ -202,6 +204,45 @@
           <parameters>true</parameters>
         </configuration>
       </plugin>
+      <!-- Two releases of one library cannot both be dependencies. -->
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <version>3.11.0</version>
+        <executions>
+          <execution>
+            <id>releases</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.directory}/releases</outputDirectory>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.jsoup</groupId>
+                  <artifactId>jsoup</artifactId>
+                  <version>1.17.1</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.jsoup</groupId>
+                  <artifactId>jsoup</artifactId>
+                  <version>1.17.2</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>commons-validator</groupId>
+                  <artifactId>commons-validator</artifactId>
+                  <version>1.5.0</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>commons-validator</groupId>
+                  <artifactId>commons-validator</artifactId>
+                  <version>1.5.1</version>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
@@ -225,6 +266,9 @@
               <goal>integration-test</goal>
               <goal>verify</goal>
             </goals>
+            <configuration>
+              <excludedGroups>${left.out}</excludedGroups>
+            </configuration>
           </execution>
         </executions>
       </plugin>
@@ -281,6 +325,60 @@
       <build>
         <plugins>
           <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>suites</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>copy</goal>
+                </goals>
+                <configuration>
+                  <outputDirectory>${project.build.directory}/releases</outputDirectory>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.apache.commons</groupId>
+                      <artifactId>commons-csv</artifactId>
+                      <version>1.14.0</version>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.apache.commons</groupId>
+                      <artifactId>commons-csv</artifactId>
+                      <version>1.14.1</version>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.apache.commons</groupId>
+                      <artifactId>commons-csv</artifactId>
+                      <version>1.14.1</version>
+                      <classifier>tests</classifier>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>commons-codec</groupId>
+                      <artifactId>commons-codec</artifactId>
+                      <version>1.17.0</version>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>commons-codec</groupId>
+                      <artifactId>commons-codec</artifactId>
+                      <version>1.17.1</version>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>commons-codec</groupId>
+                      <artifactId>commons-codec</artifactId>
+                      <version>1.17.1</version>
+                      <classifier>tests</classifier>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>commons-io</groupId>
+                      <artifactId>commons-io</artifactId>
+                      <version>2.22.0</version>
+                    </artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
             <artifactId>maven-failsafe-plugin</artifactId>
             <configuration>
               <includes>
@@ -301,6 +399,9 @@
           <name>env.SECOND_JDK</name>
         </property>
       </activation>
+      <properties>
+        <left.out>nothing</left.out>
+      </properties>
       <build>
         <plugins>
           <plugin>

@@ -17,12 +17,14 @@ import java.util.List;
 import java.util.stream.Collectors;
 import org.jacoco.core.tools.ExecFileLoader;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Installs a copy of the project, and builds another one on it, as {@code docs/setup.md} says. */
+@Tag("slow")
 class AdoptionIT {
   private static final String PAGE = "docs/setup.md";
   private static final String VERSION = System.getProperty("project.version");

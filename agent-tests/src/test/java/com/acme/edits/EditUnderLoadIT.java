@@ -8,9 +8,11 @@ import com.acme.support.Service;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("slow")
 class EditUnderLoadIT {
   private static final int ROUNDS = 200;
 

@@ -7,9 +7,11 @@ import com.acme.support.PatchedUnderLoad;
 import com.acme.support.Service;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("slow")
 class UnderLoadIT {
   private static final int ROUNDS = 200;
 

@@ -2,17 +2,18 @@ package com.acme.promises;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.acme.support.Cli;
 import com.acme.support.Java;
 import com.acme.support.Javac;
 import com.acme.support.Project;
+import com.acme.support.Service;
+import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/**
- * What users have stored in format 1 must open in every later version. Never write these samples
- * again.
- */
+/** What users have stored must open in every later version. Never write these samples again. */
 class StoredIT {
   private static final Path SAMPLES = Project.ROOT.resolve("agent-tests/src/test/resources/stored");
 
@@ -57,5 +58,21 @@ class StoredIT {
             "shop.Shop",
             SAMPLES.resolve("state-1.ser").toString());
     assertThat(run.lines()).containsExactly("{rate=5, colour=grey, label=null} tea 3 9");
+  }
+
+  /**
+   * The patch takes the price from 10 to 7 through an added field and method, resets the stock to
+   * 2, and has a limit of errors.
+   */
+  @Test
+  void aPatchJarOfFormat2OpensWhole() throws IOException {
+    String till =
+        "public class Till { static int stock = 1; static Object show() { return 10 * 100 + stock; } }";
+    try (Service service = Service.start(folder, List.of(), till)) {
+      assertThat(service.call("Till.show")).isEqualTo("1001");
+      assertThat(Cli.call("apply", service.pid(), SAMPLES.resolve("patch-2/cheaper.jar")).out())
+          .contains("It reverts by itself after 3 errors.");
+      assertThat(service.call("Till.show")).isEqualTo("702");
+    }
   }
 }

@@ -12,7 +12,6 @@ import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -54,22 +53,31 @@ public record ClassVersions(ClassInfo loaded, ClassInfo wanted, String nestHost)
    * each.
    */
   public Set<String> differingNames() {
-    Set<List<Object>> first = declarations(loaded);
-    Set<List<Object>> second = declarations(wanted);
-    return Stream.concat(first.stream(), second.stream())
-        .filter(member -> !first.contains(member) || !second.contains(member))
-        .map(member -> (String) member.get(0))
-        .collect(Collectors.toSet());
+    return differing().map(Declaration::name).collect(Collectors.toSet());
   }
 
-  private static Set<List<Object>> declarations(ClassInfo info) {
-    Set<List<Object>> all = new HashSet<>();
+  /** Whether classes outside its nest can use any of the members that differ. */
+  public boolean differsForOthers() {
+    return differing().anyMatch(member -> !Nodes.is(member.modifiers(), ACC_PRIVATE));
+  }
+
+  private record Declaration(String name, String descriptor, int modifiers) {}
+
+  private Stream<Declaration> differing() {
+    Set<Declaration> first = declarations(loaded);
+    Set<Declaration> second = declarations(wanted);
+    return Stream.concat(first.stream(), second.stream())
+        .filter(member -> !first.contains(member) || !second.contains(member));
+  }
+
+  private static Set<Declaration> declarations(ClassInfo info) {
+    Set<Declaration> all = new HashSet<>();
     int modifiers = ACC_PUBLIC | ACC_PROTECTED | ACC_PRIVATE | ACC_STATIC;
     info.fields()
         .forEach(
             field ->
                 all.add(
-                    List.of(
+                    new Declaration(
                         field.name(),
                         field.descriptor(),
                         field.access() & (modifiers | ACC_FINAL | ACC_VOLATILE))));
@@ -77,7 +85,7 @@ public record ClassVersions(ClassInfo loaded, ClassInfo wanted, String nestHost)
         .forEach(
             method ->
                 all.add(
-                    List.of(
+                    new Declaration(
                         method.name(),
                         method.descriptor(),
                         method.access() & (modifiers | ACC_ABSTRACT))));

@@ -26,6 +26,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -171,10 +172,17 @@ final class LoaderSwitch {
     Set<String> members = new HashSet<>();
     edits().forEach(edit -> members.addAll(edit.versions().differingNames()));
     gated.gatedStatics().forEach(field -> members.add(field.name()));
-    boolean addsFields = edits().anyMatch(edit -> edit.versions().addsInstanceFields());
-    if (addsFields) {
+    if (edits().anyMatch(edit -> edit.versions().addsInstanceFields())) {
       members.add(VersionView.CLONE);
     }
+    // Reading the constant pool of every class takes a while in a large application.
+    boolean concernsOthers =
+        !gated.gatedStatics().isEmpty()
+            || edits()
+                .anyMatch(
+                    edit ->
+                        edit.versions().differsForOthers() || edit.versions().addsInstanceFields());
+    Set<String> families = names.stream().map(Nodes::familyOf).collect(Collectors.toSet());
     List<Class<?>> users = new ArrayList<>();
     for (Class<?> type :
         members.isEmpty() ? List.<Class<?>>of() : LoadedUsers.candidates(home.pool.loader())) {
@@ -184,6 +192,7 @@ final class LoaderSwitch {
       // A mixin keeps its sites after a revert, for the calls that are in progress.
       boolean leaves = !isMixin && !pool.isNestedInKnown(name, ClassKind.MIXIN);
       if (!(pool == home.pool && names.contains(name))
+          && (concernsOthers || families.contains(Nodes.familyOf(name)))
           && (LoadedUsers.membersUsedBy(type, members).stream()
                   .anyMatch(
                       member ->
