@@ -1,6 +1,31 @@
 package com.acme.diagnosis;
 
-/** Plays the incident of the hot-fix page, against a Spring Boot jar that runs without the agent and is under load throughout. */
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.acme.support.Cli;
+import com.acme.support.Javac;
+import com.acme.support.Project;
+import com.acme.support.Service;
+import com.acme.support.Zips;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * Plays the incident of the hot-fix page, against a Spring Boot jar that runs without the agent and
+ * is under load throughout.
+ */
 class IncidentIT {
   private static final String PRICING =
       """
@@ -53,7 +78,11 @@ class IncidentIT {
   private String address = "";
 
   private String get(int count) {
-    try (InputStream in = URI.create(address + count).toURL().openConnection(java.net.Proxy.NO_PROXY).getInputStream()) {
+    try (InputStream in =
+        URI.create(address + count)
+            .toURL()
+            .openConnection(java.net.Proxy.NO_PROXY)
+            .getInputStream()) {
       return new String(in.readAllBytes(), StandardCharsets.US_ASCII);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -73,12 +102,25 @@ class IncidentIT {
 
   @Test
   void findWatchSourceEditApplyConfirmRevert() throws Exception {
-    Path[] spring = Project.libraries("spring-(boot|core|jcl|beans|aop|context|expression)|micrometer-\\w+");
-    Path classes = Javac.compile(folder.resolve("classes"), List.of("-g", "-cp", Project.classPath(spring)), PRICING, BOOT, Service.DRIVER);
-    try (Service shop = new Service(folder, "-Dsun.net.httpserver.nodelay=true", "-jar", Zips.fatJar(folder.resolve("shop.jar"), "shop.Boot", classes, spring).toString())) {
+    Path[] spring =
+        Project.libraries("spring-(boot|core|jcl|beans|aop|context|expression)|micrometer-\\w+");
+    Path classes =
+        Javac.compile(
+            folder.resolve("classes"),
+            List.of("-g", "-cp", Project.classPath(spring)),
+            PRICING,
+            BOOT,
+            Service.DRIVER);
+    try (Service shop =
+        new Service(
+            folder,
+            "-Dsun.net.httpserver.nodelay=true",
+            "-jar",
+            Zips.fatJar(folder.resolve("shop.jar"), "shop.Boot", classes, spring).toString())) {
       address = "http://127.0.0.1:" + shop.call("shop.Boot.port") + "/?";
       assertThat(get(0)).isEqualTo("error");
-      CompletableFuture<Integer> load = CompletableFuture.supplyAsync(this::load, work -> new Thread(work).start());
+      CompletableFuture<Integer> load =
+          CompletableFuture.supplyAsync(this::load, work -> new Thread(work).start());
       try {
         play(shop);
       } finally {
@@ -90,24 +132,40 @@ class IncidentIT {
 
   private void play(Service shop) throws IOException {
     String pid = shop.pid();
-    assertThat(Cli.call("find", pid, "*Pricing").lines()).singleElement().asString().startsWith("shop.Pricing  class").contains("shop.jar");
-    assertThat(Cli.call("watch", pid, "shop.Pricing", "perItem", "--failed", "--count", 1).out()).contains("perItem(120, 0) threw java.lang.ArithmeticException: / by zero");
+    assertThat(Cli.call("find", pid, "*Pricing").lines())
+        .singleElement()
+        .asString()
+        .startsWith("shop.Pricing  class")
+        .contains("shop.jar");
+    assertThat(Cli.call("watch", pid, "shop.Pricing", "perItem", "--failed", "--count", 1).out())
+        .contains("perItem(120, 0) threw java.lang.ArithmeticException: / by zero");
     String source = String.join("\n", Cli.call("source", pid, "shop.Pricing").lines());
     assertThat(source).contains("return total / count;");
     Path file = folder.resolve("Pricing.java");
 
-    Files.writeString(file, source.replace("return total / count;", "return count == 0 ? Integer.parseInt(null) : total / count;"));
+    Files.writeString(
+        file,
+        source.replace(
+            "return total / count;",
+            "return count == 0 ? Integer.parseInt(null) : total / count;"));
     Cli.call("apply", pid, file, "--revert-after-errors", 5);
     shop.awaitLog("Patch Pricing has failed");
     JsonNode failed = Cli.json("list", pid, "--json").get(0);
     assertThat(failed.get("state").asText()).isEqualTo("failed");
     assertThat(failed.get("lastError").asText()).contains("NumberFormatException");
 
-    Files.writeString(file, source.replace("return total / count;", "return count == 0 ? 0 : total / count;"));
+    Files.writeString(
+        file, source.replace("return total / count;", "return count == 0 ? 0 : total / count;"));
     assertThat(Cli.call("apply", pid, file, "--revert-after-errors", 5).lines())
-        .containsExactly("Replaced Pricing:", "  shop.Pricing", "    changed perItem(int, int)", "It reverts by itself after 5 errors.");
+        .containsExactly(
+            "Replaced Pricing:",
+            "  shop.Pricing",
+            "    changed perItem(int, int)",
+            "It reverts by itself after 5 errors.");
     assertThat(get(0)).isEqualTo("each 0");
-    assertThat(Cli.call("watch", pid, "shop.Pricing", "perItem", "--count", 10).out()).contains("perItem(120, 0) returned 0").doesNotContain("threw");
+    assertThat(Cli.call("watch", pid, "shop.Pricing", "perItem", "--count", 10).out())
+        .contains("perItem(120, 0) returned 0")
+        .doesNotContain("threw");
     JsonNode applied = Cli.json("list", pid, "--json").get(0);
     assertThat(applied.get("calls").asLong()).isGreaterThan(10);
     assertThat(applied.get("errors").asLong()).isZero();

@@ -1,46 +1,63 @@
 package com.acme.edits;
 
-import org.junit.jupiter.params.provider.Arguments;
-import com.acme.support.Service;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.TreeMap;
-import java.util.Map;
-import org.junit.jupiter.api.io.TempDir;
-import com.acme.support.Project;
-import java.util.Properties;
-import com.acme.support.Cli;
-import java.util.stream.Stream;
-import java.io.ByteArrayInputStream;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.io.IOException;
 import static org.assertj.core.api.Assertions.assertThat;
-import java.nio.file.Path;
+
+import com.acme.support.Cli;
+import com.acme.support.Project;
+import com.acme.support.Service;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Properties;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
 /**
- * Runs the tests that a library has published with a release, in a JVM that has initialised the release before it and is upgraded live. The results must be those of the new release, and after a revert those of the old one.
+ * Runs the tests that a library has published with a release, in a JVM that has initialised the
+ * release before it and is upgraded live. The results must be those of the new release, and after a
+ * revert those of the old one.
  */
 class UpgradedSuitesLong {
-  private static final String NEEDS = "commons-lang3|junit-.*|opentest4j|apiguardian-api|mockito-core|objenesis|byte-buddy|byte-buddy-agent|assertj-core";
+  private static final String NEEDS =
+      "commons-lang3|junit-.*|opentest4j|apiguardian-api|mockito-core|objenesis|byte-buddy|byte-buddy-agent|assertj-core";
 
-  /** These only measure time, for minutes. */
-  private static final String LEFT_OUT = ".*PerformanceTest.*";
+  /**
+   * The first only measure time. On Commons CLI 1.10.0, the second allocates until the heap is
+   * full.
+   */
+  private static final String LEFT_OUT =
+      ".*(PerformanceTest|testMakeColumnQueueWithMultipleTrailingLineBreaks|testPrintHelpHeader).*";
 
   @TempDir Path folder;
 
-  /** The results by test, of a JVM that started with each release and of the one that was upgraded and reverted. */
+  /**
+   * The results by test, of a JVM that started with each release and of the one that was upgraded
+   * and reverted.
+   */
   private record Runs(Properties old, Properties fresh, Properties upgraded, Properties reverted) {}
 
   @ParameterizedTest
   @MethodSource("pairs")
   void explore(String library, String old, String next) throws IOException {
     Runs runs = run(library, old, next);
-    System.out.printf("%s %s to %s: %d tests, %d pass on the new release and %d on the old%n", library, old, next, runs.fresh.size(), passed(runs.fresh), passed(runs.old));
-    differences(runs.fresh, runs.upgraded).forEach((test, change) -> System.out.println("  upgraded " + test + ": " + change));
-    differences(runs.old, runs.reverted).forEach((test, change) -> System.out.println("  reverted " + test + ": " + change));
+    System.out.printf(
+        "%s %s to %s: %d tests, %d pass on the new release and %d on the old%n",
+        library, old, next, runs.fresh.size(), passed(runs.fresh), passed(runs.old));
+    differences(runs.fresh, runs.upgraded)
+        .forEach((test, change) -> System.out.println("  upgraded " + test + ": " + change));
+    differences(runs.old, runs.reverted)
+        .forEach((test, change) -> System.out.println("  reverted " + test + ": " + change));
   }
 
   static Stream<Arguments> pairs() {
-    return Stream.of(System.getProperty("pairs").split(",")).map(pair -> Arguments.of((Object[]) pair.split(":")));
+    return Stream.of(System.getProperty("pairs").split(","))
+        .map(pair -> Arguments.of((Object[]) pair.split(":")));
   }
 
   private Runs run(String library, String old, String next) throws IOException {
@@ -48,7 +65,9 @@ class UpgradedSuitesLong {
     try (Service first = start(library + "-" + old, tests);
         Service second = start(library + "-" + next, tests);
         Service live = start(library + "-" + old, tests)) {
-      Cli.call("apply", live.pid(), Releases.jar(library + "-" + next)).lines().forEach(System.out::println);
+      Cli.call("apply", live.pid(), Releases.jar(library + "-" + next))
+          .lines()
+          .forEach(System.out::println);
       Properties upgraded = results(live);
       Cli.call("revert", live.pid(), "--all").lines();
       return new Runs(results(first), results(second), upgraded, results(live));
@@ -56,8 +75,26 @@ class UpgradedSuitesLong {
   }
 
   private Service start(String release, Path tests) throws IOException {
-    Path[] path = Stream.concat(Stream.of(Releases.jar(release), tests, Releases.jar("commons-io-2.22.0"), Releases.jar("commons-codec-1.17.1"), Project.TEST_CLASSES), Stream.of(Project.libraries(NEEDS))).toArray(Path[]::new);
-    return new Service(folder, "-XX:+EnableDynamicAgentLoading", "-Xmx1g", "-DleftOut=" + LEFT_OUT, "-cp", Project.classPath(path), SuiteRunner.class.getName(), Releases.jar(release).toString(), tests.toString());
+    Path[] path =
+        Stream.concat(
+                Stream.of(
+                    Releases.jar(release),
+                    tests,
+                    Releases.jar("commons-io-2.22.0"),
+                    Releases.jar("commons-codec-1.17.1"),
+                    Project.TEST_CLASSES),
+                Stream.of(Project.libraries(NEEDS)))
+            .toArray(Path[]::new);
+    return new Service(
+        folder,
+        "-XX:+EnableDynamicAgentLoading",
+        "-Xmx1g",
+        "-DleftOut=" + LEFT_OUT,
+        "-cp",
+        Project.classPath(path),
+        SuiteRunner.class.getName(),
+        Releases.jar(release).toString(),
+        tests.toString());
   }
 
   private Properties results(Service service) throws IOException {
@@ -69,15 +106,24 @@ class UpgradedSuitesLong {
   }
 
   private static long passed(Properties results) {
-    return results.values().stream().filter(result -> result.toString().startsWith("SUCCESSFUL")).count();
+    return results.values().stream()
+        .filter(result -> result.toString().startsWith("SUCCESSFUL"))
+        .count();
   }
 
   private static Map<String, String> differences(Properties expected, Properties actual) {
     Map<String, String> differences = new TreeMap<>();
-    for (String test : Stream.concat(expected.stringPropertyNames().stream(), actual.stringPropertyNames().stream()).toList()) {
-      String[] results = {expected.getProperty(test, "ABSENT "), actual.getProperty(test, "ABSENT ")};
+    for (String test :
+        Stream.concat(
+                expected.stringPropertyNames().stream(), actual.stringPropertyNames().stream())
+            .toList()) {
+      String[] results = {
+        expected.getProperty(test, "ABSENT "), actual.getProperty(test, "ABSENT ")
+      };
       if (!results[0].split(" ", 2)[0].equals(results[1].split(" ", 2)[0])) {
-        differences.put(test.replaceAll("\\[engine:[^]]*]/|org\\.apache\\.commons\\.", ""), (results[0] + " -> " + results[1]).lines().findFirst().orElseThrow());
+        differences.put(
+            test.replaceAll("\\[engine:[^]]*]/|org\\.apache\\.commons\\.", ""),
+            (results[0] + " -> " + results[1]).lines().findFirst().orElseThrow());
       }
     }
     return differences;
