@@ -23,15 +23,15 @@ public final class AnnotationText {
 
   private AnnotationText() {}
 
-  static String of(ClassNode node) {
+  public static String of(ClassNode node) {
     return node.signature + of(node.visibleAnnotations, any -> true);
   }
 
-  static String of(FieldNode field) {
+  public static String of(FieldNode field) {
     return field.signature + of(field.visibleAnnotations, any -> true);
   }
 
-  static String of(MethodNode method) {
+  public static String of(MethodNode method) {
     StringBuilder text =
         new StringBuilder(
             method.name.equals(Nodes.CONSTRUCTOR) ? "" : String.valueOf(method.signature));

@@ -152,6 +152,11 @@ public final class EditPatch {
     return !plans.keys().isEmpty();
   }
 
+  /** Returns a loader's classes as they are without any patch. */
+  public static PresentClasses unpatchedClasses(ClassLoader loader) {
+    return new LoadedVersions(LoaderEdits.of(loader));
+  }
+
   /** Returns the edited and added classes that a loader sees, as they now behave. */
   public static Map<String, byte[]> wantedClasses(ClassLoader loader) {
     Map<String, byte[]> classes = new HashMap<>();
