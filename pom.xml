@@ -89,6 +89,11 @@
         <version>4.7.7</version>
       </dependency>
       <dependency>
+        <groupId>org.vineflower</groupId>
+        <artifactId>vineflower</artifactId>
+        <version>1.11.2</version>
+      </dependency>
+      <dependency>
         <groupId>com.google.guava</groupId>
         <artifactId>guava-testlib</artifactId>
         <version>33.8.0-jre</version>
@@ -160,6 +165,10 @@
         <plugin>
           <artifactId>maven-resources-plugin</artifactId>
           <version>3.5.0</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-dependency-plugin</artifactId>
+          <version>3.11.0</version>
         </plugin>
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>

@@ -26,6 +26,12 @@
       <artifactId>picocli</artifactId>
     </dependency>
     <dependency>
+      <!-- It is not shaded. Its whole jar is one entry of the agent's, which only the command line reads. -->
+      <groupId>org.vineflower</groupId>
+      <artifactId>vineflower</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter</artifactId>
       <scope>test</scope>
@@ -46,6 +52,28 @@
   <build>
     <finalName>protoweave-agent</finalName>
     <plugins>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <phase>generate-resources</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.vineflower</groupId>
+                  <artifactId>vineflower</artifactId>
+                  <overWrite>true</overWrite>
+                  <outputDirectory>${project.build.outputDirectory}/META-INF</outputDirectory>
+                  <destFileName>vineflower.jar</destFileName>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>

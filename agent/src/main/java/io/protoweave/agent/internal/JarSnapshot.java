@@ -39,13 +39,25 @@ final class JarSnapshot {
   private static final int HEADER_SIZE = 30;
   private static final int HEADER_LENGTHS = 26;
 
-  private final byte[] jar;
+  /** The decompiler, which only the command line uses. Its bytes are never read. */
+  private static final String LEFT_OUT = "META-INF/vineflower.jar";
+
+  /** The central directory. */
+  private final byte[] index;
 
   /** For each path, the offset of its record in the central directory. */
   private final Map<String, Integer> entries = new HashMap<>(4096);
 
-  private JarSnapshot(byte[] jar) {
-    this.jar = jar;
+  /**
+   * The file up to the central directory, without the {@link #gapSize} bytes at {@link #gapStart}.
+   */
+  private byte[] jar = new byte[0];
+
+  private int gapStart;
+  private int gapSize;
+
+  private JarSnapshot(byte[] index) {
+    this.index = index;
   }
 
   /**
@@ -53,39 +65,66 @@ final class JarSnapshot {
    * comment and nothing before its entries.
    */
   static @Nullable JarSnapshot of(File file) throws IOException {
-    if (!file.isFile() || file.length() > MOST_BYTES) {
+    if (!file.isFile() || file.length() > MOST_BYTES || file.length() < END_SIZE) {
       return null;
     }
     try (RandomAccessFile in = new RandomAccessFile(file, "r")) {
-      byte[] content = new byte[(int) in.length()];
-      // For a larger read, the JDK first fills a native buffer of that size.
-      for (int at = 0; at < content.length; at += CHUNK) {
-        in.readFully(content, at, Math.min(CHUNK, content.length - at));
+      int endStart = (int) in.length() - END_SIZE;
+      byte[] end = new byte[END_SIZE];
+      copy(in, endStart, end, 0, END_SIZE);
+      int indexStart = intAt(end, END_INDEX);
+      if (intAt(end, 0) != END_MAGIC || indexStart < 0 || indexStart > endStart) {
+        return null;
       }
-      JarSnapshot snapshot = new JarSnapshot(content);
-      return snapshot.readIndex() ? snapshot : null;
+      JarSnapshot snapshot = new JarSnapshot(new byte[endStart - indexStart]);
+      copy(in, indexStart, snapshot.index, 0, snapshot.index.length);
+      return snapshot.readIndex(shortAt(end, END_COUNT)) && snapshot.readEntries(in, indexStart)
+          ? snapshot
+          : null;
     }
   }
 
-  private boolean readIndex() {
-    int end = jar.length - END_SIZE;
-    if (end < 0 || intAt(end) != END_MAGIC) {
-      return false;
+  private static void copy(RandomAccessFile in, int position, byte[] to, int start, int end)
+      throws IOException {
+    in.seek(position);
+    // For a larger read, the JDK first fills a native buffer of that size.
+    for (int at = start; at < end; at += CHUNK) {
+      in.readFully(to, at, Math.min(CHUNK, end - at));
     }
-    int at = intAt(end + END_INDEX);
-    for (int left = shortAt(end + END_COUNT); left > 0; left--) {
-      if (at < 0 || at > end - ENTRY_SIZE || intAt(at) != ENTRY_MAGIC) {
+  }
+
+  private boolean readIndex(int count) {
+    int at = 0;
+    for (int left = count; left > 0; left--) {
+      if (at > index.length - ENTRY_SIZE || intAt(index, at) != ENTRY_MAGIC) {
         return false;
       }
-      int nameLength = shortAt(at + ENTRY_LENGTHS);
+      int nameLength = shortAt(index, at + ENTRY_LENGTHS);
       // The agent's own paths are ASCII, and this charset needs no decoding.
-      entries.put(new String(jar, at + ENTRY_SIZE, nameLength, StandardCharsets.ISO_8859_1), at);
+      entries.put(new String(index, at + ENTRY_SIZE, nameLength, StandardCharsets.ISO_8859_1), at);
       at +=
           ENTRY_SIZE
               + nameLength
-              + shortAt(at + ENTRY_LENGTHS + 2)
-              + shortAt(at + ENTRY_LENGTHS + 4);
+              + shortAt(index, at + ENTRY_LENGTHS + 2)
+              + shortAt(index, at + ENTRY_LENGTHS + 4);
     }
+    return true;
+  }
+
+  private boolean readEntries(RandomAccessFile in, int indexStart) throws IOException {
+    Integer leftOut = entries.remove(LEFT_OUT);
+    if (leftOut != null) {
+      // The entry is longer than its data by a header, so the gap ends within it.
+      gapStart = intAt(index, leftOut + ENTRY_HEADER);
+      gapSize = intAt(index, leftOut + ENTRY_PACKED_SIZE);
+    }
+    if (gapStart < 0 || gapSize < 0 || gapSize > indexStart - gapStart) {
+      return false;
+    }
+    // In raw mode, zlib may read one byte past an entry's data.
+    jar = new byte[indexStart - gapSize + 1];
+    copy(in, 0, jar, 0, gapStart);
+    copy(in, gapStart + gapSize, jar, gapStart, jar.length);
     return true;
   }
 
@@ -98,21 +137,20 @@ final class JarSnapshot {
     if (entry == null) {
       return null;
     }
-    int header = intAt(entry + ENTRY_HEADER);
+    int inFile = intAt(index, entry + ENTRY_HEADER);
+    int header = inFile < gapStart ? inFile : inFile - gapSize;
     int start =
         header
             + HEADER_SIZE
-            + shortAt(header + HEADER_LENGTHS)
-            + shortAt(header + HEADER_LENGTHS + 2);
-    int packedSize = intAt(entry + ENTRY_PACKED_SIZE);
-    if (shortAt(entry + ENTRY_METHOD) == ZipEntry.STORED) {
+            + shortAt(jar, header + HEADER_LENGTHS)
+            + shortAt(jar, header + HEADER_LENGTHS + 2);
+    int packedSize = intAt(index, entry + ENTRY_PACKED_SIZE);
+    if (shortAt(index, entry + ENTRY_METHOD) == ZipEntry.STORED) {
       return Arrays.copyOfRange(jar, start, start + packedSize);
     }
     Inflater inflater = new Inflater(true);
     try {
-      byte[] content = new byte[intAt(entry + ENTRY_PLAIN_SIZE)];
-      // In raw mode, zlib may read one byte past the data. That byte always exists, because the
-      // central directory follows.
+      byte[] content = new byte[intAt(index, entry + ENTRY_PLAIN_SIZE)];
       inflater.setInput(jar, start, packedSize + 1);
       return inflater.inflate(content) == content.length ? content : null;
     } catch (DataFormatException damaged) {
@@ -122,11 +160,11 @@ final class JarSnapshot {
     }
   }
 
-  private int shortAt(int offset) {
-    return (jar[offset] & 0xff) | ((jar[offset + 1] & 0xff) << 8);
+  private static int shortAt(byte[] bytes, int offset) {
+    return (bytes[offset] & 0xff) | ((bytes[offset + 1] & 0xff) << 8);
   }
 
-  private int intAt(int offset) {
-    return shortAt(offset) | (shortAt(offset + 2) << 16);
+  private static int intAt(byte[] bytes, int offset) {
+    return shortAt(bytes, offset) | (shortAt(bytes, offset + 2) << 16);
   }
 }

@@ -25,6 +25,7 @@ import picocli.CommandLine.Option;
       ListPatches.class,
       Find.class,
       Inspect.class,
+      ShowSource.class,
       Watch.class,
       Revert.class,
       Pack.class,

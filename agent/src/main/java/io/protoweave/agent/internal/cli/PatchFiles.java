@@ -4,8 +4,8 @@ import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.compile.ClassSupply;
 import io.protoweave.agent.internal.compile.CompiledFiles;
 import io.protoweave.agent.internal.compile.MentionedNames;
-import io.protoweave.agent.internal.compile.PatchCompiler;
 import io.protoweave.agent.internal.compile.SourceFile;
+import io.protoweave.agent.internal.source.DecompiledSources;
 import io.protoweave.agent.internal.wire.FileNames;
 import io.protoweave.internal.edit.plan.EditBundle;
 import io.protoweave.internal.hotfix.PatchBundle;
@@ -121,7 +121,7 @@ final class PatchFiles {
       }
     }
     if (!sources.isEmpty()) {
-      return PatchCompiler.compile(sources, supply, compiled.edits(), warn);
+      return DecompiledSources.compile(sources, supply, compiled.edits(), warn);
     }
     Map<String, byte[]> mixins = compiled.takeMixins();
     if (mixins.isEmpty()) {

@@ -2,7 +2,10 @@ package io.protoweave.agent.internal.compile;
 
 import java.io.IOException;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * The source of the class files that a patch is compiled against: a running JVM or a class path.
@@ -22,6 +25,31 @@ public interface ClassSupply {
    * classes in the signatures of members that the sources do not mention.
    */
   Classes fetch(MentionedNames mentions, boolean everything) throws IOException;
+
+  /**
+   * Returns the versions of a top-level class that a decompiled source may show. A class path has
+   * one at most.
+   */
+  default List<ClassFamily> versionsOf(String name) throws IOException {
+    Map<String, byte[]> files = new HashMap<>();
+    Set<String> asked = new HashSet<>();
+    while (true) {
+      Set<String> unasked = new HashSet<>();
+      ClassFamily family =
+          ClassFamily.collect(
+              name,
+              each -> {
+                if (asked.add(each)) {
+                  unasked.add(each);
+                }
+                return files.get(each);
+              });
+      if (unasked.isEmpty()) {
+        return family.files().isEmpty() ? List.of() : List.of(family);
+      }
+      files.putAll(fetch(MentionedNames.of(unasked), false).files());
+    }
+  }
 
   /** Returns a supply in which some classes are added or replaced. */
   default ClassSupply with(Map<String, byte[]> others) {

@@ -2,6 +2,8 @@ package io.protoweave.agent.internal.compile;
 
 import com.sun.source.tree.CompilationUnitTree;
 import com.sun.source.util.JavacTask;
+import com.sun.source.util.SourcePositions;
+import com.sun.source.util.Trees;
 import io.protoweave.WeaveException;
 import io.protoweave.internal.edit.plan.EditBundle;
 import io.protoweave.internal.hotfix.PatchBundle;
@@ -35,10 +37,45 @@ public final class PatchCompiler {
   private List<String> warnings = List.of();
   private DiagnosticCollector<JavaFileObject> messages = new DiagnosticCollector<>();
 
+  /** The level of the last compilation. */
+  private JavaLevel usedLevel = JavaLevel.widest();
+
+  /** Changes the class files of a compilation before they become a patch. */
+  public interface Finisher {
+    Map<String, byte[]> finish(Map<String, byte[]> output, Recompiler compiler) throws IOException;
+  }
+
+  /** Compiles a further source, by itself and for the same Java version as the patch. */
+  public interface Recompiler {
+    Attempt compile(SourceFile source) throws IOException;
+  }
+
+  /** The class files of a compilation, or its errors. */
+  public record Attempt(
+      Map<String, byte[]> output, List<Diagnostic<? extends JavaFileObject>> errors) {}
+
+  /** A parsed source. With errors, the tree is what javac could make of it. */
+  public record Syntax(
+      CompilationUnitTree unit,
+      SourcePositions positions,
+      List<Diagnostic<? extends JavaFileObject>> errors) {}
+
   private PatchCompiler(JavaCompiler javac, JavaFileManager jdk, List<SourceFile> sources) {
     this.javac = javac;
     this.jdk = jdk;
     this.sources = sources;
+  }
+
+  /** Parses a source, with all the syntax that this JDK knows. */
+  public static Syntax parse(SourceFile source) throws IOException {
+    JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
+    try (JavaFileManager jdk = javac.getStandardFileManager(null, null, null)) {
+      PatchCompiler compiler = new PatchCompiler(javac, jdk, List.of(source));
+      JavacTask task = compiler.task(jdk, JavaLevel.widest());
+      CompilationUnitTree unit = task.parse().iterator().next();
+      return new Syntax(
+          unit, Trees.instance(task).getSourcePositions(), compiler.errors().toList());
+    }
   }
 
   /**
@@ -49,12 +86,16 @@ public final class PatchCompiler {
    * @throws WeaveException with javac's own messages if they do not compile
    */
   public static PatchBundle compile(
-      List<SourceFile> sources, ClassSupply supply, EditBundle edits, Consumer<String> warn)
+      List<SourceFile> sources,
+      ClassSupply supply,
+      EditBundle edits,
+      Consumer<String> warn,
+      Finisher finisher)
       throws IOException {
     JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
     try (JavaFileManager jdk = javac.getStandardFileManager(null, null, null)) {
       PatchCompiler compiler = new PatchCompiler(javac, jdk, sources);
-      PatchBundle bundle = compiler.compile(supply.with(edits.classes()), edits);
+      PatchBundle bundle = compiler.compile(supply, edits, finisher);
       if (!compiler.warnings.isEmpty()
           && bundle.edits().classes().size() > edits.classes().size()) {
         // The members that a processor has generated would count as removed.
@@ -67,18 +108,35 @@ public final class PatchCompiler {
     }
   }
 
-  private PatchBundle compile(ClassSupply supply, EditBundle edits) throws IOException {
+  private PatchBundle compile(ClassSupply present, EditBundle edits, Finisher finisher)
+      throws IOException {
+    ClassSupply supply = present.with(edits.classes());
     MentionedNames mentions = MentionedNames.in(task(jdk, JavaLevel.widest()).parse());
     throwErrors();
     ClassSupply.Classes classes = supply.fetch(mentions, false);
     Map<String, byte[]> output = compileAsBefore(classes, mentions);
-    if (errors().anyMatch(error -> error.getCode().equals("compiler.err.cant.access"))) {
-      // javac needs a class that the first, smaller fetch left out.
+    if (lacksAClass()) {
       classes = supply.fetch(mentions, true);
       output = compileAsBefore(classes, mentions);
     }
     throwErrors();
-    return PatchBundle.of(output, classes.files(), edits);
+    Recompiler again =
+        source -> new PatchCompiler(javac, jdk, List.of(source)).attempt(present, usedLevel);
+    return PatchBundle.of(finisher.finish(output, again), classes.files(), edits);
+  }
+
+  private Attempt attempt(ClassSupply supply, JavaLevel level) throws IOException {
+    MentionedNames mentions = MentionedNames.in(task(jdk, JavaLevel.widest()).parse());
+    Map<String, byte[]> output = compile(supply.fetch(mentions, false), mentions, level);
+    if (lacksAClass()) {
+      output = compile(supply.fetch(mentions, true), mentions, level);
+    }
+    return new Attempt(output, errors().toList());
+  }
+
+  /** Whether javac needs a class that the first, smaller fetch has left out. */
+  private boolean lacksAClass() {
+    return errors().anyMatch(error -> error.getCode().equals("compiler.err.cant.access"));
   }
 
   /**
@@ -105,6 +163,7 @@ public final class PatchCompiler {
 
   private Map<String, byte[]> compile(
       ClassSupply.Classes classes, MentionedNames mentions, JavaLevel level) throws IOException {
+    usedLevel = level;
     MemoryFiles files = new MemoryFiles(jdk, classes.files(), mentions.packages());
     JavacTask task = task(files, level);
     Iterable<? extends CompilationUnitTree> units = task.parse();

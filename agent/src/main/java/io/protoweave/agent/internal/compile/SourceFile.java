@@ -4,6 +4,7 @@ import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.wire.FileNames;
 import io.protoweave.internal.hotfix.PatchJar;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
@@ -29,13 +30,16 @@ public final class SourceFile extends SimpleJavaFileObject {
   private static final Pattern OPENERS = Pattern.compile("\"\"\"|\"|'|//|/\\*");
 
   private final String name;
-  private final String stem;
+
+  /** The name that a public class in it must have, or null if any will do. */
+  private final @Nullable String stem;
+
   private final String text;
 
-  private SourceFile(Path file, String name, String text) {
-    super(file.toUri(), Kind.SOURCE);
+  private SourceFile(URI file, String name, @Nullable String stem, String text) {
+    super(file, Kind.SOURCE);
     this.name = name;
-    this.stem = FileNames.stem(file);
+    this.stem = stem;
     this.text = text;
   }
 
@@ -58,7 +62,16 @@ public final class SourceFile extends SimpleJavaFileObject {
     if (!isWellFormed(bytes, charset)) {
       checkOnlyCommentsAreMalformed(text, name, charset);
     }
-    return new SourceFile(file, name, text.startsWith("\ufeff") ? text.substring(1) : text);
+    return new SourceFile(
+        file.toUri(),
+        name,
+        FileNames.stem(file),
+        text.startsWith("\ufeff") ? text.substring(1) : text);
+  }
+
+  /** Returns the file with another text. Its classes need not be named after the file. */
+  public SourceFile withText(String other) {
+    return new SourceFile(uri, name, null, other);
   }
 
   private static Charset detect(byte[] bytes, @Nullable Charset given) {
@@ -133,7 +146,7 @@ public final class SourceFile extends SimpleJavaFileObject {
 
   @Override
   public boolean isNameCompatible(String simpleName, Kind kind) {
-    return kind == Kind.SOURCE && simpleName.equals(stem);
+    return kind == Kind.SOURCE && (stem == null || simpleName.equals(stem));
   }
 
   @Override

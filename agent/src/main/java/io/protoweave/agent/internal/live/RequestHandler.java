@@ -3,6 +3,7 @@ package io.protoweave.agent.internal.live;
 import io.protoweave.WeaveException;
 import io.protoweave.agent.internal.watch.RunningWatch;
 import io.protoweave.agent.internal.wire.Diagnosis.FindRequest;
+import io.protoweave.agent.internal.wire.Diagnosis.SourceRequest;
 import io.protoweave.agent.internal.wire.Diagnosis.WatchReply;
 import io.protoweave.agent.internal.wire.Diagnosis.WatchRequest;
 import io.protoweave.agent.internal.wire.Envelope;
@@ -66,6 +67,9 @@ public final class RequestHandler implements UnaryOperator<Message> {
       case FIND ->
           new ClassFinder(new LoadedClasses(instrumentation))
               .find(RecordCodec.read(request, FindRequest.class));
+      case SOURCE ->
+          FamilyReader.read(
+              new LoadedClasses(instrumentation), RecordCodec.read(request, SourceRequest.class));
       case WATCH -> watch(RecordCodec.read(request, WatchRequest.class));
     };
   }

@@ -6,9 +6,13 @@ import io.protoweave.agent.internal.wire.Protocol.Since;
 import io.protoweave.agent.internal.wire.Protocol.WireName;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
-/** The messages of {@code find} and {@code watch}. The rules of {@link Protocol} apply to them. */
+/**
+ * The messages of {@code find}, {@code source} and {@code watch}. The rules of {@link Protocol}
+ * apply to them.
+ */
 public final class Diagnosis {
   private Diagnosis() {}
 
@@ -37,6 +41,38 @@ public final class Diagnosis {
    */
   public record FoundClass(
       @WireName("class") String className, String kind, String loader, Optional<String> location) {}
+
+  /**
+   * Asks for the class files of a class's source file.
+   *
+   * @param shows whether the user is going to see them, as opposed to applying an edit of them
+   */
+  @Since(version = 2, feature = "the source command")
+  public record SourceRequest(
+      @WireName("class") String className, Optional<String> loader, boolean shows)
+      implements Request<SourceReply> {
+    @Override
+    public Operation operation() {
+      return Operation.SOURCE;
+    }
+
+    @Override
+    public Class<SourceReply> replyType() {
+      return SourceReply.class;
+    }
+  }
+
+  /**
+   * The versions of a top-level class and of the classes inside it.
+   *
+   * @param topLevel its internal name
+   * @param versions first the one that now runs. For an edit, the others that the user may have
+   *     seen follow
+   */
+  public record SourceReply(String topLevel, List<FamilyFiles> versions) {}
+
+  /** Class files by internal name. */
+  public record FamilyFiles(Map<String, byte[]> files) {}
 
   /**
    * Starts a watch, which sends {@link WatchBatch}es through the mailbox's {@link WatchFeed}.

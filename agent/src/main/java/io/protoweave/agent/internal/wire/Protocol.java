@@ -41,7 +41,8 @@ public final class Protocol {
     LIST,
     INSPECT,
     FIND,
-    WATCH
+    WATCH,
+    SOURCE
   }
 
   /** A record that the command sends, and that the agent answers with an {@code R}. */

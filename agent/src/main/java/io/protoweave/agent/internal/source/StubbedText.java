@@ -1,0 +1,89 @@
+package io.protoweave.agent.internal.source;
+
+import io.protoweave.agent.internal.compile.SourceFile;
+import io.protoweave.agent.internal.source.SourceMember.Kind;
+import io.protoweave.agent.internal.source.SourceMember.Span;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+
+/**
+ * A source in which the code that nobody has edited is replaced by stubs, since a decompiler's text
+ * often does not compile. Every line keeps its number.
+ */
+final class StubbedText {
+  /** The string by which a stub is recognised in a class file. */
+  static final String STUB = "protoweave: the loaded code stays";
+
+  private static final String THROW = "throw new java.lang.Error(\"" + STUB + "\");";
+
+  /**
+   * It fits a field of any type, and is no constant that javac could copy into the field's readers.
+   */
+  private static final String VALUE = "java.util.Objects.requireNonNull(null, \"" + STUB + "\")";
+
+  private final SourceOutline outline;
+  private final Map<Span, String> replacements =
+      new TreeMap<>(Comparator.comparingInt(Span::start).thenComparingInt(span -> -span.end()));
+
+  /**
+   * Plans the stubs.
+   *
+   * @param compiled the keys of the members that keep their code
+   * @param absent the simple names of classes that javac will not find
+   */
+  StubbedText(SourceOutline outline, Set<String> compiled, Set<String> absent) {
+    this.outline = outline;
+    outline.imports.forEach(
+        (span, name) -> blankIf(absent.contains(SourceOutline.simpleName(name)), span));
+    outline.annotations.forEach((span, name) -> blankIf(absent.contains(name), span));
+    Set<String> absentTypes = new HashSet<>(absent);
+    absentTypes.removeAll(outline.annotations.values());
+    for (SourceMember member : outline.members.values()) {
+      if (!compiled.contains(member.key())) {
+        stub(member, absentTypes);
+      }
+    }
+  }
+
+  private void stub(SourceMember member, Set<String> absentTypes) {
+    Span code = member.replaceable();
+    if (member.header().stream().anyMatch(absentTypes::contains)) {
+      replacements.put(member.whole(), "");
+    } else if (code != null) {
+      // An initialiser block must be able to complete. After "if (true)", each final field still
+      // counts as assigned.
+      replacements.put(
+          code,
+          member.kind() == Kind.FIELD
+              ? VALUE
+              : member.kind() == Kind.BLOCK ? "if (true) " + THROW : THROW);
+      outline.annotations.forEach(
+          (span, name) ->
+              blankIf(name.equals("Override") && member.whole().contains(span.start()), span));
+    }
+  }
+
+  private void blankIf(boolean condition, Span span) {
+    if (condition) {
+      replacements.put(span, "");
+    }
+  }
+
+  SourceFile toFile() {
+    StringBuilder text = new StringBuilder();
+    int copied = 0;
+    for (Map.Entry<Span, String> replacement : replacements.entrySet()) {
+      Span span = replacement.getKey();
+      if (span.start() >= copied) {
+        text.append(outline.text, copied, span.start()).append(replacement.getValue());
+        text.append(outline.text.substring(span.start(), span.end()).replaceAll("[^\\r\\n]+", ""));
+        copied = span.end();
+      }
+    }
+    return outline.file.withText(
+        text.append(outline.text, copied, outline.text.length()).toString());
+  }
+}
