@@ -1,14 +1,9 @@
 package io.protoweave.agent.internal.cli;
 
 import io.protoweave.WeaveException;
-import io.protoweave.agent.internal.compile.ClassSupply;
-import io.protoweave.agent.internal.compile.MentionedNames;
 import io.protoweave.agent.internal.wire.FileNames;
 import io.protoweave.agent.internal.wire.Protocol.ApplyReply;
 import io.protoweave.agent.internal.wire.Protocol.ApplyRequest;
-import io.protoweave.agent.internal.wire.Protocol.Candidates;
-import io.protoweave.agent.internal.wire.Protocol.ClassesReply;
-import io.protoweave.agent.internal.wire.Protocol.ClassesRequest;
 import io.protoweave.agent.internal.wire.Protocol.PatchStatus;
 import io.protoweave.internal.hotfix.PatchBundle;
 import io.protoweave.internal.hotfix.PatchJar;
@@ -65,9 +60,7 @@ final class Apply extends TargetCommand {
 
   @Override
   void run(TargetJvm target) throws IOException {
-    PatchBundle bundle =
-        reader.read(
-            files, (mentions, everything) -> fetch(target, mentions, everything), this::explain);
+    PatchBundle bundle = reader.read(files, new TargetSupply(target, loader), this::explain);
     ApplyReply reply =
         target.ask(
             new ApplyRequest(
@@ -139,18 +132,5 @@ final class Apply extends TargetCommand {
               patch.failure().orElse("")
                   + "\n  That target loaded meanwhile. The list command shows the patch until you revert it.");
     };
-  }
-
-  private ClassSupply.Classes fetch(TargetJvm target, MentionedNames mentions, boolean everything)
-      throws IOException {
-    ClassesReply reply =
-        target.ask(
-            new ClassesRequest(
-                mentions.allAims().stream().map(Candidates::new).toList(),
-                mentions.names(),
-                mentions.identifiers(),
-                everything,
-                Optional.ofNullable(loader)));
-    return new ClassSupply.Classes(reply.files(), reply.release(), reply.preview());
   }
 }
