@@ -99,7 +99,8 @@ class SourceIT {
           static int first(Thread.State state) { switch (state) { case NEW: return secret; case BLOCKED: return 2; default: return 0; } }
           static int second(Thread.State state) { switch (state) { case WAITING: return 30; default: return new Old().hashCode() * 0 + secret; } }
         }
-        static Object stored() { return (Runnable & java.io.Serializable) () -> System.out.print("stored"); }
+        interface Job extends Runnable, java.io.Serializable {}
+        static Job stored() { return () -> System.out.print("stored"); }
         static Object show() { return Inner.first(Thread.State.NEW) + " " + Inner.second(Thread.State.WAITING) + " " + Inner.second(Thread.State.NEW); }
       }
       """;
@@ -262,6 +263,8 @@ class SourceIT {
     Java run =
         apply(
             cart,
+            "\"made\"",
+            "\"built\"",
             "\"till\"",
             "\"desk\"",
             ".strip()",
@@ -272,6 +275,7 @@ class SourceIT {
             "LARGE(5), HUGE(9)");
     assertThat(changes(run))
         .containsExactlyInAnyOrder(
+            "changed Cart(int)",
             "changed Item(String, int)",
             "changed Till(Cart, int)",
             "changed code()",

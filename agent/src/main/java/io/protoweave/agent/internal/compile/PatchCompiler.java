@@ -14,6 +14,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -43,6 +44,9 @@ public final class PatchCompiler {
   /** Changes the class files of a compilation before they become a patch. */
   public interface Finisher {
     Map<String, byte[]> finish(Map<String, byte[]> output, Recompiler compiler) throws IOException;
+
+    /** Returns what to add to javac's messages if the sources do not compile. */
+    Optional<String> hint();
   }
 
   /** Compiles a further source, by itself and for the same Java version as the patch. */
@@ -119,6 +123,7 @@ public final class PatchCompiler {
       classes = supply.fetch(mentions, true);
       output = compileAsBefore(classes, mentions);
     }
+    finisher.hint().ifPresent(hints::add);
     throwErrors();
     Recompiler again =
         source -> new PatchCompiler(javac, jdk, List.of(source)).attempt(present, usedLevel);

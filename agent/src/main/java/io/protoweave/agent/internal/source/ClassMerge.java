@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldNode;
 import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 
 /**
@@ -148,12 +149,32 @@ final class ClassMerge {
       return;
     }
     mergeHeader(loaded, old, method);
-    if (differs
-        && !(method.name.equals(Nodes.CONSTRUCTOR)
-            && CompiledFamily.hasStub(method)
-            && splice(loaded, old, method))) {
+    if (differs && method.name.equals(Nodes.CONSTRUCTOR)) {
+      mergeConstructor(loaded, old, method);
+    } else if (differs) {
       takeCode(loaded, method);
     }
+  }
+
+  /**
+   * A constructor with a stub is not edited itself, and differs only in its fields' initialisers.
+   */
+  private void mergeConstructor(MethodNode loaded, MethodNode old, MethodNode method) {
+    if (!CompiledFamily.hasStub(method)) {
+      SharedInitialisers.restore(
+          Version.of(family.loaded, target, loaded),
+          Version.of(family.original, before, old),
+          Version.of(family.edited, after, method));
+      takeCode(loaded, method);
+    } else if (!delegates(loaded) && !splice(loaded, old, method)) {
+      family.refuseJoin(target, loaded);
+    }
+  }
+
+  /** A constructor that calls {@code this(..)} runs no initialisers. */
+  private boolean delegates(MethodNode constructor) {
+    MethodInsnNode call = Nodes.initialisingCall(constructor);
+    return call != null && call.owner.equals(target.name);
   }
 
   private static void mergeHeader(MethodNode loaded, MethodNode old, MethodNode method) {

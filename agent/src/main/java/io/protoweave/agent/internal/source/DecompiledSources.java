@@ -15,6 +15,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * text differs, and all other code is replaced by stubs. Both texts are then compiled, and {@link
  * FamilyMerge} carries the differences between the two results over to the loaded class files.
  */
-public final class DecompiledSources {
+public final class DecompiledSources implements PatchCompiler.Finisher {
   /**
    * Vineflower indents by three spaces, which few people do. Other unmarked files are not worth
    * decompiling for.
@@ -73,7 +74,7 @@ public final class DecompiledSources {
           edit.chooseMembers(redefined, warn);
           files.set(place, edit.stubbedEdit());
         });
-    return PatchCompiler.compile(files, supply, classFiles, warn, all::merge);
+    return PatchCompiler.compile(files, supply, classFiles, warn, all);
   }
 
   private @Nullable SourceEdit recognise(SourceFile file) throws IOException {
@@ -155,7 +156,16 @@ public final class DecompiledSources {
     return best;
   }
 
-  private Map<String, byte[]> merge(Map<String, byte[]> output, PatchCompiler.Recompiler compiler)
+  @Override
+  public Optional<String> hint() {
+    return edits.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            "A decompiler's text can have errors of its own. Mend those above: they are in declarations, in members that you have edited, or in members that use a name whose declaration you have changed.");
+  }
+
+  @Override
+  public Map<String, byte[]> finish(Map<String, byte[]> output, PatchCompiler.Recompiler compiler)
       throws IOException {
     Map<String, byte[]> merged = new LinkedHashMap<>(output);
     for (SourceEdit edit : edits) {

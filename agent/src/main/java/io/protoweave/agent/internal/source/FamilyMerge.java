@@ -143,12 +143,7 @@ final class FamilyMerge {
             .map(InvokeDynamicInsnNode.class::cast)
             .toList();
     if (all.stream().anyMatch(CompiledFamily::hasStub)) {
-      refuse(
-          "The edit of "
-              + Nodes.spell(owner, method)
-              + " cannot be joined with the loaded code that stays.",
-          Types.spell(owner.name),
-          "Keep the order and the types of the other members, and move a complex initialiser into a new method.");
+      refuseJoin(owner, method);
     } else if (sites.stream().anyMatch(FamilyMerge::isSerialisable)) {
       refuse(
           Nodes.spell(owner, method)
@@ -168,6 +163,15 @@ final class FamilyMerge {
     return site.bsm.getName().equals("altMetafactory")
         && site.bsmArgs[SERIALISABLE_FLAG_AT] instanceof Integer flags
         && (flags & LambdaMetafactory.FLAG_SERIALIZABLE) != 0;
+  }
+
+  void refuseJoin(ClassNode owner, MethodNode method) {
+    refuse(
+        "The edit of "
+            + Nodes.spell(owner, method)
+            + " cannot be joined with the loaded code that stays.",
+        Types.spell(owner.name),
+        "Keep the order and the types of the other members, and move a complex initialiser into a new method.");
   }
 
   /** Records that a class's static initialiser has been compiled again as a whole. */

@@ -81,6 +81,10 @@ final class InitialiserSplice {
       return family.contentOf(alone(statement));
     }
 
+    List<CompiledFamily.Part> partsOf(Statement statement) {
+      return family.partsOf(alone(statement));
+    }
+
     List<String> contentsOf(String field) {
       return writersOf(field).stream().map(this::contentOf).toList();
     }

@@ -149,7 +149,7 @@ final class SourceEdit {
       }
     }
     for (SourceMember member : shown.members.values()) {
-      if (member.replaceable() != null
+      if (member.kind() != Kind.CLASS
           && compiled.contains(member.key())
           && edited.members.containsKey(member.key())) {
         String text = shown.textWithComments(member);

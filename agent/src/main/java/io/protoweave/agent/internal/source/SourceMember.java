@@ -64,6 +64,6 @@ record SourceMember(
 
   /** Whether javac puts its code into the constructors or the static initialiser. */
   boolean isInitialiser() {
-    return kind == Kind.FIELD || kind == Kind.BLOCK;
+    return kind == Kind.FIELD || kind == Kind.BLOCK || kind == Kind.ENUM_CONSTANT;
   }
 }
