@@ -44,7 +44,7 @@ class SourceDeploymentIT {
                   .replaceAll("\\s+", " ")
                   .replace("var1", "total"))
           .isEqualTo(
-              "public class Cart implements Proto { int total() { return 20; } @After({\"total\"}) int tax(@Result int total) { return total + 1; } static Object show() { return new Cart().total(); } }");
+              "public class Cart implements Proto { int total() { return 20; } @After(\"total\") int tax(@Result int total) { return total + 1; } static Object show() { return new Cart().total(); } }");
       Path file =
           Files.writeString(folder.resolve("Cart.java"), text.replace("return 20", "return 30"));
       assertThat(Cli.call("apply", shop.pid(), file).lines())

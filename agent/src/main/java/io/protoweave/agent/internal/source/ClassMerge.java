@@ -57,8 +57,7 @@ final class ClassMerge {
   private static boolean isMember(MethodNode method) {
     return !CompiledFamily.isPart(method)
         && !method.name.equals(Nodes.INITIALISER)
-        && !(Nodes.is(method.access, ACC_SYNTHETIC)
-            && method.name.matches("lambda\\$.*|\\$deserializeLambda\\$"));
+        && !method.name.equals("$deserializeLambda$");
   }
 
   /** Returns the loaded flags, with those that the edit has changed. */

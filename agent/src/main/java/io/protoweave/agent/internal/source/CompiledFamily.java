@@ -50,8 +50,8 @@ final class CompiledFamily {
     return Character.isDigit(name.charAt(last + 1)) || isPart(name.substring(0, last));
   }
 
-  static boolean isPart(MethodNode method) {
-    return NumberedParts.isNumbered(method) || isAccessConstructor(method);
+  /** The body of a serialisable lambda is a part too, although it is not numbered. */
+static boolean isPart(MethodNode method) { return NumberedParts.isNumbered(method) || (Nodes.is(method.access, ACC_SYNTHETIC) && method.name.startsWith("lambda$")) || isAccessConstructor(method);
   }
 
   /**
@@ -133,9 +133,7 @@ final class CompiledFamily {
     }
 
     private void write(MethodNode method) {
-      MethodNode renamed = new MethodNode();
-      renamed.tryCatchBlocks = new ArrayList<>();
-      renamed.localVariables = new ArrayList<>();
+      MethodNode renamed = new MethodNode(method.access, method.name, method.desc, null, null);
       method.accept(new MethodRemapper(renamed, this));
       content.append(mapMethodDesc(method.desc)).append('\n').append(text.of(renamed));
     }
