@@ -107,6 +107,19 @@ class SourceIT {
 
   private static final String LATE =
       "package shop; class Late { static Object show() { return \"late\\u001b[2J\\u00e9\"; } static int size() { return 1; } }";
+
+  /** The application lacks the annotation and the interface, as it would an optional library. */
+  private static final String PARTIAL =
+      """
+      package shop;
+      import extra.*;
+      class Partial {
+        static class Adapter implements Plugin { public void start() {} }
+        static void use(Plugin plugin) { plugin.start(); }
+        @Note static Object show() { return "old"; }
+      }
+      """;
+
   private static final String SHOW = "shop.Cart.show";
   private static final String SHOWN = "20 <long2> ann!left2right";
 
@@ -119,7 +132,16 @@ class SourceIT {
   @BeforeAll
   static void start() throws IOException {
     Path classes =
-        Javac.compile(shared.resolve("app"), List.of("-g", "-XDstringConcat=inline"), CART, LATE);
+        Javac.compile(
+            shared.resolve("app"),
+            List.of("-g", "-XDstringConcat=inline"),
+            CART,
+            LATE,
+            PARTIAL,
+            "package extra; public @interface Note {}",
+            "package extra; public interface Plugin { void start(); }");
+    Files.delete(classes.resolve("extra/Note.class"));
+    Files.delete(classes.resolve("extra/Plugin.class"));
     Javac.compile(classes, List.of("--release", "8"), OLD);
     Files.write(classes.resolve("shop/Odd.class"), oddClass());
     Files.write(classes.resolve("shop/Broken.class"), Arrays.copyOf(oddClass(), 60));
@@ -324,6 +346,8 @@ class SourceIT {
                     "assert Old.other > 0; return Old.other; case NEW: return Old.secret + 3;")))
         .containsExactlyInAnyOrder("changed second(State)", "added the static initialiser");
     assertThat(shop.call("shop.Old.show")).isEqualTo("4 5 7");
+    apply(source("shop.Old"), "return 2;", "return Old.other - 3;").lines();
+    assertThat(shop.call("shop.Old.show")).isEqualTo("4 5 7");
     Cli.assertFailed(
         apply(old, "\"stored\"", "\"kept\""), 1, "stored() makes a serialisable lambda");
     assertThat(
@@ -343,6 +367,14 @@ class SourceIT {
         apply(odd, "// $VF: Couldn't be decompiled", "return;"),
         1,
         "could not decompile shop.Odd.knot(int)");
+  }
+
+  @Test
+  void membersThatNeedAbsentClassesAreLeftAlone() throws IOException {
+    assertThat(changes(apply(source("shop.Partial"), "\"old\"", "\"new\"")))
+        .containsExactly("changed show()");
+    assertThat(source("shop.Partial"))
+        .contains("\"new\"", "@Note", "plugin.start()", "implements Plugin");
   }
 
   @Test

@@ -51,7 +51,10 @@ final class CompiledFamily {
   }
 
   /** The body of a serialisable lambda is a part too, although it is not numbered. */
-static boolean isPart(MethodNode method) { return NumberedParts.isNumbered(method) || (Nodes.is(method.access, ACC_SYNTHETIC) && method.name.startsWith("lambda$")) || isAccessConstructor(method);
+  static boolean isPart(MethodNode method) {
+    return NumberedParts.isNumbered(method)
+        || (Nodes.is(method.access, ACC_SYNTHETIC) && method.name.startsWith("lambda$"))
+        || isAccessConstructor(method);
   }
 
   /**

@@ -136,9 +136,10 @@ final class SourceEdit {
     }
     boolean isBlankFinal =
         member.kind() == Kind.FIELD && member.code().isEmpty() && member.header().contains("final");
-    return member.kind() == Kind.BLOCK || isBlankFinal
-        ? other.isInitialiser() || other.kind() == Kind.CONSTRUCTOR
-        : member.kind() == Kind.CONSTRUCTOR && other.isInitialiser();
+    if (member.kind() == Kind.BLOCK || isBlankFinal) {
+      return other.isInitialiser() || other.kind() == Kind.CONSTRUCTOR;
+    }
+    return member.kind() == Kind.CONSTRUCTOR && other.isInitialiser();
   }
 
   private void checkDecompiled(Consumer<String> warn) {

@@ -106,9 +106,11 @@ final class SourceOutline {
     for (Tree member : type.getMembers()) {
       if (member instanceof ClassTree nested) {
         String name = nested.getSimpleName().toString();
+        List<String> supertypes =
+            JavaTokens.of(nested.getExtendsClause() + " " + nested.getImplementsClause());
         add(
             new SourceMember(
-                Kind.CLASS, owner, name, name, true, List.of(), List.of(), span(nested), null));
+                Kind.CLASS, owner, name, name, true, supertypes, List.of(), span(nested), null));
         addMembers(owner + "$" + name, nested);
       } else if (member instanceof MethodTree method) {
         addMethod(owner, type, method);

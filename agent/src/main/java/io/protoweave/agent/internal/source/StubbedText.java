@@ -43,14 +43,34 @@ final class StubbedText {
     absentTypes.removeAll(outline.annotations.values());
     for (SourceMember member : outline.members.values()) {
       if (!compiled.contains(member.key())) {
-        stub(member, absentTypes);
+        stub(
+            member,
+            member.header().stream().anyMatch(absentTypes::contains)
+                && !holdsAny(member, compiled));
       }
     }
   }
 
-  private void stub(SourceMember member, Set<String> absentTypes) {
+  /** Whether a class or a constructor has the code of one of some members in it. */
+  private boolean holdsAny(SourceMember member, Set<String> keys) {
+    return outline.members.values().stream()
+        .filter(other -> keys.contains(other.key()))
+        .anyMatch(
+            other ->
+                member.kind() == Kind.CONSTRUCTOR
+                    ? other.isInitialiser()
+                        && !other.isStatic()
+                        && other.owner().equals(member.owner())
+                    : member.whole().contains(other.whole().start()));
+  }
+
+  /**
+   * A member whose declaration needs an absent class is left out of both compilations, so it stays
+   * as it is loaded.
+   */
+  private void stub(SourceMember member, boolean isLeftOut) {
     Span code = member.replaceable();
-    if (member.header().stream().anyMatch(absentTypes::contains)) {
+    if (isLeftOut) {
       replacements.put(member.whole(), "");
     } else if (code != null) {
       // An initialiser block must be able to complete. After "if (true)", each final field still
