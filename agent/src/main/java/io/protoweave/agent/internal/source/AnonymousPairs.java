@@ -5,7 +5,6 @@ import static org.objectweb.asm.Opcodes.ACC_ENUM;
 import static org.objectweb.asm.Opcodes.ACC_SYNTHETIC;
 import static org.objectweb.asm.Opcodes.NEW;
 
-import io.protoweave.internal.edit.diff.CodeText;
 import io.protoweave.internal.edit.diff.Nodes;
 import java.util.HashMap;
 import java.util.List;
@@ -17,9 +16,12 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
 import org.objectweb.asm.tree.LdcInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.TypeInsnNode;
+import org.objectweb.asm.tree.VarInsnNode;
 
 /**
  * Finds the anonymous classes that are certainly the same in the loaded family and in both
@@ -109,8 +111,27 @@ final class AnonymousPairs {
         .forEach(field -> members.add(field.name + field.desc));
     node.methods.stream()
         .filter(method -> method.name.equals(Nodes.CONSTRUCTOR))
-        .forEach(method -> members.add(method.desc + CodeText.PLAIN.of(method)));
+        .forEach(method -> members.add(method.desc + prologue(method)));
     return (node.superName + node.interfaces + members).replaceAll("\\$\\d+", "#");
+  }
+
+  /**
+   * Describes where a constructor passes its parameters until it calls {@code super(..)}. Null
+   * checks, which only some compilers add, are left out.
+   */
+  private static String prologue(MethodNode constructor) {
+    StringBuilder text = new StringBuilder();
+    MethodInsnNode superCall = Nodes.initialisingCall(constructor);
+    for (AbstractInsnNode instruction : constructor.instructions) {
+      if (instruction instanceof VarInsnNode load) {
+        text.append(load.var).append(' ');
+      } else if (instruction instanceof FieldInsnNode store) {
+        text.append(store.name).append(' ');
+      } else if (superCall != null && instruction.equals(superCall)) {
+        return text + superCall.desc;
+      }
+    }
+    return text.toString();
   }
 
   /**

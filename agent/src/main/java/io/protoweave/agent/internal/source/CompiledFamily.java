@@ -53,8 +53,15 @@ final class CompiledFamily {
   /** The body of a serialisable lambda is a part too, although it is not numbered. */
   static boolean isPart(MethodNode method) {
     return NumberedParts.isNumbered(method)
+        || isAccessor(method)
         || (Nodes.is(method.access, ACC_SYNTHETIC) && method.name.startsWith("lambda$"))
         || isAccessConstructor(method);
+  }
+
+  /** An accessor that an earlier patch has added is named by a hash. */
+  static boolean isAccessor(MethodNode method) {
+    return Nodes.is(method.access, ACC_SYNTHETIC)
+        && method.name.matches("access\\$(\\d+|\\$\\p{XDigit}+)");
   }
 
   /**

@@ -89,8 +89,7 @@ final class PartNames extends Remapper {
             : old.methods.stream()
                 .filter(
                     other ->
-                        NumberedParts.isNumbered(other)
-                            && !NumberedParts.isLambda(other)
+                        CompiledFamily.isAccessor(other)
                             && other.desc.equals(method.desc)
                             && !method.desc.matches(".*\\$\\d.*")
                             && CodeText.PLAIN.of(other).equals(CodeText.PLAIN.of(method)))

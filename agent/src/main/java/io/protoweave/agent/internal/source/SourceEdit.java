@@ -181,7 +181,7 @@ final class SourceEdit {
   }
 
   SourceFile stubbedEdit() {
-    return new StubbedText(edited, compiled, base.absent()).toFile();
+    return new StubbedText(edited, compiled, base).toFile();
   }
 
   /**
@@ -190,7 +190,7 @@ final class SourceEdit {
   SourceFile stubbedOriginal() {
     Set<String> kept = new HashSet<>(compiled);
     kept.removeAll(faulty);
-    return new StubbedText(shown, kept, base.absent()).toFile();
+    return new StubbedText(shown, kept, base).toFile();
   }
 
   /**

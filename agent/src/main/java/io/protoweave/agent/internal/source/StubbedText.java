@@ -1,13 +1,19 @@
 package io.protoweave.agent.internal.source;
 
+import static org.objectweb.asm.Opcodes.ACC_PROTECTED;
+
+import io.protoweave.agent.internal.compile.ClassFamily;
 import io.protoweave.agent.internal.compile.SourceFile;
 import io.protoweave.agent.internal.source.SourceMember.Kind;
 import io.protoweave.agent.internal.source.SourceMember.Span;
+import io.protoweave.internal.edit.diff.Nodes;
+import io.protoweave.internal.support.Types;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /**
  * A source in which the code that nobody has edited is replaced by stubs, since a decompiler's text
@@ -32,12 +38,16 @@ final class StubbedText {
    * Plans the stubs.
    *
    * @param compiled the keys of the members that keep their code
-   * @param absent the simple names of classes that javac will not find
+   * @param base what the source was made from
    */
-  StubbedText(SourceOutline outline, Set<String> compiled, Set<String> absent) {
+  StubbedText(SourceOutline outline, Set<String> compiled, Decompilation base) {
+    Set<String> absent = base.absent();
+    Set<String> illegal = protectedClasses(base.family());
     this.outline = outline;
     outline.imports.forEach(
-        (span, name) -> blankIf(absent.contains(SourceOutline.simpleName(name)), span));
+        (span, name) ->
+            blankIf(
+                absent.contains(SourceOutline.simpleName(name)) || illegal.contains(name), span));
     outline.annotations.forEach((span, name) -> blankIf(absent.contains(name), span));
     Set<String> absentTypes = new HashSet<>(absent);
     absentTypes.removeAll(outline.annotations.values());
@@ -49,6 +59,21 @@ final class StubbedText {
                 && !holdsAny(member, compiled));
       }
     }
+  }
+
+  /**
+   * Returns the protected classes of other packages. Vineflower imports them, which is illegal, and
+   * needless in a subclass.
+   */
+  private static Set<String> protectedClasses(ClassFamily family) {
+    return family.nodes().values().stream()
+        .flatMap(node -> node.innerClasses.stream())
+        .filter(
+            inner ->
+                Nodes.is(inner.access, ACC_PROTECTED)
+                    && !Types.packageOf(inner.name).equals(Types.packageOf(family.name())))
+        .map(inner -> Types.spell(inner.name).replace('$', '.'))
+        .collect(Collectors.toSet());
   }
 
   /** Whether a class or a constructor has the code of one of some members in it. */
