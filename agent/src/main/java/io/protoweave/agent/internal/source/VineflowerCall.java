@@ -35,7 +35,7 @@ public final class VineflowerCall
         .libraries(new Input(libraries, true, texts))
         .output(UNUSED_SAVER)
         .logger(IFernflowerLogger.NO_OP)
-        .option("include-runtime", "current")
+        .option("include-runtime", "0")
         .option("thread-count", "1")
         .option("ascii-strings", "1")
         .option("new-line-separator", "1")
@@ -68,7 +68,11 @@ public final class VineflowerCall
     @Override
     public @Nullable InputStream getInputStream(String path) {
       byte[] bytes = files.get(path.replaceFirst("\\.class$", ""));
-      return bytes == null ? null : new ByteArrayInputStream(bytes);
+      if (bytes != null) {
+        return new ByteArrayInputStream(bytes);
+      }
+      // Vineflower's own way to read the JDK lists all of its modules first, which is slow.
+      return isLazy ? ClassLoader.getPlatformClassLoader().getResourceAsStream(path) : null;
     }
 
     @Override
