@@ -281,6 +281,15 @@ class SourceIT {
   }
 
   @Test
+  void aStaticBlockIsRefusedIfItWouldSetAnUneditedFieldAgain() throws IOException {
+    Cli.assertFailed(
+        apply(cart, "int total()", "static { Thread.yield(); } int total()"),
+        1,
+        "static initialiser would be compiled again",
+        "LOG");
+  }
+
+  @Test
   void constructorsRecordsAndEnumsAreEdited() throws IOException {
     Java run =
         apply(

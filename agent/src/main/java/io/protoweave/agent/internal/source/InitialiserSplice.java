@@ -234,6 +234,16 @@ final class InitialiserSplice {
     if (edited.fieldOf(statement).equals(ClassMerge.ASSERTIONS)) {
       return 0;
     }
+    int place = earliestPlace(statement, fields);
+    String field = edited.fieldOf(statement);
+    int own = isLoaded(field) ? loaded.statements.indexOf(loadedStatement(field)) : place;
+    boolean endsOnce =
+        Nodes.code(target).stream().filter(each -> each.getOpcode() == RETURN).count() == 1
+            && lastInstruction().getOpcode() == RETURN;
+    return own < place || (own == loaded.statements.size() && !endsOnce) ? -1 : own;
+  }
+
+  private int earliestPlace(Statement statement, Set<String> fields) {
     MethodInsnNode superCall = Nodes.initialisingCall(target);
     int place = 0;
     for (int at = 0; at < loaded.statements.size(); at++) {
@@ -253,12 +263,7 @@ final class InitialiserSplice {
         place = Math.max(place, loaded.statements.indexOf(loaded.writersOf(field).get(0)) + 1);
       }
     }
-    String field = edited.fieldOf(statement);
-    int own = isLoaded(field) ? loaded.statements.indexOf(loadedStatement(field)) : place;
-    boolean endsOnce =
-        Nodes.code(target).stream().filter(each -> each.getOpcode() == RETURN).count() == 1
-            && lastInstruction().getOpcode() == RETURN;
-    return own < place || (own == loaded.statements.size() && !endsOnce) ? -1 : own;
+    return place;
   }
 
   /**
