@@ -337,19 +337,19 @@
                   <outputDirectory>${project.build.directory}/releases</outputDirectory>
                   <artifactItems>
                     <artifactItem>
-                      <groupId>org.apache.commons</groupId>
-                      <artifactId>commons-csv</artifactId>
-                      <version>1.14.0</version>
+                      <groupId>commons-cli</groupId>
+                      <artifactId>commons-cli</artifactId>
+                      <version>1.10.0</version>
                     </artifactItem>
                     <artifactItem>
-                      <groupId>org.apache.commons</groupId>
-                      <artifactId>commons-csv</artifactId>
-                      <version>1.14.1</version>
+                      <groupId>commons-cli</groupId>
+                      <artifactId>commons-cli</artifactId>
+                      <version>1.11.0</version>
                     </artifactItem>
                     <artifactItem>
-                      <groupId>org.apache.commons</groupId>
-                      <artifactId>commons-csv</artifactId>
-                      <version>1.14.1</version>
+                      <groupId>commons-cli</groupId>
+                      <artifactId>commons-cli</artifactId>
+                      <version>1.11.0</version>
                       <classifier>tests</classifier>
                     </artifactItem>
                     <artifactItem>

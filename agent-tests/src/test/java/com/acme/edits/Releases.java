@@ -1,8 +1,10 @@
 package com.acme.edits;
 
-import java.nio.file.Path;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import com.acme.support.Project;
+import java.nio.file.Path;
+
 /** The published releases that the build copies to {@code target/releases}. */
 final class Releases {
   private Releases() {}

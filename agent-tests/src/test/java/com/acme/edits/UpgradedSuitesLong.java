@@ -1,6 +1,7 @@
 package com.acme.edits;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertAll;
 
 import com.acme.support.Cli;
 import com.acme.support.Project;
@@ -15,8 +16,7 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * Runs the tests that a library has published with a release, in a JVM that has initialised the
@@ -28,8 +28,8 @@ class UpgradedSuitesLong {
       "commons-lang3|junit-.*|opentest4j|apiguardian-api|mockito-core|objenesis|byte-buddy|byte-buddy-agent|assertj-core";
 
   /**
-   * The first only measure time. On Commons CLI 1.10.0, the second allocates until the heap is
-   * full.
+   * The first only measure time. The other two meet a bug of Commons CLI 1.10.0, which allocates
+   * until the heap is full.
    */
   private static final String LEFT_OUT =
       ".*(PerformanceTest|testMakeColumnQueueWithMultipleTrailingLineBreaks|testPrintHelpHeader).*";
@@ -43,21 +43,19 @@ class UpgradedSuitesLong {
   private record Runs(Properties old, Properties fresh, Properties upgraded, Properties reverted) {}
 
   @ParameterizedTest
-  @MethodSource("pairs")
-  void explore(String library, String old, String next) throws IOException {
+  @CsvSource({"commons-cli, 1.10.0, 1.11.0", "commons-codec, 1.17.0, 1.17.1"})
+  void theResultsAreThoseOfTheReleaseThatIsOn(String library, String old, String next)
+      throws IOException {
     Runs runs = run(library, old, next);
     System.out.printf(
-        "%s %s to %s: %d tests, %d pass on the new release and %d on the old%n",
+        "%s %s to %s: %d tests, of which %d pass on the new release and %d on the old%n",
         library, old, next, runs.fresh.size(), passed(runs.fresh), passed(runs.old));
-    differences(runs.fresh, runs.upgraded)
-        .forEach((test, change) -> System.out.println("  upgraded " + test + ": " + change));
-    differences(runs.old, runs.reverted)
-        .forEach((test, change) -> System.out.println("  reverted " + test + ": " + change));
-  }
-
-  static Stream<Arguments> pairs() {
-    return Stream.of(System.getProperty("pairs").split(","))
-        .map(pair -> Arguments.of((Object[]) pair.split(":")));
+    assertThat(passed(runs.fresh))
+        .isGreaterThan(passed(runs.old))
+        .isGreaterThan(runs.fresh.size() * 9L / 10);
+    assertAll(
+        () -> assertThat(differences(runs.fresh, runs.upgraded)).as("upgraded").isEmpty(),
+        () -> assertThat(differences(runs.old, runs.reverted)).as("reverted").isEmpty());
   }
 
   private Runs run(String library, String old, String next) throws IOException {
@@ -65,9 +63,7 @@ class UpgradedSuitesLong {
     try (Service first = start(library + "-" + old, tests);
         Service second = start(library + "-" + next, tests);
         Service live = start(library + "-" + old, tests)) {
-      Cli.call("apply", live.pid(), Releases.jar(library + "-" + next))
-          .lines()
-          .forEach(System.out::println);
+      Cli.call("apply", live.pid(), Releases.jar(library + "-" + next)).lines();
       Properties upgraded = results(live);
       Cli.call("revert", live.pid(), "--all").lines();
       return new Runs(results(first), results(second), upgraded, results(live));
@@ -81,7 +77,6 @@ class UpgradedSuitesLong {
                     Releases.jar(release),
                     tests,
                     Releases.jar("commons-io-2.22.0"),
-                    Releases.jar("commons-codec-1.17.1"),
                     Project.TEST_CLASSES),
                 Stream.of(Project.libraries(NEEDS)))
             .toArray(Path[]::new);

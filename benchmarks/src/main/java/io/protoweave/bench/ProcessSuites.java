@@ -89,15 +89,15 @@ record ProcessSuites(Path agent, Path folder, Pattern only, Results results) {
     if (only.matcher("Command").find() || only.matcher("Cycles").find()) {
       Upgrades upgrades = new Upgrades(agent, folder);
       compare(
-        "Command",
-        9,
-        Map.of(
-            "javac",
-            timed("javac", "-cp", Jvms.join(classes, agent), "-d", folder.resolve("fix"), fix),
-            "ours",
-            () -> applyToNewJvm(classes, fix),
-            "release",
-            upgrades::applyOnce));
+          "Command",
+          9,
+          Map.of(
+              "javac",
+              timed("javac", "-cp", Jvms.join(classes, agent), "-d", folder.resolve("fix"), fix),
+              "ours",
+              () -> applyToNewJvm(classes, fix),
+              "release",
+              upgrades::applyOnce));
       compare("Cycles", 1, Map.of("ours", upgrades::cycle));
     }
   }

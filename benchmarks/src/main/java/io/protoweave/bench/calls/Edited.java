@@ -1,17 +1,21 @@
 package io.protoweave.bench.calls;
 
-import java.nio.file.Path;
-import org.openjdk.jmh.annotations.Param;
-import java.io.IOException;
 import io.protoweave.bench.support.Jvms;
-import java.net.URLClassLoader;
-import java.net.URL;
-import java.util.function.IntUnaryOperator;
-import java.nio.file.Files;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Setup;
 import io.protoweave.bench.support.Sources;
-/** The same code in a class that was loaded with it, and in one that the {@code apply} command has given it to. */
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.IntUnaryOperator;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Setup;
+
+/**
+ * The same code in a class that was loaded with it, and in one that the {@code apply} command has
+ * given it to.
+ */
 public class Edited extends Calls {
   /** Each class gives 14 for 2 in its new version, and 0 in its old one. */
   private static final String SOURCE =
@@ -32,7 +36,16 @@ public class Edited extends Calls {
         public int applyAsInt(int count) { Item item = new Item(«→7»); kept = item; return count * item.size; } }
       """;
 
-  @Param({"ChangedMethod", "PrivateMethod", "VirtualMethod", "Overriding", "StaticField", "InstanceField", "NewObject", "Constructor"})
+  @Param({
+    "ChangedMethod",
+    "PrivateMethod",
+    "VirtualMethod",
+    "Overriding",
+    "StaticField",
+    "InstanceField",
+    "NewObject",
+    "Constructor"
+  })
   public String edit = "";
 
   @Param({"loaded", "applied"})
@@ -51,7 +64,9 @@ public class Edited extends Calls {
     price = (IntUnaryOperator) maker.newInstance();
     if (isApplied) {
       expect(0, 0, price);
-      Jvms.output(Jvms.command("java", "-jar", Jvms.ownAgent(), "apply", ProcessHandle.current().pid(), newClasses));
+      Jvms.output(
+          Jvms.command(
+              "java", "-jar", Jvms.ownAgent(), "apply", ProcessHandle.current().pid(), newClasses));
     }
     expect(14, 0, price);
   }

@@ -3,7 +3,6 @@ package io.protoweave.bench.calls;
 import io.protoweave.bench.support.Jvms;
 import java.io.BufferedReader;
 import java.io.IOException;
-import java.lang.management.ManagementFactory;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;

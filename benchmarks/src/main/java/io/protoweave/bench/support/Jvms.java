@@ -1,8 +1,8 @@
 package io.protoweave.bench.support;
 
-import java.lang.management.ManagementFactory;
 import java.io.File;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
@@ -26,7 +26,11 @@ public final class Jvms {
   /** Returns the jar of the agent that this JVM was started with. */
   public static String ownAgent() {
     String flag = "-javaagent:";
-    return ManagementFactory.getRuntimeMXBean().getInputArguments().stream().filter(argument -> argument.startsWith(flag)).findFirst().orElseThrow().substring(flag.length());
+    return ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
+        .filter(argument -> argument.startsWith(flag))
+        .findFirst()
+        .orElseThrow()
+        .substring(flag.length());
   }
 
   public static String join(Object... entries) {

@@ -32,7 +32,11 @@ public class ProtocolTest {
           List.of("Shop"),
           List.of(),
           List.of("app"),
-          Optional.of("why"));
+          Optional.of("why"),
+          Optional.of(9L),
+          Optional.of(1L),
+          Optional.of("thrown"),
+          Optional.empty());
 
   public record Later(
       @Since(version = Protocol.VERSION, feature = "list --today") boolean today,
@@ -55,11 +59,27 @@ public class ProtocolTest {
 
   @Test
   void recordsSurviveTheWire() {
-    ApplyReply reply = new ApplyReply(STATUS, true, List.of("a"), List.of(), List.of("b"));
+    ApplyReply reply =
+        new ApplyReply(
+            STATUS,
+            true,
+            List.of("a"),
+            List.of(),
+            List.of("b"),
+            Map.of("Cart", List.of("changed total()")),
+            List.of("c"),
+            Map.of());
     assertThat(sent(reply, ApplyReply.class)).isEqualTo(reply);
     ApplyRequest request =
         new ApplyRequest(
-            "Fix", new byte[] {1}, true, false, Optional.of(Duration.ofHours(1)), Optional.empty());
+            "Fix",
+            new byte[] {1},
+            true,
+            false,
+            Optional.of(Duration.ofHours(1)),
+            Optional.empty(),
+            true,
+            false);
     assertThat(sent(request, ApplyRequest.class)).usingRecursiveComparison().isEqualTo(request);
   }
 
