@@ -353,25 +353,30 @@
                       <classifier>tests</classifier>
                     </artifactItem>
                     <artifactItem>
-                      <groupId>commons-codec</groupId>
-                      <artifactId>commons-codec</artifactId>
-                      <version>1.17.0</version>
+                      <groupId>org.apache.commons</groupId>
+                      <artifactId>commons-csv</artifactId>
+                      <version>1.13.0</version>
                     </artifactItem>
                     <artifactItem>
-                      <groupId>commons-codec</groupId>
-                      <artifactId>commons-codec</artifactId>
-                      <version>1.17.1</version>
+                      <groupId>org.apache.commons</groupId>
+                      <artifactId>commons-csv</artifactId>
+                      <version>1.14.1</version>
                     </artifactItem>
                     <artifactItem>
-                      <groupId>commons-codec</groupId>
-                      <artifactId>commons-codec</artifactId>
-                      <version>1.17.1</version>
+                      <groupId>org.apache.commons</groupId>
+                      <artifactId>commons-csv</artifactId>
+                      <version>1.14.1</version>
                       <classifier>tests</classifier>
                     </artifactItem>
                     <artifactItem>
                       <groupId>commons-io</groupId>
                       <artifactId>commons-io</artifactId>
                       <version>2.22.0</version>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>commons-codec</groupId>
+                      <artifactId>commons-codec</artifactId>
+                      <version>1.17.1</version>
                     </artifactItem>
                   </artifactItems>
                 </configuration>

@@ -4,12 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertAll;
 
 import com.acme.support.Cli;
+import com.acme.support.Java;
 import com.acme.support.Project;
 import com.acme.support.Service;
+import com.acme.support.Zips;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.TreeMap;
@@ -43,7 +46,7 @@ class UpgradedSuitesLong {
   private record Runs(Properties old, Properties fresh, Properties upgraded, Properties reverted) {}
 
   @ParameterizedTest
-  @CsvSource({"commons-cli, 1.10.0, 1.11.0", "commons-codec, 1.17.0, 1.17.1"})
+  @CsvSource({"commons-cli, 1.10.0, 1.11.0", "commons-csv, 1.13.0, 1.14.1"})
   void theResultsAreThoseOfTheReleaseThatIsOn(String library, String old, String next)
       throws IOException {
     Runs runs = run(library, old, next);
@@ -60,6 +63,14 @@ class UpgradedSuitesLong {
 
   private Runs run(String library, String old, String next) throws IOException {
     Path tests = Releases.jar(library + "-" + next + "-tests");
+    // Some tests read their files from the source tree.
+    for (Map.Entry<String, byte[]> file : Zips.read(tests).entrySet()) {
+      if (!file.getKey().endsWith("/") && !file.getKey().endsWith(".class")) {
+        Path copy = folder.resolve("src/test/resources").resolve(file.getKey());
+        Files.createDirectories(copy.getParent());
+        Files.write(copy, file.getValue());
+      }
+    }
     try (Service first = start(library + "-" + old, tests);
         Service second = start(library + "-" + next, tests);
         Service live = start(library + "-" + old, tests)) {
@@ -77,19 +88,23 @@ class UpgradedSuitesLong {
                     Releases.jar(release),
                     tests,
                     Releases.jar("commons-io-2.22.0"),
+                    Releases.jar("commons-codec-1.17.1"),
                     Project.TEST_CLASSES),
                 Stream.of(Project.libraries(NEEDS)))
             .toArray(Path[]::new);
     return new Service(
         folder,
-        "-XX:+EnableDynamicAgentLoading",
-        "-Xmx1g",
-        "-DleftOut=" + LEFT_OUT,
-        "-cp",
-        Project.classPath(path),
-        SuiteRunner.class.getName(),
-        Releases.jar(release).toString(),
-        tests.toString());
+        Java.command(
+                List.of(
+                    "-XX:+EnableDynamicAgentLoading",
+                    "-Xmx1g",
+                    "-DleftOut=" + LEFT_OUT,
+                    "-cp",
+                    Project.classPath(path),
+                    SuiteRunner.class.getName(),
+                    Releases.jar(release).toString(),
+                    tests.toString()))
+            .directory(folder.toFile()));
   }
 
   private Properties results(Service service) throws IOException {

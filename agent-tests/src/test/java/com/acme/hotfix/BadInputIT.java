@@ -121,7 +121,7 @@ class BadInputIT {
     Cli.assertFailed(
         apply("package shop; class Fix extends io.protoweave.Mixin<Shop> {} class Shop {}"),
         1,
-        "would not replace");
+        "shop.Shop cannot be changed while it runs");
     Cli.assertFailed(
         Cli.call("apply", shop.pid(), folder.resolve("Absent.java")), 1, "no such file");
     Cli.assertFailed(Cli.call("apply", shop.pid(), good, good), 1, "one patch jar");
@@ -170,9 +170,9 @@ class BadInputIT {
     String manifest = "META-INF/MANIFEST.MF";
     Cli.assertFailed(
         applyChanged(
-            jar -> jar.put(manifest, "Protoweave-Format: 2\n".getBytes(StandardCharsets.UTF_8))),
+            jar -> jar.put(manifest, "Protoweave-Format: 3\n".getBytes(StandardCharsets.UTF_8))),
         1,
-        "format version 2");
+        "format version 3");
     Cli.assertFailed(applyChanged(jar -> jar.remove(manifest)), 1, "not a patch jar");
   }
 

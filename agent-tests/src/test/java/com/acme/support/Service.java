@@ -48,8 +48,12 @@ public final class Service implements AutoCloseable {
   private final Path log;
 
   public Service(Path folder, String... arguments) throws IOException {
+    this(folder, Java.command(List.of(arguments)));
+  }
+
+  public Service(Path folder, ProcessBuilder command) throws IOException {
     log = Files.createTempFile(folder, "service", ".log");
-    process = Java.command(List.of(arguments)).redirectError(log.toFile()).start();
+    process = command.redirectError(log.toFile()).start();
     answers = process.inputReader(StandardCharsets.UTF_8);
     assertThat(answers.readLine()).as(this::log).isEqualTo("ready");
   }

@@ -28,6 +28,7 @@ import picocli.CommandLine.Parameters;
       "",
       "Examples:",
       "  apply 4711 src/shop/Cart.java",
+      "  apply 4711 Fix.java",
       "  apply 4711 --dry-run target/classes",
       "  apply 4711 jackson-databind-2.17.2.jar",
       "  apply 4711 --for 10m fix.jar"

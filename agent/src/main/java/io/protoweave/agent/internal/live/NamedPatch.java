@@ -159,7 +159,7 @@ final class NamedPatch {
       throw new WeaveException(
           "No loader in the target has any of the classes, such as "
               + Types.spell(bundle.anchors().iterator().next())
-              + ".\n  Check the process id. To wait for a loader that is yet to come, pack the patch and apply the jar.");
+              + ", and this is not a patch jar.\n  Check the process id. To wait for a loader that is yet to come, pack the patch and apply the jar.");
     }
     if (!order.goesEverywhere() && !(holders.isEmpty() && order.loader() == null)) {
       holders =

@@ -262,7 +262,9 @@ final class FamilyMerge {
         ? new TreeSet<>()
         : StaticDiff.of(
                 ClassDiff.of(
-                    old, CodeText.within(before.values()), node, CodeText.within(aligned.values())))
+                    old, CodeText.within(before.values()), node, CodeText.within(aligned.values())),
+                Set.of(),
+                "")
             .changed();
   }
 }
