@@ -56,7 +56,7 @@ class IncidentIT {
         }
         static Object port() { return server.getAddress().getPort(); }
         public static void main(String[] args) throws Exception {
-          Pricing pricing = org.springframework.boot.SpringApplication.run(Boot.class, "--spring.main.banner-mode=off", "--logging.level.root=off").getBean(Pricing.class);
+          Pricing pricing = org.springframework.boot.SpringApplication.run(Boot.class, "--spring.main.banner-mode=off", "--logging.level.root=warn").getBean(Pricing.class);
           server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
           server.setExecutor(java.util.concurrent.Executors.newFixedThreadPool(3));
           server.createContext("/", exchange -> {
