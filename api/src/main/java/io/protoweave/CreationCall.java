@@ -2,6 +2,7 @@ package io.protoweave;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.reflect.Method;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +44,14 @@ final class CreationCall implements Invocation {
   @Override
   public String name() {
     return name;
+  }
+
+  @Override
+  public Method method() {
+    throw new WeaveException(
+        "The creation of "
+            + name
+            + " calls no method.\n  Use name() and args() to tell creations apart.");
   }
 
   @Override

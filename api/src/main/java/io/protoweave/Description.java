@@ -92,7 +92,10 @@ public final class Description {
       this.parts = parts;
     }
 
-    /** Returns {@code before}, {@code around}, {@code after}, {@code layer} or {@code body}. */
+    /**
+     * Returns {@code before}, {@code around}, {@code after}, {@code after_throwing}, {@code layer}
+     * or {@code body}.
+     */
     public String kind() {
       return parts.get(0);
     }

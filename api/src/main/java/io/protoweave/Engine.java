@@ -30,10 +30,7 @@ final class Engine {
    */
   static void requireVersion(int needed, String operation) {
     require(operation);
-    if (agentVersion == 0) {
-      agentVersion = askVersion();
-    }
-    if (agentVersion < needed) {
+    if (version() < needed) {
       throw new WeaveException(
           operation
               + " needs a newer Protoweave agent: this api jar uses version "
@@ -42,6 +39,21 @@ final class Engine {
               + agentVersion
               + ".\n  Use an agent that is at least as new as the api jar.");
     }
+  }
+
+  /** Refuses mixins of which the running agent would ignore a part. */
+  static void checkMixins(String operation, Class<?>[] mixins) {
+    require(operation);
+    if (version() < OlderAgent.KNOWS_AFTER_THROWING) {
+      OlderAgent.refuseAfterThrowing(mixins);
+    }
+  }
+
+  private static int version() {
+    if (agentVersion == 0) {
+      agentVersion = askVersion();
+    }
+    return agentVersion;
   }
 
   private static int askVersion() {
@@ -170,6 +182,9 @@ final class Engine {
       return null;
     }
     agent = found;
+    if (version() < OlderAgent.KNOWS_AFTER_THROWING) {
+      OlderAgent.warn();
+    }
     return found;
   }
 }

@@ -19,6 +19,7 @@ public final class Prototypes {
   /** Puts mixins on a class, its subclasses and all their objects; the last listed is on top. */
   @SafeVarargs
   public static <T> Patch reopen(Class<T> type, Class<? extends Mixin<? super T>>... mixins) {
+    Engine.checkMixins("reopen", mixins);
     return Engine.patch("reopen", type, mixins);
   }
 
@@ -30,6 +31,7 @@ public final class Prototypes {
   /** Puts mixins on one object, above the layers of its class; the last listed is on top. */
   @SafeVarargs
   public static <T> Patch mixin(T object, Class<? extends Mixin<? super T>>... mixins) {
+    Engine.checkMixins("mixin", mixins);
     return Engine.patch("mixin", object, mixins);
   }
 
@@ -43,6 +45,7 @@ public final class Prototypes {
    */
   @SafeVarargs
   public static Patch apply(Class<? extends Mixin<?>>... mixins) {
+    Engine.checkMixins("apply", mixins);
     return Engine.patch("apply", (Object) mixins);
   }
 

@@ -136,6 +136,45 @@ class ApiVersionsIT {
       }
       """;
 
+  private static final String NEWER_ADVICE =
+      """
+      package shop;
+      import io.protoweave.*;
+      public class Main implements Proto {
+        static class Noting extends Mixin<Main> { @AfterThrowing("run") void note() {} }
+        static class Inheriting extends Noting {}
+        @With(Noting.class) static class Including extends Mixin<Main> {}
+        void run() {}
+        static void attempt(Runnable action) {
+          try { action.run(); System.out.println("allowed"); } catch (WeaveException e) { System.out.println(e.getMessage().replace("\\n", "")); }
+        }
+        public static void main(String[] args) {
+          attempt(() -> Prototypes.reopen(Main.class, Noting.class));
+          attempt(() -> Prototypes.mixin(new Main(), Inheriting.class));
+          attempt(() -> Prototypes.apply(Including.class));
+          Prototypes.reopen(Main.class, "run", Invocation::method);
+          attempt(new Main()::run);
+        }
+      }
+      """;
+
+  private static final String OWN_INVOCATION =
+      """
+      package shop;
+      import io.protoweave.*;
+      public class Main implements Invocation {
+        public Object self() { return null; }
+        public String name() { return "own"; }
+        public Object[] args() { return new Object[0]; }
+        public Object proceed() { return 7; }
+        public Object proceed(Object... args) { return 8; }
+        public static void main(String[] args) throws Throwable {
+          Interceptor passing = call -> call.proceed();
+          System.out.println(passing.intercept(new Main()));
+        }
+      }
+      """;
+
   @TempDir Path folder;
 
   private Java run(Path agent, Path api, String program, String argument) {
@@ -190,5 +229,22 @@ class ApiVersionsIT {
             remedy,
             "Creation.create needs a newer Protoweave agent: this api jar uses version 2 of their protocol, and the running agent has version 1.",
             remedy);
+  }
+
+  @Test
+  void theFirstReleasesAgentIgnoresNeitherAfterThrowingNorAnInvocationsMethodSilently() {
+    Java run = run(RELEASED.resolve("protoweave-agent.jar"), Project.API, NEWER_ADVICE, "");
+    assertThat(run.lines())
+        .hasSize(4)
+        .allMatch(line -> line.contains("at least as new as the api jar"));
+    assertThat(run.lines().subList(0, 3))
+        .allMatch(line -> line.startsWith("@AfterThrowing on shop.Main$Noting.note needs a newer"));
+    assertThat(run.lines().get(3)).startsWith("This Invocation of run does not give its method.");
+    assertThat(run.err()).containsOnlyOnce("ignores @AfterThrowing in marked classes");
+  }
+
+  @Test
+  void anInvocationThatWasWrittenForTheFirstReleaseStillCompilesAndRuns() {
+    assertThat(run(Project.AGENT, Project.API, OWN_INVOCATION, "").lines()).containsExactly("7");
   }
 }

@@ -11,7 +11,8 @@ import java.util.List;
 public enum AdviceKind {
   BEFORE("Before"),
   AROUND("Around"),
-  AFTER("After");
+  AFTER("After"),
+  AFTER_THROWING("AfterThrowing");
 
   /** The descriptors of all the advice annotations. */
   public static final List<String> DESCRIPTORS = descriptors();

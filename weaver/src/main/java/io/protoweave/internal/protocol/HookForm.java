@@ -30,7 +30,7 @@ public record HookForm(
     return switch (kind) {
       case BEFORE -> new HookForm(arguments, true, false, false, false);
       case AFTER -> new HookForm(arguments, false, true, false, false);
-      case AROUND -> WRAPPING;
+      case AROUND, AFTER_THROWING -> WRAPPING;
     };
   }
 

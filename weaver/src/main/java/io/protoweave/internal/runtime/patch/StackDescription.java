@@ -30,7 +30,8 @@ public record StackDescription(String method, MethodInfo declaration, List<Entry
   /**
    * One step.
    *
-   * @param kind {@code before}, {@code around}, {@code after}, {@code layer} or {@code body}
+   * @param kind {@code before}, {@code around}, {@code after}, {@code after_throwing}, {@code
+   *     layer} or {@code body}
    * @param code the method that runs
    * @param on the class whose stack holds the step
    * @param by who put it there

@@ -22,8 +22,8 @@ public record AdviceCall(Advice advice, Callee callee, Class<?> context) {
 
   /**
    * Starts the call. The advice takes the leading arguments last. Before them it may take a value
-   * of its own, the result or the {@code Invocation}, which the caller pushes before {@link
-   * #finish}.
+   * of its own, the result, the exception or the {@code Invocation}, which the caller pushes before
+   * {@link #finish}.
    */
   void begin(StepCode out) {
     out.begin(callee);

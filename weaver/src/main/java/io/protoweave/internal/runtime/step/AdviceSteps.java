@@ -1,11 +1,23 @@
 package io.protoweave.internal.runtime.step;
 
+import static org.objectweb.asm.Opcodes.ALOAD;
+import static org.objectweb.asm.Opcodes.ASTORE;
+import static org.objectweb.asm.Opcodes.IFEQ;
+import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
+
 import io.protoweave.internal.protocol.StackType;
+import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.support.Types;
+import java.util.List;
+import org.objectweb.asm.Label;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.commons.GeneratorAdapter;
 
 /** Generates the steps that run advice. Each holds the step beneath it. */
 public final class AdviceSteps {
   private static final String ROLE = "Advice";
+  private static final Type THROWABLE = Type.getType(Throwable.class);
+  private static final Type CLASS = Type.getType(Class.class);
 
   private AdviceSteps() {}
 
@@ -51,6 +63,7 @@ public final class AdviceSteps {
     return switch (call.advice().kind()) {
       case BEFORE, AFTER -> beforeOrAfter(type, call, next);
       case AROUND -> new AroundStep(type, call, next).define();
+      case AFTER_THROWING -> afterThrowing(type, call, next);
     };
   }
 
@@ -68,6 +81,52 @@ public final class AdviceSteps {
       writeAfter(out, type, call);
     }
     out.end();
+    return step.define();
+  }
+
+  /**
+   * Returns a step with this method:
+   *
+   * <pre>{@code
+   * try { return next.call(layers, self, args); }
+   * catch (Throwable e) { if (caught.isInstance(e)) advice(e, args); throw e; }
+   * }</pre>
+   *
+   * <p>The handler does not name the exception's class, to which the step may have no access.
+   */
+  private static Object afterThrowing(StackType type, AdviceCall call, Object next) {
+    StepClass step = StepClass.wrapping(call.callee().home(), ROLE, type);
+    StepCode out = step.override(StackType.CALL);
+    GeneratorAdapter code = out.code;
+    Label start = code.mark();
+    out.pushStep(next);
+    out.pushInputs();
+    out.invoke(StackType.CALL, type.callDescriptor());
+    code.returnValue();
+    // The exception stays at the bottom of the operand stack until it is thrown again.
+    out.startHandler(start, THROWABLE, List.of());
+    Type caught = call.advice().caught();
+    if (caught == null) {
+      call.write(out);
+    } else {
+      int thrown = Type.getArgumentsAndReturnSizes(type.callDescriptor()) >> 2;
+      Label rethrow = new Label();
+      code.dup();
+      code.getDelegate().visitVarInsn(ASTORE, thrown);
+      step.push(code, MemberHandles.load(caught, call.context().getClassLoader()), CLASS);
+      code.getDelegate().visitVarInsn(ALOAD, thrown);
+      code.visitMethodInsn(
+          INVOKEVIRTUAL, CLASS.getInternalName(), "isInstance", "(Ljava/lang/Object;)Z", false);
+      code.visitJumpInsn(IFEQ, rethrow);
+      call.begin(out);
+      code.getDelegate().visitVarInsn(ALOAD, thrown);
+      call.convertInput(out, Types.OBJECT, call.callee().parameters().get(0));
+      call.finish(out);
+      code.mark(rethrow);
+      out.frame(List.of(), THROWABLE.getInternalName());
+    }
+    code.throwException();
+    code.endMethod();
     return step.define();
   }
 

@@ -6,6 +6,7 @@ import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.Conversions;
+import java.lang.reflect.Method;
 import java.util.List;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
@@ -49,6 +50,7 @@ final class AroundStep {
     StepCode self = method("self", "()Ljava/lang/Object;");
     loadField(self.code, SELF);
     self.end();
+    addMethod();
     addArgs();
     addProceed();
     addProceedWithArguments();
@@ -67,6 +69,14 @@ final class AroundStep {
   private void addText(String name, String value) {
     StepCode out = method(name, "()Ljava/lang/String;");
     out.code.push(value);
+    out.end();
+  }
+
+  private void addMethod() {
+    StepCode out = method("method", "()Ljava/lang/reflect/Method;");
+    loadField(out.code, SELF);
+    out.apply(new ReflectedMethod(call.advice().slot(), call.context()));
+    out.code.checkCast(Type.getType(Method.class));
     out.end();
   }
 

@@ -5,7 +5,6 @@ import static org.objectweb.asm.Opcodes.ACC_STATIC;
 import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.ASTORE;
 import static org.objectweb.asm.Opcodes.BIPUSH;
-import static org.objectweb.asm.Opcodes.F_NEW;
 import static org.objectweb.asm.Opcodes.IF_ACMPNE;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
@@ -20,7 +19,6 @@ import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.runtime.stack.Reentry;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.BodyCopyRules;
-import io.protoweave.internal.transform.emit.FrameEditor;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
@@ -103,7 +101,7 @@ public final class BodyStep {
     out.code.visitMethodInsn(INVOKESTATIC, step.type().getInternalName(), COPY, descriptor, false);
     if (fallback != null) {
       out.code.returnValue();
-      startHandler(out.code, start, Type.getType(RuntimeException.class), List.of());
+      out.startHandler(start, Type.getType(RuntimeException.class), List.of());
       out.code.pop();
       out.code.loadThis();
       out.pushInputs();
@@ -166,12 +164,12 @@ public final class BodyStep {
       restore(plain, cell, outer);
       code.returnValue();
       code.mark(ofSubclass);
-      frame(code, locals);
+      out.frame(locals);
     }
     out.forwardTo(real);
     restore(plain, cell, outer);
     code.returnValue();
-    startHandler(code, start, Type.getType(Throwable.class), locals);
+    out.startHandler(start, Type.getType(Throwable.class), locals);
     restore(plain, cell, outer);
     for (int i = 0; i < PADDING; i++) {
       code.visitInsn(NOP);
@@ -185,22 +183,5 @@ public final class BodyStep {
     code.visitIntInsn(BIPUSH, Reentry.PENDING);
     code.visitVarInsn(LLOAD, outer);
     code.visitInsn(LASTORE);
-  }
-
-  /** Starts a handler for the code since {@code start}. */
-  private void startHandler(
-      GeneratorAdapter code, Label start, Type caught, List<Object> moreLocals) {
-    Label handler = code.mark();
-    code.visitTryCatchBlock(start, handler, handler, caught.getInternalName());
-    frame(code, moreLocals, caught.getInternalName());
-  }
-
-  /** Writes a stack map frame with the method's inputs and further local variables. */
-  private void frame(GeneratorAdapter code, List<Object> moreLocals, Object... operands) {
-    List<Object> locals = FrameEditor.entries(type.inputs());
-    locals.add(0, step.type().getInternalName());
-    locals.addAll(moreLocals);
-    code.getDelegate()
-        .visitFrame(F_NEW, locals.size(), locals.toArray(), operands.length, operands);
   }
 }

@@ -1,17 +1,20 @@
 package io.protoweave.internal.runtime.step;
 
 import static org.objectweb.asm.Opcodes.ACONST_NULL;
+import static org.objectweb.asm.Opcodes.F_NEW;
 import static org.objectweb.asm.Opcodes.INVOKEINTERFACE;
 import static org.objectweb.asm.Opcodes.INVOKEVIRTUAL;
 
 import io.protoweave.internal.protocol.StackType;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.emit.Conversions;
+import io.protoweave.internal.transform.emit.FrameEditor;
 import java.lang.invoke.MethodHandle;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Label;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.commons.GeneratorAdapter;
 
@@ -142,6 +145,24 @@ final class StepCode {
         "apply",
         Types.descriptor(Types.OBJECT, List.of(Types.OBJECT)),
         true);
+  }
+
+  /**
+   * Starts a handler for the code since {@code start}, in a method that takes the stack's inputs.
+   */
+  void startHandler(Label start, Type caught, List<Object> moreLocals) {
+    Label handler = code.mark();
+    code.visitTryCatchBlock(start, handler, handler, caught.getInternalName());
+    frame(moreLocals, caught.getInternalName());
+  }
+
+  /** Writes a stack map frame with the stack's inputs and further local variables. */
+  void frame(List<Object> moreLocals, Object... operands) {
+    List<Object> locals = FrameEditor.entries(type.inputs());
+    locals.add(0, owner.type().getInternalName());
+    locals.addAll(moreLocals);
+    code.getDelegate()
+        .visitFrame(F_NEW, locals.size(), locals.toArray(), operands.length, operands);
   }
 
   /** Ends the method by returning the value on top of the operand stack, if it has a result. */

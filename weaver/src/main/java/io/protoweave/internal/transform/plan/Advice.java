@@ -5,6 +5,7 @@ import io.protoweave.internal.protocol.HookForm;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.objectweb.asm.Type;
 
 /**
  * One piece of advice on one method.
@@ -34,6 +35,15 @@ public record Advice(
       }
     }
     return this;
+  }
+
+  /** Returns the type of the exception that the advice takes first, or null if it takes none. */
+  public @Nullable Type caught() {
+    return kind == AdviceKind.AFTER_THROWING
+            && method != null
+            && method.parameters().size() > leading
+        ? method.parameters().get(0)
+        : null;
   }
 
   public boolean takesResult() {

@@ -37,8 +37,8 @@ public final class AdviceRules {
 
   /**
    * Returns the advice of one class, outermost first. Before and around advice start in the order
-   * written. After advice runs in the order written too, so it is nested in reverse, around the
-   * rest.
+   * written. Advice that follows the call runs in the order written too, so it is nested in
+   * reverse, around the rest.
    */
   List<Advice> match(List<MethodInfo> methods) {
     List<Advice> afters = new ArrayList<>();
@@ -63,7 +63,7 @@ public final class AdviceRules {
   private static boolean followsTheCall(AdviceKind kind) {
     return switch (kind) {
       case BEFORE, AROUND -> false;
-      case AFTER -> true;
+      case AFTER, AFTER_THROWING -> true;
     };
   }
 
@@ -260,12 +260,13 @@ public final class AdviceRules {
   }
 
   /** Returns those parameters of the advice that take the advised method's arguments. */
-  private static List<Type> leading(MethodInfo method, AdviceKind kind) {
+  private List<Type> leading(MethodInfo method, AdviceKind kind) {
     int ownParameters =
         switch (kind) {
           case BEFORE -> 0;
           case AROUND -> 1;
           case AFTER -> method.resultParameter() == 0 ? 1 : 0;
+          case AFTER_THROWING -> takesThrowableFirst(method) ? 1 : 0;
         };
     List<Type> parameters = method.parameters();
     return parameters.subList(ownParameters, parameters.size());
@@ -297,7 +298,7 @@ public final class AdviceRules {
     Type returned = method.returnType();
     boolean hasResult = !Types.isVoid(result);
     return switch (kind) {
-      case BEFORE -> true;
+      case BEFORE, AFTER_THROWING -> true;
       case AROUND ->
           !hasResult || (!Types.isVoid(returned) && hierarchy.mayConvert(returned, result));
       case AFTER -> {
@@ -322,7 +323,7 @@ public final class AdviceRules {
     }
     boolean mayTakeResult =
         switch (kind) {
-          case BEFORE, AROUND -> false;
+          case BEFORE, AROUND, AFTER_THROWING -> false;
           case AFTER -> true;
         };
     if (method.resultParameter() > (mayTakeResult ? 0 : -1)) {
@@ -340,6 +341,13 @@ public final class AdviceRules {
                   kind,
                   "returns a value, which nothing would use.",
                   "Make it void, or use @Around to decide the result.");
+      case AFTER_THROWING ->
+          Types.isVoid(method.returnType())
+              || refuse(
+                  method,
+                  kind,
+                  "returns a value, but the exception goes on.",
+                  "Make it void, or use @Around to catch the exception and return a result.");
       case AROUND ->
           takesInvocationFirst(method)
               || refuse(
@@ -349,6 +357,13 @@ public final class AdviceRules {
                   "Write Object " + method.name() + "(Invocation call) throws Throwable.");
       case AFTER -> true;
     };
+  }
+
+  private boolean takesThrowableFirst(MethodInfo method) {
+    List<Type> parameters = method.parameters();
+    return !parameters.isEmpty()
+        && parameters.get(0).getSort() == Type.OBJECT
+        && hierarchy.isSubtype(parameters.get(0).getInternalName(), "java/lang/Throwable");
   }
 
   private static boolean takesInvocationFirst(MethodInfo method) {

@@ -63,7 +63,7 @@ public final class MistakeChecks {
       boolean proceeds =
           switch (advice.kind()) {
             case AROUND -> true;
-            case BEFORE, AFTER -> false;
+            case BEFORE, AFTER, AFTER_THROWING -> false;
           };
       if (proceeds && LayerPlacementRules.isSuspending(advice.slot())) {
         warnings.add(
@@ -120,7 +120,7 @@ public final class MistakeChecks {
       boolean mayTakeResult =
           switch (advice.kind()) {
             case AFTER -> true;
-            case BEFORE, AROUND -> false;
+            case BEFORE, AROUND, AFTER_THROWING -> false;
           };
       if (method != null
           && mayTakeResult

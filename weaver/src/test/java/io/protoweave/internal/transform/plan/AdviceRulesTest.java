@@ -9,6 +9,7 @@ import static io.protoweave.internal.transform.plan.RuleAssertions.refusal;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.protoweave.After;
+import io.protoweave.AfterThrowing;
 import io.protoweave.Around;
 import io.protoweave.Before;
 import io.protoweave.Guarded;
@@ -48,6 +49,31 @@ class AdviceRulesTest {
   void afterAdviceIsNestedInReverseAroundTheRestAndNoneIsTakenTwice() {
     assertThat(adviceOn(planOf(Ordered.class).own(), "run()"))
         .containsExactly("secondAfter", "firstAfter", "firstBefore", "around", "secondBefore");
+  }
+
+  static class Failing implements Proto {
+    void put(String key) {}
+
+    void put(Exception reason) {}
+
+    @AfterThrowing("put")
+    void any(Exception failure) {}
+
+    @After("put")
+    void returned() {}
+
+    @AfterThrowing("put")
+    void byKey(String key) {}
+
+    @AfterThrowing("put")
+    void byReason(Error failure, Exception reason) {}
+  }
+
+  @Test
+  void aFirstThrowableOfAfterThrowingAdviceIsTheExceptionAndNeverAnArgument() {
+    LayerPlan own = planOf(Failing.class).own();
+    assertThat(adviceOn(own, "put(String)")).containsExactly("byKey", "returned", "any");
+    assertThat(adviceOn(own, "put(Exception)")).containsExactly("byReason", "returned", "any");
   }
 
   static class Overloaded implements Proto {
