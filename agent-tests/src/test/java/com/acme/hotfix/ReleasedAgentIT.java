@@ -80,4 +80,20 @@ public class ReleasedAgentIT {
       assertThat(shop.call(Shops.PRICE)).isEqualTo("20");
     }
   }
+
+  @Test
+  void aPatchWithAfterThrowingIsRefusedByTheFirstReleaseAndRunByToday() throws IOException {
+    String source =
+        Shops.fix(
+            "@Before(\"price\") void fail() { throw new IllegalStateException(); }"
+                + " @AfterThrowing(\"price\") void explain(RuntimeException e) { throw new Error(\"seen\"); }");
+    try (Service old = Shops.open(folder, "-javaagent:" + RELEASED);
+        Service today = Shops.open(folder)) {
+      Path jar = Cli.pack(folder.resolve("fix.jar"), folder.resolve("app"), source);
+      Cli.assertFailed(Cli.call("apply", old.pid(), jar), 1, "format version 2", "newer agent");
+      assertThat(old.call(Shops.PRICE)).isEqualTo("20");
+      Cli.call("apply", today.pid(), jar).lines();
+      assertThat(today.call(Shops.PRICE)).isEqualTo("java.lang.Error: seen");
+    }
+  }
 }

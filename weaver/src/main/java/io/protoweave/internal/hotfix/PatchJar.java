@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.edit.plan.EditBundle;
+import io.protoweave.internal.protocol.AdviceKind;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ConstantPool;
 import java.io.ByteArrayInputStream;
@@ -36,7 +37,8 @@ public final class PatchJar {
 
   /**
    * A patch of mixins alone has the first format, which every agent reads. With a limit of errors
-   * it has the second, since an older agent would ignore that.
+   * or with {@code @AfterThrowing} advice it has the second, since an older agent would ignore
+   * those.
    */
   private static final String MIXINS_FORMAT = "1";
 
@@ -71,7 +73,9 @@ public final class PatchJar {
         .getMainAttributes()
         .putValue(
             FORMAT_ATTRIBUTE,
-            bundle.edits().isEmpty() && bundle.mostErrors() == 0 ? MIXINS_FORMAT : EDITS_FORMAT);
+            bundle.edits().isEmpty() && bundle.mostErrors() == 0 && !hasNewAdvice(bundle.classes())
+                ? MIXINS_FORMAT
+                : EDITS_FORMAT);
     if (bundle.mostErrors() > 0) {
       manifest
           .getMainAttributes()
@@ -91,6 +95,12 @@ public final class PatchJar {
       }
     }
     return bytes.toByteArray();
+  }
+
+  private static boolean hasNewAdvice(Map<String, byte[]> classes) {
+    return classes.values().stream()
+        .map(bytes -> ConstantPool.apiNames(ConstantPool.openAnyVersion(bytes)))
+        .anyMatch(names -> names.contains(AdviceKind.AFTER_THROWING.descriptor()));
   }
 
   private static void writeEdits(EditBundle edits, ZipOutputStream zip) throws IOException {
@@ -215,16 +225,19 @@ public final class PatchJar {
     if (errors != null && !errors.matches("[1-9]\\d{0,8}")) {
       throw damaged(ERRORS_ATTRIBUTE + " is not a positive number");
     }
-    boolean hasEdits =
+    boolean mayHaveEdits =
         format.equals(EDITS_FORMAT) && (errors == null || files.containsKey(EditList.PATH));
     files.forEach(
         (path, content) -> {
-          if (path.endsWith(CLASS) && hasEdits && path.startsWith(EDITED)) {
+          if (path.endsWith(CLASS) && mayHaveEdits && path.startsWith(EDITED)) {
             edited.put(checkedName(path.substring(EDITED.length()), content), content);
           } else if (path.endsWith(CLASS)) {
             classes.put(checkedName(path, content), content);
           }
         });
+    boolean hasEdits =
+        mayHaveEdits
+            && (files.containsKey(EditList.PATH) || !edited.isEmpty() || !hasNewAdvice(classes));
     if (hasEdits && (edited.isEmpty() || !files.containsKey(EditList.PATH))) {
       throw damaged("it lacks its edited classes, or " + EditList.PATH);
     }
