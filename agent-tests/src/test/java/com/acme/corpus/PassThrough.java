@@ -119,7 +119,9 @@ public final class PassThrough {
     for (MethodNode method : node.methods) {
       if ((method.access & (ACC_ABSTRACT | ACC_SYNTHETIC | ACC_BRIDGE)) == 0
           && method.name.charAt(0) != '<') {
-        boolean wildcard = (method.access & (ACC_STATIC | ACC_PRIVATE | ACC_NATIVE)) == 0;
+        // On an interface, a wildcard would reach the implementations of its abstract methods too.
+        boolean wildcard =
+            (method.access & (ACC_STATIC | ACC_PRIVATE | ACC_NATIVE)) == 0 && !type.isInterface();
         counts.merge(
             (method.access & ACC_STATIC) != 0
                 ? "static " + method.name

@@ -180,6 +180,7 @@ public record BundleCheck(
         for (MethodSlot slot : layer.touched()) {
           changed.add(Types.spell(part.getValue()) + "." + slot.spell());
           checkHook(target, slot, problems);
+          MistakeChecks.ofLambdas(target.table(), slot, findings);
         }
         if (!layer.inits().isEmpty()) {
           changed.add(Types.spell(part.getValue()) + "'s constructors");

@@ -3,6 +3,7 @@ package io.protoweave.agent.internal.live;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 
 import io.protoweave.WeaveException;
+import io.protoweave.agent.internal.watch.HiddenAccessors;
 import io.protoweave.agent.internal.watch.RunningWatch;
 import io.protoweave.agent.internal.watch.WatchedMethod;
 import io.protoweave.agent.internal.wire.Diagnosis.WatchRequest;
@@ -10,8 +11,10 @@ import io.protoweave.agent.internal.wire.TerminalText;
 import io.protoweave.internal.hotfix.PatchLoader;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
+import io.protoweave.internal.runtime.link.Implementations;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.HookLocation;
+import io.protoweave.internal.runtime.stack.InterfaceLayers;
 import io.protoweave.internal.runtime.stack.StackPosition;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.support.Suggestions;
@@ -20,13 +23,13 @@ import io.protoweave.internal.transform.plan.HookRules;
 import io.protoweave.internal.transform.plan.LayerPlanner;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.plan.MethodTable;
-import io.protoweave.internal.transform.read.AttributeInfo;
 import io.protoweave.internal.transform.read.ClassInfo;
 import io.protoweave.internal.transform.read.ClassParser;
 import io.protoweave.internal.transform.read.MethodInfo;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -45,7 +48,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A plain class and method name mean what they mean to an {@code Interceptor}, inherited methods
  * included. With a wildcard in either, only declared methods count, but private and static ones
- * too; those that can take no layer are skipped.
+ * too; those that can take no layer are skipped. An interface's abstract method counts as one
+ * method, however many classes implement it.
  */
 final class WatchPlan {
   static final int MOST_METHODS = 100;
@@ -66,6 +70,9 @@ final class WatchPlan {
   private final List<String> watched = new ArrayList<>();
   private final Set<String> skipped = new TreeSet<>();
 
+  /** The abstract methods that are watched, by their interface. */
+  private final Map<Class<?>, List<MethodSlot>> watchedAbstract = new HashMap<>();
+
   /**
    * Makes the plan.
    *
@@ -85,7 +92,19 @@ final class WatchPlan {
     } else {
       List<Class<?>> declaring = declaringAny(types);
       WatchedClasses.checkUnambiguous(declaring, request);
-      declaring.forEach(this::addDeclared);
+      // Each interface goes before its subtypes, whose methods it may cover already.
+      declaring.stream()
+          .sorted(
+              Comparator.comparingLong(
+                  type ->
+                      declaring.stream()
+                          .filter(
+                              other ->
+                                  other.isInterface()
+                                      && other.isAssignableFrom(type)
+                                      && other != type)
+                          .count()))
+          .forEach(this::addDeclared);
     }
     checkCount(watched.size());
     if (watched.isEmpty()) {
@@ -149,11 +168,24 @@ final class WatchPlan {
       Problems problems = new Problems();
       List<MethodSlot> layered = check(type, name, problems);
       if (problems.all().isEmpty()) {
-        add(type, name, layered, slot -> slot.declaredBy(info.name()) != null);
+        add(
+            type,
+            name,
+            layered,
+            slot -> slot.declaredBy(info.name()) != null && !isWatchedAbove(type, slot));
       } else {
         skip(problems.all().get(0));
       }
     }
+  }
+
+  /**
+   * Whether an interface's watch shows a method's calls, so that a second would show them twice.
+   */
+  private boolean isWatchedAbove(Class<?> type, MethodSlot slot) {
+    return watchedAbstract.entrySet().stream()
+        .filter(above -> above.getKey() != type && above.getKey().isAssignableFrom(type))
+        .anyMatch(above -> above.getValue().stream().anyMatch(slot::sharesStack));
   }
 
   /** Keeps the first line of a problem, which says what is wrong. */
@@ -162,7 +194,7 @@ final class WatchPlan {
   }
 
   /** Returns the methods on which an interceptor of this name would go. */
-  private static List<MethodSlot> check(Class<?> type, String name, Problems problems) {
+  private List<MethodSlot> check(Class<?> type, String name, Problems problems) {
     ClassStacks stacks = ClassStacks.of(type);
     List<MethodSlot> slots =
         LayerPlanner.interceptor(
@@ -174,6 +206,13 @@ final class WatchPlan {
         HookRules.check(stacks.plan().info(), hook.method(), problems);
         checkLoaded(hook.owner().type(), hook.method(), problems);
       }
+    }
+    List<MethodSlot> open =
+        slots.stream().filter(slot -> InterfaceLayers.isAbstractIn(stacks, slot)).toList();
+    if (!open.isEmpty()) {
+      Implementations implementations = Implementations.loaded(type, open);
+      implementations.check(problems);
+      skipped.addAll(implementations.leftOut());
     }
     return slots;
   }
@@ -202,26 +241,22 @@ final class WatchPlan {
       Class<?> type, String name, List<MethodSlot> layered, Predicate<MethodSlot> isWanted) {
     for (MethodSlot slot : layered) {
       boolean isWatched = isWanted.test(slot) && isChosenOverload(slot.spell());
+      boolean isAbstract = InterfaceLayers.isAbstractIn(ClassStacks.of(type), slot);
       WatchedMethod method =
           new WatchedMethod(
-              !isWatched, Types.isVoid(slot.type().getReturnType()), isSecret(type, slot));
+              !isWatched,
+              Types.isVoid(slot.type().getReturnType()),
+              HiddenAccessors.includes(type, slot),
+              isAbstract);
       methods.merge(slot.qualified(), method, WatchedMethod::or);
       if (isWatched) {
         targets.add(new RunningWatch.Target(type, name));
         watched.add(slot.qualified());
+        if (isAbstract) {
+          watchedAbstract.computeIfAbsent(type, any -> new ArrayList<>()).add(slot);
+        }
       }
     }
-  }
-
-  private static boolean isSecret(Class<?> type, MethodSlot slot) {
-    return ClassStacks.of(type).lineage().stream()
-        .flatMap(each -> AttributeInfo.declaredBy(each.plan().info()).stream())
-        .filter(AttributeInfo::isHidden)
-        .anyMatch(
-            attribute ->
-                attribute.isGetter(slot.top())
-                    || attribute.isNamedAsSetter(slot.top())
-                    || attribute.option("builder", "").equals(slot.name()));
   }
 
   private ClassStacks stacksOf(Class<?> type) {
@@ -274,7 +309,8 @@ final class WatchPlan {
 
   private Stream<MethodInfo> matchesIn(ClassInfo type) {
     return type.methods().stream()
-        .filter(method -> method.isWritten() && !method.is(ACC_ABSTRACT) && !method.isCallback())
+        .filter(method -> method.isWritten() && !method.isCallback())
+        .filter(method -> type.isInterface() || !method.is(ACC_ABSTRACT))
         .filter(method -> methodPattern.matches(method.name()));
   }
 

@@ -80,7 +80,8 @@ final class CallRecorder {
     }
     thread.isBusy = true;
     try {
-      WatchedMethod method = methods.getOrDefault(call.toString(), WatchedMethod.PLAIN);
+      WatchedMethod method =
+          methods.getOrDefault(call.toString(), WatchedMethod.PLAIN).forCall(call);
       if (method.isIgnored() || !(isFiltered || admit())) {
         return null;
       }

@@ -40,6 +40,12 @@ public final class FrameworkProxies {
 
   private FrameworkProxies() {}
 
+  /** As {@link #isProxy}, but also true for a Spring proxy that does not give its target away. */
+  public static boolean passesCallsOn(Class<?> type) {
+    return MemberHandles.supertype(type, "org/springframework/aop/SpringProxy") != null
+        || isProxy(type);
+  }
+
   public static boolean isProxy(Class<?> type) {
     return GETTERS.get(type).isPresent();
   }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static org.objectweb.asm.Opcodes.GETSTATIC;
 import static org.objectweb.asm.Opcodes.PUTFIELD;
 
+import io.protoweave.internal.objects.copy.FrameworkProxies;
 import io.protoweave.internal.objects.copy.ShallowCopier;
 import io.protoweave.internal.objects.copy.ValueCombiner;
 import io.protoweave.internal.objects.field.ClassDefaults;
@@ -74,6 +75,11 @@ public final class ObjectModelExtension implements RuntimeExtension {
   }
 
   /** A derived object borrows the own layers of its prototypes. */
+  @Override
+  public boolean isFrameworkProxy(Class<?> type) {
+    return FrameworkProxies.passesCallsOn(type);
+  }
+
   @Override
   public boolean borrowsLayers(ClassPlan plan) {
     return ManagedFields.isDelegating(plan.table().pool(), plan.info().name());

@@ -139,6 +139,7 @@ public final class LiveWeaver {
         pool.show(name, bytes);
       }
       boolean isAwaited = awaited.awaits(name) || (editor != null && editor.awaits(pool, name));
+      isAwaited |= awaited.awaitsImplementation(pool, bytes);
       Weaver.Result result =
           Weaver.define(pool, edited != null ? edited : bytes, isAwaited, debugged);
       result = SiteTable.apply(pool, name, result, debugged);

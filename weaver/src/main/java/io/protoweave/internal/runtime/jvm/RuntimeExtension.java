@@ -44,6 +44,9 @@ public interface RuntimeExtension {
   /** Returns {@link #currentState} as a handle, for objects of one class. */
   MethodHandle stateReader(Class<?> borrowerType);
 
+  /** Whether a framework has generated a class to stand in for other objects, and pass calls on. */
+  boolean isFrameworkProxy(Class<?> type);
+
   /** Copies one piece of state for a clone of its owner. */
   Object copyState(Object state);
 

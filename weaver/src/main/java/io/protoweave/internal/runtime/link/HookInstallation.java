@@ -9,7 +9,9 @@ import io.protoweave.internal.runtime.jvm.WarningPrinter;
 import io.protoweave.internal.runtime.mixin.MixinClass;
 import io.protoweave.internal.runtime.stack.ClassStacks;
 import io.protoweave.internal.runtime.stack.HookLocation;
+import io.protoweave.internal.runtime.stack.InterfaceLayers;
 import io.protoweave.internal.runtime.stack.LayerType;
+import io.protoweave.internal.runtime.stack.MethodHook;
 import io.protoweave.internal.support.Problems;
 import io.protoweave.internal.transform.plan.Advice;
 import io.protoweave.internal.transform.plan.ClassPlan;
@@ -48,6 +50,7 @@ public final class HookInstallation {
   private final List<Need> needs = new ArrayList<>();
   private final List<LayerType> layers = new ArrayList<>();
 
+  private final List<ImplementationHooks> implementations = new ArrayList<>();
   private boolean isRehearsed;
 
   private record Need(LayerType user, HookLocation location, HookForm form) {}
@@ -73,8 +76,16 @@ public final class HookInstallation {
     MistakeChecks.ofLayer(layer.plan(), layer.stacks().plan().table(), mistakes);
     MistakeChecks.ofPatch(layer.plan(), layer.stacks().plan().table(), mistakes);
     WarningPrinter.print(layer.plan().pool(), mistakes.asWarnings());
+    List<MethodSlot> abstractSlots = new ArrayList<>();
     for (MethodSlot slot : layer.plan().touched()) {
-      add(layer, slot, problems);
+      if (InterfaceLayers.includes(layer, slot)) {
+        abstractSlots.add(slot);
+      } else {
+        add(layer, slot, problems);
+      }
+    }
+    if (!abstractSlots.isEmpty()) {
+      implementations.add(ImplementationHooks.of(layer, abstractSlots, problems));
     }
     if (!layer.plan().inits().isEmpty() && !layer.isOnObjects()) {
       addConstructors(layer.stacks(), problems);
@@ -83,30 +94,58 @@ public final class HookInstallation {
 
   /** Adds the hook for one method. Returns false if no real method exists to hold it. */
   public boolean add(LayerType layer, MethodSlot slot, Problems problems) {
-    HookLocation location = HookLocation.of(layer.stacks(), slot);
+    return add(layer, layer.stacks(), slot, problems);
+  }
+
+  /**
+   * As the other {@code add}, for a method of {@code host}, which may implement the layer's
+   * interface.
+   */
+  boolean add(LayerType layer, ClassStacks host, MethodSlot slot, Problems problems) {
+    HookLocation location = HookLocation.of(host, slot);
     if (location == null) {
       return false;
     }
-    LoadedClassChecks.check(location, layer.stacks(), problems);
-    HookForm form = formFor(layer, slot, location);
-    needs.add(new Need(layer, location, form));
-
-    // A hook cannot tell super.m() from this.m(), so in each class that inherits m, calls of
-    // super.m() become call sites that bypass the hook.
-    for (ClassStacks between : layer.stacks().lineage()) {
-      boolean inherits =
-          between != location.owner() && location.owner().type().isAssignableFrom(between.type());
-      if (inherits && between.plan().info().superCalls().contains(slot.name())) {
-        LoadedClassChecks.check(between, slot.qualified(), problems);
-        request(between, new RequestedChange(Map.of(), Set.of(slot.name()), false));
-      }
+    check(host, slot, location, problems);
+    needs.add(new Need(layer, location, formFor(layer, host.plan(), slot, location)));
+    for (ClassStacks between : superCallers(host, slot, location)) {
+      request(between, new RequestedChange(Map.of(), Set.of(slot.name()), false));
     }
     return true;
   }
 
-  private static HookForm formFor(LayerType layer, MethodSlot slot, HookLocation location) {
+  /** Checks each class that must change for a layer on one method of {@code host}. */
+  static void check(ClassStacks host, MethodSlot slot, HookLocation location, Problems problems) {
+    LoadedClassChecks.check(location, host, problems);
+    for (ClassStacks between : superCallers(host, slot, location)) {
+      LoadedClassChecks.check(between, slot.qualified(), problems);
+    }
+  }
+
+  /**
+   * A hook cannot tell {@code super.m()} from {@code this.m()}. So in each class that inherits
+   * {@code m}, calls of {@code super.m()} become call sites that bypass the hook.
+   */
+  private static List<ClassStacks> superCallers(
+      ClassStacks host, MethodSlot slot, HookLocation location) {
+    List<ClassStacks> callers = new ArrayList<>();
+    for (ClassStacks between : host.lineage()) {
+      boolean inherits =
+          between != location.owner() && location.owner().type().isAssignableFrom(between.type());
+      if (inherits && between.plan().info().superCalls().contains(slot.name())) {
+        callers.add(between);
+      }
+    }
+    return callers;
+  }
+
+  List<MethodHook> hooks() {
+    return needs.stream().map(need -> need.location().hook()).toList();
+  }
+
+  private static HookForm formFor(
+      LayerType layer, ClassPlan host, MethodSlot slot, HookLocation location) {
     HookForm form = layer.plan().hookFormFor(slot);
-    ClassPlan host = layer.stacks().plan();
     if (host.marked()) {
       form = form.and(LoadTimeStack.of(host, slot).form());
     }
@@ -148,7 +187,9 @@ public final class HookInstallation {
     }
   }
 
-  /** Retransforms the classes, in one batch. */
+  /**
+   * Retransforms the classes in one batch, and the implementations of each interface in another.
+   */
   public void prepare() {
     Map<Class<?>, Map<String, HookForm>> hooks = new LinkedHashMap<>();
     for (Need need : needs) {
@@ -167,6 +208,9 @@ public final class HookInstallation {
         (owner, forms) ->
             all.merge(owner, new RequestedChange(forms, Set.of(), false), RequestedChange::and));
     Jvm.change(all, HookInstallation::afterChange);
+    for (ImplementationHooks each : implementations) {
+      each.prepare();
+    }
   }
 
   private static void afterChange(Class<?> type, WovenClass before) {
@@ -182,13 +226,21 @@ public final class HookInstallation {
     owner.relink();
   }
 
+  /** Does what follows the commit of the layers. The caller holds no lock of the stacks. */
+  public void committed() {
+    for (ImplementationHooks each : implementations) {
+      each.committed();
+    }
+    warmUp();
+  }
+
   /**
    * Links one hook of each class, once a rehearsed patch has been committed. It does so for the
    * JVM's first such patch, and for each later one with more than one layer, whether those are on
    * one class or on several. The thread that applies the patch then loads the linker and generates
    * the shared steps, rather than a thread that is serving a request.
    */
-  public void warmUp() {
+  private void warmUp() {
     if (!isRehearsed || (IS_WARM.getAndSet(true) && layers.size() == 1)) {
       return;
     }
@@ -207,6 +259,9 @@ public final class HookInstallation {
   public void use(boolean starts) {
     for (Need need : needs) {
       need.location().hook().use(need.user(), starts);
+    }
+    for (ImplementationHooks each : implementations) {
+      each.use(starts);
     }
   }
 

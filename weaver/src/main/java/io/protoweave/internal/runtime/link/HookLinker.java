@@ -91,7 +91,7 @@ final class HookLinker {
       return null;
     }
     return spec.kind() == SiteKind.WHOLE_STACK || hasLayers()
-        ? stackOf(owner)
+        ? stackOf(StackPosition.inherited(owner))
         : StackTypes.none(type);
   }
 
@@ -114,9 +114,9 @@ final class HookLinker {
     if (frozen == null && !isWhole && !hasLayers()) {
       return returning(StackTypes.none(type), siteType);
     }
-    MethodHandle target =
-        returning(
-            frozen == null ? stackOf(owner) : stack(StackPosition.top(owner), frozen), siteType);
+    // Interface layers depend on the receiver's class, so only the tests below lead to them.
+    StackPosition own = StackPosition.inherited(owner);
+    MethodHandle target = returning(frozen == null ? stackOf(own) : stack(own, frozen), siteType);
     if (form.byReceiver()) {
       target = ReceiverTests.bySubtype(hook, target, this::forClass);
       target = ReceiverTests.byOwnLayers(hook, target, this::forShape);
@@ -142,10 +142,11 @@ final class HookLinker {
   private Object forClass(ClassStacks receiver) {
     for (ClassStacks level : receiver.lineage()) {
       if (!level.type().isInterface() && entersHere(level)) {
-        return stackOf(level);
+        return stackOf(
+            level == receiver ? StackPosition.top(level) : StackPosition.inherited(level));
       }
     }
-    return stackOf(owner);
+    return stackOf(StackPosition.inherited(owner));
   }
 
   private Object forShape(LayerShape shape) {
@@ -159,17 +160,17 @@ final class HookLinker {
   }
 
   /** A class keeps the stack until its layers change, so a hook that is linked again reuses it. */
-  private Object stackOf(ClassStacks stacks) {
-    StackPosition top = StackPosition.top(stacks);
-    return stacks.memo(
-        List.of(hook, spec.kind(), spec.shape()),
-        Object.class,
-        new Supplier<>() {
-          @Override
-          public Object get() {
-            return stack(top, top.steps(slot));
-          }
-        });
+  private Object stackOf(StackPosition top) {
+    return top.stacks()
+        .memo(
+            List.of(hook, spec.kind(), spec.shape(), top.isAboveClass()),
+            Object.class,
+            new Supplier<>() {
+              @Override
+              public Object get() {
+                return stack(top, top.steps(slot));
+              }
+            });
   }
 
   private Object stack(StackPosition top, List<StackStep> steps) {

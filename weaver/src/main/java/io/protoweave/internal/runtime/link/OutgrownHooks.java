@@ -52,7 +52,7 @@ final class OutgrownHooks {
                 key.substring(split),
                 declared != null && declared.is(ACC_STATIC));
     List<Object> name = List.of(owner.hook(key), form.encode());
-    StackPosition top = StackPosition.top(owner);
+    StackPosition top = StackPosition.inherited(owner);
     // A memo is made again if the layers change meanwhile, so these steps are those of one instant.
     StackStep[] steps =
         owner.memo(

@@ -18,6 +18,7 @@ import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.invoke.MethodType;
+import java.lang.invoke.MutableCallSite;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -94,7 +95,7 @@ public final class SiteLinker {
         HookInstallation.ofInheritedFinals(ClassStacks.of(caller)).install();
         yield constant(MethodHandles.empty(type), type);
       }
-      case ARRIVED -> constant(MemberHandles.own(SiteLinker.class, "arrives").bindTo(caller), type);
+      case ARRIVED -> arrivalSite(caller, type);
       case INITIALISED -> constant(ClassHookRunner.INITIALISED.bindTo(caller), type);
       case DEFAULTS, CONSTRUCTING, MANAGED, START, CHECKED_START, FLATTEN ->
           constant(Jvm.extension().link(caller, spec, type), type);
@@ -113,7 +114,18 @@ public final class SiteLinker {
         : Callee.of(new ConstructorChain.Signal(spec.kind()), Operand.NULL, Operand.NULL);
   }
 
-  static boolean arrives(Class<?> type) {
+  private static CallSite arrivalSite(Class<?> caller, MethodType type) {
+    MutableCallSite site = new MutableCallSite(type);
+    site.setTarget(
+        MethodHandles.insertArguments(
+                MemberHandles.own(SiteLinker.class, "arrives"), 0, caller, site)
+            .asType(type));
+    return site;
+  }
+
+  /** A class that needs no hook of its own keeps its checks, so each one switches itself off. */
+  static boolean arrives(Class<?> type, MutableCallSite site) {
+    site.setTarget(MethodHandles.empty(site.type()));
     return Privileged.get(() -> Jvm.reportArrival(type));
   }
 

@@ -225,6 +225,6 @@ final class SuperLinker {
         type,
         () ->
             StackHandles.bindNull(
-                requireNonNull(StackComposer.stack(StackPosition.top(stacks), slot))));
+                requireNonNull(StackComposer.stack(StackPosition.inherited(stacks), slot))));
   }
 }

@@ -196,7 +196,7 @@ public final class ClassPatch implements Runnable {
       }
     }
     for (HookInstallation installed : installations) {
-      installed.warmUp();
+      installed.committed();
     }
     for (Layer layer : removed) {
       if (layer.type().plan().mixin() != null) {

@@ -60,6 +60,18 @@ public final class MissedClasses implements Consumer<Class<?>> {
             }
           });
     }
+    if (Jvm.weaver().awaited().hasMissedImplementation(type)) {
+      reportImplementation(type);
+    }
+  }
+
+  /** Has a class given the layers of its interfaces, or named in the log if it can take none. */
+  private void reportImplementation(Class<?> type) {
+    Privileged.get(
+        () -> {
+          onceDefined(type, DefinitionScope.isActive(), Jvm::reportArrival);
+          return type;
+        });
   }
 
   private void check(Class<?> type) {
@@ -145,23 +157,32 @@ public final class MissedClasses implements Consumer<Class<?>> {
             + " Its first calls may have run without its layers.");
   }
 
-  /**
-   * Adopts the class on a new thread, because the defining thread can neither retransform nor use
-   * it yet.
-   */
   private void startAdoption(Class<?> type, boolean isReported, boolean inTransformer) {
+    onceDefined(
+        type,
+        inTransformer,
+        defined -> {
+          if (LateAdoption.adoptMissed(defined) && !isReported) {
+            reportGap(defined);
+          }
+          if (Jvm.weaver().awaited().awaits(Types.nameOf(defined))) {
+            Jvm.reportArrival(defined);
+          }
+        });
+  }
+
+  /**
+   * Runs an adoption on a new thread, because the defining thread can neither retransform nor use
+   * the class yet.
+   */
+  private void onceDefined(Class<?> type, boolean inTransformer, Consumer<Class<?>> adoption) {
     ClassLoader loader = type.getClassLoader();
     String name = Types.nameOf(type);
     Runnable work =
         () -> {
           Class<?> defined = awaitDefinition(loader, name);
           if (defined != null) {
-            if (LateAdoption.adoptMissed(defined) && !isReported) {
-              reportGap(defined);
-            }
-            if (Jvm.weaver().awaited().awaits(name)) {
-              Jvm.reportArrival(defined);
-            }
+            adoption.accept(defined);
           }
         };
     Thread thread =

@@ -92,6 +92,10 @@ public record StackDescription(String method, MethodInfo declaration, List<Entry
     if (step instanceof StackStep.MixinMethod layer) {
       return entry("layer", layer.method().place(), layer.source().type());
     }
+    if (step instanceof StackStep.Implementation rest) {
+      return new Entry(
+          "body", "each implementation", rest.declarer().type().getName(), "the class");
+    }
     StackStep.Body body = (StackStep.Body) step;
     return new Entry(
         "body",

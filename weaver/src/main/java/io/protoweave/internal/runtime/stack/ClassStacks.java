@@ -48,6 +48,7 @@ public final class ClassStacks extends LinkDependency {
 
   private volatile List<Layer> patches = List.of();
   private volatile @Nullable StateStorage store;
+  private volatile boolean hasProxies;
 
   private ClassStacks(Class<?> type) {
     this.type = type;
@@ -151,6 +152,21 @@ public final class ClassStacks extends LinkDependency {
 
   void expectOwnLayers() {
     store = StateStorage.ofClass(type);
+  }
+
+  /** Whether a proxy class of this interface has been given one of its {@link InterfaceLayers}. */
+  public boolean hasProxies() {
+    return hasProxies;
+  }
+
+  /** Notes such a proxy class, and has the implementations linked again if it is the first. */
+  public void expectProxies() {
+    synchronized (LOCK) {
+      if (!hasProxies) {
+        relink();
+        hasProxies = true;
+      }
+    }
   }
 
   public MethodHook hook(String key) {

@@ -7,7 +7,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 /**
  * The run-time state of one method's hook: counts of the layers that need it, and its {@link
  * Reentry}. It serves the class that declares the method, and the subclasses that inherit the
- * method and have layers on it.
+ * method and have layers on it. An interface with a layer on the method counts as such a subclass.
  */
 public final class MethodHook extends LinkDependency {
 

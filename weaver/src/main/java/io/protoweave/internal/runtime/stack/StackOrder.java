@@ -11,12 +11,14 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Lists the steps of one method's stack, top first. This is the only class that knows their order.
  *
- * <p>The object's layers come first. Then, for each type in the class's lineage: its run-time
- * layers, its load-time advice, its own method, and its load-time mixins and markers.
+ * <p>The object's layers come first, and the {@link InterfaceLayers} next. Then, for each type in
+ * the class's lineage: its run-time layers, its load-time advice, its own method, and its load-time
+ * mixins and markers.
  */
 final class StackOrder {
   private final StackPosition start;
@@ -32,9 +34,18 @@ final class StackOrder {
   }
 
   List<StackStep> steps() {
+    if (start.ceiling() != Long.MAX_VALUE
+        && InterfaceLayers.isAt(start.stacks(), start.ceiling(), slot)) {
+      return List.of(new StackStep.Implementation(start.stacks(), start.ceiling()));
+    }
     for (int depth = 0; depth < start.own().size(); depth++) {
       addLayer(
           new StackStep.Source(start.own().get(depth), depth, depth == start.own().size() - 1));
+    }
+    Layer lowest = addInterfaceLayers();
+    if (lowest != null && InterfaceLayers.isAbstractIn(start.stacks(), slot)) {
+      steps.add(new StackStep.Implementation(start.stacks(), lowest.rank()));
+      return steps;
     }
     for (ClassStacks level : start.stacks().lineage()) {
       addOnce(level);
@@ -54,6 +65,19 @@ final class StackOrder {
       end--;
     }
     return steps.subList(0, end);
+  }
+
+  /** Returns the lowest of the layers that it adds, or null if there are none. */
+  private @Nullable Layer addInterfaceLayers() {
+    Layer lowest = null;
+    for (Layer layer :
+        start.isAboveClass() ? InterfaceLayers.of(start.stacks(), slot) : List.<Layer>of()) {
+      if (layer.rank() < start.interfaceCeiling()) {
+        addLayer(new StackStep.Source(layer.type()));
+        lowest = layer;
+      }
+    }
+    return lowest;
   }
 
   private void addOnce(ClassStacks level) {
@@ -134,7 +158,7 @@ final class StackOrder {
 
   private void addPatches(ClassStacks level, long ceiling) {
     for (Layer patch : level.patches()) {
-      if (patch.rank() < ceiling) {
+      if (patch.rank() < ceiling && !InterfaceLayers.includes(patch.type(), slot)) {
         addLayer(new StackStep.Source(patch.type()));
       }
     }

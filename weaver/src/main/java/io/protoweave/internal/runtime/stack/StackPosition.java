@@ -12,18 +12,42 @@ import org.jspecify.annotations.Nullable;
  *
  * @param own the object's layers that are included, newest first
  * @param ceiling in {@code stacks} itself, only layers with a lower rank are included
+ * @param interfaceCeiling of the {@link InterfaceLayers}, only those with a lower rank are included
  */
-public record StackPosition(List<LayerType> own, ClassStacks stacks, long ceiling) {
+public record StackPosition(
+    List<LayerType> own, ClassStacks stacks, long ceiling, long interfaceCeiling) {
+  private static final long NO_INTERFACE_LAYERS = Long.MIN_VALUE;
+
   public static StackPosition top(ClassStacks stacks) {
     return beneath(stacks, Long.MAX_VALUE);
   }
 
   public static StackPosition top(LayerShape shape) {
-    return new StackPosition(shape.types(), shape.stacks(), Long.MAX_VALUE);
+    return new StackPosition(shape.types(), shape.stacks(), Long.MAX_VALUE, Long.MAX_VALUE);
   }
 
   public static StackPosition beneath(ClassStacks stacks, long rank) {
-    return new StackPosition(List.of(), stacks, rank);
+    return new StackPosition(
+        List.of(), stacks, rank, rank == Long.MAX_VALUE ? rank : NO_INTERFACE_LAYERS);
+  }
+
+  /** Returns where a subclass's {@code super.m(..)} starts, which is past the interface layers. */
+  public static StackPosition inherited(ClassStacks stacks) {
+    return top(stacks).pastInterfaceLayers();
+  }
+
+  /** Returns the position beneath an interface layer, for objects of one implementing class. */
+  public static StackPosition beneathInterfaceLayer(ClassStacks implementation, long rank) {
+    return new StackPosition(List.of(), implementation, Long.MAX_VALUE, rank);
+  }
+
+  public StackPosition pastInterfaceLayers() {
+    return new StackPosition(own, stacks, ceiling, NO_INTERFACE_LAYERS);
+  }
+
+  /** Whether a call from here has yet to reach the layers of the class itself. */
+  public boolean isAboveClass() {
+    return interfaceCeiling != NO_INTERFACE_LAYERS;
   }
 
   /** Returns the methods that run-time layers at or beneath this position have added. */

@@ -27,6 +27,12 @@ public sealed interface StackStep {
    */
   record MixinMethod(Source source, MethodInfo method) implements StackStep {}
 
+  /**
+   * What is beneath the interface layer of this rank. It depends on the receiver's class, so it is
+   * the last step of the interface's own stack.
+   */
+  record Implementation(ClassStacks declarer, long rank) implements StackStep {}
+
   /** The method that a class or interface was compiled with. */
   record Body(ClassStacks owner, MethodInfo method) implements StackStep {}
 }

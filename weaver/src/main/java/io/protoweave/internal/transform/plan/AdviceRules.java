@@ -154,9 +154,10 @@ public final class AdviceRules {
   }
 
   /**
-   * Drops the matches that could never run, such as one on an abstract method. Each is an error,
-   * except that an abstract method is dropped silently if an overload with a body takes the advice.
-   * At load time, advice on an abstract method is kept for the subclasses that implement it.
+   * Drops the matches that could never run, such as one on an abstract method of a class. Each is
+   * an error, except that such a method is dropped silently if an overload with a body takes the
+   * advice. At load time, advice on an abstract method is kept for the subclasses that implement
+   * it.
    */
   private List<Advice> reachable(List<Advice> matched, String place) {
     List<Advice> kept = new ArrayList<>();
@@ -171,12 +172,17 @@ public final class AdviceRules {
       if (isGuardedFrom(advice.slot(), advice.method())) {
         LayerPlacementRules.isUnguarded(advice.slot(), place, problems);
       } else if (waitsForSubclass
-          || ((advice.slot().implemented() || !overloaded)
+          || ((advice.slot().implemented() || reachesImplementations() || !overloaded)
               && LayerPlacementRules.canTakeLayerAbove(target, advice.slot(), place, problems))) {
         kept.add(advice.among(matched));
       }
     }
     return kept;
+  }
+
+  /** Whether advice on an abstract method goes on each implementation of that method. */
+  private boolean reachesImplementations() {
+    return scope == LayerPlanner.Placement.CLASS && target.owner().isInterface();
   }
 
   /** A {@code @Guarded} method takes advice only from the class that declares it. */
@@ -228,7 +234,8 @@ public final class AdviceRules {
       MethodInfo own = slot.declaredBy(target.owner().name());
       if (own != null
           && own.isWritten()
-          && !own.is(ACC_PRIVATE | ACC_STATIC | ACC_ABSTRACT | ACC_NATIVE)
+          && !own.is(ACC_PRIVATE | ACC_STATIC | ACC_NATIVE)
+          && (!own.is(ACC_ABSTRACT) || reachesImplementations())
           && !isCallback(slot)
           && !isGuardedFrom(slot, advice)
           && (matches(pattern, slot.name()) || matches(pattern, kotlinName(slot)))) {

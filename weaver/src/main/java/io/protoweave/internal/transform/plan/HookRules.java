@@ -57,6 +57,13 @@ public final class HookRules {
     return fault == null;
   }
 
+  /**
+   * Checks an implementation's method, which an interface's layer must not wrap if it is guarded.
+   */
+  public static void checkUnguarded(MethodSlot slot, Problems problems) {
+    LayerPlacementRules.isUnguarded(slot, slot.top().place(), problems);
+  }
+
   /** Checks a class on which a run-time layer has an {@code @Init} method. */
   public static boolean checkConstructors(ClassInfo type, Problems problems) {
     if (type.isInterface()) {

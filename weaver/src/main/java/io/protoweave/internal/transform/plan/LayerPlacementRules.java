@@ -24,11 +24,11 @@ final class LayerPlacementRules {
   static boolean canTakeLayerAbove(
       MethodTable target, MethodSlot slot, String place, Problems problems) {
     MethodInfo own = slot.declaredBy(target.owner().name());
-    if (!slot.implemented()) {
+    if (!slot.implemented() && !target.owner().isInterface()) {
       problems.add(
           slot.qualified() + " is abstract, so no call would reach a layer on it.",
           place,
-          "Put the layer on the classes that implement it.");
+          "Put the layer on the classes that implement it, or on an interface that declares it.");
     } else if (own != null && own.is(ACC_NATIVE)) {
       problems.add(
           slot.qualified() + " is native, so it has no bytecode to put a layer on.",

@@ -163,14 +163,18 @@ public final class MethodTable {
    * have the same parameters.
    */
   public @Nullable MethodSlot find(String name, String descriptor, boolean isStatic) {
+    MethodSlot found = null;
     for (MethodSlot slot : namedOrConcealed(name)) {
       if (slot.isStatic() == isStatic
           && slot.hasResultOverload()
-          && slot.hasDescriptor(descriptor)) {
-        return slot;
+          && slot.hasDescriptor(descriptor)
+          && (found == null
+              || (slot.top().descriptor().equals(descriptor)
+                  && !found.top().descriptor().equals(descriptor)))) {
+        found = slot;
       }
     }
-    return find(name, List.of(Type.getArgumentTypes(descriptor)), isStatic);
+    return found != null ? found : find(name, List.of(Type.getArgumentTypes(descriptor)), isStatic);
   }
 
   /** Returns the method that a call site names. The rules have already checked that it exists. */
@@ -213,6 +217,12 @@ public final class MethodTable {
   }
 
   public static @Nullable MethodSlot first(List<MethodSlot> slots, MethodSlot like) {
+    // A proxy declares both put(String) and put(Object) for one generic method, and those overlap.
+    for (MethodSlot slot : slots) {
+      if (slot.top().isSame(like.top()) && slot.overlaps(like)) {
+        return slot;
+      }
+    }
     MethodSlot found = null;
     for (MethodSlot slot : slots) {
       if (slot.overlaps(like)) {

@@ -16,6 +16,7 @@ import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
 import io.protoweave.internal.transform.read.code.SuperCall;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -55,6 +56,24 @@ public final class MistakeChecks {
     MixinInfo mixin = layer.mixin();
     if (mixin != null) {
       IgnoredAnnotations.warn(layer, mixin, target, warnings);
+    }
+  }
+
+  /** Warns of a layer on the only abstract method of an interface, which lambdas can implement. */
+  public static void ofLambdas(MethodTable target, MethodSlot layered, Problems warnings) {
+    List<MethodSlot> open = new ArrayList<>();
+    for (MethodSlot slot : target.owner().isInterface() ? target.all() : List.<MethodSlot>of()) {
+      if (!slot.implemented() && slot.declaredBy(Types.OBJECT_NAME) == null) {
+        open.add(slot);
+      }
+    }
+    if (open.size() == 1 && open.get(0).sharesStack(layered)) {
+      warnings.add(
+          "Lambdas and method references that implement "
+              + layered.qualified()
+              + " are not covered.",
+          target.owner().place(),
+          "The layer goes on classes and proxies. For a lambda, put one on the method that it calls.");
     }
   }
 

@@ -140,7 +140,12 @@ final class OverrideResolver {
         found = i;
       }
     }
-    if (found < 0) {
+    if (found >= 0 && isJdkProxy()) {
+      // A proxy has a real method where a class would have a bridge, and each of them overrides.
+      overloads.replaceAll(
+          nearer ->
+              overrides(nearer, declared) ? nearer.merge(declared, nearer.implemented()) : nearer);
+    } else if (found < 0) {
       overloads.add(declared);
     } else {
       MethodSlot nearer = overloads.get(found);
@@ -150,6 +155,10 @@ final class OverrideResolver {
               ? declared.merge(nearer, true)
               : nearer.merge(declared, nearer.implemented()));
     }
+  }
+
+  private boolean isJdkProxy() {
+    return "java/lang/reflect/Proxy".equals(searchOrder.get(0).superName());
   }
 
   /**

@@ -165,6 +165,31 @@ class AdviceRulesTest {
     assertRefused(() -> interceptorOf(Bean.class, pattern), reason);
   }
 
+  interface Finder {
+    String find(String name);
+
+    default String find() {
+      return find("");
+    }
+
+    String findAll();
+
+    static void findNone() {}
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+    findAll | findAll()
+    find    | find(String), find()
+    find*   | find(String), find(), findAll()
+    """)
+  void aNameOrAWildcardCoversAnInterfacesAbstractMethods(String pattern, String methods) {
+    assertThat(MethodSlot.spell(interceptorOf(Finder.class, pattern).touched())).isEqualTo(methods);
+  }
+
   abstract static class Waiting implements Proto {
     abstract void run();
 

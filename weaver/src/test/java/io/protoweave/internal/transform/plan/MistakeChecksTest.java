@@ -1,6 +1,7 @@
 package io.protoweave.internal.transform.plan;
 
 import static io.protoweave.internal.transform.WeaverDriver.messagesOf;
+import static io.protoweave.internal.transform.WeaverDriver.planOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.protoweave.After;
@@ -10,6 +11,8 @@ import io.protoweave.Mixin;
 import io.protoweave.Proto;
 import io.protoweave.Result;
 import io.protoweave.With;
+import io.protoweave.internal.support.Problems;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -92,5 +95,32 @@ class MistakeChecksTest {
   @Test
   void similarCodeThatIsDeliberateDrawsNone() {
     assertThat(messagesOf(WithDeliberate.class)).isEmpty();
+  }
+
+  interface Functional {
+    int price();
+
+    @Override
+    boolean equals(Object other);
+  }
+
+  interface Wider extends Functional {
+    int tax();
+  }
+
+  private static List<String> ofLambdas(Class<?> type) {
+    MethodTable table = planOf(type).table();
+    Problems warnings = new Problems();
+    MistakeChecks.ofLambdas(table, table.named("price").get(0), warnings);
+    return warnings.all();
+  }
+
+  @Test
+  void aLayerOnAFunctionalInterfaceIsToldThatLambdasAreNotCovered() {
+    assertThat(ofLambdas(Functional.class))
+        .singleElement()
+        .asString()
+        .contains("Lambdas", "price() are not covered");
+    assertThat(ofLambdas(Wider.class)).isEmpty();
   }
 }
