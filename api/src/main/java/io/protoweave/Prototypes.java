@@ -16,14 +16,22 @@ import org.jspecify.annotations.Nullable;
 public final class Prototypes {
   private Prototypes() {}
 
-  /** Puts mixins on a class, its subclasses and all their objects; the last listed is on top. */
+  /**
+   * Puts mixins on a class, its subclasses and all their objects; the last listed is on top.
+   *
+   * <p>A layer on an interface's abstract method goes on every implementation, present and future,
+   * proxies included, and runs once for each call. Lambdas are not covered.
+   */
   @SafeVarargs
   public static <T> Patch reopen(Class<T> type, Class<? extends Mixin<? super T>>... mixins) {
     Engine.checkMixins("reopen", mixins);
     return Engine.patch("reopen", type, mixins);
   }
 
-  /** Puts around advice on a class's methods, which are named as for {@link Around}. */
+  /**
+   * Puts around advice on a class's methods, which are named as for {@link Around}. On an
+   * interface's abstract method, it reaches every implementation but lambdas.
+   */
   public static Patch reopen(Class<?> type, String method, Interceptor body) {
     return Engine.patch("reopen", type, method, body, Interceptor.class);
   }

@@ -160,4 +160,30 @@ class InterfaceCommandsIT {
       assertThat(shop.call("shop.Desk.show")).isEqualTo("added!");
     }
   }
+
+  @Test
+  void aWatchThatAttachesTheAgentReachesAProxyThatIsThereAlready() throws Exception {
+    String gate =
+        """
+        package shop;
+        public class Gate {
+          static final Login PROXY = (Login) java.lang.reflect.Proxy.newProxyInstance(Gate.class.getClassLoader(),
+              new Class<?>[] {Login.class}, (self, method, args) -> method.invoke(new Guest(), args));
+          static Object show() { return PROXY.getWord(); }
+          static Object fail() { return new Guest() { public String getWord() { throw new IllegalStateException(); } }.getWord(); }
+        }
+        """;
+    try (Service shop = Service.start(folder, List.of(), LOGIN, GUEST, gate)) {
+      assertThat(shop.call("shop.Gate.show")).isEqualTo("guest");
+      Watching watching = new Watching(shop, "Login", "getWord", "--count", "2");
+      shop.call("shop.Gate.show");
+      shop.call("shop.Gate.fail");
+      assertThat(watching.calls())
+          .satisfiesExactly(
+              first -> assertThat(first).isEqualTo("shop.Login.getWord() returned \"guest\""),
+              second ->
+                  assertThat(second)
+                      .startsWith("shop.Login.getWord() threw java.lang.IllegalStateException"));
+    }
+  }
 }

@@ -3,8 +3,10 @@ package io.protoweave.internal.runtime.jvm;
 import static org.objectweb.asm.Opcodes.ACC_ABSTRACT;
 import static org.objectweb.asm.Opcodes.ACC_INTERFACE;
 
+import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.HookRules;
+import io.protoweave.internal.transform.read.ClassKind;
 import io.protoweave.internal.transform.read.ClassPool;
 import io.protoweave.internal.transform.read.ConstantPool;
 import java.util.ArrayList;
@@ -42,7 +44,7 @@ public final class AwaitedClasses {
   /**
    * Sets the internal names of the interfaces whose new implementations are reported from now on.
    */
-  public void awaitImplementations(Set<String> interfaces, Consumer<Class<?>> newListener) {
+  void awaitImplementations(Set<String> interfaces, Consumer<Class<?>> newListener) {
     implementationListener = newListener;
     layeredInterfaces = Set.copyOf(interfaces);
     startIndex();
@@ -72,7 +74,9 @@ public final class AwaitedClasses {
     }
     ClassReader reader = ConstantPool.openAnyVersion(bytes);
     wanted.retainAll(present.interfacesOf(pool, reader, bytes, wantsJdk));
-    return !wanted.isEmpty() && (reader.getAccess() & (ACC_ABSTRACT | ACC_INTERFACE)) == 0;
+    return !wanted.isEmpty()
+        && (reader.getAccess() & (ACC_ABSTRACT | ACC_INTERFACE)) == 0
+        && pool.knownKind(reader.getClassName()) != ClassKind.MIXIN;
   }
 
   /**
@@ -82,10 +86,19 @@ public final class AwaitedClasses {
   public boolean hasMissedImplementation(Class<?> type) {
     return !awaitsNothing()
         && !HookRules.isAgent(Types.nameOf(type))
-        && (type.getModifiers() & ACC_ABSTRACT) == 0
+        && canImplement(type)
         && !(interfacesAmong(type, awaited).isEmpty()
             && interfacesAmong(type, layeredInterfaces).isEmpty())
         && !Jvm.describe(type).atLoad().awaited();
+  }
+
+  /**
+   * Whether a class can have objects that take the layers of its interfaces. A mixin's methods are
+   * layers of its target, and are reached through the target's class.
+   */
+  public static boolean canImplement(Class<?> type) {
+    return (type.getModifiers() & ACC_ABSTRACT) == 0
+        && MemberHandles.supertype(type, ApiNames.MIXIN) == null;
   }
 
   private static List<Class<?>> interfacesAmong(Class<?> type, Set<String> names) {

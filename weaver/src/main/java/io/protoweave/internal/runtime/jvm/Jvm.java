@@ -18,7 +18,9 @@ import java.lang.invoke.MethodType;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -124,6 +126,13 @@ public final class Jvm {
    */
   public static boolean reportArrival(Class<?> type) {
     return weaver().reportArrival(type);
+  }
+
+  /**
+   * Has each class of these interfaces reported as it initialises, if it is defined from now on.
+   */
+  public static void awaitImplementations(Set<String> interfaces, Consumer<Class<?>> listener) {
+    weaver().awaited().awaitImplementations(interfaces, listener);
   }
 
   public static Lookup trusted() {

@@ -79,7 +79,7 @@ final class ImplementationHooks {
       }
       Set<String> names = new HashSet<>();
       LIVE.keys().forEach(each -> names.add(Types.nameOf(each.declarer)));
-      Jvm.weaver().awaited().awaitImplementations(names, ImplementationHooks::arrived);
+      Jvm.awaitImplementations(names, ImplementationHooks::arrived);
     }
   }
 

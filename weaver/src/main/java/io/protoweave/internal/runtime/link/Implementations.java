@@ -3,8 +3,8 @@ package io.protoweave.internal.runtime.link;
 import static java.util.Objects.requireNonNull;
 
 import io.protoweave.WeaveException;
-import io.protoweave.internal.protocol.ApiNames;
 import io.protoweave.internal.runtime.jvm.AgentPowers;
+import io.protoweave.internal.runtime.jvm.AwaitedClasses;
 import io.protoweave.internal.runtime.jvm.Jvm;
 import io.protoweave.internal.runtime.jvm.MemberHandles;
 import io.protoweave.internal.runtime.stack.ClassStacks;
@@ -14,7 +14,6 @@ import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.plan.HookRules;
 import io.protoweave.internal.transform.plan.MethodSlot;
 import io.protoweave.internal.transform.read.ClassPool;
-import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -56,10 +55,7 @@ public final class Implementations {
   }
 
   static boolean isCandidate(Class<?> type, Class<?> declarer) {
-    // A mixin's methods are layers of its target, and are reached through the target's class.
-    return declarer.isAssignableFrom(type)
-        && !Modifier.isAbstract(type.getModifiers())
-        && MemberHandles.supertype(type, ApiNames.MIXIN) == null;
+    return declarer.isAssignableFrom(type) && AwaitedClasses.canImplement(type);
   }
 
   /** Examines the given {@linkplain #isCandidate candidates}. */

@@ -163,18 +163,21 @@ public final class MethodTable {
    * have the same parameters.
    */
   public @Nullable MethodSlot find(String name, String descriptor, boolean isStatic) {
-    MethodSlot found = null;
+    // Several methods of a proxy may override one declaration, so the proxy's own descriptor
+    // decides.
+    for (MethodSlot slot : named(name)) {
+      if (slot.isStatic() == isStatic && slot.top().descriptor().equals(descriptor)) {
+        return slot;
+      }
+    }
     for (MethodSlot slot : namedOrConcealed(name)) {
       if (slot.isStatic() == isStatic
           && slot.hasResultOverload()
-          && slot.hasDescriptor(descriptor)
-          && (found == null
-              || (slot.top().descriptor().equals(descriptor)
-                  && !found.top().descriptor().equals(descriptor)))) {
-        found = slot;
+          && slot.hasDescriptor(descriptor)) {
+        return slot;
       }
     }
-    return found != null ? found : find(name, List.of(Type.getArgumentTypes(descriptor)), isStatic);
+    return find(name, List.of(Type.getArgumentTypes(descriptor)), isStatic);
   }
 
   /** Returns the method that a call site names. The rules have already checked that it exists. */

@@ -3,6 +3,10 @@ package io.protoweave.internal.transform.plan;
 import static io.protoweave.internal.transform.WeaverDriver.planOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.protoweave.internal.support.Types;
+import io.protoweave.internal.transform.read.ClassPools;
+import io.protoweave.internal.transform.read.MixinContributor;
+import java.lang.reflect.Proxy;
 import java.util.HashMap;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -83,5 +87,34 @@ class OverrideResolverTest {
   void anAbstractMethodOfAClassGoesBeforeADefault() {
     assertThat(declarers(ClassFirst.class, "run")).containsExactly("Abstract Defaulted");
     assertThat(planOf(ClassFirst.class).table().named("run").get(0).implemented()).isFalse();
+  }
+
+  public interface Source<T> {
+    Object get(T key);
+  }
+
+  public interface Texts extends Source<String> {
+    @Override
+    String get(String key);
+  }
+
+  @Test
+  void eachOfAProxysMethodsForOneDeclarationOverridesItAndIsFoundByItsDescriptor() {
+    Class<?> proxy =
+        Proxy.newProxyInstance(
+                Texts.class.getClassLoader(),
+                new Class<?>[] {Texts.class},
+                (self, method, args) -> "")
+            .getClass();
+    MethodTable table =
+        MethodTable.compiled(new ClassPools(MixinContributor.NONE).of(proxy), Types.nameOf(proxy));
+    assertThat(table.named("get"))
+        .hasSize(2)
+        .allSatisfy(
+            slot -> {
+              assertThat(slot.declaredBy(Types.nameOf(Source.class))).isNotNull();
+              assertThat(table.find("get", slot.top().descriptor(), false)).isSameAs(slot);
+              assertThat(table.same(slot)).isSameAs(slot);
+            });
   }
 }
