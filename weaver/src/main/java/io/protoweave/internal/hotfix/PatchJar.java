@@ -235,12 +235,7 @@ public final class PatchJar {
             classes.put(checkedName(path, content), content);
           }
         });
-    boolean hasEdits =
-        mayHaveEdits
-            && (files.containsKey(EditList.PATH) || !edited.isEmpty() || !hasNewAdvice(classes));
-    if (hasEdits && (edited.isEmpty() || !files.containsKey(EditList.PATH))) {
-      throw damaged("it lacks its edited classes, or " + EditList.PATH);
-    }
+    boolean hasEdits = mayHaveEdits && hasEdits(files, edited, classes);
     String mixins = String.valueOf(attributes.getValue(MIXINS_ATTRIBUTE));
     return new PatchBundle(
         hasEdits && classes.isEmpty() && mixins.isEmpty() ? Map.of() : targets(mixins, classes),
@@ -249,6 +244,18 @@ public final class PatchJar {
             ? EditList.read(requireNonNull(files.get(EditList.PATH)), edited)
             : EditBundle.NONE,
         errors == null ? 0 : Integer.parseInt(errors));
+  }
+
+  /**
+   * A jar of the second format must have whole edits, unless its advice accounts for that format.
+   */
+  private boolean hasEdits(
+      Map<String, byte[]> files, Map<String, byte[]> edited, Map<String, byte[]> classes) {
+    boolean hasList = files.containsKey(EditList.PATH);
+    if (hasList == edited.isEmpty() || !(hasList || hasNewAdvice(classes))) {
+      throw damaged("it lacks its edited classes, or " + EditList.PATH);
+    }
+    return hasList;
   }
 
   private Map<String, String> targets(String mixins, Map<String, byte[]> classes) {
