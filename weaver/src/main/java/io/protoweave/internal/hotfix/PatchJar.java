@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.protoweave.WeaveException;
 import io.protoweave.internal.edit.plan.EditBundle;
+import io.protoweave.internal.protocol.AdviceKind;
 import io.protoweave.internal.support.Types;
 import io.protoweave.internal.transform.read.ConstantPool;
 import java.io.ByteArrayInputStream;
@@ -36,7 +37,8 @@ public final class PatchJar {
 
   /**
    * A patch of mixins alone has the first format, which every agent reads. With a limit of errors
-   * it has the second, since an older agent would ignore that.
+   * or with {@code @AfterThrowing} advice it has the second, since an older agent would ignore
+   * those.
    */
   private static final String MIXINS_FORMAT = "1";
 
@@ -71,7 +73,9 @@ public final class PatchJar {
         .getMainAttributes()
         .putValue(
             FORMAT_ATTRIBUTE,
-            bundle.edits().isEmpty() && bundle.mostErrors() == 0 ? MIXINS_FORMAT : EDITS_FORMAT);
+            bundle.edits().isEmpty() && bundle.mostErrors() == 0 && !hasNewAdvice(bundle.classes())
+                ? MIXINS_FORMAT
+                : EDITS_FORMAT);
     if (bundle.mostErrors() > 0) {
       manifest
           .getMainAttributes()
@@ -91,6 +95,12 @@ public final class PatchJar {
       }
     }
     return bytes.toByteArray();
+  }
+
+  private static boolean hasNewAdvice(Map<String, byte[]> classes) {
+    return classes.values().stream()
+        .map(bytes -> ConstantPool.apiNames(ConstantPool.openAnyVersion(bytes)))
+        .anyMatch(names -> names.contains(AdviceKind.AFTER_THROWING.descriptor()));
   }
 
   private static void writeEdits(EditBundle edits, ZipOutputStream zip) throws IOException {
@@ -215,19 +225,17 @@ public final class PatchJar {
     if (errors != null && !errors.matches("[1-9]\\d{0,8}")) {
       throw damaged(ERRORS_ATTRIBUTE + " is not a positive number");
     }
-    boolean hasEdits =
+    boolean mayHaveEdits =
         format.equals(EDITS_FORMAT) && (errors == null || files.containsKey(EditList.PATH));
     files.forEach(
         (path, content) -> {
-          if (path.endsWith(CLASS) && hasEdits && path.startsWith(EDITED)) {
+          if (path.endsWith(CLASS) && mayHaveEdits && path.startsWith(EDITED)) {
             edited.put(checkedName(path.substring(EDITED.length()), content), content);
           } else if (path.endsWith(CLASS)) {
             classes.put(checkedName(path, content), content);
           }
         });
-    if (hasEdits && (edited.isEmpty() || !files.containsKey(EditList.PATH))) {
-      throw damaged("it lacks its edited classes, or " + EditList.PATH);
-    }
+    boolean hasEdits = mayHaveEdits && hasEdits(files, edited, classes);
     String mixins = String.valueOf(attributes.getValue(MIXINS_ATTRIBUTE));
     return new PatchBundle(
         hasEdits && classes.isEmpty() && mixins.isEmpty() ? Map.of() : targets(mixins, classes),
@@ -236,6 +244,18 @@ public final class PatchJar {
             ? EditList.read(requireNonNull(files.get(EditList.PATH)), edited)
             : EditBundle.NONE,
         errors == null ? 0 : Integer.parseInt(errors));
+  }
+
+  /**
+   * A jar of the second format must have whole edits, unless its advice accounts for that format.
+   */
+  private boolean hasEdits(
+      Map<String, byte[]> files, Map<String, byte[]> edited, Map<String, byte[]> classes) {
+    boolean hasList = files.containsKey(EditList.PATH);
+    if (hasList == edited.isEmpty() || !(hasList || hasNewAdvice(classes))) {
+      throw damaged("it lacks its edited classes, or " + EditList.PATH);
+    }
+    return hasList;
   }
 
   private Map<String, String> targets(String mixins, Map<String, byte[]> classes) {

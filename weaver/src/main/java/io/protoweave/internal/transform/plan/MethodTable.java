@@ -163,6 +163,13 @@ public final class MethodTable {
    * have the same parameters.
    */
   public @Nullable MethodSlot find(String name, String descriptor, boolean isStatic) {
+    // Several methods of a proxy may override one declaration, so the proxy's own descriptor
+    // decides.
+    for (MethodSlot slot : named(name)) {
+      if (slot.isStatic() == isStatic && slot.top().descriptor().equals(descriptor)) {
+        return slot;
+      }
+    }
     for (MethodSlot slot : namedOrConcealed(name)) {
       if (slot.isStatic() == isStatic
           && slot.hasResultOverload()
@@ -213,6 +220,12 @@ public final class MethodTable {
   }
 
   public static @Nullable MethodSlot first(List<MethodSlot> slots, MethodSlot like) {
+    // A proxy declares both put(String) and put(Object) for one generic method, and those overlap.
+    for (MethodSlot slot : slots) {
+      if (slot.top().isSame(like.top()) && slot.overlaps(like)) {
+        return slot;
+      }
+    }
     MethodSlot found = null;
     for (MethodSlot slot : slots) {
       if (slot.overlaps(like)) {

@@ -16,6 +16,7 @@ import io.protoweave.internal.transform.read.FieldInfo;
 import io.protoweave.internal.transform.read.MethodInfo;
 import io.protoweave.internal.transform.read.TypeHierarchy;
 import io.protoweave.internal.transform.read.code.SuperCall;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -58,12 +59,30 @@ public final class MistakeChecks {
     }
   }
 
+  /** Warns of a layer on the only abstract method of an interface, which lambdas can implement. */
+  public static void ofLambdas(MethodTable target, MethodSlot layered, Problems warnings) {
+    List<MethodSlot> open = new ArrayList<>();
+    for (MethodSlot slot : target.owner().isInterface() ? target.all() : List.<MethodSlot>of()) {
+      if (!slot.implemented() && slot.declaredBy(Types.OBJECT_NAME) == null) {
+        open.add(slot);
+      }
+    }
+    if (open.size() == 1 && open.get(0).sharesStack(layered)) {
+      warnings.add(
+          "Lambdas and method references that implement "
+              + layered.qualified()
+              + " are not covered.",
+          target.owner().place(),
+          "The layer goes on classes and proxies. For a lambda, put one on the method that it calls.");
+    }
+  }
+
   private static void ofKotlinTargets(LayerPlan layer, Problems warnings) {
     for (Advice advice : layer.advice()) {
       boolean proceeds =
           switch (advice.kind()) {
             case AROUND -> true;
-            case BEFORE, AFTER -> false;
+            case BEFORE, AFTER, AFTER_THROWING -> false;
           };
       if (proceeds && LayerPlacementRules.isSuspending(advice.slot())) {
         warnings.add(
@@ -120,7 +139,7 @@ public final class MistakeChecks {
       boolean mayTakeResult =
           switch (advice.kind()) {
             case AFTER -> true;
-            case BEFORE, AROUND -> false;
+            case BEFORE, AROUND, AFTER_THROWING -> false;
           };
       if (method != null
           && mayTakeResult
