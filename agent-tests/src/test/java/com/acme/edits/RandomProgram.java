@@ -207,20 +207,21 @@ record RandomProgram(long seed, int version) {
     int level = pick(decision + " level", METHODS);
     boolean isLower = level < place.level();
     boolean isClass = !type.equals("I");
+    boolean isLowerInClass = isClass && isLower;
     String at = type + level;
     String other = modifier(decision + " other", CLASSES.toArray(String[]::new));
     List<String> uses =
         new ArrayList<>(List.of("x", String.valueOf(pick(decision + " number", 99))));
     BiConsumer<Boolean, String> offer = (isThere, use) -> uses.add(isThere ? use : "x");
-    offer.accept(isClass && isLower && has(type, "s" + level), "s" + at + "(x + 1)");
+    offer.accept(isLowerInClass && has(type, "s" + level), "s" + at + "(x + 1)");
     offer.accept(
-        isClass && isLower && has(type, "s" + level),
+        isLowerInClass && has(type, "s" + level),
         "((IntUnaryOperator) " + type + "::s" + at + ").applyAsInt(x)");
-    offer.accept(isClass && isLower && has(type, "K" + level), "K" + at + ".intValue()");
+    offer.accept(isLowerInClass && has(type, "K" + level), "K" + at + ".intValue()");
     if (!place.isStatic()) {
       offer.accept(has(other, "K" + level), other + ".K" + other + level + ".intValue()");
       offer.accept(isClass && has(type, "f" + level), "++f" + at);
-      offer.accept(isClass && isLower && has(type, "p" + level), "p" + at + "(x)");
+      offer.accept(isLowerInClass && has(type, "p" + level), "p" + at + "(x)");
       offer.accept(isLower && inherits(type, "v" + level), "v" + level + "(x + 1)");
       offer.accept(
           isLower && inherits(type, "v" + level),

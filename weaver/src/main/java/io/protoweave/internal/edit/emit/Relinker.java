@@ -113,8 +113,9 @@ public final class Relinker {
   }
 
   private boolean relinkCall(MethodNode method, MethodInsnNode call, Redirects redirects) {
-    if (redirects.inCompanion() && LOOKUP.equals(call.owner + "." + call.name)) {
-      return replace(method, call, EditOperation.LOOKUP.site(host));
+    MethodInfo wanted = redirects.resolve(call);
+    if (redirects.inCompanion() && keepCaller(method, call, wanted)) {
+      return true;
     }
     boolean clones =
         call.getOpcode() != INVOKESTATIC
@@ -129,22 +130,6 @@ public final class Relinker {
                   .site(host)
                   .instruction(Type.VOID_TYPE, List.of(Types.OBJECT, Types.OBJECT))));
     }
-    MethodInfo wanted = redirects.resolve(call);
-    if (redirects.inCompanion()
-        && wanted != null
-        && wanted.has(ApiNames.CALLER_SENSITIVE)
-        && wanted.is(ACC_PUBLIC)
-        && call.getOpcode() != INVOKESPECIAL) {
-      return replace(
-          method, call, EditOperation.AS_HOST.site(host, call.getOpcode(), Bytecode.ref(call)));
-    }
-    if (redirects.inCompanion()
-        && call.desc.startsWith("()")
-        && NAMED_AFTER_THE_CALLER.matcher(call.owner + "." + call.name).matches()) {
-      method.instructions.insertBefore(call, new LdcInsnNode(Type.getObjectType(host)));
-      call.desc = "(Ljava/lang/Class;" + call.desc.substring(1);
-      return true;
-    }
     Handle direct = wanted == null ? null : inOwnCompanion(wanted);
     if (direct != null) {
       method.instructions.set(
@@ -153,6 +138,31 @@ public final class Relinker {
       return true;
     }
     return replace(method, call, wanted == null ? null : redirects.of(call, wanted)) || clones;
+  }
+
+  /**
+   * Lets a method that asks who is calling it find the host, and not its companion. Returns false
+   * for any other method.
+   */
+  private boolean keepCaller(MethodNode method, MethodInsnNode call, @Nullable MethodInfo wanted) {
+    String name = call.owner + "." + call.name;
+    if (name.equals(LOOKUP)) {
+      return replace(method, call, EditOperation.LOOKUP.site(host));
+    }
+    if (wanted != null
+        && wanted.has(ApiNames.CALLER_SENSITIVE)
+        && wanted.is(ACC_PUBLIC)
+        && call.getOpcode() != INVOKESPECIAL) {
+      return replace(
+          method, call, EditOperation.AS_HOST.site(host, call.getOpcode(), Bytecode.ref(call)));
+    }
+    boolean canTakeTheClass =
+        call.desc.startsWith("()") && NAMED_AFTER_THE_CALLER.matcher(name).matches();
+    if (canTakeTheClass) {
+      method.instructions.insertBefore(call, new LdcInsnNode(Type.getObjectType(host)));
+      call.desc = "(Ljava/lang/Class;" + call.desc.substring(1);
+    }
+    return canTakeTheClass;
   }
 
   /**
